@@ -1,0 +1,1 @@
+"""The service: HTTP routes, job store, web page and command line."""

@@ -1,0 +1,1 @@
+"""The scheduling library: no HTTP, no Redis."""

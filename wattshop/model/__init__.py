@@ -1,0 +1,23 @@
+"""What users send and get."""
+
+from wattshop.model.faults import Fault, InputError, parse
+from wattshop.model.front import Bounds, Front, Plan, Point, Progress
+from wattshop.model.instance import Instance
+from wattshop.model.schedule import Evaluation, Gantt, Schedule
+from wattshop.model.settings import Settings
+
+__all__ = [
+    "Bounds",
+    "Evaluation",
+    "Fault",
+    "Front",
+    "Gantt",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Point",
+    "Progress",
+    "Schedule",
+    "Settings",
+    "parse",
+]

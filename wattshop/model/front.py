@@ -1,0 +1,124 @@
+"""What a search yields: compact plans, and the front that they form."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel
+
+StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
+
+
+class Bounds(BaseModel):
+    """Proven lower bounds: no schedule does better in either objective."""
+
+    makespan: float
+    energy: float
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A schedule in compact form: one entry an operation, machine by machine in running order.
+
+    Attributes
+    ----------
+    jobs
+        Indices into `Instance.jobs`.
+    machines
+        Indices into `Instance.machines`, never falling.
+    starts
+        In millionths of the time unit.
+    """
+
+    jobs: NDArray[np.int32]
+    machines: NDArray[np.int32]
+    starts: NDArray[np.int64]
+
+    @cached_property
+    def id(self) -> str:
+        """A digest of the plan, so that an id never comes to mean another schedule."""
+        digest = hashlib.blake2b(digest_size=8)
+        for column, layout in ((self.jobs, "<i4"), (self.machines, "<i4"), (self.starts, "<i8")):
+            digest.update(column.astype(layout).tobytes())
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Point:
+    """A plan and its objectives."""
+
+    makespan: float
+    energy: float
+    tardiness: float
+    plan: Plan
+
+    @property
+    def id(self) -> str:
+        return self.plan.id
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running search.
+
+    Attributes
+    ----------
+    revision
+        Grows whenever the front changes.
+    points
+        Returns the best front so far. It copies every plan, so call it only when needed, and only
+        inside the progress callback.
+    """
+
+    elapsed: float
+    generations: int
+    evaluations: int
+    front_size: int
+    revision: int
+    points: Callable[[], list[Point]]
+
+
+@dataclass(frozen=True)
+class Front:
+    """The result of a search: at most 200 judged points, by rising makespan."""
+
+    points: list[Point]
+    bounds: Bounds
+    stop_reason: StopReason
+    seed: int
+    elapsed: float
+    generations: int
+    evaluations: int
+
+
+class _Objectives(Protocol):
+    @property
+    def makespan(self) -> float: ...
+    @property
+    def energy(self) -> float: ...
+
+
+AnyPoint = TypeVar("AnyPoint", bound=_Objectives)
+
+
+def named_points(points: Sequence[AnyPoint]) -> dict[str, AnyPoint]:
+    """Return `fastest`, `balanced` and `greenest` of a front sorted by rising makespan.
+
+    `balanced` is the knee: the point farthest below the line between the ends, both objectives scaled
+    to their range. With none below it, that is the fastest.
+    """
+    if not points:
+        return {}
+    fastest, greenest = points[0], points[-1]
+    time_range, energy_range = greenest.makespan - fastest.makespan, fastest.energy - greenest.energy
+
+    def height(point: AnyPoint) -> float:
+        return (point.makespan - fastest.makespan) * energy_range + (
+            point.energy - greenest.energy
+        ) * time_range
+
+    return {"fastest": fastest, "balanced": min(points, key=height), "greenest": greenest}

@@ -1,0 +1,133 @@
+"""Schedules as users send and get them."""
+
+from datetime import datetime
+from typing import Literal, Self
+
+from pydantic import BaseModel, Field, JsonValue, model_validator
+
+from wattshop.model.fields import Id, Input, Moment, Timestamp
+
+_ECHO = "Accepted so that a fetched schedule can be sent back; it is worked out anew."
+
+
+def _absent(value: object) -> bool:
+    return value is None
+
+
+class GivenOperation(Input):
+    """An operation of the caller's own plan. It needs `start` or `start_at`."""
+
+    job: Id
+    machine: Id
+    stage: Id | None = None
+    start: Moment | None = None
+    end: Moment | None = None
+    start_at: Timestamp | None = None
+    end_at: Timestamp | None = None
+
+    @model_validator(mode="after")
+    def _has_start(self) -> Self:
+        if self.start is None and self.start_at is None:
+            raise ValueError("needs start or start_at")
+        return self
+
+
+class GivenSchedule(Input):
+    """A plan to start the search from."""
+
+    operations: list[GivenOperation]
+    id: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    makespan: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    energy: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    tardiness: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    energy_breakdown: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+
+
+class Operation(BaseModel):
+    """A job's visit to a machine. Clock times are there if the instance has `start_time`."""
+
+    job: str
+    stage: str
+    machine: str
+    start: float
+    end: float
+    start_at: datetime | None = Field(default=None, exclude_if=_absent)
+    end_at: datetime | None = Field(default=None, exclude_if=_absent)
+
+
+class EnergyBreakdown(BaseModel):
+    """Where the energy goes. The parts add up to the schedule's energy."""
+
+    processing: float
+    setup: float
+    standby: float
+    switching: float
+
+
+class Schedule(BaseModel):
+    """A feasible schedule. Operations are listed machine by machine, in running order."""
+
+    id: str
+    makespan: float
+    energy: float
+    tardiness: float
+    energy_breakdown: EnergyBreakdown
+    operations: list[Operation]
+
+
+class Period(BaseModel):
+    """A stretch of time."""
+
+    start: float
+    end: float
+    start_at: datetime | None = Field(default=None, exclude_if=_absent)
+    end_at: datetime | None = Field(default=None, exclude_if=_absent)
+
+
+class Segment(Period):
+    """What a machine does for a stretch of time, and what that costs."""
+
+    kind: Literal["processing", "setup", "standby", "off"]
+    energy: float
+    job: str | None = Field(default=None, exclude_if=_absent)
+    fixed: bool | None = Field(default=None, exclude_if=_absent, description="True on a fixed operation.")
+    tardiness: float | None = Field(
+        default=None, exclude_if=_absent, description="On the last operation of a late job."
+    )
+
+
+class GanttRow(BaseModel):
+    """One machine, from its first setup or operation to its last."""
+
+    stage: str
+    machine: str
+    segments: list[Segment]
+    downtime: list[Period]
+
+
+class Gantt(BaseModel):
+    """A schedule machine by machine. The segments' energy adds up to the schedule's."""
+
+    makespan: float
+    rows: list[GanttRow]
+
+
+class Violation(BaseModel):
+    """A rule that a plan breaks. `rule` is stable; `detail` is for people."""
+
+    rule: str
+    job: str | None
+    machine: str | None
+    detail: str
+
+
+class Evaluation(BaseModel):
+    """The verdict on the caller's own plan."""
+
+    feasible: bool
+    violations: list[Violation]
+    makespan: float | None
+    energy: float | None
+    tardiness: float | None
+    energy_breakdown: EnergyBreakdown | None
+    retimed: Schedule | None = Field(description="A feasible plan after the energy-saving shifts.")

@@ -1,0 +1,63 @@
+"""How to search."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from wattshop.model.fields import Input, numeric
+from wattshop.model.schedule import GivenSchedule
+
+Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), numeric]
+Seconds = Annotated[float, Field(gt=0, le=1e9, allow_inf_nan=False), numeric]
+Count = Annotated[int, Field(ge=1, le=2**31 - 1), numeric]
+Seed = Annotated[int, Field(ge=0, le=2**63 - 1), numeric]
+
+
+class DecoderMix(Input):
+    """How often each of the paper's decoders is drawn. The shares add up to 1."""
+
+    amc: Probability = Field(default=0, description="Machine from the genes.")
+    ff: Probability = Field(default=0, description="Machine that finishes first.")
+    ame: Probability = Field(default=0, description="Machine with the least processing energy.")
+
+    @model_validator(mode="after")
+    def _adds_up(self) -> Self:
+        if not math.isclose(self.amc + self.ff + self.ame, 1, abs_tol=0.011):
+            raise ValueError("amc, ff and ame must add up to 1")
+        return self
+
+
+def _default_mix(settings: dict[str, Any]) -> DecoderMix:
+    if settings.get("algorithm") == "nsga2_basic":
+        return DecoderMix(amc=1)
+    return DecoderMix(amc=0.9, ff=0.05, ame=0.05)
+
+
+class Settings(Input):
+    """The search's algorithm and limits. The defaults need no tuning."""
+
+    algorithm: Literal["nsga2_ls", "nsga2", "nsga2_greedy", "nsga2_basic"] = "nsga2_ls"
+    time_limit: Seconds = Field(default=300, description="Seconds of solving.")
+    stall_limit: Seconds | None = Field(
+        default=30, description="Stop after this many seconds without a better front; null for never."
+    )
+    max_generations: Count | None = Field(
+        default=None, description="A run that ends on this repeats exactly, given its seed and threads."
+    )
+    seed: Seed | None = Field(default=None, description="Drawn if left out, and always reported back.")
+    threads: Count | None = Field(default=None, description="The worker's share by default, and at most.")
+    population_size: Annotated[int, Field(ge=2, le=100_000), numeric] = 40
+    crossover_probability: Probability = 0.75
+    mutation_probability: Probability = 1
+    mutation_attempts: Count = 50
+    decoder_mix: DecoderMix = Field(default_factory=_default_mix)
+    shift: Literal["none", "right", "both"] = "both"
+    initial_schedules: list[GivenSchedule] = Field(
+        default_factory=list,
+        description="Warm start. A feasible one is matched or beaten; an outdated one is repaired.",
+    )
+
+    @classmethod
+    def _keeps_null(cls, name: str) -> bool:
+        return name == "stall_limit"

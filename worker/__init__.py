@@ -1,0 +1,1 @@
+"""The RQ worker: takes a solve job, solves it, checkpoints and notifies."""
