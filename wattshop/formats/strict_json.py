@@ -107,7 +107,7 @@ def _check(value: Any, place: list[str | int]) -> None:
             _refuse(place, _TOO_DEEP)
         for step, member in value.items() if kind is dict else enumerate(value):
             place.append(step)
-            if kind is dict and not step.isascii():
+            if isinstance(step, str) and not step.isascii():
                 _check(step, place)
             _check(member, place)
             place.pop()
