@@ -214,5 +214,6 @@ def _horizon(instance: Instance) -> Found:
         return
     try:
         instance.clock(2 * end)
+        instance.clock(-end)  # The setup of a fixed operation may lie before time 0.
     except OverflowError:
-        yield ("start_time",), "the work could run past the year 9999"
+        yield ("start_time",), "the work could run outside the years 1 to 9999"

@@ -9,7 +9,18 @@ from pydantic import Field, JsonValue, field_validator, model_validator
 
 from wattshop.model.consistency import contradictions
 from wattshop.model.faults import MOST_FAULTS
-from wattshop.model.fields import Amount, Duration, Id, Input, Moment, Text, Timestamp, refuse, to_ticks
+from wattshop.model.fields import (
+    TICKS,
+    Amount,
+    Duration,
+    Id,
+    Input,
+    Moment,
+    Text,
+    Timestamp,
+    refuse,
+    to_ticks,
+)
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
 _METADATA = "Your own JSON, given back untouched."
@@ -143,9 +154,10 @@ class Instance(Input):
         """Return the clock time of a point in time, or None in a shop without `start_time`."""
         if self.start_time is None or self.time_unit is None:
             return None
-        # A tick of an hour is 3.6 ms, so finer digits would only show rounding.
-        seconds = round(
-            time * _SECONDS[self.time_unit], {"second": 6, "minute": 3, "hour": 2}[self.time_unit]
-        )
+        unit = _SECONDS[self.time_unit]
+        exact = time * unit
+        # The fewest digits that still mean this time: 0.333333 minutes is 20 seconds.
+        roundings = (round(exact, digits) for digits in (0, 3))
+        seconds = next((each for each in roundings if abs(each - exact) < unit / TICKS), exact)
         moment = self.start_time + timedelta(seconds=seconds)
         return moment.astimezone(ZoneInfo(self.time_zone)) if self.time_zone else moment
