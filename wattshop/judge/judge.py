@@ -1,0 +1,94 @@
+"""The judge of one instance's plans."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from wattshop.judge import views
+from wattshop.judge.energy import energy_of
+from wattshop.judge.given import read_plan
+from wattshop.judge.rules import violations
+from wattshop.judge.runs import delays, makespan, runs_of
+from wattshop.judge.shop import Shop
+from wattshop.model import Evaluation, Gantt, Instance, Plan, Schedule
+from wattshop.model.fields import TICKS
+from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
+
+# With one of these a plan is not the instance's work, so its objectives would mislead.
+_INCOMPLETE = {
+    "unknown_job",
+    "unknown_machine",
+    "missing_operation",
+    "repeated_operation",
+    "ineligible_machine",
+    "skipped_stage",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The rules that a plan breaks, and its objectives. It is feasible if it breaks none."""
+
+    violations: list[Violation]
+    makespan: float
+    energy: float
+    tardiness: float
+    breakdown: EnergyBreakdown
+
+
+class Judge:
+    """Checks, costs and describes plans. Build it once for an instance, and ask it many times."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._shop = Shop(instance)
+
+    def assess(self, plan: Plan) -> Verdict:
+        runs = runs_of(self._shop, plan)
+        energy = energy_of(runs)
+        return Verdict(
+            violations=list(violations(self._shop, runs)),
+            makespan=makespan(runs) / TICKS,
+            energy=energy.total(),
+            tardiness=sum(delays(self._shop, runs).values()) / TICKS,
+            breakdown=energy.breakdown(),
+        )
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """Spell out a feasible plan."""
+        verdict = self.assess(plan)
+        return Schedule(
+            id=plan.id,
+            makespan=verdict.makespan,
+            energy=verdict.energy,
+            tardiness=verdict.tardiness,
+            energy_breakdown=verdict.breakdown,
+            operations=views.operations(self._shop, runs_of(self._shop, plan)),
+        )
+
+    def gantt(self, plan: Plan) -> Gantt:
+        """Chart a feasible plan, with a row for every machine."""
+        runs = runs_of(self._shop, plan)
+        return Gantt(makespan=makespan(runs) / TICKS, rows=views.gantt_rows(self._shop, runs))
+
+    def plan(self, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
+        """Turn the caller's operations into a plan, and report what is wrong with how they are written.
+
+        An operation with an unknown job or machine, or a timestamp in a shop without a clock, is left
+        out. The plan may still break any rule of the shop: `assess` tells.
+        """
+        return read_plan(self._shop, operations)
+
+    def evaluate(self, operations: Sequence[GivenOperation]) -> Evaluation:
+        """Judge the caller's own plan and, if it is feasible, retime it to save energy."""
+        plan, found = self.plan(operations)
+        verdict = self.assess(plan)
+        found += verdict.violations
+        complete = _INCOMPLETE.isdisjoint(each.rule for each in found)
+        return Evaluation(
+            feasible=not found,
+            violations=found,
+            makespan=verdict.makespan if complete else None,
+            energy=verdict.energy if complete else None,
+            tardiness=verdict.tardiness if complete else None,
+            energy_breakdown=verdict.breakdown if complete else None,
+            retimed=None if found else self.schedule(plan),
+        )

@@ -1,0 +1,66 @@
+"""A plan as users read it: a list of operations, or a Gantt chart's rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from wattshop.judge.runs import Run, delays
+from wattshop.judge.shop import Shop, tidy
+from wattshop.model.fields import TICKS
+from wattshop.model.schedule import GanttRow, Operation, Period, Segment
+
+
+def _period(shop: Shop, start: int, end: int) -> dict[str, Any]:
+    clock = shop.instance.clock
+    since, until = start / TICKS, end / TICKS
+    return {"start": since, "end": until, "start_at": clock(since), "end_at": clock(until)}
+
+
+def operations(shop: Shop, runs: Sequence[Run]) -> list[Operation]:
+    return [
+        Operation(
+            job=shop.job_ids[job],
+            stage=shop.stage_ids[run.station.stage],
+            machine=run.station.id,
+            **_period(shop, start, end),
+        )
+        for run in runs
+        for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True)
+    ]
+
+
+def gantt_rows(shop: Shop, runs: Sequence[Run]) -> list[GanttRow]:
+    last_stage = {job: run.station.stage for run in runs for job in run.jobs}
+    late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
+    return [
+        GanttRow(
+            stage=shop.stage_ids[run.station.stage],
+            machine=run.station.id,
+            segments=list(_segments(shop, run, late)),
+            downtime=[Period(**_period(shop, *down)) for down in run.station.downtime],
+        )
+        for run in runs
+    ]
+
+
+def _segments(shop: Shop, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:
+    station = run.station
+    for job, gap, begin, start, end, setup_energy in zip(
+        run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, run.setup_energies, strict=False
+    ):
+        name = shop.job_ids[job]
+        if gap > 0:
+            yield Segment(
+                kind="off" if gap >= station.off_from else "standby",
+                energy=tidy(station.idle_energy(gap)),
+                **_period(shop, begin - gap, begin),
+            )
+        if begin < start or setup_energy:
+            yield Segment(kind="setup", energy=tidy(setup_energy), job=name, **_period(shop, begin, start))
+        yield Segment(
+            kind="processing",
+            energy=tidy(station.energies.get(job, 0.0)),
+            job=name,
+            fixed=job in station.fixed or None,
+            tardiness=late.get((job, station.stage)),
+            **_period(shop, start, end),
+        )
