@@ -1,0 +1,16 @@
+"""Proven lower bounds on makespan and energy, under every shop constraint."""
+
+from wattshop.bounds.energy import least_energy
+from wattshop.bounds.makespan import least_makespan
+from wattshop.bounds.work import Work
+from wattshop.judge.shop import Shop
+from wattshop.model import Bounds, Instance
+from wattshop.model.fields import TICKS
+
+__all__ = ["lower_bounds"]
+
+
+def lower_bounds(instance: Instance) -> Bounds:
+    """Return a makespan and an energy that no schedule beats. One schedule need not reach both."""
+    work = Work(Shop(instance))
+    return Bounds(makespan=least_makespan(work) / TICKS, energy=least_energy(work))

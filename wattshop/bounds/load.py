@@ -1,0 +1,125 @@
+"""How long parallel machines need for a set of jobs.
+
+Give each machine any weight. Every job then costs at least its least weighted length, and the machines
+must find that much weighted time between their first head and their last tail. This is the Lagrangian
+dual of the assignment: every choice of weights, and every subset of the jobs, gives a valid bound.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wattshop.bounds.work import Integers, Options
+from wattshop.judge.shop import Station
+
+Floats = NDArray[np.float64]
+
+_WEIGHT_ROUNDS = 60
+
+
+def load_bound(stations: Sequence[Station], options: Options) -> float:
+    """Return a time, in ticks, before which the jobs of `options` cannot all be finished."""
+    used, machines = np.unique(options.machines, return_inverse=True)
+    stations = [stations[machine] for machine in used]
+    options = options._replace(machines=machines)
+    return max(
+        max(_by_first_jobs(part, weights), _by_calendars(stations, part, weights))
+        for weights in _weightings(options, len(stations))
+        for part in _critical_parts(options, weights)
+    )
+
+
+def _work(options: Options, weights: Floats) -> Floats:
+    return np.minimum.reduceat(options.lengths * weights[options.machines], options.firsts())
+
+
+def _least_by_machine(options: Options, values: Integers, count: int) -> Floats:
+    least = np.full(count, np.inf)
+    np.minimum.at(least, options.machines, values.astype(np.float64))
+    return least
+
+
+def _weightings(options: Options, count: int) -> Iterator[Floats]:
+    """Yield equal weights, and better ones if raising those of overloaded machines finds any."""
+    weights = best = equal = np.ones(count)
+    yield equal
+    if count == 1:
+        return
+    firsts = options.firsts()
+    choices = np.diff(firsts, append=len(options.jobs))
+    lengths = options.lengths.astype(np.float64)
+    idle = _least_by_machine(options, options.heads, count) + _least_by_machine(options, options.tails, count)
+    highest = 0.0
+    for step in 0.7 * 0.9 ** np.arange(_WEIGHT_ROUNDS):
+        costs = lengths * weights[options.machines]
+        least = np.minimum.reduceat(costs, firsts)
+        bound = (least.sum() + weights @ idle) / weights.sum()
+        if bound > highest:
+            best, highest = weights, bound
+        ends = idle + np.bincount(options.machines, lengths * (costs == least.repeat(choices)), count)
+        excess = ends - weights @ ends / weights.sum()
+        if not excess.any():
+            break
+        weights = weights * np.exp(step * excess / np.abs(excess).max())
+    if best is not equal:
+        yield best
+
+
+def _critical_parts(options: Options, weights: Floats) -> Iterator[Options]:
+    """Yield all jobs, and the most crowded sets of those that come late, leave early, or both."""
+    yield options
+    late = _most_crowded(options, weights, options.heads, options.tails)
+    yield late
+    yield _most_crowded(options, weights, options.tails, options.heads)
+    yield _most_crowded(late, weights, late.tails, late.heads)
+
+
+def _most_crowded(options: Options, weights: Floats, margins: Integers, opposite: Integers) -> Options:
+    firsts = options.firsts()
+    margin, other = np.minimum.reduceat(margins, firsts), np.minimum.reduceat(opposite, firsts)
+    order = np.argsort(-margin, kind="stable")
+    busy = _work(options, weights)[order].cumsum() / weights.sum()
+    estimates = margin[order] + busy + np.minimum.accumulate(other[order])
+    return options.where(np.isin(options.jobs, options.jobs[firsts[order[: estimates.argmax() + 1]]]))
+
+
+def _by_first_jobs(options: Options, weights: Floats) -> float:
+    """Bound by the fact that each machine in use opens, and closes, with a job of its own."""
+    firsts = options.firsts()
+    count = min(len(weights), len(firsts))
+    heads = np.sort(np.minimum.reduceat(options.heads, firsts))[:count]
+    opens = np.sort(_least_by_machine(options, options.heads, len(weights)))[:count]
+    tails = np.sort(options.tails[firsts])[:count]
+    # At best, the heaviest machine gets the least idle time.
+    changes = zip((np.maximum(heads, opens) + tails).tolist(), np.sort(weights)[::-1].tolist(), strict=False)
+    return _time_to_fill(changes, _work(options, weights).sum())
+
+
+def _by_calendars(stations: Sequence[Station], options: Options, weights: Floats) -> float:
+    """Bound by each machine's own earliest start and downtime."""
+    heads = _least_by_machine(options, options.heads, len(weights)).tolist()
+    tails = _least_by_machine(options, options.tails, len(weights)).tolist()
+    changes = []
+    for station, weight, up, tail in zip(stations, weights.tolist(), heads, tails, strict=True):
+        if up == np.inf:
+            continue
+        for start, end in station.downtime:
+            if start > up:
+                changes += [(up + tail, weight), (start + tail, -weight)]
+            up = max(up, end)
+        changes.append((up + tail, weight))
+    return _time_to_fill(changes, _work(options, weights).sum())
+
+
+def _time_to_fill(changes: Iterable[tuple[float, float]], work: float) -> float:
+    """Return when `work` is done, at a rate that starts at 0 and changes by (time, amount)."""
+    # Float noise must not carry work that just fits over a downtime.
+    left = work * (1 - 1e-12)
+    now = rate = 0.0
+    for time, change in sorted(changes):
+        if rate * (time - now) >= left:
+            break
+        left -= rate * (time - now)
+        now, rate = time, rate + change
+    return now + left / rate if left else now
