@@ -1,0 +1,235 @@
+"""The exact front of a very small shop whose times are whole numbers. It shares no code with the product.
+
+Time advances one unit at a time, and at each instant any idle machine may wait or take up any job. So all
+assignments, orders and start times are tried, deliberate delays included. Histories that lead to the same
+state are merged, and only those that provably cannot reach the front are dropped.
+"""
+
+from datetime import datetime
+from math import ceil, inf
+
+_SECONDS = {"second": 1, "minute": 60, "hour": 3600}
+_WORST = (inf, inf)
+_NOISE = 1e-9
+
+
+def exact_front(instance):
+    """Return the least total tardiness, and the front's (makespan, energy) pairs at that tardiness.
+
+    With times up to 4, six operations take hundredths of a second, and eight up to a second.
+    """
+    return _Search(instance).front()
+
+
+class _Units:
+    def __init__(self, instance):
+        self.seconds = _SECONDS.get(instance.get("time_unit"))
+        self.zero = instance.get("start_time")
+        self.scale = self.seconds / 3600 if self.seconds else 1
+
+    def whole(self, time):
+        if isinstance(time, str):
+            elapsed = datetime.fromisoformat(time) - datetime.fromisoformat(self.zero)
+            time = elapsed.total_seconds() / self.seconds
+        if time != int(time):
+            raise ValueError(f"brute force needs whole times, not {time}")
+        return int(time)
+
+
+class _Machine:
+    def __init__(self, machine, now, units):
+        self.opens = max(now, units.whole(machine.get("available_from", 0)))
+        self.downtime = [
+            (units.whole(d["start"]), units.whole(d["end"])) for d in machine.get("downtime", [])
+        ]
+        self.setups = {
+            (s["from"], s["to"]): (units.whole(s["time"]), s["time"] * s.get("power", 0) * units.scale)
+            for s in machine.get("setups", [])
+        }
+        self.first_family = machine.get("initial_family")
+        self.standby = machine.get("standby_power", 0) * units.scale
+        self.switch = machine.get("switch_energy", inf)
+        self.min_off = units.whole(machine.get("min_off_time", 0))
+        self.longest_setup = max((time for time, _ in self.setups.values()), default=0)
+        # After this much idle time, waiting longer can neither allow nor cheapen anything.
+        self.patience = self.longest_setup
+        self.always_on = self.standby and self.switch == inf
+        if self.standby and not self.always_on:
+            self.patience += max(self.min_off, ceil(self.switch / self.standby))
+        self.uses, self.fixed = [], []
+
+    def gap_energy(self, gap):
+        return min(gap * self.standby, self.switch if gap >= self.min_off else inf)
+
+    def is_up(self, begin, end):
+        return begin >= self.opens and all(end <= start or stop <= begin for start, stop in self.downtime)
+
+    def rested(self, idle):
+        """Return the idle time one unit later, where all times that mean the same are one value."""
+        return idle + 1 if self.always_on else min(idle + 1, self.patience)
+
+
+class _Job:
+    def __init__(self, job, stages, index, units):
+        self.family = job.get("family", job["id"])
+        self.release = max(0, units.whole(job.get("release", 0)))
+        self.due = units.whole(job["due"]) if "due" in job else inf
+        self.fixed = [(index[f["machine"]], units.whole(f["start"])) for f in job.get("fixed", [])]
+        route = [stage for stage in stages if stage["id"] not in job.get("skip", [])]
+        self.transports = [units.whole(stage.get("transport_time", 0)) for stage in route[:-1]] + [0]
+        self.steps = [
+            {
+                index[o["machine"]]: (units.whole(o["time"]), o["time"] * o["power"] * units.scale)
+                for o in job["options"]
+                if any(machine["id"] == o["machine"] for machine in stage["machines"])
+            }
+            for stage in route
+        ]
+        for step, (machine, _) in enumerate(self.fixed):
+            self.steps[step] = {machine: self.steps[step][machine]}
+        least = [[min(values) for values in zip(*step.values(), strict=True)] for step in self.steps]
+        rests = range(len(route) + 1)
+        self.time_left = [sum(time for time, _ in least[k:]) + sum(self.transports[k:]) for k in rests]
+        self.energy_left = [sum(energy for _, energy in least[k:]) for k in rests]
+
+
+class _Search:
+    """A state is (done, waits, machines), and its cost is (tardiness, energy).
+
+    For each job, `done` counts the operations started and `waits` holds the time until it can go on.
+    A machine is (idle time, family): the time is negative while it works, and None if it cannot matter.
+    """
+
+    def __init__(self, instance):
+        units = _Units(instance)
+        machines = [machine for stage in instance["stages"] for machine in stage["machines"]]
+        index = {machine["id"]: m for m, machine in enumerate(machines)}
+        now = max(0, units.whole(instance.get("now", 0)))
+        self.machines = [_Machine(machine, now, units) for machine in machines]
+        self.jobs = [_Job(job, instance["stages"], index, units) for job in instance["jobs"]]
+        for j, job in enumerate(self.jobs):
+            for k, step in enumerate(job.steps):
+                for m in step:
+                    self.machines[m].uses.append((j, k))
+                    self.machines[m].fixed += [(j, k)] * (k < len(job.fixed))
+        events = [start for job in self.jobs for _, start in job.fixed]
+        for machine in self.machines:
+            last = max([machine.opens, *(stop for _, stop in machine.downtime)])
+            events.append(last + machine.longest_setup)
+        # From here on the calendar is empty, so the same state later is never better.
+        self.calm = max(events)
+
+    def front(self):
+        machines = tuple((None, machine.first_family) for machine in self.machines)
+        states = {((0,) * len(self.jobs), tuple(job.release for job in self.jobs), machines): (0, 0)}
+        all_done = tuple(len(job.steps) for job in self.jobs)
+        best, found, seen, time = _WORST, [], {}, 0
+        while states:
+            states = self.with_all_starts(states, time, best)
+            costs = [cost for (done, waits, _), cost in states.items() if done == all_done and not any(waits)]
+            tardiness, energy = min(costs, default=_WORST)
+            if (tardiness, energy + _NOISE) < best:
+                best = tardiness, energy
+                found.append((time, *best))
+            if time >= self.calm:
+                states = {state: cost for state, cost in states.items() if cost < seen.get(state, _WORST)}
+                seen.update(states)
+            states = self.one_unit_later(states, time)
+            time += 1
+        return best[0], [
+            (time, round(energy, 12)) for time, tardiness, energy in found if tardiness == best[0]
+        ]
+
+    def with_all_starts(self, states, time, best):
+        """Return the promising states that any sequence of starts at this instant leads to."""
+        reached = {}
+        while states:
+            fresh = {
+                state: cost
+                for state, cost in states.items()
+                if cost < reached.get(state, _WORST) and self.at_best(state, cost, time) < best
+            }
+            reached.update(fresh)
+            states = _cheapest(
+                each for state, cost in fresh.items() for each in self.starts(state, cost, time)
+            )
+        return reached
+
+    def at_best(self, state, cost, time):
+        tardiness, energy = cost
+        for job, done, wait in zip(self.jobs, state[0], state[1], strict=True):
+            if done < len(job.steps):
+                tardiness += max(0, time + wait + job.time_left[done] - job.due)
+                energy += job.energy_left[done]
+        return tardiness, energy + _NOISE
+
+    def starts(self, state, cost, time):
+        done, waits, machines = state
+        for j, job in enumerate(self.jobs):
+            step = done[j]
+            fixed = step < len(job.fixed)
+            if waits[j] or step == len(job.steps) or (fixed and job.fixed[step][1] != time):
+                continue
+            for m, (length, energy) in job.steps[step].items():
+                machine, (idle, family) = self.machines[m], machines[m]
+                setup, setup_energy = machine.setups.get((family, job.family), (0, 0))
+                if idle is not None and idle < setup:
+                    continue
+                if not fixed and not machine.is_up(time - setup, time + length):
+                    continue
+                if not fixed and any(done[other] <= k for other, k in machine.fixed):
+                    continue
+                energy += setup_energy + (0 if idle is None else machine.gap_energy(idle - setup))
+                late = max(0, time + length - job.due) if step + 1 == len(job.steps) else 0
+                now_done = _put(done, j, step + 1)
+                now_machines = _put(machines, m, (-length, job.family if machine.setups else None))
+                now_waits = _put(waits, j, length + job.transports[step])
+                yield (
+                    (now_done, now_waits, self.without_spent(now_machines, now_done)),
+                    (cost[0] + late, cost[1] + energy),
+                )
+
+    def without_spent(self, machines, done):
+        return tuple(
+            state if any(done[j] <= k for j, k in machine.uses) else (None, None)
+            for machine, state in zip(self.machines, machines, strict=True)
+        )
+
+    def one_unit_later(self, states, time):
+        return _cheapest(
+            (self.aged(state), cost) for state, cost in states.items() if self.may_wait(state, time)
+        )
+
+    def may_wait(self, state, time):
+        done, waits, machines = state
+        if time <= self.calm and any(
+            step < len(job.fixed) and job.fixed[step][1] <= time
+            for job, step in zip(self.jobs, done, strict=True)
+        ):
+            return False
+        idling = zip(self.machines, machines, strict=True)
+        return (
+            time < self.calm
+            or any(waits)
+            or any(idle is not None and idle < m.patience for m, (idle, _) in idling)
+        )
+
+    def aged(self, state):
+        done, waits, machines = state
+        older = tuple(
+            (idle if idle is None else machine.rested(idle), family)
+            for machine, (idle, family) in zip(self.machines, machines, strict=True)
+        )
+        return done, tuple(wait and wait - 1 for wait in waits), older
+
+
+def _put(values, place, value):
+    return (*values[:place], value, *values[place + 1 :])
+
+
+def _cheapest(pairs):
+    states = {}
+    for state, cost in pairs:
+        if cost < states.get(state, _WORST):
+            states[state] = cost
+    return states
