@@ -1,0 +1,62 @@
+// How each kind of bar is drawn. A box is a bar's visible part: its pixels across, and its whole row down.
+
+import { FONT } from "./chart.js";
+import { cssValue } from "./dom.js";
+
+const LABEL_FONT = `11px ${FONT}`;
+const [INK, ALARM, SETUP, STANDBY, OFF] = ["ink", "alarm", "setup", "standby", "switching"].map(cssValue);
+
+const pen = () => document.createElement("canvas").getContext("2d");
+const measurer = Object.assign(pen(), { font: LABEL_FONT });
+
+function hatching() {
+  const tile = pen();
+  tile.canvas.width = tile.canvas.height = 7;
+  tile.strokeStyle = cssValue("downtime");
+  tile.stroke(new Path2D("M-1 1L1 -1M0 7L7 0M6 8L8 6"));
+  return { image: tile.canvas, repeat: "repeat" };
+}
+const HATCHING = hatching();
+
+// Light enough for dark labels, and none is red, which marks late work.
+const JOB_COLOURS = [
+  "#8fbcea", "#9dd5a4", "#cdb0ec", "#f6bf8b", "#86d3d3", "#f0aed0", "#d5dc85", "#b0b8f2", "#d9bda3", "#c3e3f7",
+  "#6fbf9b", "#e6d3f7", "#e3a46e", "#69b4d1", "#d690c6", "#cdebc0", "#9a9fe0", "#fbdcc0", "#b2bd66", "#b8c7d4",
+];
+
+export const jobColour = (index) => JOB_COLOURS[index % JOB_COLOURS.length];
+
+function band({ x, y, width, height }, thickness, style) {
+  return { type: "rect", shape: { x, y: y + (height - thickness) / 2, width, height: thickness }, style };
+}
+
+function operation(box, bar, colour, opacity) {
+  const outline = (bar.tardiness && ALARM) || (bar.fixed && INK);
+  // A sliver of white parts one bar from the next, and an outline lies inside its bar.
+  const inset = box.width < 4 ? 0 : outline ? 1 : 0.5;
+  const inner = { ...box, x: box.x + inset, width: Math.max(1, box.width - 2 * inset) };
+  const shape = band(inner, box.height - 6, { fill: colour, stroke: outline || "none", lineWidth: 2, opacity });
+  shape.z2 = outline ? 4 : 2;
+  const fits = box.width > 12 && measurer.measureText(bar.job).width + 4 < box.width;
+  shape.textContent = fits && { style: { text: bar.job, font: LABEL_FONT, fill: INK, opacity } };
+  shape.textConfig = { position: "inside" };
+  return shape;
+}
+
+function dots({ x, y, width, height }, opacity) {
+  const middle = Math.round(y + height / 2);
+  return {
+    type: "line",
+    shape: { x1: x, x2: x + width, y1: middle, y2: middle },
+    style: { stroke: OFF, lineWidth: 2, lineDash: [2, 3], opacity },
+  };
+}
+
+/** For each kind, back to front: a function of box, bar, its job's colour and opacity. */
+export const SHAPES = {
+  downtime: (box) => band(box, box.height - 2, { fill: HATCHING }),
+  off: (box, bar, colour, opacity) => dots(box, opacity),
+  standby: (box, bar, colour, opacity) => band(box, 4, { fill: STANDBY, opacity }),
+  setup: (box, bar, colour, opacity) => band(box, Math.round(box.height * 0.4), { fill: SETUP, opacity }),
+  processing: operation,
+};

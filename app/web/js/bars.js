@@ -1,0 +1,55 @@
+// A plan as the bars of its Gantt chart, and what each says in words.
+
+/** Returns the Gantt data's rows, each with its `bars` by start: its segments, and the times it cannot work. */
+export function barRows(shop, gantt) {
+  return gantt.rows.map(({ stage, machine, segments, downtime }, row) => {
+    const blocked = downtime.map((period) => ({ ...period, kind: "downtime" }));
+    const available = shop.time(shop.machines.get(machine).available_from ?? 0);
+    if (available > 0) blocked.push({ start: 0, end: available, kind: "downtime", title: "Not yet available" });
+    const bars = [...segments, ...blocked.filter(({ start, end }) => end > 0 && start < gantt.makespan)]
+      .map((bar) => ({ ...bar, row, stage, machine }))
+      .sort((a, b) => a.start - b.start);
+    return { stage, machine, bars };
+  });
+}
+
+export const KIND_NAMES = {
+  processing: "Job",
+  setup: "Setup",
+  standby: "Standby",
+  off: "Switched off",
+  downtime: "Downtime",
+};
+
+function jobLines(shop, bar) {
+  const { family, due } = shop.jobs.get(bar.job);
+  return [
+    family && `Family ${family}`,
+    bar.fixed && "Fixed: it cannot move",
+    due != null && `Due ${shop.moment(shop.time(due))}`,
+    bar.tardiness && `Late by ${shop.duration(bar.tardiness)}`,
+  ];
+}
+
+function title(bar) {
+  if (bar.kind === "processing") return `Job ${bar.job}`;
+  if (bar.kind === "setup" && bar.job) return `Setup for job ${bar.job}`;
+  return bar.title ?? KIND_NAMES[bar.kind];
+}
+
+function energyLine(shop, bar) {
+  if (bar.kind === "downtime") return null;
+  const energy = `Energy ${shop.energy(bar.energy)}`;
+  if (bar.kind === "off") return `${energy} to switch off and on`;
+  return `${energy} at ${shop.seconds ? "" : "power "}${shop.power(shop.powerOf(bar))}`;
+}
+
+export function describeBar(shop, bar) {
+  return [
+    title(bar),
+    `${bar.machine} · ${bar.stage}`,
+    shop.period(bar.start, bar.end),
+    energyLine(shop, bar),
+    ...(bar.kind === "processing" ? jobLines(shop, bar) : []),
+  ].filter(Boolean);
+}

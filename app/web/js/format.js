@@ -1,0 +1,45 @@
+// Figures in plain words.
+
+export const SECONDS = { second: 1, minute: 60, hour: 3600 };
+
+const LOOSE = { maximumFractionDigits: 1, maximumSignificantDigits: 2, roundingPriority: "morePrecision" };
+const loose = new Intl.NumberFormat("en", LOOSE);
+const exact = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
+const compact = new Intl.NumberFormat("en", { notation: "compact" });
+
+export const number = (value) => loose.format(value);
+export const exactNumber = (value) => exact.format(value);
+export const compactNumber = (value) => compact.format(value);
+export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
+export const capital = (word) => word[0].toUpperCase() + word.slice(1);
+
+export function shopSize({ jobs, stages }) {
+  const machines = stages.flatMap((stage) => stage.machines);
+  return [count(jobs.length, "job"), count(stages.length, "stage"), count(machines.length, "machine")].join(", ");
+}
+
+/** "7 h 5 min", "12 min 30 s" or "0.4 s". */
+export function span(seconds) {
+  if (seconds < 60) return `${number(seconds)} s`;
+  const whole = Math.round(seconds);
+  const parts = [
+    [Math.floor(whole / 3600), "h"],
+    [Math.floor(whole / 60) % 60, "min"],
+    [whole % 60, "s"],
+  ];
+  return parts.flatMap(([amount, unit]) => (amount ? `${number(amount)} ${unit}` : [])).join(" ");
+}
+
+function share(value, base) {
+  if (base === 0) return "";
+  const percent = (Math.abs(value - base) / base) * 100;
+  if (percent < 0.1) return "under 0.1% ";
+  return `${number(Number(percent.toFixed(percent < 1 ? 1 : 0)))}% `;
+}
+
+/** What `point` gives and takes beside `base`: "4% longer, 9% less energy". */
+export function trade(point, base) {
+  const time = share(point.makespan, base.makespan) + (point.makespan > base.makespan ? "longer" : "shorter");
+  const energy = share(point.energy, base.energy) + (point.energy > base.energy ? "more" : "less");
+  return capital(`${time}, ${energy} energy`);
+}

@@ -1,0 +1,115 @@
+// The front: every plan as a dot of time against energy. To the keyboard it is a slider over the plans.
+
+import { AXIS, createChart, fit, nearest } from "./chart.js";
+import { byId, cssValue } from "./dom.js";
+import { capital, exactNumber, trade } from "./format.js";
+import { roundStep } from "./ticks.js";
+
+const REACH = 48;
+const container = byId("front-chart");
+const chart = createChart(container, (x, y) => describe(pointAt(x, y)));
+let shown;
+
+const place = (point) => [point.makespan, point.energy];
+
+function pointAt(x, y) {
+  function distance(point) {
+    const [left, top] = chart.convertToPixel("grid", place(point));
+    return Math.hypot(left - x, top - y);
+  }
+  const point = nearest(shown.front.points, distance);
+  return distance(point) <= REACH ? point : undefined;
+}
+
+function describe(point) {
+  if (!point) return null;
+  const [fastest] = shown.front.points;
+  const beside = point.id === fastest.id ? "The fastest plan" : `${trade(point, fastest)} than the fastest`;
+  return [shown.shop.totals(point), beside];
+}
+
+function timeAxis(shop, points) {
+  const [least, most] = [points[0].makespan, points.at(-1).makespan];
+  const room = (most - least) * 0.02;
+  const interval = roundStep(shop, (most - least) / Math.max(3, container.clientWidth / 100));
+  return {
+    ...AXIS,
+    name: "Total time",
+    nameLocation: "middle",
+    nameGap: 26,
+    interval,
+    min: Math.max(0, Math.floor((least - room) / interval) * interval),
+    max: Math.ceil((most + room) / interval) * interval,
+    axisLabel: { ...AXIS.axisLabel, formatter: (time) => shop.duration(time) },
+  };
+}
+
+function namedDots({ points, named }) {
+  const names = Object.keys(named).filter((name) => name !== "balanced" || named.balanced !== named.fastest);
+  return names.map((name) => ({
+    value: place(points.find((point) => point.id === named[name])),
+    itemStyle: { color: cssValue(name), opacity: 1 },
+    label: {
+      show: true,
+      formatter: capital(name),
+      color: cssValue(name),
+      fontWeight: "bold",
+      position: { fastest: [19, -11], balanced: [15, -17], greenest: [-22, -21] }[name],
+    },
+  }));
+}
+
+export function drawFront(shop, front, chosen) {
+  shown = { shop, front, index: front.points.findIndex((point) => point.id === chosen?.id) };
+  if (front.points.length < 2) return;
+  container.ariaValueMax = front.points.length;
+  container.ariaValueNow = Math.max(1, shown.index + 1);
+  container.ariaValueText = describe(chosen)?.join(". ");
+  const dots = { type: "scatter", silent: true, clip: false };
+  fit(chart);
+  chart.setOption({
+    grid: { left: 56, right: 28, top: 30, bottom: 42 },
+    xAxis: timeAxis(shop, front.points),
+    yAxis: {
+      ...AXIS,
+      name: shop.seconds ? "Energy (kWh)" : "Energy",
+      scale: true,
+      splitNumber: 4,
+      axisLabel: { ...AXIS.axisLabel, formatter: exactNumber },
+    },
+    series: [
+      {
+        type: "line",
+        silent: true,
+        data: front.points.map(place),
+        symbol: "circle",
+        symbolSize: front.points.length > 80 ? 5 : 7,
+        itemStyle: { color: "#7d8b9c" },
+        lineStyle: { color: cssValue("line"), width: 1.5 },
+      },
+      { ...dots, z: 4, symbolSize: 12, data: namedDots(front) },
+      {
+        ...dots,
+        z: 5,
+        symbolSize: 20,
+        data: chosen ? [place(chosen)] : [],
+        itemStyle: { color: "transparent", borderColor: cssValue("ink"), borderWidth: 2, opacity: 1 },
+      },
+    ],
+  });
+}
+
+export function setUpFrontChart(onChoose) {
+  container.addEventListener("click", (event) => {
+    const point = pointAt(event.offsetX, event.offsetY);
+    if (point) onChoose(point.id);
+  });
+  container.addEventListener("keydown", (event) => {
+    const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
+    const step = { ...steps, Home: -Infinity, End: Infinity }[event.key];
+    if (!step || event.altKey) return;
+    event.preventDefault();
+    const { points } = shown.front;
+    onChoose(points[Math.min(Math.max(shown.index + step, 0), points.length - 1)].id);
+  });
+}

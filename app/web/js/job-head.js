@@ -1,0 +1,59 @@
+// A solve job's name and state in words.
+
+import { byId, setText } from "./dom.js";
+import { capital, compactNumber, shopSize, span } from "./format.js";
+import { jobName } from "./job-list.js";
+
+const ENDINGS = {
+  time_limit: "searched for",
+  max_generations: "searched for",
+  stall_limit: "no better plans turned up after",
+  stopped: "stopped after",
+  optimal: "proven best after",
+};
+
+const WAITING = {
+  queued: ["Waiting for a worker", "It starts as soon as one is free. You can close this page and come back."],
+  running: ["Searching", "The first plans are on their way."],
+  cancelled: ["Cancelled", "It was stopped before it began, so it has no plans."],
+};
+
+export const isActive = (job) => job.status === "queued" || job.status === "running";
+
+function effort({ status, progress, settings, stop_reason }) {
+  if (!progress?.evaluations) return [];
+  const elapsed = span(progress.elapsed < 1 ? Number(progress.elapsed.toFixed(2)) : Math.round(progress.elapsed));
+  const time =
+    status === "running"
+      ? `${elapsed} of at most ${span(settings.time_limit)}`
+      : `${ENDINGS[stop_reason] ?? "ran for"} ${elapsed}`;
+  return [time, `${compactNumber(progress.evaluations)} plans tried`];
+}
+
+/** Shows a card that says why there is nothing else to see, or hides it. */
+export function showState(title = "", text = "", isBad = false) {
+  byId("state").hidden = !title;
+  byId("state").classList.toggle("bad", isBad);
+  setText(byId("state-title"), title);
+  setText(byId("state-text"), text);
+}
+
+export function drawJobHead(job, shop, hasPlans) {
+  const name = job.label || shop.instance.name || jobName(job);
+  document.title = `${name} · Wattshop`;
+  byId("job").hidden = false;
+  setText(byId("job-name"), name);
+  setText(byId("job-status"), capital(job.status));
+  byId("job-status").className = `status ${job.status}`;
+  setText(byId("job-facts"), [shopSize(shop.instance), ...effort(job)].join(" · "));
+  byId("job-stop").hidden = !isActive(job);
+  setText(byId("job-stop"), job.status === "queued" ? "Cancel" : "Stop and keep these plans");
+  byId("job-progress").hidden = job.status !== "running";
+  byId("job-progress").value = (job.progress?.elapsed ?? 0) / job.settings.time_limit;
+
+  if (job.status === "failed") {
+    const kept = hasPlans ? " Below are the best plans that it had found." : "";
+    showState("This solve job failed", (job.error?.detail ?? "") + kept, true);
+  } else if (hasPlans) showState();
+  else showState(...(WAITING[job.status] ?? []));
+}

@@ -1,0 +1,155 @@
+// The open solve job: follows it until it ends, and keeps the chosen plan on show.
+
+import { download, get, jobPath } from "./api.js";
+import { showNotice } from "./banners.js";
+import { drawChoices } from "./choices.js";
+import { byId, setText } from "./dom.js";
+import { capital, count, trade } from "./format.js";
+import { drawFront } from "./front-chart.js";
+import { drawJobHead, isActive, showState } from "./job-head.js";
+import { watchJobList } from "./job-list.js";
+import { readView, updateView } from "./link.js";
+import { showPlan } from "./plan-view.js";
+import { poll } from "./poll.js";
+import { Shop } from "./shop.js";
+
+const POLL_MS = 600;
+// A chart that changes with every better plan could not be read.
+const REDRAW_MS = 2500;
+const DEFAULT_PLAN = "balanced";
+
+export class JobView {
+  #closing = new AbortController();
+  #loading;
+  #job;
+  #shop;
+  #front;
+  #schedule;
+  #drawnAt = -Infinity;
+
+  constructor(id) {
+    this.id = id;
+    poll(this.#closing.signal, () => this.#refresh());
+  }
+
+  close() {
+    this.#closing.abort();
+    this.#loading?.abort();
+  }
+
+  /** Shows a plan, given by its id or as fastest, balanced or greenest. */
+  choose(plan) {
+    updateView({ plan });
+    this.#drawFront();
+    this.#loadPlan();
+  }
+
+  downloadFront(format) {
+    return download(`${jobPath(this.id, "front")}?format=${format}`, this.#fileName("plans", format));
+  }
+
+  downloadPlan(format) {
+    const path = jobPath(this.id, "schedules", this.#schedule.id) + (format === "svg" ? "/gantt" : "");
+    const name = this.#nameOf(this.#schedule) ?? this.#schedule.id;
+    return download(`${path}?format=${format}`, this.#fileName(name, format));
+  }
+
+  #fileName(what, format) {
+    return `${(this.#job.label || this.#shop.instance.name || "wattshop").slice(0, 60)} - ${what}.${format}`;
+  }
+
+  async #refresh() {
+    const fetchPart = (...steps) => get(jobPath(this.id, ...steps), this.#closing.signal);
+    const before = this.#job;
+    try {
+      // The status comes first, so that an ended job's front is its final one.
+      this.#job = await fetchPart();
+      this.#shop ??= new Shop(await fetchPart("instance"));
+      this.#front = await fetchPart("front");
+    } catch (error) {
+      if (error.status !== 404) throw error;
+      return this.#showGone();
+    }
+    if (before && before.status !== this.#job.status) watchJobList();
+    drawJobHead(this.#job, this.#shop, this.#front.points.length > 0);
+    if (this.#front.points.length) {
+      this.#drawFront();
+      if (!isActive(this.#job) || performance.now() - this.#drawnAt > REDRAW_MS) this.#loadPlan();
+    }
+    return isActive(this.#job) && POLL_MS;
+  }
+
+  #showGone() {
+    this.close();
+    for (const part of ["job", "front", "plan"]) byId(part).hidden = true;
+    showState("No such solve job", "It has been deleted or has expired, or it belongs to another API key.");
+  }
+
+  #wantedId() {
+    const plan = readView().plan ?? DEFAULT_PLAN;
+    return Object.hasOwn(this.#front.named, plan) ? this.#front.named[plan] : plan;
+  }
+
+  #nameOf(point) {
+    const names = [readView().plan, "fastest", "greenest", "balanced"];
+    return names.find((name) => this.#front.named[name] === point.id);
+  }
+
+  #drawFront() {
+    const [shop, front, wanted] = [this.#shop, this.#front, this.#wantedId()];
+    const chosen = front.points.find((point) => point.id === wanted);
+    const isSingle = front.points.length === 1;
+    const found = `${count(front.points.length, "plan")}${isActive(this.#job) ? " so far" : ""}`;
+    byId("front").hidden = false;
+    byId("front").classList.toggle("single", isSingle);
+    setText(byId("front-note"), isSingle ? found : `${found}. Click any dot to see its Gantt chart.`);
+    drawFront(shop, front, chosen);
+    drawChoices(shop, front, chosen, (name) => this.choose(name));
+  }
+
+  #loadPlan() {
+    this.#loading?.abort();
+    this.#loading = new AbortController();
+    const { signal } = this.#loading;
+    this.#drawnAt = performance.now();
+    poll(signal, () => this.#showWanted(signal));
+  }
+
+  async #showWanted(signal) {
+    const id = this.#wantedId();
+    if (id !== this.#schedule?.id) {
+      const path = jobPath(this.id, "schedules", id);
+      byId("plan").ariaBusy = "true";
+      try {
+        const [schedule, gantt] = await Promise.all([get(path, signal), get(`${path}/gantt`, signal)]);
+        this.#schedule = schedule;
+        showPlan(this.#shop, schedule, gantt);
+      } catch (error) {
+        if (error.status !== 404) throw error;
+        return this.#replaceLostPlan(id);
+      }
+    }
+    byId("plan").ariaBusy = "false";
+    this.#drawPlanTitle();
+  }
+
+  #replaceLostPlan(id) {
+    if (readView().plan === id) {
+      showNotice("That plan is no longer among the best, so here is the balanced one.");
+      this.choose(DEFAULT_PLAN);
+    } else if (!isActive(this.#job)) {
+      // A named plan of an ended job goes only with the job. A running one's is replaced at the next poll.
+      this.#showGone();
+    }
+  }
+
+  #drawPlanTitle() {
+    const { points } = this.#front;
+    const position = points.findIndex((point) => point.id === this.#schedule.id);
+    const name = points.length === 1 && position === 0 ? "best" : this.#nameOf(this.#schedule);
+    const unnamed = position < 0 ? "An earlier plan" : `Plan ${position + 1} of ${points.length}`;
+    const note = position > 0 ? `${trade(this.#schedule, points[0])} than the fastest` : "";
+    setText(byId("plan-title"), name ? `${capital(name)} plan` : unnamed);
+    setText(byId("plan-note"), position < 0 ? "The search has found better ones since." : note);
+  }
+}

@@ -1,0 +1,83 @@
+// Wires the page together, and shows what the address asks for.
+
+import { deleteJob, get, stopJob, submitJob } from "./api.js";
+import { onPress, showNotice } from "./banners.js";
+import { byId } from "./dom.js";
+import { setUpFileDialog } from "./file-dialog.js";
+import { setUpFrontChart } from "./front-chart.js";
+import { showState } from "./job-head.js";
+import { clearJobList, watchJobList } from "./job-list.js";
+import { JobView } from "./job-view.js";
+import { setUpKeyDialog } from "./key.js";
+import { jobLink, readView } from "./link.js";
+import { saveZoom } from "./plan-view.js";
+import { hideTooltip } from "./tooltip.js";
+
+let view;
+
+function showAddress() {
+  const { job } = readView();
+  view?.close();
+  for (const part of ["job", "front", "plan"]) byId(part).hidden = true;
+  byId("welcome").hidden = Boolean(job);
+  document.title = "Wattshop";
+  showState();
+  showNotice();
+  hideTooltip();
+  view = job ? new JobView(job) : undefined;
+  watchJobList();
+}
+
+function openJob({ id }) {
+  location.hash = jobLink(id);
+}
+
+async function copyLink() {
+  saveZoom();
+  const button = byId("copy-link");
+  try {
+    await navigator.clipboard.writeText(location.href);
+    button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy link"), 1500);
+  } catch {
+    // Browsers keep the clipboard from a page on plain http.
+    showNotice(`The link to this view is ${location.href}`);
+  }
+}
+
+onPress(byId("solve-example"), async () => openJob(await submitJob(await get("web/example.json"))));
+onPress(byId("job-stop"), () => stopJob(view.id));
+onPress(byId("copy-link"), copyLink);
+onPress(byId("job-delete"), () => byId("delete-dialog").showModal());
+onPress(byId("delete-confirm"), async () => {
+  const deleted = view;
+  deleted.close();
+  try {
+    await deleteJob(deleted.id);
+    history.replaceState(null, "", "#");
+  } finally {
+    showAddress();
+  }
+});
+for (const button of document.querySelectorAll("[data-front-format]")) {
+  onPress(button, () => view.downloadFront(button.dataset.frontFormat));
+}
+for (const button of document.querySelectorAll("[data-plan-format]")) {
+  onPress(button, () => view.downloadPlan(button.dataset.planFormat));
+}
+for (const button of document.querySelectorAll("[data-close]")) {
+  button.addEventListener("click", () => button.closest("dialog").close());
+}
+
+setUpFileDialog(openJob);
+setUpFrontChart((id) => view.choose(id));
+setUpKeyDialog(() => {
+  clearJobList();
+  showAddress();
+});
+addEventListener("hashchange", () => {
+  showAddress();
+  byId("main").focus({ preventScroll: true });
+  scrollTo(0, 0);
+});
+showAddress();

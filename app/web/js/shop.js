@@ -1,0 +1,75 @@
+import { dayText, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
+import { SECONDS, exactNumber, number, span } from "./format.js";
+
+/** An instance, and how to say its times and energies. */
+export class Shop {
+  constructor(instance) {
+    this.instance = instance;
+    this.jobs = new Map(instance.jobs.map((job) => [job.id, job]));
+    this.machines = new Map(instance.stages.flatMap((stage) => stage.machines).map((each) => [each.id, each]));
+    /** Seconds in one unit of time; undefined in a shop of plain numbers. */
+    this.seconds = SECONDS[instance.time_unit];
+    this.hasClock = Boolean(instance.start_time);
+    if (this.hasClock) {
+      const offset = readOffset(instance.start_time);
+      const zoned = instance.time_zone && zoneOffsets(instance.time_zone);
+      this.origin = Date.parse(instance.start_time);
+      this.offsetAt = zoned || (() => offset);
+      this.zoneName = zoned ? instance.time_zone : `UTC${offsetText(offset)}`;
+    }
+  }
+
+  /** Turns a point in time of the instance, be it a number or a timestamp, into a number. */
+  time(moment) {
+    return typeof moment === "string" ? this.timeAt(Date.parse(moment)) : moment;
+  }
+
+  timeAt(instant) {
+    return (instant - this.origin) / 1000 / this.seconds;
+  }
+
+  instant(time) {
+    return this.origin + time * this.seconds * 1000;
+  }
+
+  wall(time) {
+    const instant = Math.round(this.instant(time) / 1000) * 1000;
+    return instant + this.offsetAt(instant);
+  }
+
+  moment(time) {
+    if (!this.hasClock) return this.duration(time);
+    const wall = this.wall(time);
+    return `${dayText(wall)} ${timeText(wall)}`;
+  }
+
+  period(start, end) {
+    const oneDay = this.hasClock && dayText(this.wall(start)) === dayText(this.wall(end));
+    const until = oneDay ? timeText(this.wall(end)) : this.moment(end);
+    return `${this.moment(start)} – ${until} (${this.duration(end - start)})`;
+  }
+
+  duration(time) {
+    if (time === 0 || !this.seconds) return exactNumber(time);
+    return span(time * this.seconds);
+  }
+
+  energy(amount) {
+    return this.seconds ? `${number(amount)} kWh` : number(amount);
+  }
+
+  power(amount) {
+    return this.seconds ? `${number(amount)} kW` : number(amount);
+  }
+
+  /** A point's two objectives in one line. */
+  totals({ makespan, energy }) {
+    const figures = [this.duration(makespan), this.energy(energy)];
+    return this.seconds ? figures.join(" · ") : `time ${figures[0]} · energy ${figures[1]}`;
+  }
+
+  /** The steady power that uses a segment's energy over its length. */
+  powerOf({ start, end, energy }) {
+    return end > start ? energy / ((end - start) * (this.seconds ? this.seconds / 3600 : 1)) : 0;
+  }
+}

@@ -1,0 +1,65 @@
+// What stands above a plan's charts: its figures, energy breakdown, late jobs and legend.
+
+import { KIND_NAMES } from "./bars.js";
+import { byId, element, refill } from "./dom.js";
+import { capital, count } from "./format.js";
+
+function figure(name, value, className = "") {
+  return element("div", { className }, element("dt", {}, name), element("dd", {}, value));
+}
+
+function drawFigures(shop, schedule, peak, late) {
+  const hasDueDates = shop.instance.jobs.some((job) => job.due != null);
+  const dueDates = late.length ? figure("Due dates", `${count(late.length, "job")} late`, "alarm") : figure("Due dates", "All met");
+  const figures = [
+    figure("Total time", shop.duration(schedule.makespan)),
+    shop.hasClock && figure("Ends", shop.moment(schedule.makespan)),
+    figure("Energy", shop.energy(schedule.energy)),
+    figure("Peak power", shop.power(peak)),
+    hasDueDates && dueDates,
+  ];
+  byId("figures").replaceChildren(...figures.filter(Boolean));
+}
+
+function drawBreakdown(shop, { energy, energy_breakdown }) {
+  const parts = Object.entries(energy_breakdown);
+  const shares = parts
+    .filter(([, amount]) => amount > 0)
+    .map(([kind, amount]) => {
+      const share = element("span", { className: kind });
+      share.style.width = `${(amount / energy) * 100}%`;
+      return share;
+    });
+  byId("breakdown").replaceChildren(
+    element("div", { className: "shares" }, ...shares),
+    element("dl", {}, ...parts.map(([kind, amount]) => figure(capital(kind), shop.energy(amount), kind))),
+  );
+}
+
+function drawLateJobs(shop, late, onPick) {
+  const button = (bar) =>
+    element(
+      "button",
+      { type: "button", value: bar.job, onclick: () => onPick(bar) },
+      element("strong", {}, bar.job),
+      ` by ${shop.duration(bar.tardiness)}`,
+    );
+  byId("late-jobs").hidden = !late.length;
+  refill(byId("late-jobs"), ["Late:", ...late.map(button)]);
+}
+
+function drawLegend(bars) {
+  const present = new Set(bars.flatMap((bar) => [bar.kind, bar.fixed && "fixed", bar.tardiness && "late"]));
+  const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late" });
+  byId("legend").replaceChildren(
+    ...entries.filter(([kind]) => present.has(kind)).map(([kind, name]) => element("li", { className: kind }, name)),
+  );
+}
+
+export function drawSummary(shop, { schedule, bars, peak }, onPick) {
+  const late = bars.filter((bar) => bar.tardiness).sort((a, b) => b.tardiness - a.tardiness);
+  drawFigures(shop, schedule, peak, late);
+  drawBreakdown(shop, schedule);
+  drawLateJobs(shop, late, onPick);
+  drawLegend(bars);
+}
