@@ -1,0 +1,139 @@
+"""The front that the caller sees: the archive and the warm starts, thinned and judged."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from wattshop.judge import Judge
+from wattshop.model import Plan, Point
+from wattshop.solver.flatten import FlatShop
+from wattshop.solver.kernels.archive import Archive
+from wattshop.solver.kernels.shop import less
+
+MOST_POINTS = 200
+
+
+class Candidate(NamedTuple):
+    """A schedule's objectives, and its slot in the archive or else the warm start that it is."""
+
+    tardiness: float
+    makespan: float
+    energy: float
+    source: int | Point
+
+
+def non_dominated(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """Return the front among those of least tardiness, by rising makespan. Of equals, the first stays."""
+    front: list[Candidate] = []
+    for candidate in sorted(candidates, key=lambda each: each[:3]):
+        if not front or (
+            candidate.tardiness == front[0].tardiness and less(candidate.energy, front[-1].energy)
+        ):
+            front.append(candidate)
+    return front
+
+
+def thin(front: Sequence[Candidate], most: int, required: Sequence[int] = ()) -> list[Candidate]:
+    """Return `most` points spread evenly along a front, with its ends and the `required` indices."""
+    if len(front) <= most:
+        return list(front)
+    values = np.array([(each.makespan, each.energy) for each in front])
+    steps = np.diff(values, axis=0) / np.ptp(values, axis=0)
+    along = np.r_[0, np.cumsum(np.hypot(*steps.T))]
+    pinned = np.zeros(len(front), bool)
+    pinned[list(required)] = True
+    # The largest spacing that still leaves room for `most` points, found by bisection.
+    low, high = 0.0, float(along[-1])
+    for _ in range(24):
+        spacing = (low + high) / 2
+        low, high = (spacing, high) if len(_spaced(along, spacing)) >= most else (low, spacing)
+    pinned[[0, -1]] = True
+    kept = np.union1d(_spaced(along, low), np.flatnonzero(pinned))
+    while len(kept) > most:
+        spans = along[kept[2:]] - along[kept[:-2]] + np.where(pinned[kept[1:-1]], 2 * along[-1], 0)
+        kept = np.delete(kept, 1 + spans.argmin())
+    return [front[index] for index in kept]
+
+
+def _spaced(along: np.ndarray, spacing: float) -> list[int]:
+    successor = np.searchsorted(along, along + spacing, side="right").tolist()
+    kept = [0]
+    while successor[kept[-1]] < len(along):
+        kept.append(successor[kept[-1]])
+    return kept
+
+
+class BestFront:
+    """Joins the archive with the feasible plans that the run was given, which it must match or beat."""
+
+    def __init__(self, flat: FlatShop, judge: Judge, archive: Archive) -> None:
+        self._flat, self._judge, self._archive = flat, judge, archive
+        self._given: list[Candidate] = []
+        self._points: dict[int, Point] = {}
+        self._seconds_a_point: float | None = None
+
+    def __len__(self) -> int:
+        size = len(self._front()) if self._given else int(self._archive.state[0].members)
+        return min(size, MOST_POINTS)
+
+    def keep(self, plan: Plan) -> None:
+        """Hold on to a given plan as it is, if it is feasible."""
+        verdict = self._judge.assess(plan)
+        if not verdict.violations:
+            point = Point(verdict.makespan, verdict.energy, verdict.tardiness, plan)
+            self._given = non_dominated(
+                [*self._given, Candidate(point.tardiness, point.makespan, point.energy, point)]
+            )
+
+    def points(self) -> list[Point]:
+        """Return the front with the kernels' objectives. A plan is built once while it stays on it."""
+        front = self._front()
+        makespans = [each.makespan for each in front]
+        covering = [np.searchsorted(makespans, each.makespan, side="right") - 1 for each in self._given]
+        points, built, self._points = [], self._points, {}
+        for *_, source in thin(front, MOST_POINTS, [int(index) for index in covering if index >= 0]):
+            if isinstance(source, int):
+                added = int(self._archive.added[source])
+                source = self._points[added] = built.get(added) or self._flat.point(self._archive, source)
+            points.append(source)
+        return points
+
+    def judged(self) -> list[Point]:
+        """Return the front with the judge's objectives, or raise if the judge finds fault with it."""
+        return [self._check(point) for point in self.points()]
+
+    def judging_seconds(self) -> float:
+        """Estimate how long `judged` would take now."""
+        if self._seconds_a_point is None:
+            point = self._flat.point(self._archive, self._archive.slots[0])
+            began = time.thread_time()
+            self._check(point)
+            self._seconds_a_point = 1.2 * (time.thread_time() - began)
+        return len(self) * self._seconds_a_point
+
+    def _check(self, point: Point) -> Point:
+        verdict = self._judge.assess(point.plan)
+        if verdict.violations:
+            raise RuntimeError(f"the search made an infeasible schedule: {verdict.violations[0].detail}")
+        claimed = point.makespan, point.energy, point.tardiness
+        found = verdict.makespan, verdict.energy, verdict.tardiness
+        if not all(
+            math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-6) for a, b in zip(claimed, found, strict=True)
+        ):
+            raise RuntimeError(f"the search scored a schedule {claimed}, but the judge {found}")
+        return Point(*found, point.plan)
+
+    def _front(self) -> list[Candidate]:
+        archive, in_units = self._archive, self._flat.time
+        slots = archive.slots[: archive.state[0].members]
+        if len(slots) == 0:
+            return self._given
+        tardiness = in_units(int(archive.state[0].tardiness))
+        members = zip(
+            archive.makespan[slots].tolist(), archive.energy[slots].tolist(), slots.tolist(), strict=True
+        )
+        found = [Candidate(tardiness, in_units(makespan), energy, slot) for makespan, energy, slot in members]
+        return non_dominated([*self._given, *found]) if self._given else found

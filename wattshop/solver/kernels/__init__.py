@@ -1,0 +1,1 @@
+"""The numba kernels. They work on flat arrays that the caller allocates."""

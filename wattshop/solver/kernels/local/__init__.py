@@ -1,0 +1,1 @@
+"""The steps of the local search in `nsga2_ls`."""

@@ -1,0 +1,1 @@
+"""The steps of Song Cunli's NSGA-II."""

@@ -1,0 +1,51 @@
+"""Turns a chromosome into a timetable.
+
+A chromosome has a row for the first stage's order of jobs, then a row of machine genes for each stage.
+A gene counts from the stage's first machine, and belongs to a position in the stage's order, not to a job.
+"""
+
+from wattshop.solver.kernels.arrays import copy, sort_by
+from wattshop.solver.kernels.jit import Indices, inline, step
+from wattshop.solver.kernels.placing import Floor, append, first_to_finish, least_energy, open_stage
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
+from wattshop.solver.kernels.timetable import Timetable
+
+AMC, FF, AME = 0, 1, 2
+AS_TIMETABLED = 3
+"""Keeps the machines that the timetable holds, which encodes a warm start."""
+
+
+@step
+def decode(shop: Shop, chromosome: Indices, decoder: int, table: Timetable, floor: Floor) -> None:
+    """Start every operation as early as it can, and write the machines used back into the genes."""
+    copy(chromosome[0], floor.order, len(floor.order))
+    for stage in range(len(shop.transport)):
+        if stage > 0:
+            sort_by(floor.order, table.ready[stage], floor.spare)
+        open_stage(shop, table, floor, stage)
+        first, last = machines_of(shop, stage)
+        genes = chromosome[stage + 1]
+        for position in range(len(genes)):
+            job = floor.order[position]
+            ready = table.ready[stage, job]
+            if decoder == AMC:
+                machine = _next_eligible(shop, job, first + genes[position], first, last)
+            elif decoder == FF:
+                machine = first_to_finish(shop, floor, stage, job, ready)
+            elif decoder == AME:
+                machine = least_energy(shop, floor, stage, job, ready)
+            else:
+                machine = table.machine[stage, job]
+            if machine != NOBODY:
+                genes[position] = machine - first
+                append(shop, table, floor, stage, machine, job, ready)
+
+
+@inline
+def _next_eligible(shop: Shop, job: int, machine: int, first: int, last: int) -> int:
+    """Repair a gene: return the first eligible machine from `machine` on, round the stage."""
+    for _ in range(first, last):
+        if shop.time[machine, job] != INELIGIBLE:
+            return machine
+        machine = machine + 1 if machine + 1 < last else first
+    return NOBODY

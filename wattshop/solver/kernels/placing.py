@@ -1,0 +1,129 @@
+"""Builds a timetable by appending operations to machines, as early as they can start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wattshop.solver.kernels.archive import Archive, offer
+from wattshop.solver.kernels.arrays import sort_by
+from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel
+from wattshop.solver.kernels.shop import (
+    INELIGIBLE,
+    NEVER,
+    NOBODY,
+    Shop,
+    earliest_start,
+    machines_of,
+)
+from wattshop.solver.kernels.timetable import Timetable, pass_through, score_of
+
+
+class Floor(NamedTuple):
+    """The state of a timetable in the making.
+
+    Attributes
+    ----------
+    free, last
+        By machine: when it ends its last job so far, and which that is.
+    order
+        The jobs, in the order in which the stage at hand takes them.
+    """
+
+    free: Integers
+    last: Integers
+    order: Indices
+    spare: Indices
+
+
+def new_floor(shop: Shop) -> Floor:
+    machines, jobs = shop.time.shape
+    order = np.arange(jobs, dtype=np.uint32)
+    return Floor(np.zeros(machines, np.int64), np.zeros(machines, np.int64), order, order.copy())
+
+
+@inline
+def open_stage(shop: Shop, table: Timetable, floor: Floor, stage: int) -> None:
+    pass_through(shop, table.ready[stage], table.ready[stage + 1])
+    for machine in range(*machines_of(shop, stage)):
+        table.count[machine] = 0
+        floor.free[machine] = shop.machines[machine].opens
+        floor.last[machine] = NOBODY
+
+
+@inline
+def next_start(shop: Shop, floor: Floor, machine: int, job: int, ready: int) -> int:
+    return earliest_start(shop, machine, floor.last[machine], job, floor.free[machine], ready)
+
+
+@inline
+def append(
+    shop: Shop, table: Timetable, floor: Floor, stage: int, machine: int, job: int, ready: int
+) -> None:
+    start = next_start(shop, floor, machine, job, ready)
+    end = start + shop.time[machine, job]
+    floor.free[machine], floor.last[machine] = end, job
+    table.queue[machine, table.count[machine]] = job
+    table.count[machine] += 1
+    table.machine[stage, job], table.start[stage, job] = machine, start
+    table.ready[stage + 1, job] = end + shop.transport[stage]
+
+
+@inline
+def first_to_finish(shop: Shop, floor: Floor, stage: int, job: int, ready: int) -> int:
+    """Return the machine that ends the job first, then with least energy; NOBODY if it skips the stage."""
+    chosen, best = NOBODY, (NEVER, np.inf)
+    for machine in range(*machines_of(shop, stage)):
+        if shop.time[machine, job] != INELIGIBLE:
+            end = next_start(shop, floor, machine, job, ready) + shop.time[machine, job]
+            if (end, shop.energy[machine, job]) < best:
+                chosen, best = machine, (end, shop.energy[machine, job])
+    return chosen
+
+
+@inline
+def least_energy(shop: Shop, floor: Floor, stage: int, job: int, ready: int) -> int:
+    """Return the machine of least processing energy, then of earliest end; NOBODY if the job skips."""
+    chosen, best = NOBODY, (np.inf, NEVER)
+    for machine in range(*machines_of(shop, stage)):
+        if shop.time[machine, job] != INELIGIBLE:
+            end = next_start(shop, floor, machine, job, ready) + shop.time[machine, job]
+            if (shop.energy[machine, job], end) < best:
+                chosen, best = machine, (shop.energy[machine, job], end)
+    return chosen
+
+
+class Sketch(NamedTuple):
+    """What a given plan asks for, by stage and job.
+
+    Attributes
+    ----------
+    machine
+        NOBODY where it has no usable wish.
+    turn
+        Orders a stage's operations.
+    start
+        No earlier than this.
+    """
+
+    machine: Integers
+    turn: Integers
+    start: Integers
+
+
+@kernel
+def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor, archive: Archive) -> None:
+    """Build and offer the feasible timetable nearest to a sketch. What it lacks goes in as it arrives."""
+    for stage in range(len(shop.transport)):
+        open_stage(shop, table, floor, stage)
+        wished, starts = sketch.machine[stage], table.start[stage]
+        for job in range(len(wished)):
+            starts[job] = table.ready[stage, job] if wished[job] == NOBODY else sketch.start[stage, job]
+        sort_by(floor.order, sketch.turn[stage], floor.spare)
+        sort_by(floor.order, starts, floor.spare)
+        for job in floor.order:
+            machine, ready = wished[job], max(table.ready[stage, job], starts[job])
+            if machine == NOBODY:
+                machine = first_to_finish(shop, floor, stage, job, ready)
+            if machine != NOBODY:
+                append(shop, table, floor, stage, machine, job, ready)
+    offer(shop, archive, table, score_of(shop, table))
