@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from wattshop.judge import views
 from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
+from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
 from wattshop.judge.runs import delays, makespan, runs_of
 from wattshop.judge.shop import Shop
@@ -90,5 +91,5 @@ class Judge:
             energy=verdict.energy if complete else None,
             tardiness=verdict.tardiness if complete else None,
             energy_breakdown=verdict.breakdown if complete else None,
-            retimed=None if found else self.schedule(plan),
+            retimed=None if found else self.schedule(retime(self._shop, plan)),
         )

@@ -65,6 +65,7 @@ class Station:
         }
         self.standby_rate = machine.standby_power * scale / TICKS
         self.switch_energy = machine.switch_energy or 0.0
+        self.min_off_time = to_ticks(machine.min_off_time)
         self.off_from = _off_from(machine, scale)
         self.downtime = sorted((instance.ticks(d.start), instance.ticks(d.end)) for d in machine.downtime)
         self._down_starts = [start for start, _ in self.downtime]
@@ -80,6 +81,12 @@ class Station:
         if begun and self._furthest[begun - 1][1] > begin:
             return self._furthest[begun - 1]
         return None
+
+    def uptime_around(self, begin: int, end: int) -> tuple[int, int]:
+        """Return how far work from `begin` to `end` can stretch either way before it meets downtime."""
+        begun = bisect_left(self._down_starts, end)
+        since = min(self._furthest[begun - 1][1], begin) if begun else -NEVER
+        return since, self._down_starts[begun] if begun < len(self.downtime) else NEVER
 
 
 def _ends_later(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:

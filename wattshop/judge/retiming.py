@@ -1,0 +1,198 @@
+"""Moves a feasible plan's operations in time to save energy, keeping its machines and orders.
+
+One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run from the
+last stage back, leaning late, and from the first stage on, leaning early, so that each machine makes room
+for the next. They start from the plan as given, as early as possible and as late as possible.
+"""
+
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+from math import fsum
+
+import numpy as np
+
+from wattshop.judge.idling import early_levels, late_levels
+from wattshop.judge.runs import Run, makespan, runs_of
+from wattshop.judge.shop import NEVER, Shop, tidy
+from wattshop.model import Plan
+
+_MOST_ROUNDS = 4
+# Giving up on a long row of short windows keeps the time linear.
+_MOST_DOWNTIMES_PASSED = 16
+
+Starts = list[int]
+
+
+def retime(shop: Shop, plan: Plan) -> Plan:
+    """Return the plan with no more energy, makespan or tardiness of any job, and fixed work unmoved."""
+    lanes = _lanes(shop, runs_of(shop, plan))
+    given = plan.starts.tolist()
+    earliest, latest = list(given), list(given)
+    for lane in lanes:
+        earliest[lane.places] = lane.earliest(earliest)
+    for lane in reversed(lanes):
+        latest[lane.places] = lane.latest(latest)
+    timings = [
+        given,
+        _descend(lanes, list(given), late=True),
+        _descend(lanes, earliest, late=True),
+        _descend(lanes, latest, late=False),
+    ]
+    best = min(timings, key=lambda starts: _idle_energy(lanes, starts))
+    _undo_needless_moves(lanes, best, given)
+    return Plan(plan.jobs, plan.machines, np.array(best, dtype=np.int64))
+
+
+class _Lane:
+    """One machine's operations, which are a slice of the plan's starts, and what holds each in place.
+
+    A limit that the given plan oversteps, within the judge's tolerance, is eased by just that much.
+
+    Attributes
+    ----------
+    offsets
+        From the first start to each start, when there are no gaps.
+    floors, ceilings
+        The limits on each start that no other operation sets.
+    before, after
+        The place of the job's neighbouring operation and the least time between the two starts, or None.
+    """
+
+    def __init__(self, run: Run, first: int) -> None:
+        self.station = run.station
+        self.places = slice(first, first + len(run.jobs))
+        self.setups = [start - begin for begin, start in zip(run.begins, run.starts, strict=True)]
+        self.times = [end - start for start, end in zip(run.starts, run.ends, strict=True)]
+        self.steps = [
+            later - start - gap for (start, later), gap in zip(pairwise(run.starts), run.gaps(), strict=True)
+        ]
+        eased = (step + min(gap, 0) for step, gap in zip(self.steps, run.gaps(), strict=True))
+        self.offsets = list(accumulate(eased, initial=0))
+        self.floors: Starts = []
+        self.ceilings: Starts = []
+        self.before: list[tuple[int, int] | None] = []
+        self.after: list[tuple[int, int] | None] = [None] * len(run.jobs)
+
+    def idle_energy(self, timing: Starts) -> float:
+        gaps = (
+            later - start - step for (start, later), step in zip(pairwise(timing), self.steps, strict=True)
+        )
+        return tidy(fsum(map(self.station.idle_energy, gaps)))
+
+    def earliest(self, starts: Starts) -> Starts:
+        """Return the earliest timing that the other machines' starts allow."""
+        wishes = [
+            max(floor, starts[link[0]] + link[1]) if link else floor
+            for floor, link in zip(self.floors, self.before, strict=True)
+        ]
+        return self._placed(wishes, starts[self.places])
+
+    def latest(self, starts: Starts) -> Starts:
+        timing, level = starts[self.places], NEVER
+        for k in reversed(range(len(timing))):
+            start = min(self.ceilings[k], level + self.offsets[k])
+            if link := self.after[k]:
+                start = min(start, starts[link[0]] - link[1])
+            timing[k] = self._clear(k, start, timing[k]) if self.station.downtime else start
+            level = timing[k] - self.offsets[k]
+        return timing
+
+    def cheapest(self, starts: Starts, *, late: bool) -> Starts:
+        """Return the best timing found within the room that the other machines leave."""
+        current, latest = starts[self.places], self.latest(starts)
+        timings = []
+        for lows, highs in self._corridors(self.earliest(starts), current, latest):
+            levels = (late_levels if late else early_levels)(self.station, lows, highs)
+            wishes = [level + offset for level, offset in zip(levels, self.offsets, strict=True)]
+            timings.append(self._placed(wishes, latest) if self.station.downtime else wishes)
+        return min([*timings, current], key=self.idle_energy)
+
+    def _corridors(
+        self, earliest: Starts, current: Starts, latest: Starts
+    ) -> Iterator[tuple[Starts, Starts]]:
+        """Yield the lowest and highest levels: of all the room, and of that between the same downtimes."""
+        yield self._levels(earliest), self._levels(latest)
+        if not self.station.downtime:
+            return
+        lows, highs = [], []
+        for k, start in enumerate(current):
+            since, until = self.station.uptime_around(start - self.setups[k], start + self.times[k])
+            lows.append(max(earliest[k], since + self.setups[k]))
+            highs.append(min(latest[k], until - self.times[k]))
+        yield (
+            list(accumulate(self._levels(lows), max)),
+            list(accumulate(self._levels(highs)[::-1], min))[::-1],
+        )
+
+    def _levels(self, timing: Starts) -> list[int]:
+        return [start - offset for start, offset in zip(timing, self.offsets, strict=True)]
+
+    def _placed(self, wishes: Starts, feasible: Starts) -> Starts:
+        """Start each operation as soon after its wish as it fits, at the latest as in `feasible`."""
+        timing, level = [], -NEVER
+        for k, (wish, offset) in enumerate(zip(wishes, self.offsets, strict=True)):
+            start = max(wish, level + offset)
+            timing.append(self._clear(k, start, feasible[k]) if self.station.downtime else start)
+            level = timing[k] - offset
+        return timing
+
+    def _clear(self, k: int, start: int, feasible: int) -> int:
+        """Return the first start that avoids downtime, on the way from `start` to a feasible one."""
+        forward = start < feasible
+        for _ in range(_MOST_DOWNTIMES_PASSED):
+            down = self.station.downtime_within(start - self.setups[k], start + self.times[k])
+            if down is None:
+                return min(start, feasible) if forward else max(start, feasible)
+            start = down[1] + self.setups[k] if forward else down[0] - self.times[k]
+        return feasible
+
+
+def _lanes(shop: Shop, runs: list[Run]) -> list[_Lane]:
+    horizon = makespan(runs)
+    lanes: list[_Lane] = []
+    previous: dict[int, tuple[_Lane, int, int]] = {}
+    for run in (run for run in runs if run.jobs):
+        lane = _Lane(run, lanes[-1].places.stop if lanes else 0)
+        lanes.append(lane)
+        for k, (job, start) in enumerate(zip(run.jobs, run.starts, strict=True)):
+            fixed = job in run.station.fixed
+            floor = max(shop.releases[job], run.station.opens + lane.setups[k])
+            lane.floors.append(start if fixed else min(start, floor))
+            deadline = min(horizon, shop.dues.get(job, horizon))
+            lane.ceilings.append(start if fixed else max(start, deadline - lane.times[k]))
+            lane.before.append(None)
+            if job in previous:
+                other, place, other_start = previous[job]
+                lag = min(other.times[place] + shop.transports[other.station.stage], start - other_start)
+                lane.before[k] = other.places.start + place, lag
+                other.after[place] = lane.places.start + k, lag
+                if job not in other.station.fixed:
+                    other.ceilings[place] = horizon
+            previous[job] = lane, k, start
+    return lanes
+
+
+def _idle_energy(lanes: list[_Lane], starts: Starts) -> float:
+    return tidy(fsum(lane.idle_energy(starts[lane.places]) for lane in lanes))
+
+
+def _descend(lanes: list[_Lane], starts: Starts, *, late: bool) -> Starts:
+    energy = _idle_energy(lanes, starts)
+    for _ in range(_MOST_ROUNDS):
+        for leaning_late in (late, not late):
+            for lane in reversed(lanes) if leaning_late else lanes:
+                starts[lane.places] = lane.cheapest(starts, late=leaning_late)
+        before, energy = energy, _idle_energy(lanes, starts)
+        if energy == 0 or energy >= before:
+            break
+    return starts
+
+
+def _undo_needless_moves(lanes: list[_Lane], starts: Starts, given: Starts) -> None:
+    """Give its own times back to each machine that gains nothing and is in no other's way."""
+    for lane in [*lanes, *reversed(lanes)]:
+        own = given[lane.places]
+        room = zip(lane.earliest(starts), own, lane.latest(starts), strict=True)
+        fits = all(low <= start <= high for low, start, high in room)
+        if fits and lane.idle_energy(own) <= lane.idle_energy(starts[lane.places]):
+            starts[lane.places] = own
