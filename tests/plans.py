@@ -1,7 +1,6 @@
 """Seeded random plans for an instance, as the operations that a user would send."""
 
 import random
-from datetime import datetime
 
 from wattshop.model import Instance, parse
 from wattshop.model.fields import TICKS, to_ticks
@@ -23,13 +22,19 @@ def random_plan(shop, seed, *, dawdle=0.3):
                 setups = {(setup.from_, setup.to): to_ticks(setup.time) for setup in machine.setups}
                 setup = setups.get((families[name], job.setup_family), 0)
                 opens = max(free[name], instance.ticks(instance.now), instance.ticks(machine.available_from))
-                start = max(ready[job.id], opens + setup) + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
-                for since, until in sorted((instance.ticks(d.start), instance.ticks(d.end)) for d in machine.downtime):
+                start = (
+                    max(ready[job.id], opens + setup) + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
+                )
+                for since, until in sorted(
+                    (instance.ticks(d.start), instance.ticks(d.end)) for d in machine.downtime
+                ):
                     if start + time > since and start - setup < until:
                         start = until + setup
             free[name], families[name] = start + time, job.setup_family
             ready[job.id] = start + time + to_ticks(stage.transport_time)
-            operations.append({"job": job.id, "machine": name, "start": start / TICKS, "end": free[name] / TICKS})
+            operations.append(
+                {"job": job.id, "machine": name, "start": start / TICKS, "end": free[name] / TICKS}
+            )
     return operations
 
 

@@ -130,7 +130,7 @@ def _availability(shop: Shop, run: Run) -> _Breaches:
             continue
         begins = f"starts at {shown(start)}" if begin == start else f"needs its setup from {shown(begin)}"
         if begin + SLACK < now:
-            yield "now", job, f"{begins}, but it is already {shown(now)}"
+            yield "now", job, f"{begins}, before now, which is {shown(now)}"
         if begin + SLACK < station.available_from and station.available_from > 0:
             fault = f"{begins}, before the machine is available at {shown(station.available_from)}"
             yield "available_from", job, fault

@@ -63,13 +63,14 @@ def _fault(data: Any, place: Place, message: str) -> Fault:
         cause = "is required"
     elif cause.startswith("should be a valid dictionary"):
         cause = "should be a JSON object"
-    subject = _names_along(data, place)
+    subject = names_along(data, place)
     if place and isinstance(place[-1], str):
         subject.append(place[-1])
     return Fault(pointer=pointer(place), detail=f"{', '.join(subject)}: {cause}" if subject else cause)
 
 
-def _names_along(data: Any, place: Place) -> list[str]:
+def names_along(data: Any, place: Place) -> list[str]:
+    """Return the jobs, stages and machines on the way to a place, such as "job 'A'"."""
     names = []
     for parent, step in zip(("", *place), place, strict=False):
         try:
