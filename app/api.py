@@ -1,0 +1,62 @@
+"""The HTTP application."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import Depends, FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app.access import Gate
+from app.config import Config
+from app.deps import Services, authenticate
+from app.housekeeping import keep_house
+from app.offload import Offload
+from app.openapi import PROBLEMS, add_schemas
+from app.problems import handle_problems
+from app.routes import evaluate, health, jobs, page, results
+from app.store import JobStore, Poller
+from app.webhooks import Courier
+
+_DESCRIPTION = """
+Plans a hybrid flow shop for both time and energy. Post a shop to `/jobs`, poll the job until it has
+ended, pick a point of its front, and fetch that schedule.
+"""
+
+
+def create_app(config: Config, redis_url: str) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        store, poller, offload = JobStore(redis_url), Poller(redis_url), Offload(config.pool_size)
+        app.state.services = Services(config, Gate(config), store, poller, offload, asyncio.Event())
+        tasks = [
+            asyncio.create_task(work) for work in (keep_house(store, config), Courier(store, config).run())
+        ]
+        try:
+            yield
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.wait(tasks)
+            await poller.close()
+            offload.close()
+
+    app = FastAPIOffline(
+        title="Wattshop",
+        version=version("wattshop"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        responses=PROBLEMS,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        # The default validator is a web service, and the docs must work offline.
+        swagger_ui_parameters={"validatorUrl": None},
+    )
+    for router in (jobs.router, results.router, evaluate.router):
+        app.include_router(router, dependencies=[Depends(authenticate)])
+    for router in (health.router, page.router):
+        app.include_router(router)
+    handle_problems(app)
+    add_schemas(app)
+    return app

@@ -1,0 +1,75 @@
+"""The `wattshop` command."""
+
+import logging
+import os
+from collections.abc import Mapping
+
+import click
+from pydantic import ValidationError
+
+from app.config import PREFIX, Config, known_variables, variable
+from app.logs import configure_logging
+from app.processes import python_module
+from app.supervisor import StartupError
+from wattshop.model.fields import nearest
+
+log = logging.getLogger(__name__)
+
+_EPILOG = "Each option is also an environment variable: --redis-url is WATTSHOP_REDIS_URL."
+
+
+@click.group()
+@click.version_option(package_name="wattshop")
+def main() -> None:
+    """Plan a hybrid flow shop for both time and energy."""
+
+
+@main.command(epilog=_EPILOG)
+@click.option("--host", help="Address to listen on.  [default: 127.0.0.1]")
+@click.option("--port", type=int, help="Port to listen on.  [default: 8000]")
+@click.option("--workers", type=int, help="Jobs solved at once; 0 for none.  [default: half the cores]")
+@click.option("--threads", type=int, help="Most threads for one job.  [default: cores / workers]")
+@click.option("--data-dir", metavar="DIR", help="The embedded server's data.  [default: wattshop-data]")
+@click.option("--redis-url", metavar="URL", help="Use this Redis instead of an embedded server.")
+@click.option("--allow-unauthenticated", is_flag=True, help="Serve beyond loopback without API keys.")
+def serve(**options: object) -> None:
+    """Run the API, the planner's page and workers."""
+    # Imported here to keep `wattshop solve` and `--help` quick.
+    from app.serve import run_service
+
+    try:
+        run_service(_configure(options))
+    except StartupError as error:
+        raise click.ClickException(str(error)) from None
+
+
+@main.command(epilog=_EPILOG)
+@click.option("--redis-url", metavar="URL", help="The Redis that the API uses.  [required]")
+@click.option("--threads", type=int, help="Most threads for one job.  [default: all cores]")
+def worker(**options: object) -> None:
+    """Add a worker to a running service, on any machine."""
+    if _configure(options).redis_url is None:
+        raise click.UsageError(f"Give --redis-url, or set {variable('redis_url')}.")
+    command = python_module("worker")
+    os.execv(command[0], command)
+
+
+def _configure(options: Mapping[str, object]) -> Config:
+    """Put the options that were given into the environment, where every child process finds them."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            os.environ[variable(name)] = str(value)
+    try:
+        config = Config()
+    except ValidationError as error:
+        faults = (
+            ": ".join([*(variable(str(name)) for name in each["loc"][:1]), each["msg"]])
+            for each in error.errors()
+        )
+        raise click.ClickException("\n".join(faults).replace("Value error, ", "")) from None
+    configure_logging(config)
+    known = known_variables()
+    for name in os.environ:
+        if name.startswith(PREFIX) and name not in known:
+            log.warning("%s is not a setting of the service; did you mean %s?", name, nearest(name, known))
+    return config

@@ -1,0 +1,96 @@
+"""What routes have injected. All are coroutines, since FastAPI gives each plain function a thread."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Annotated
+
+from fastapi import Depends, Path, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.requests import ClientDisconnect
+
+from app.access import Gate
+from app.config import Config, variable
+from app.offload import Offload
+from app.problems import Kind, ProblemError
+from app.store import JobStore, Poller, SolveJob
+
+
+@dataclass(frozen=True)
+class Services:
+    """The parts that live as long as the API process. `closing` is set when it is asked to stop."""
+
+    config: Config
+    gate: Gate
+    store: JobStore
+    poller: Poller
+    offload: Offload
+    closing: asyncio.Event
+
+
+def services(request: Request) -> Services:
+    found: Services = request.app.state.services
+    return found
+
+
+def no_such_job() -> ProblemError:
+    return ProblemError(Kind.NOT_FOUND, "There is no such job. It may have been deleted, or have expired.")
+
+
+_bearer = HTTPBearer(auto_error=False, description="Needed if the operator has set API keys.")
+
+
+async def authenticate(
+    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+) -> str:
+    return services(request).gate.admit(request, credentials.credentials if credentials else None)
+
+
+Owner = Annotated[str, Depends(authenticate)]
+
+
+async def _owned_job(request: Request, owner: Owner, job_id: Annotated[str, Path(alias="id")]) -> SolveJob:
+    job = await services(request).poller.get(job_id)
+    if job is None or job.owner != owner:
+        raise no_such_job()
+    return job
+
+
+async def _body(request: Request) -> bytes:
+    """Read the body whatever its Content-Type, which `curl -d` gets wrong."""
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise ProblemError(Kind.UNSUPPORTED_ENCODING, "Send the body without a Content-Encoding.")
+    limit = services(request).config.limits.max_body_bytes
+    too_large = ProblemError(
+        Kind.BODY_TOO_LARGE, f"The body is past the limit of {limit} bytes ({variable('max_body_bytes')})."
+    )
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    chunks, size = [], 0
+    try:
+        async for chunk in request.stream():
+            size += len(chunk)
+            if size > limit:
+                raise too_large
+            chunks.append(chunk)
+    except ClientDisconnect:
+        raise ProblemError(Kind.MALFORMED_BODY, "The body was cut off.") from None
+    return b"".join(chunks)
+
+
+async def _config(request: Request) -> Config:
+    return services(request).config
+
+
+async def _store(request: Request) -> JobStore:
+    return services(request).store
+
+
+async def _offload(request: Request) -> Offload:
+    return services(request).offload
+
+
+OwnedJob = Annotated[SolveJob, Depends(_owned_job)]
+Body = Annotated[bytes, Depends(_body)]
+Configured = Annotated[Config, Depends(_config)]
+Store = Annotated[JobStore, Depends(_store)]
+Offloaded = Annotated[Offload, Depends(_offload)]

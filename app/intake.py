@@ -1,0 +1,53 @@
+"""From a request's bytes to something checked. These functions run in the API's process pool."""
+
+import hashlib
+import json
+import secrets
+from typing import TypeVar
+
+from app.config import Limits
+from app.limits import check_magnitudes, check_request, check_settings
+from app.schemas import EvaluationRequest, JobRequest
+from app.store import Submission
+from app.store.codec import pack_instance, pack_settings
+from wattshop.bounds import lower_bounds
+from wattshop.formats import decode_json
+from wattshop.judge import Judge
+from wattshop.model import parse
+
+Request = TypeVar("Request", JobRequest, EvaluationRequest)
+
+
+def _read(model: type[Request], body: bytes, limits: Limits) -> Request:
+    data = decode_json(body)
+    check_request(data, limits)
+    request = parse(model, data)
+    check_magnitudes(request.instance, limits)
+    return request
+
+
+def read_submission(body: bytes, limits: Limits) -> Submission:
+    request = _read(JobRequest, body, limits)
+    # Of what was understood, so that a retry may order or space its JSON differently.
+    understood = json.dumps(request.model_dump(mode="json"), sort_keys=True)
+    settings = request.settings
+    if "time_limit" not in settings.model_fields_set:
+        settings.time_limit = min(settings.time_limit, limits.max_time_limit)
+    check_settings(settings, request.instance, limits)
+    if settings.seed is None:
+        settings.seed = secrets.randbits(31)
+    return Submission(
+        packed_instance=pack_instance(request.instance),
+        packed_settings=pack_settings(settings),
+        settings=settings.model_copy(update={"initial_schedules": []}),
+        bounds=lower_bounds(request.instance),
+        label=request.label,
+        webhook=request.webhook,
+        fingerprint=hashlib.sha256(understood.encode()).hexdigest(),
+    )
+
+
+def evaluate(body: bytes, limits: Limits) -> bytes:
+    """Return the verdict on a caller's own plan, as JSON."""
+    request = _read(EvaluationRequest, body, limits)
+    return Judge(request.instance).evaluate(request.operations).model_dump_json().encode()

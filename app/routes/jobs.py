@@ -1,0 +1,127 @@
+"""Submit, list, poll, stop and delete solve jobs."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from typing import Annotated
+from urllib.parse import urlencode
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.sse import EventSourceResponse, ServerSentEvent
+from redis import RedisError
+
+from app.config import variable
+from app.deps import Body, Configured, Offloaded, OwnedJob, Owner, Store, no_such_job, services
+from app.intake import read_submission
+from app.openapi import JOB_EXAMPLE, json_body
+from app.problems import Kind, ProblemError
+from app.schemas import JobList, JobRequest, JobState
+from app.store import IdempotencyError, QueueFullError, Status
+from app.webhooks import check_webhook
+from wattshop.model import Fault
+
+log = logging.getLogger(__name__)
+
+router = APIRouter(prefix="/jobs", tags=["jobs"])
+
+_EVENT_SECONDS = 0.25
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        max_length=255,
+        description="Retries with the same key and body give the same job, for as long as that is kept.",
+    ),
+]
+
+
+@router.post("", status_code=202, openapi_extra=json_body(JobRequest, JOB_EXAMPLE))
+async def submit_job(
+    owner: Owner,
+    body: Body,
+    config: Configured,
+    store: Store,
+    offload: Offloaded,
+    response: Response,
+    idempotency_key: IdempotencyKey = None,
+) -> JobState:
+    """Queue a shop for planning. Once accepted, the job reaches a final state whatever fails."""
+    submission = await offload(read_submission, body, config.limits)
+    if submission.webhook is not None:
+        check_webhook(submission.webhook, config.webhook_hosts)
+    key = idempotency_key and idempotency_key.removeprefix('"').removesuffix('"')
+    most = config.limits.max_queue_length
+    try:
+        job = await run_in_threadpool(store.create, submission, owner, key, most)
+    except QueueFullError:
+        detail = f"The queue is at its limit of {most} jobs ({variable('max_queue_length')})."
+        raise ProblemError(Kind.QUEUE_FULL, detail) from None
+    except IdempotencyError:
+        detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
+        raise ProblemError(Kind.IDEMPOTENCY_KEY_REUSED, detail, [Fault(pointer="", detail=detail)]) from None
+    log.info("job accepted", extra={"job_id": job.id})
+    state = JobState.of(job)
+    response.headers["Location"] = state.links.self
+    return state
+
+
+@router.get("")
+def list_jobs(
+    owner: Owner,
+    store: Store,
+    status: Status | None = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 50,
+    before: Annotated[str | None, Query(description="List the jobs older than the one with this id.")] = None,
+) -> JobList:
+    """List your jobs, newest first."""
+    jobs, more = store.newest(owner, status, before, limit)
+    query = {"status": status, "limit": limit, "before": more}
+    following = "/jobs?" + urlencode({name: value for name, value in query.items() if value})
+    return JobList(jobs=[JobState.of(job) for job in jobs], next=following if more else None)
+
+
+@router.get("/{id}")
+async def get_job(job: OwnedJob) -> JobState:
+    """Poll a job. A failed job answers 200 too, with its `error`."""
+    return JobState.of(job)
+
+
+@router.post("/{id}/stop")
+def stop_job(job: OwnedJob, store: Store) -> JobState:
+    """Cancel a queued job, or have a running one finish shortly with its best front. Safe to repeat."""
+    stopped = store.stop(job.id)
+    if stopped is None:
+        raise no_such_job()
+    log.info("job asked to stop", extra={"job_id": job.id, "status": stopped.status})
+    return JobState.of(stopped)
+
+
+@router.delete("/{id}", status_code=204)
+def delete_job(job: OwnedJob, store: Store) -> None:
+    """Stop a job and remove all its data."""
+    store.delete(job.id)
+    log.info("job deleted", extra={"job_id": job.id})
+
+
+@router.get("/{id}/events", response_class=EventSourceResponse)
+async def follow_job(request: Request, job: OwnedJob) -> AsyncIterator[ServerSentEvent]:
+    """Stream the job as `progress` events. The last is `finished`, `failed`, `cancelled` or `deleted`."""
+    shown = None
+    while not services(request).closing.is_set():
+        state = JobState.of(job)
+        if state != shown:
+            yield ServerSentEvent(event=job.status if job.ended else "progress", data=state)
+            shown = state
+        if job.ended:
+            return
+        await asyncio.sleep(_EVENT_SECONDS)
+        try:
+            latest = await services(request).poller.get(job.id)
+        except RedisError:
+            continue
+        if latest is None:
+            yield ServerSentEvent(event="deleted", data={"id": job.id})
+            return
+        job = latest

@@ -1,0 +1,107 @@
+"""The bodies of requests and answers that are the service's own."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, Field
+
+from app.problems import Kind, Problem
+from app.store import Counters, Delivery, FrontPoint, SolveJob, Status, StoredFront
+from wattshop.model import Bounds, Instance, Settings
+from wattshop.model.fields import Input, Text
+from wattshop.model.front import StopReason, named_points
+from wattshop.model.schedule import GivenOperation
+
+_FAILURES = {"worker-died": Kind.WORKER_DIED, "solver-error": Kind.SOLVER_ERROR}
+
+
+class JobRequest(Input):
+    """A shop to plan."""
+
+    instance: Instance
+    settings: Settings = Field(default_factory=Settings)
+    label: Text | None = Field(default=None, description="Your own name for the job.")
+    webhook: Text | None = Field(
+        default=None, description="A URL to call when the job ends. The operator must allow its host."
+    )
+
+
+class EvaluationRequest(Input):
+    """A shop and a plan of your own for it."""
+
+    instance: Instance
+    operations: list[GivenOperation]
+
+
+class Links(BaseModel):
+    """Paths on this service."""
+
+    self: str
+    instance: str
+    front: str
+    events: str
+    stop: str
+
+
+class JobState(BaseModel):
+    """A solve job and how it stands."""
+
+    id: str
+    status: Status
+    label: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    settings: Annotated[Settings, Field(description="As in effect, but without `initial_schedules`.")]
+    progress: Counters
+    attempts: int = Field(description="How often a worker has taken the job.")
+    stop_reason: StopReason | None
+    error: Problem | None
+    webhook: Delivery | None
+    links: Links
+
+    @classmethod
+    def of(cls, job: SolveJob) -> Self:
+        path = f"/jobs/{job.id}"
+        links = Links(
+            self=path,
+            instance=f"{path}/instance",
+            front=f"{path}/front",
+            events=f"{path}/events",
+            stop=f"{path}/stop",
+        )
+        error = _FAILURES[job.failure.cause].problem(job.failure.detail) if job.failure else None
+        return cls.model_validate({**vars(job), "error": error, "links": links})
+
+
+class JobList(BaseModel):
+    """Jobs, newest first."""
+
+    jobs: list[JobState]
+    next: str | None = Field(description="The path of the next page, if there is one.")
+
+
+class ParetoFront(BaseModel):
+    """The schedules that no other beats in both objectives, by rising makespan."""
+
+    final: bool = Field(description="The job has ended, so the front will not change.")
+    points: list[FrontPoint]
+    named: dict[str, str] = Field(description="The ids of `fastest`, `balanced` and `greenest`.")
+    bounds: Bounds
+
+    @classmethod
+    def of(cls, front: StoredFront, *, final: bool) -> Self:
+        named = {name: point.id for name, point in named_points(front.points).items()}
+        return cls(final=final, points=front.points, named=named, bounds=front.bounds)
+
+
+class Health(BaseModel):
+    """The API process is alive."""
+
+    status: Literal["ok"] = "ok"
+
+
+class Readiness(Health):
+    """The job store takes jobs."""
+
+    workers: int = Field(description="Workers that are ready or solving. Jobs wait while there is none.")

@@ -1,0 +1,37 @@
+"""Solve jobs and their queue, in Redis."""
+
+from app.store.attempts import Attempt, AttemptLostError
+from app.store.codec import unpack_instance, unpack_plan
+from app.store.connection import connect, durability_warnings
+from app.store.jobs import IdempotencyError, JobStore, Poller, QueueFullError
+from app.store.records import (
+    Counters,
+    Delivery,
+    FrontPoint,
+    SolveJob,
+    Status,
+    StoredFront,
+    Submission,
+)
+from app.store.sweeper import Sweeper
+
+__all__ = [
+    "Attempt",
+    "AttemptLostError",
+    "Counters",
+    "Delivery",
+    "FrontPoint",
+    "IdempotencyError",
+    "JobStore",
+    "Poller",
+    "QueueFullError",
+    "SolveJob",
+    "Status",
+    "StoredFront",
+    "Submission",
+    "Sweeper",
+    "connect",
+    "durability_warnings",
+    "unpack_instance",
+    "unpack_plan",
+]

@@ -1,0 +1,51 @@
+"""The compact forms of a job's large parts. Each is one byte of format version, then zlib data."""
+
+import json
+import zlib
+
+import numpy as np
+
+from wattshop.model import Instance, Plan, Settings
+
+_VERSION = b"\x01"
+
+
+def _pack(raw: bytes) -> bytes:
+    return _VERSION + zlib.compress(raw, level=1)
+
+
+def unpack(packed: bytes) -> bytes:
+    if packed[:1] != _VERSION:
+        raise ValueError(f"stored data has format version {packed[0]}, which needs a newer Wattshop")
+    return zlib.decompress(packed[1:])
+
+
+def pack_instance(instance: Instance) -> bytes:
+    return _pack(instance.model_dump_json(exclude_none=True).encode())
+
+
+def unpack_instance(packed: bytes) -> Instance:
+    return Instance.model_validate(json.loads(unpack(packed)))
+
+
+def pack_settings(settings: Settings) -> bytes:
+    return _pack(settings.model_dump_json().encode())
+
+
+def unpack_settings(packed: bytes) -> Settings:
+    return Settings.model_validate(json.loads(unpack(packed)))
+
+
+def pack_plan(plan: Plan) -> bytes:
+    """Store jobs, machines and the steps between starts as little-endian 64-bit integers.
+
+    All first bytes come first, then all second bytes, and so on: the high ones are nearly all zero.
+    """
+    columns = np.concatenate([plan.jobs, plan.machines, np.diff(plan.starts, prepend=0)]).astype("<i8")
+    return _pack(columns.view(np.uint8).reshape(-1, 8).T.tobytes())
+
+
+def unpack_plan(packed: bytes) -> Plan:
+    planes = np.frombuffer(unpack(packed), np.uint8).reshape(8, -1)
+    jobs, machines, steps = np.frombuffer(planes.T.tobytes(), "<i8").reshape(3, -1)
+    return Plan(jobs.astype(np.int32), machines.astype(np.int32), np.cumsum(steps, dtype=np.int64))

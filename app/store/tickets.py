@@ -1,0 +1,51 @@
+"""The RQ queue. An entry is only a ticket to start a job: the job's own record says what is true."""
+
+from redis import Redis
+from redis.client import Pipeline
+from rq import Queue, worker_registration
+from rq.job import Job
+from rq.serializers import JSONSerializer
+
+from app.store import keys
+
+_TASK = "worker.solving.run_attempt"
+
+
+class Tickets:
+    def __init__(self, connection: Redis) -> None:
+        self._redis = connection
+        self.queue = Queue(keys.QUEUE_NAME, connection=connection, serializer=JSONSerializer)
+
+    def issue(self, pipe: Pipeline, ticket: str, *, at_front: bool) -> None:
+        # No timeout of RQ's: its alarm cannot interrupt a kernel, so the worker keeps the time itself.
+        self.queue.enqueue_call(
+            _TASK, args=(ticket,), job_id=ticket, timeout=-1, at_front=at_front, pipeline=pipe
+        )
+        pipe.sadd(keys.QUEUED, ticket)
+
+    def withdrawal(self, ticket: str) -> list[list[str]]:
+        """Return the commands that remove every trace of a ticket."""
+        return [
+            ["LREM", self.queue.key, "0", ticket],
+            ["LREM", self.queue.intermediate_queue_key, "0", ticket],
+            ["DEL", Job.key_for(ticket)],
+            ["SREM", keys.QUEUED, ticket],
+        ]
+
+    def taken(self) -> dict[str, float | None]:
+        """Return the tickets that have left the queue, with their heartbeats; None if not yet started."""
+        with self._redis.pipeline() as pipe:
+            pipe.smembers(keys.QUEUED)
+            pipe.lrange(self.queue.key, 0, -1)
+            pipe.zrange(keys.RUNNING, 0, -1, withscores=True)
+            queued, waiting, running = pipe.execute()
+        beats = dict.fromkeys(set(queued) - set(waiting)) | dict(running)
+        return {ticket.decode(): count for ticket, count in beats.items()}
+
+    def count_workers(self) -> int:
+        """Count the workers that have been heard from within their lease."""
+        registered = worker_registration.get_keys(self.queue)
+        return self._redis.exists(*registered) if registered else 0
+
+    def forget_dead_workers(self) -> None:
+        worker_registration.clean_worker_registry(self.queue)

@@ -1,0 +1,166 @@
+"""Real services for tests and benchmarks: `wattshop serve`, `wattshop worker` and Valkey as processes."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx2
+import psutil
+import redis
+
+WATTSHOP = str(Path(sys.executable).with_name("wattshop"))
+ENDED = ("finished", "failed", "cancelled")
+
+PATIENCE = 60
+COMPILE_PATIENCE = 900
+
+
+def until(condition, seconds=PATIENCE):
+    """Return the first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"waited {seconds} s in vain")
+        time.sleep(0.05)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def environment(**settings):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("WATTSHOP_")}
+    return inherited | {f"WATTSHOP_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def is_gone(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+class Command:
+    """A `wattshop` command in the background, and its log."""
+
+    def __init__(self, log_path, *arguments, **settings):
+        self._log_path = log_path
+        self._arguments = arguments
+        self.settings = settings
+        self.start()
+
+    def start(self):
+        with self._log_path.open("ab") as log:
+            self.process = psutil.Popen(
+                [WATTSHOP, *self._arguments], env=environment(**self.settings), stdout=log, stderr=log
+            )
+
+    def family(self):
+        return [self.process, *self.process.children(recursive=True)]
+
+    def stop(self):
+        if self.process.poll() is None:
+            self.process.terminate()
+            try:
+                self.process.wait(PATIENCE)
+            except (psutil.TimeoutExpired, subprocess.TimeoutExpired):
+                self.kill()
+
+    def kill(self):
+        """Kill -9 every process of the command at once."""
+        family = self.family()
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self.process.wait()
+        until(lambda: all(map(is_gone, family)))
+
+    def output(self):
+        return self._log_path.read_text()
+
+    def logged(self, message, **fields):
+        """Return the log's entries with this message and these fields."""
+        lines = self.output().split("\n")[:-1]
+        entries = (json.loads(line) for line in lines if line.startswith("{"))
+        return [entry for entry in entries if entry.items() >= {"message": message, **fields}.items()]
+
+    def horse(self, job_id, attempt=1):
+        """Return the work horse of a job's attempt, once it is solving."""
+        entries = until(lambda: self.logged("solving", job_id=job_id)[attempt - 1 :])
+        return psutil.Process(entries[0]["pid"])
+
+
+class Service(Command):
+    """`wattshop serve` on a free port. Keywords are its settings; `http` sends the first API key."""
+
+    def __init__(self, folder, workers=1, **settings):
+        settings = {"port": free_port(), "data_dir": folder / "data", "threads": 1, **settings}
+        self.url = f"http://127.0.0.1:{settings['port']}"
+        key = settings.get("api_keys", "").split(",")[0].rpartition(":")[2]
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
+        self.http = httpx2.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
+        super().__init__(folder / "serve.log", "serve", workers=workers, **settings)
+
+    def ready(self, workers=None):
+        """Wait until the API answers and its workers are warm."""
+        wanted = self.settings["workers"] if workers is None else workers
+
+        def answers():
+            assert self.process.poll() is None, self.output()
+            with suppress(httpx2.TransportError):
+                return self.http.get("/readyz").json().get("workers", -1) >= wanted
+
+        until(answers, COMPILE_PATIENCE)
+        return self
+
+    @property
+    def redis_url(self):
+        return self.settings.get("redis_url") or f"unix://{self.settings['data_dir']}/valkey.sock"
+
+    def redis(self):
+        return redis.Redis.from_url(self.redis_url)
+
+    def child(self, name):
+        """Return the latest process called `api`, `valkey`, `worker-1` and so on."""
+        return psutil.Process(self.logged("process started", child=name)[-1]["child_pid"])
+
+    def get(self, path):
+        response = self.http.get(path)
+        assert response.status_code == 200, response.text
+        return response.json()
+
+    def submit(self, body):
+        response = self.http.post("/jobs", json=body)
+        assert response.status_code == 202, response.text
+        return response.json()["id"]
+
+    def wait(self, job_id, condition=lambda job: job["status"] in ENDED):
+        """Poll a job, through outages, until `condition` holds: by default, until it has ended."""
+
+        def poll():
+            with suppress(httpx2.TransportError):
+                response = self.http.get(f"/jobs/{job_id}")
+                assert response.status_code in (200, 503), response.text
+                return response.is_success and condition(response.json()) and response.json()
+
+        return until(poll)
+
+
+@contextmanager
+def serving(**settings):
+    # Not under pytest's tmp_path, which can be too long for the path of a socket.
+    with tempfile.TemporaryDirectory(prefix="wattshop-", dir="/tmp") as folder:
+        service = Service(Path(folder), **settings)
+        try:
+            yield service.ready()
+        finally:
+            service.stop()
+            service.http.close()

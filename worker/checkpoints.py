@@ -1,0 +1,96 @@
+"""Saves a running search's progress and front, without holding the search up."""
+
+import time
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+
+from redis import RedisError
+
+from app.store import Attempt, Counters, StoredFront
+from app.store.codec import pack_plan
+from wattshop.model import Bounds, Front, Point, Progress
+from worker.patience import patiently
+
+_REPORT_SECONDS = 0.25
+_CHECKPOINT_SECONDS = 0.5
+
+_REST = 10
+"""After a checkpoint, wait this many times as long as it took, so that large fronts are saved less often."""
+
+_SPARE_OPERATIONS = 2_000_000
+"""The size, in all, of the plans that are kept after leaving the front, since callers may have their ids."""
+
+
+class Checkpoints:
+    """The writes of one attempt. `earlier` is what the attempts before it did."""
+
+    def __init__(self, attempt: Attempt, earlier: Counters, bounds: Bounds, drafts: Iterable[str]) -> None:
+        self._attempt = attempt
+        self._earlier = earlier
+        self._bounds = bounds
+        self._stored = list(drafts)
+        self._writer = ThreadPoolExecutor(1)
+        self._writing: Future[None] | None = None
+        self._revision: int | None = None
+        self._report_at = self._checkpoint_at = 0.0
+
+    def offer(self, progress: Progress) -> None:
+        """Start a write in the background, if one is due and the last has ended."""
+        now = time.monotonic()
+        if self._writing and not self._writing.done():
+            return
+        self._wait()
+        improved = progress.front_size > 0 and progress.revision != self._revision
+        if improved and now >= self._checkpoint_at:
+            self._writing = self._writer.submit(self._save, progress, progress.points())
+        elif now >= self._report_at:
+            self._writing = self._writer.submit(self._attempt.report, self._counters(progress))
+        else:
+            return
+        self._report_at = now + _REPORT_SECONDS
+
+    def flush(self, progress: Progress) -> None:
+        """Save the search as it stands, if Redis is there."""
+        self._wait()
+        if progress.front_size:
+            with suppress(RedisError):
+                self._save(progress, progress.points())
+
+    def finish(self, front: Front) -> None:
+        """Store the result, however long Redis takes to come back."""
+        self._wait()
+        plans = {point.id: pack_plan(point.plan) for point in front.points}
+        stored = StoredFront.of(front.points, front.bounds)
+        patiently(lambda: self._attempt.finish(self._counters(front), stored, plans, front.stop_reason))
+
+    def _wait(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing:
+            # The next write makes up for one that failed.
+            with suppress(RedisError):
+                writing.result()
+
+    def _counters(self, state: Progress | Front) -> Counters:
+        return Counters(
+            elapsed=round(self._earlier.elapsed + state.elapsed, 3),
+            generations=self._earlier.generations + state.generations,
+            evaluations=self._earlier.evaluations + state.evaluations,
+        )
+
+    def _save(self, progress: Progress, points: Sequence[Point]) -> None:
+        started = time.monotonic()
+        self._checkpoint_at = started + _CHECKPOINT_SECONDS
+        plans = {point.id: point.plan for point in points}
+        added = {point_id: pack_plan(plans[point_id]) for point_id in plans.keys() - self._stored}
+        replaced = [point_id for point_id in self._stored if point_id not in plans]
+        spare = max(len(points), _SPARE_OPERATIONS // len(points[0].plan.jobs))
+        dropped = replaced[:-spare]
+        # Forgotten first: the write may go through even if its answer does not come.
+        self._stored = [*replaced[-spare:], *(point_id for point_id in plans if point_id not in added)]
+        self._attempt.checkpoint(
+            self._counters(progress), StoredFront.of(points, self._bounds), added, dropped
+        )
+        self._stored.extend(added)
+        self._revision = progress.revision
+        self._checkpoint_at = max(self._checkpoint_at, started + _REST * (time.monotonic() - started))

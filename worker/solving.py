@@ -1,0 +1,121 @@
+"""What the work horse does: load a job, solve it from its checkpoint, and store the result."""
+
+import logging
+import signal
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TypeVar
+
+from redis import RedisError
+from wattshop.solver import solve
+
+from app.config import Config
+from app.store import Attempt, AttemptLostError, JobStore, SolveJob, unpack_instance, unpack_plan
+from app.store.codec import unpack_settings
+from wattshop.model import Progress, Settings
+from worker.checkpoints import Checkpoints
+from worker.patience import patiently
+
+log = logging.getLogger(__name__)
+
+Part = TypeVar("Part")
+
+HANDED_BACK = 75
+"""The exit code of a work horse that left its job unfinished because it was asked to."""
+
+_POLL_SECONDS = 0.1
+_WRITE_TIMEOUT = 30
+
+
+class _InterruptedError(Exception):
+    """Leaves the search at once: judging a front that is not final would only delay the hand-back."""
+
+
+def run_attempt(ticket: str) -> int:
+    """Run the attempt that holds `ticket`, and return the work horse's exit code."""
+    config = Config()
+    assert config.redis_url is not None
+    attempt = Attempt(JobStore(config.redis_url, _WRITE_TIMEOUT), ticket)
+    about = {"job_id": attempt.job_id}
+    try:
+        _Run(attempt, config.lease_seconds).solve()
+    except _InterruptedError:
+        return HANDED_BACK
+    except AttemptLostError:
+        log.info("job is no longer this worker's", extra=about)
+    except Exception as error:
+        log.exception("job failed", extra=about)
+        detail = f"{type(error).__name__}: {error}"[:1000]
+        with suppress(AttemptLostError):
+            patiently(lambda: attempt.fail(detail))
+    return 0
+
+
+def _remaining(settings: Settings, job: SolveJob) -> Settings:
+    """Return the settings for what earlier attempts have left of the budget."""
+    done = job.progress
+    left = {"threads": job.settings.threads, "time_limit": max(settings.time_limit - done.elapsed, 0.001)}
+    if settings.max_generations is not None:
+        left["max_generations"] = max(settings.max_generations - done.generations, 1)
+    if settings.seed is not None:
+        # The same seed would retrace the steps already taken.
+        left["seed"] = settings.seed ^ done.evaluations
+    return settings.model_copy(update=left)
+
+
+class _Run:
+    def __init__(self, attempt: Attempt, lease: float) -> None:
+        self._attempt = attempt
+        self._lease = lease
+        self._interrupted = self._stop_requested = False
+        self._poll_at = 0.0
+        self._heard_at = time.monotonic()
+
+    def solve(self) -> None:
+        store, job_id = self._attempt.store, self._attempt.job_id
+        job = patiently(self._attempt.job)
+        instance = unpack_instance(_load(lambda: store.packed(job_id, "instance")))
+        settings = unpack_settings(_load(lambda: store.packed(job_id, "settings")))
+        shown = _load(lambda: store.front(job_id))
+        resume = [unpack_plan(_load(partial(store.packed_plan, job_id, point.id))) for point in shown.points]
+        checkpoints = Checkpoints(
+            self._attempt, job.progress, shown.bounds, patiently(self._attempt.draft_ids)
+        )
+
+        def on_progress(progress: Progress) -> None:
+            if self._interrupted:
+                checkpoints.flush(progress)
+                raise _InterruptedError
+            checkpoints.offer(progress)
+
+        signal.signal(signal.SIGTERM, self._interrupt)
+        log.info("solving", extra={"job_id": job_id, "resumed_points": len(resume)})
+        front = solve(instance, _remaining(settings, job), on_progress, self._should_stop, resume=resume)
+        checkpoints.finish(front)
+        log.info(
+            "job finished",
+            extra={"job_id": job_id, "stop_reason": front.stop_reason, "front_size": len(front.points)},
+        )
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+
+    def _should_stop(self) -> bool:
+        if time.monotonic() >= self._poll_at:
+            # Solve on through a short outage. In a long one, another worker may be given the job: wait.
+            with suppress(RedisError):
+                job = patiently(
+                    self._attempt.job, lambda: time.monotonic() - self._heard_at < self._lease / 2
+                )
+                self._stop_requested, self._heard_at = job.stop_requested, time.monotonic()
+            self._poll_at = time.monotonic() + _POLL_SECONDS
+        return self._stop_requested
+
+
+def _load(read: Callable[[], Part | None]) -> Part:
+    part = patiently(read)
+    if part is None:
+        raise AttemptLostError
+    return part
