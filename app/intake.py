@@ -8,7 +8,7 @@ from typing import TypeVar
 from app.config import Limits
 from app.limits import check_magnitudes, check_request, check_settings
 from app.schemas import EvaluationRequest, JobRequest
-from app.store import Submission
+from app.store import JobSettings, Submission
 from app.store.codec import pack_instance, pack_settings
 from wattshop.bounds import lower_bounds
 from wattshop.formats import decode_json
@@ -39,7 +39,7 @@ def read_submission(body: bytes, limits: Limits) -> Submission:
     return Submission(
         packed_instance=pack_instance(request.instance),
         packed_settings=pack_settings(settings),
-        settings=settings.model_copy(update={"initial_schedules": []}),
+        settings=JobSettings.model_validate(settings.model_dump(exclude={"initial_schedules"})),
         bounds=lower_bounds(request.instance),
         label=request.label,
         webhook=request.webhook,

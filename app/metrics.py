@@ -18,7 +18,7 @@ class StoreCollector(Collector):
         for name, meaning, value in (
             ("queue_depth", "Jobs that wait for a worker.", found.queued),
             ("jobs_running", "Jobs that are being solved.", found.running),
-            ("workers", "Workers that are ready or solving.", self._store.tickets.count_workers()),
+            ("workers", "Workers that are ready or solving.", len(self._store.tickets.worker_hosts())),
             ("webhooks_pending", "Webhooks that wait to be delivered.", found.pending_webhooks),
             ("store_bytes", "Memory that Redis uses.", found.used_bytes),
         ):

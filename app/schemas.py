@@ -1,12 +1,12 @@
 """The bodies of requests and answers that are the service's own."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
 from app.problems import Kind, Problem
-from app.store import Counters, Delivery, FrontPoint, SolveJob, Status, StoredFront
+from app.store import Counters, Delivery, FrontPoint, JobSettings, SolveJob, Status, StoredFront
 from wattshop.model import Bounds, Instance, Settings
 from wattshop.model.fields import Input, Text
 from wattshop.model.front import StopReason, named_points
@@ -52,7 +52,7 @@ class JobState(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
-    settings: Annotated[Settings, Field(description="As in effect, but without `initial_schedules`.")]
+    settings: JobSettings
     progress: Counters
     attempts: int = Field(description="How often a worker has taken the job.")
     stop_reason: StopReason | None

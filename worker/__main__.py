@@ -18,7 +18,6 @@ def main() -> None:
     log.info("loading the solver; the first start compiles it, and jobs wait in the queue until then")
     started = time.monotonic()
     from wattshop.solver import warm_up
-
     from worker.rq_worker import SolveWorker
 
     warm_up()

@@ -9,12 +9,12 @@ from functools import partial
 from typing import TypeVar
 
 from redis import RedisError
-from wattshop.solver import solve
 
 from app.config import Config
 from app.store import Attempt, AttemptLostError, JobStore, SolveJob, unpack_instance, unpack_plan
 from app.store.codec import unpack_settings
 from wattshop.model import Progress, Settings
+from wattshop.solver import solve
 from worker.checkpoints import Checkpoints
 from worker.patience import patiently
 

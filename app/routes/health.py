@@ -21,7 +21,7 @@ async def get_health() -> Health:
 def get_readiness(store: Store) -> Readiness:
     """Answers 200 if Redis takes jobs, and 503 while it is away or full."""
     store.check_writable()
-    return Readiness(workers=store.tickets.count_workers())
+    return Readiness(workers=len(store.tickets.worker_hosts()))
 
 
 @router.get("/metrics", response_class=PlainTextResponse, dependencies=[Depends(authenticate)])

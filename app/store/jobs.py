@@ -8,7 +8,7 @@ from typing import Any
 from redis.client import Pipeline
 
 from app.store import keys
-from app.store.connection import connect, connect_async
+from app.store.connection import TIMEOUT, connect, connect_async
 from app.store.records import Delivery, SolveJob, Status, StoredFront, Submission, new_job_id, now
 from app.store.statistics import Statistics, count, count_change
 from app.store.tickets import Tickets
@@ -39,7 +39,7 @@ def _parse(stored: bytes | str | None) -> SolveJob | None:
 class JobStore:
     """Solve jobs in one Redis database. Any method raises RedisError while that is away."""
 
-    def __init__(self, url: str, timeout: float = 2) -> None:
+    def __init__(self, url: str, timeout: float = TIMEOUT) -> None:
         # Untyped, because redis-py's hints cannot know that this client answers in bytes.
         self.redis: Any = connect(url, timeout)
         self.tickets = Tickets(self.redis)

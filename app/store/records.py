@@ -11,6 +11,7 @@ from pydantic import BaseModel, Field
 
 from wattshop.model import Bounds, Point, Settings
 from wattshop.model.front import StopReason
+from wattshop.model.schedule import GivenSchedule
 
 Status = Literal["queued", "running", "finished", "failed", "cancelled"]
 
@@ -26,6 +27,12 @@ def new_job_id() -> str:
 
 def job_of(ticket: str) -> str:
     return ticket.partition("-")[0]
+
+
+class JobSettings(Settings):
+    """The settings in effect. `initial_schedules` is left out, so that a poll stays small."""
+
+    initial_schedules: list[GivenSchedule] = Field(default_factory=list, exclude=True)
 
 
 class Counters(BaseModel):
@@ -57,8 +64,6 @@ class SolveJob(BaseModel):
 
     Attributes
     ----------
-    settings
-        Without `initial_schedules`, which are stored beside the instance.
     ticket
         The id of the job's queue entry, and then of the attempt that took it. It is new each time that
         the job is queued, and only its holder may write progress or a result.
@@ -74,7 +79,7 @@ class SolveJob(BaseModel):
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
-    settings: Settings
+    settings: JobSettings
     progress: Counters = Field(default_factory=Counters)
     stop_requested: bool = False
     stop_reason: StopReason | None = None
@@ -126,7 +131,7 @@ class Submission:
 
     packed_instance: bytes
     packed_settings: bytes
-    settings: Settings
+    settings: JobSettings
     bounds: Bounds
     label: str | None
     webhook: str | None

@@ -19,23 +19,26 @@ class Sweeper:
     def __init__(self, store: JobStore, lease_seconds: float) -> None:
         self._store = store
         self._lease = lease_seconds
-        self._first_seen: dict[tuple[str, float | None], float] = {}
+        self._silence: dict[tuple[str, float | None], float] = {}
+        self._swept_at = time.monotonic()
 
     def sweep(self) -> None:
         """Call several times a lease."""
         try:
             self._sweep()
         except RedisError:
-            self._first_seen = {}
+            self._silence = {}
             raise
 
     def _sweep(self) -> None:
-        now = time.monotonic()
         self._store.check_writable()
         taken = self._store.tickets.taken()
-        self._first_seen = {state: self._first_seen.get(state, time.monotonic()) for state in taken.items()}
-        for (ticket, beats), since in self._first_seen.items():
-            if now - since > self._lease:
+        # Capped, because a long step means that Redis or this process stood still.
+        step = min(time.monotonic() - self._swept_at, self._lease / 3)
+        self._swept_at = time.monotonic()
+        self._silence = {state: self._silence.get(state, -step) + step for state in taken.items()}
+        for (ticket, beats), silence in self._silence.items():
+            if silence > self._lease:
                 # A ticket that was lost before its job started is not the job's fault.
                 crash = None if beats is None else "the worker stopped answering"
                 with suppress(AttemptLostError):

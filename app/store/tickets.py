@@ -42,10 +42,12 @@ class Tickets:
         beats = dict.fromkeys(set(queued) - set(waiting)) | dict(running)
         return {ticket.decode(): count for ticket, count in beats.items()}
 
-    def count_workers(self) -> int:
-        """Count the workers that have been heard from within their lease."""
-        registered = worker_registration.get_keys(self.queue)
-        return self._redis.exists(*registered) if registered else 0
+    def worker_hosts(self) -> list[str]:
+        """Return the host name of each worker that has been heard from within its lease."""
+        with self._redis.pipeline(transaction=False) as pipe:
+            for key in worker_registration.get_keys(self.queue):
+                pipe.hget(key, "hostname")
+            return [host.decode() for host in pipe.execute() if host]
 
     def forget_dead_workers(self) -> None:
         worker_registration.clean_worker_registry(self.queue)
