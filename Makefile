@@ -1,0 +1,48 @@
+# `make run ARGS="--port 9000"` and `make test ARGS="-k webhook"` pass options on.
+
+IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(IS_RECENT)' 2>/dev/null && echo $$name && break; done)
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: run test lint pins clean
+
+run: .venv/.run
+	exec $(BIN)/wattshop serve $(ARGS)
+
+test: .venv/.dev
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml
+
+# Needs uv. Run it after changing the dependencies in pyproject.toml.
+PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-annotate \
+	--custom-compile-command "make pins"
+pins:
+	$(PIN) --output-file requirements.txt
+	$(PIN) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+
+# Leaves the jobs in wattshop-data alone.
+clean:
+	rm -rf .venv dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+$(BIN)/pip:
+	$(if $(PYTHON),,$(error Wattshop needs Python 3.11 or later; name one with PYTHON=/path/to/python))
+	$(PYTHON) -m venv .venv
+
+.venv/.run: requirements.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing Wattshop into .venv"
+	$(INSTALL) --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/.dev: requirements-dev.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing Wattshop and its test tools into .venv"
+	$(INSTALL) --requirement requirements-dev.txt --editable .
+	@touch $@ .venv/.run
