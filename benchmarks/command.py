@@ -1,0 +1,84 @@
+"""The command line that the benchmarks share."""
+
+import hashlib
+import shlex
+import sys
+from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatch
+from pathlib import Path
+
+from benchmarks import report
+from benchmarks.data import Data, Shop
+from benchmarks.solvers import Solver
+from benchmarks.trials import Measured, Runner, Trial
+
+ROOT = Path(__file__).parents[1]
+
+
+def arguments(
+    description: str | None, *, seconds: float = 10, seeds: int = 3, only: Sequence[str] = ("*",)
+) -> ArgumentParser:
+    """Return a parser with the shared options, to which a benchmark may add its own."""
+    parser = ArgumentParser(description=description, formatter_class=ArgumentDefaultsHelpFormatter)
+    parser.add_argument("data", metavar="DATA_DIR", type=Path, help="check_schedule.py must lie beside it")
+    parser.add_argument("--only", nargs="+", default=only, metavar="PATTERN", help="shops by name or group")
+    parser.add_argument("--seconds", type=float, default=seconds, help="time limit of a run")
+    parser.add_argument("--seeds", type=int, default=seeds, help="runs a shop, with seeds 1, 2 and so on")
+    parser.add_argument("--processes", type=int, default=1, help="runs at once, each on its own core")
+    parser.add_argument(
+        "--results",
+        type=Path,
+        default=ROOT / "benchmarks" / "results" / _fingerprint(),
+        help="raw results, reused where present; the default changes with the solvers' code",
+    )
+    return parser
+
+
+def _fingerprint() -> str:
+    folders = ("wattshop/solver", "wattshop/bounds", "benchmarks/peers")
+    sources = sorted(path for folder in folders for path in (ROOT / folder).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:10]
+
+
+class Bench:
+    """One call of a benchmark: its data, its options and its runs."""
+
+    def __init__(self, parser: ArgumentParser) -> None:
+        self.options: Namespace = parser.parse_args()
+        self.data = Data(self.options.data)
+        self.seconds: float = self.options.seconds
+        if not self.data.checker_path.exists():
+            parser.error(f"there is no {self.data.checker_path}")
+        self._runner = Runner(self.data, self.options.results, self.options.processes)
+        words = ("DATA_DIR" if Path(word) == self.options.data else word for word in sys.argv[1:])
+        print(f"`python -m benchmarks.{Path(sys.argv[0]).stem} {shlex.join(words)}` on {report.hardware()}.")
+        print(f"Raw results: {self.options.results}", file=sys.stderr)
+
+    def chosen(self, shops: Iterable[Shop]) -> list[Shop]:
+        """Return the shops that `--only` asks for."""
+        patterns = self.options.only
+        found = [shop for shop in shops if any(fnmatch(shop.name, p) or shop.group == p for p in patterns)]
+        if not found:
+            raise SystemExit(f"no shop of this benchmark matches {shlex.join(patterns)}")
+        return found
+
+    def run(
+        self,
+        shops: Sequence[Shop],
+        solver: Solver,
+        seconds: float | None = None,
+        *,
+        seeds: int | None = None,
+        threads: int = 1,
+    ) -> dict[Shop, list[Measured]]:
+        """Return each shop's results, seed by seed."""
+        trials = [
+            Trial(shop, solver, seconds or self.seconds, seed, threads)
+            for shop in shops
+            for seed in range(1, 1 + (seeds or self.options.seeds))
+        ]
+        results: dict[Shop, list[Measured]] = {shop: [] for shop in shops}
+        for trial, measured in self._runner.run(trials).items():
+            results[trial.shop].append(measured)
+        return results
