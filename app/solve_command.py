@@ -1,0 +1,285 @@
+"""`wattshop solve` and `wattshop template`: plan a shop from a file, without a server."""
+
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO, TypeVar, get_args
+
+import click
+from pydantic import BaseModel
+from tqdm import tqdm
+
+from wattshop.formats import (
+    ReadOptions,
+    decode_json,
+    read_file,
+    write_front,
+    write_gantt,
+    write_schedule,
+    write_template,
+)
+from wattshop.formats.plans import TableFormat, point_names
+from wattshop.judge import Judge
+from wattshop.model import Front, InputError, Instance, Progress, Settings, parse
+from wattshop.model.front import named_points
+
+_COMPILE_NOTICE_AFTER = 3
+"""Seconds. Kernels that are already compiled load sooner."""
+
+_STOP_REASONS = {
+    "time_limit": "the time limit was reached",
+    "stall_limit": "the front stopped improving",
+    "max_generations": "the last generation was reached",
+    "stopped": "it was interrupted",
+    "optimal": "the front is proven optimal",
+}
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Output(click.Path):
+    """A file to write. It is checked at once, so that no solve is wasted on a mistyped path."""
+
+    def __init__(self, *suffixes: str) -> None:
+        super().__init__(dir_okay=False, readable=False, writable=True, path_type=Path)
+        self._suffixes = suffixes
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        path = Path(os.fsdecode(super().convert(value, param, ctx)))
+        if path.suffix.lower() not in self._suffixes:
+            self.fail(f"{str(path)!r} must end in {' or '.join(self._suffixes)}.", param, ctx)
+        if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+            self.fail(f"the folder {str(path.parent)!r} does not exist, or is not writable.", param, ctx)
+        return path
+
+
+def _flag(name: str, help: str, **details: Any) -> Callable[[Command], Command]:
+    variable = "WATTSHOP_" + name.replace("-", "_").upper()
+    return click.option(f"--{name}", envvar=variable, show_envvar=True, help=help, **details)
+
+
+def _choices(model: type[BaseModel], field: str) -> "click.Choice[str]":
+    annotation = model.model_fields[field].annotation
+    members = get_args(annotation)
+    return click.Choice(members if isinstance(members[0], str) else get_args(members[0]))
+
+
+def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
+    return _flag(name, ReadOptions.model_fields[name.replace("-", "_")].description or "", **details)
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"))
+@_flag("front", "Write the front: .json, .csv or .xlsx.", type=_Output(".json", ".csv", ".xlsx"))
+@_flag("schedule", "Write the picked schedule: .json, .csv or .xlsx.", type=_Output(".json", ".csv", ".xlsx"))
+@_flag("gantt", "Write its Gantt chart: .svg or .json.", type=_Output(".svg", ".json"))
+@_flag(
+    "pick",
+    "The schedule to write.",
+    type=click.Choice(["fastest", "balanced", "greenest"]),
+    default="balanced",
+    show_default=True,
+)
+@_flag("json", "Print the front as JSON.", is_flag=True)
+@_flag("quiet", "Show no progress.", is_flag=True)
+@_flag("time-limit", "Seconds of solving; 300 by default.", metavar="SECONDS")
+@_flag("stall-limit", "Stop after so long without a better front; 30 by default.", metavar="SECONDS|never")
+@_flag("max-generations", "Stop after so many generations.", metavar="N")
+@_flag("algorithm", "The first is the default.", type=_choices(Settings, "algorithm"))
+@_flag("seed", "Drawn if left out.", metavar="N")
+@_flag("threads", "One for each core by default.", metavar="N")
+@_flag("settings", "A JSON file with any settings. Flags outrank it.", type=click.File("rb"))
+@_reader_flag("time-unit", type=_choices(ReadOptions, "time_unit"))
+@_reader_flag("start-time")
+@_reader_flag("time-zone")
+@_reader_flag("encoding")
+@_reader_flag("decimal", type=_choices(ReadOptions, "decimal"))
+@_reader_flag("date-order", type=_choices(ReadOptions, "date_order"))
+@_reader_flag("sheet")
+@_reader_flag("stages")
+@_reader_flag("layout", type=_choices(ReadOptions, "layout"))
+def solve(file: BinaryIO, pick: str, quiet: bool, **flags: Any) -> None:
+    """Solve the shop in FILE without a server, and print its front.
+
+    FILE is JSON (an instance or a whole job body), CSV, xlsx or a research layout; - is standard input.
+    Ctrl-C ends the search and keeps the best front so far.
+    """
+    outputs = {kind: flags[kind] for kind in ("front", "schedule", "gantt") if flags[kind]}
+    paths = [path.resolve() for path in (Path(file.name), *outputs.values())]
+    if len(set(paths)) < len(paths):
+        raise click.UsageError("Each output needs a file of its own, which is not the input.")
+    with _refusing("a flag"):
+        options = parse(ReadOptions, {name: flags.get(name) for name in ReadOptions.model_fields})
+    with _refusing(file.name):
+        reading = read_file(file.read(), options)
+    settings = _settings(reading.settings, flags)
+    for note in reading.notes:
+        click.echo(f"Note: {_harmless(note)}", err=True)
+    front = _search(reading.instance, settings, quiet)
+    failures = list(_write(outputs, reading.instance, front, pick))
+    click.echo(_front_json(front) if flags["json"] else _front_table(front, reading.instance))
+    if failures:
+        raise click.ClickException("\n".join(failures))
+
+
+@click.command()
+@click.argument("file", type=_Output(".csv", ".xlsx"))
+def template(file: Path) -> None:
+    """Write a filled-in example shop to FILE, a new .csv or .xlsx file."""
+    try:
+        with file.open("xb") as stream:
+            stream.write(write_template(_table_format(file)))
+    except OSError as error:
+        raise click.ClickException(f"Could not write {str(file)!r}: {error.strerror}.") from None
+
+
+@contextmanager
+def _refusing(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults = (f"{fault.pointer}: {fault.detail}".removeprefix(": ") for fault in error.faults)
+        lines = [f"Cannot use {source}:", *(f"  {fault}" for fault in faults)]
+        raise click.ClickException("\n".join(map(_harmless, lines))) from None
+
+
+def _harmless(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
+def _settings(from_body: Settings | None, flags: dict[str, Any]) -> Settings:
+    fields = {"threads": _cores()}
+    if from_body is not None:
+        fields |= from_body.model_dump(exclude_unset=True)
+    if file := flags["settings"]:
+        with _refusing(file.name):
+            fields |= parse(Settings, decode_json(file.read())).model_dump(exclude_unset=True)
+    given = {name: flags[name] for name in Settings.model_fields if flags.get(name) is not None}
+    if given.get("stall_limit") == "never":
+        given["stall_limit"] = None
+    with _refusing("a flag"):
+        settings = parse(Settings, fields | given)
+    return settings.model_copy(update={"threads": min(settings.threads or 1, _cores())})
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
+    # Imported here, since the API process shares this command line and must not load numba.
+    from wattshop import solver
+
+    message = "Compiling the solver. This takes a minute or two, and only on the first run."
+    notice = threading.Timer(_COMPILE_NOTICE_AFTER, click.echo, [message], {"err": True})
+    if not quiet:
+        notice.start()
+    try:
+        solver.warm_up()
+    finally:
+        notice.cancel()
+    layout = "{percentage:3.0f}%|{bar}| {n:.0f}/{total:g} s{postfix}"
+    # A log gets a line now and then, and a terminal a moving bar.
+    interval = 0.1 if sys.stderr.isatty() else 5
+    with (
+        _interruption() as interrupted,
+        tqdm(
+            total=settings.time_limit,
+            bar_format=layout,
+            disable=quiet,
+            leave=False,
+            mininterval=interval,
+            miniters=0,
+        ) as bar,
+    ):
+
+        def show(progress: Progress) -> None:
+            bar.set_postfix_str(
+                f"front of {progress.front_size}, {progress.evaluations:,} evaluations", False
+            )
+            bar.update(min(progress.elapsed, settings.time_limit) - bar.n)
+
+        return solver.solve(instance, settings, show, interrupted.is_set)
+
+
+@contextmanager
+def _interruption() -> Iterator[threading.Event]:
+    """Turn the first Ctrl-C into a request to stop. A second one aborts."""
+    requested = threading.Event()
+
+    def request(*_signal: object) -> None:
+        requested.set()
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, request)
+    try:
+        yield requested
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _write(outputs: dict[str, Path], instance: Instance, front: Front, pick: str) -> Iterator[str]:
+    """Write each file that can be written, and yield what went wrong with the others."""
+    for kind, path in outputs.items():
+        try:
+            path.write_bytes(_content(kind, path, instance, front, pick))
+        except OSError as error:
+            yield f"Could not write {str(path)!r}: {error.strerror}."
+
+
+def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str) -> bytes:
+    as_json = path.suffix.lower() == ".json"
+    if kind == "front":
+        return _front_json(front).encode() if as_json else write_front(front.points, _table_format(path))
+    plan = named_points(front.points)[pick].plan
+    if kind == "schedule":
+        schedule = Judge(instance).schedule(plan)
+        return (
+            schedule.model_dump_json().encode() if as_json else write_schedule(schedule, _table_format(path))
+        )
+    gantt = Judge(instance).gantt(plan)
+    return gantt.model_dump_json().encode() if as_json else write_gantt(gantt, instance)
+
+
+def _table_format(path: Path) -> TableFormat:
+    return "csv" if path.suffix.lower() == ".csv" else "xlsx"
+
+
+def _front_json(front: Front) -> str:
+    points = [
+        {"id": point.id, "makespan": point.makespan, "energy": point.energy, "tardiness": point.tardiness}
+        for point in front.points
+    ]
+    ending = {"stop_reason": front.stop_reason, "seed": front.seed}
+    return json.dumps(
+        {"final": True, "points": points, "bounds": front.bounds.model_dump(), **ending}, indent=2
+    )
+
+
+def _front_table(front: Front, instance: Instance) -> str:
+    time, energy = (f" ({instance.time_unit}s)", " (kWh)") if instance.time_unit else ("", "")
+    rows = [(f"makespan{time}", f"energy{energy}", "")]
+    for point, names in zip(front.points, point_names(front.points), strict=True):
+        rows.append((_figure(point.makespan), _figure(point.energy), names))
+    rows.append((_figure(front.bounds.makespan), _figure(front.bounds.energy), "(lower bounds)"))
+    left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
+    lines = [f"{makespan:>{left}}  {energy:>{right}}  {names}".rstrip() for makespan, energy, names in rows]
+    if tardiness := front.points[0].tardiness:
+        lines.append(
+            f"\nNo plan was found that meets every due date. Total tardiness{time}: {_figure(tardiness)}"
+        )
+    lines.append(
+        f"\nStopped after {front.elapsed:.1f} s and {front.evaluations:,} evaluations, "
+        f"as {_STOP_REASONS[front.stop_reason]}. Seed: {front.seed}"
+    )
+    return "\n".join(lines)
+
+
+def _figure(number: float) -> str:
+    return f"{number:.6f}".rstrip("0").rstrip(".")

@@ -1,0 +1,40 @@
+"""Small files for the readers' tests."""
+
+import io
+
+import pytest
+from openpyxl import Workbook
+
+from wattshop.formats import ReadOptions, read_instance
+from wattshop.model import InputError
+
+HEADER = "job,stage,machine,time,power"
+CLOCK = {"time_unit": "minute", "start_time": "2027-03-01T06:00:00+01:00"}
+
+
+def read(file, **options):
+    """Return the instance in a file, as the JSON that it stands for."""
+    data = file.encode() if isinstance(file, str) else file
+    return read_instance(data, ReadOptions(**options)).model_dump(mode="json", exclude_unset=True)
+
+
+def refusal(file, **options):
+    with pytest.raises(InputError) as caught:
+        read(file, **options)
+    return str(caught.value)
+
+
+def workbook(**sheets):
+    book = Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row.split(",") if isinstance(row, str) else row)
+    return book
+
+
+def saved(book):
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()

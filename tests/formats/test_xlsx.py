@@ -1,0 +1,161 @@
+import io
+import random
+import zipfile
+from contextlib import suppress
+from datetime import datetime, time, timedelta
+
+import pytest
+from openpyxl.utils.datetime import MAC_EPOCH
+
+from tests.formats.files import CLOCK, HEADER, read, refusal, saved, workbook
+from wattshop.formats import MalformedError, ReadLimits, TooLargeError, read_file, write_template
+from wattshop.model import InputError
+
+JOBS = [HEADER, ["A", "cut", "saw", 12.5, 6], ["A", "bake", "oven", 20, 9]]
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def edited(data, name, edit):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
+        for part in old.namelist():
+            new.writestr(part, edit(old.read(part)) if part == name else old.read(part))
+    return file.getvalue()
+
+
+def test_a_sheet_reads_as_its_csv_twin_wherever_it_stands():
+    book = workbook(Notes=["for Tuesday"], Sheet2=["Line 3", [], *JOBS])
+    book["Sheet2"].insert_cols(1)
+    assert read(saved(book)) == read(f"{HEADER}\nA,cut,saw,12.5,6\nA,bake,oven,20,9")
+    assert read_file(saved(book)).notes == ["Sheet 'Notes' was ignored."]
+
+
+@pytest.mark.parametrize("names", [("Machines", "Setups", "Downtime"), ("Maschinen", "Rüsten", "Pausen")])
+def test_further_sheets_are_known_by_name_or_by_header(names):
+    sheets = [
+        ["machine,stage,standby power,initial_family", ["oven", None, 5, "B"], ["spare", "cut"]],
+        ["machine,from,to,time,power", ["oven", "B", "A", 4, 2]],
+        ["machine,start,end", ["oven", 30, datetime(2027, 3, 1, 7, 15)]],
+    ]
+    book = workbook(**dict(zip(names[::-1], sheets[::-1], strict=True)), jobs=JOBS)
+    cut, bake = read(saved(book), **CLOCK)["stages"]
+    assert cut["machines"] == [{"id": "saw"}, {"id": "spare"}]
+    assert bake["machines"] == [
+        {
+            "id": "oven",
+            "standby_power": 5,
+            "initial_family": "B",
+            "setups": [{"from": "B", "to": "A", "time": 4, "power": 2}],
+            "downtime": [{"start": 30, "end": "2027-03-01T07:15:00+01:00"}],
+        }
+    ]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"downtime": ["machine,start,end", "oven,9,5"]}, "sheet 'downtime', row 2, column end (C)"),
+        ({"downtime": ["machine,start,end", "kiln,1,5"]}, "sheet 'downtime', row 2, column machine (A)"),
+        ({"setups": ["machine,from,time", "oven,A,5"]}, "sheet 'setups', row 1: the header is missing"),
+        ({"machines": ["id,stage", "oven,cut"]}, "has 'cut' here, but 'bake' in sheet 'jobs', row 3"),
+        ({"copy": JOBS}, "the sheets 'jobs', 'copy' each hold jobs; set sheet"),
+    ],
+)
+def test_a_fault_is_named_by_sheet(sheets, message):
+    assert message in refusal(saved(workbook(jobs=JOBS, **sheets)))
+
+
+def test_the_sheet_of_jobs_can_be_chosen():
+    data = saved(workbook(Monday=JOBS, Tuesday=[HEADER, "B,cut,saw,1,1"]))
+    assert read(data, sheet="tuesday")["jobs"][0]["id"] == "B"
+    assert "only 'Monday', 'Tuesday'" in refusal(data, sheet="Friday")
+
+
+def test_an_id_is_what_the_cell_shows():
+    book = workbook(jobs=[HEADER, *([job, 1, "saw", 1, 1] for job in (123, 124, "007", 1.5, "a_x0009_b"))])
+    book["jobs"]["A2"].number_format = "000000"
+    assert [job["id"] for job in read(saved(book))["jobs"]] == ["000123", "124", "007", "1.5", "a\tb"]
+
+
+def test_a_merged_cell_counts_for_each_of_its_rows():
+    book = workbook(jobs=JOBS)
+    book["jobs"].merge_cells("A2:A3")
+    assert read(saved(book)) == read(saved(workbook(jobs=JOBS)))
+
+
+@pytest.mark.parametrize("mac", [False, True])
+def test_dates_and_durations(mac):
+    due = datetime(2027, 3, 2, 14, 10)
+    rows = [["A", "cut", "saw", time(1, 30), 1, due], ["A", "bake", "oven", timedelta(hours=25), 1]]
+    book = workbook(jobs=[f"{HEADER},due", *rows])
+    if mac:
+        book.epoch = MAC_EPOCH
+    [job] = read(saved(book), **CLOCK)["jobs"]
+    assert [option["time"] for option in job["options"]] == [90, 1500]
+    assert job["due"] == "2027-03-02T14:10:00+01:00"
+
+
+@pytest.mark.parametrize(
+    ("cell", "value", "message"),
+    [
+        ("A2", datetime(2027, 1, 2), "not an id"),
+        ("A2", 12345678901234567, "more digits than a spreadsheet keeps"),
+        ("D2", datetime(2027, 5, 12), "not a number"),
+        ("D2", time(0, 30), "needs time_unit"),
+        ("D2", True, "'TRUE' is not a number"),
+        ("D2", "#DIV/0!", "spreadsheet error"),
+        ("F2", "=D2*2", "has no saved value"),
+    ],
+)
+def test_a_cell_that_cannot_be_trusted_is_refused(cell, value, message):
+    book = workbook(jobs=[f"{HEADER},due", *JOBS[1:]])
+    book["jobs"][cell] = value
+    assert message in refusal(saved(book))
+    assert f"({cell[0]})" in refusal(saved(book))
+
+
+def test_a_formula_counts_with_its_saved_value():
+    data = edited(saved(workbook(jobs=JOBS)), SHEET, lambda xml: xml.replace(b"<v>20", b"<f>4*5</f><v>20"))
+    assert read(data)["jobs"][0]["options"][1]["time"] == 20
+
+
+def test_a_sheet_costs_what_it_holds_and_not_what_it_spans():
+    book = workbook(jobs=JOBS)
+    book["jobs"]["XFD1048576"] = "far away"
+    assert read(saved(book)) == read(saved(workbook(jobs=JOBS)))
+
+
+def test_unpacking_is_bounded():
+    data = edited(saved(workbook(jobs=JOBS)), SHEET, lambda xml: xml + b" " * 2_000_000)
+    with pytest.raises(TooLargeError, match="limit of 1,000,000"):
+        read_file(data, limits=ReadLimits(unpacked_bytes=1_000_000))
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda xml: b'<!DOCTYPE a [<!ENTITY b "c">]>' + xml, "document type"),
+        (lambda xml: b"<a>" * 1000, "nested too deeply"),
+        (lambda xml: b'<a b="' + b"c" * 3_000_000, "too long"),
+        (lambda xml: xml[:-30], "damaged"),
+        (lambda xml: xml.replace(b"<v>20", b"<v>twenty"), "invalid"),
+    ],
+)
+def test_unsound_xml_is_refused(edit, message):
+    with pytest.raises(MalformedError, match=message):
+        read(edited(saved(workbook(jobs=JOBS)), SHEET, edit))
+
+
+def test_a_damaged_workbook_is_read_or_refused_but_never_crashes():
+    data, draw = write_template("xlsx"), random.Random(1)
+    assert "cut off" in refusal(data[:-100])
+
+    def scramble(content):
+        at = draw.randrange(len(content))
+        return content[:at] + bytes([draw.choice(b'09AZ-"<\0\xff')]) + content[at + 1 :]
+
+    parts = zipfile.ZipFile(io.BytesIO(data)).namelist()
+    for _ in range(150):
+        for damaged in (scramble(data), edited(data, draw.choice(parts), scramble)):
+            with suppress(InputError):
+                assert read(damaged)["jobs"]

@@ -1,0 +1,78 @@
+"""Reads a CSV file, whichever separator it uses."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from wattshop.formats.errors import malformed, refused
+from wattshop.formats.sheets import JOBS, MOST_COLUMNS, Cell, Row, Table, best_header, clean
+
+_SEPARATORS = ",;\t|"
+_HEAD = 2**18
+# How exports keep Excel from dropping an id's leading zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+def find_separator(text: str) -> str | None:
+    """Return the separator under which the top of the file holds most of the header, if any."""
+    counts = {}
+    for separator in _SEPARATORS:
+        # Line by line, so that a stray quote in a title cannot swallow the header.
+        lines = (line[:10_000] for line in text[:_HEAD].splitlines())
+        rows = (row for line in lines for row in _rows(line, separator, strict=False))
+        counts[separator], _ = best_header(rows, JOBS)
+    separator = max(counts, key=counts.__getitem__)
+    return separator if counts[separator] else None
+
+
+def read_csv(text: str, separator: str, most_rows: int, notes: list[str]) -> Table:
+    """Return the table of jobs in a CSV file."""
+    rows = list(islice(_rows(text, separator, strict=True), most_rows + 1))
+    if len(rows) > most_rows:
+        raise refused(f"the table has too many rows: the limit is {most_rows:,}")
+    table = Table(None, rows, JOBS, notes)
+    if faults := list(islice(_shifted_rows(table, separator), 50)):
+        raise refused(*faults)
+    return table
+
+
+def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
+    # The end-of-file mark of old exports is no cell.
+    lines = io.StringIO(text.rstrip("\x1a"), newline="")
+    number = 0
+    try:
+        for number, fields in enumerate(
+            csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1
+        ):
+            if any(fields) and (cells := _cells(fields)):
+                yield Row(number, cells, len(fields))
+    except csv.Error as error:
+        raise malformed(
+            f"row {number + 1}: a quote is not closed properly, or the file is cut off ({error})"
+        ) from None
+
+
+def _cells(fields: list[str]) -> dict[int, Cell]:
+    cells: dict[int, Cell] = {}
+    for index, field in enumerate(fields[:MOST_COLUMNS]):
+        if field.startswith("=") and (formula := _TEXT_FORMULA.fullmatch(field)):
+            field = formula[1]
+        if text := clean(field):
+            cells[index] = text
+    return cells
+
+
+def _shifted_rows(table: Table, separator: str) -> Iterator[str]:
+    """Find rows with a separator too many, such as a decimal comma, which moves every later cell."""
+    width, last = table.header.width, max(table.header.cells)
+    usual = max(width, min((row.width for row in table.rows), default=0))
+    # A shift goes unseen if all that it pushes out is an empty cell of an optional column.
+    may_hide = all(table.columns[name] != last for name in JOBS.required)
+    for row in table.rows:
+        if max(row.cells) >= width or (may_hide and row.width > usual):
+            yield (
+                f"{table.where(row)}: has {row.width} cells, but the header has {width} columns; "
+                f"put quotes around a value that holds {separator!r}"
+            )

@@ -1,0 +1,90 @@
+"""Dates as people write them: ISO 8601, 31.01.2027 06:00, 1/31/27 6:00 AM and 31 Jan 2027."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime, tzinfo
+from typing import Literal
+
+from wattshop.formats.errors import shown
+
+DateOrder = Literal["dmy", "mdy"]
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_CLOCK = (
+    r"(?:(?:t|,? ?)(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
+    r" ?(?P<half>[ap]m)? ?(?P<offset>z|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_SPELLINGS: list[tuple[tuple[DateOrder, ...], str]] = [
+    (("dmy", "mdy"), r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?"),
+    (("dmy", "mdy"), rf"(?P<day>\d\d?)\.?[- ]{_NAME}[- ]{_YEAR}"),
+    (("dmy", "mdy"), rf"{_NAME} (?P<day>\d\d?),? {_YEAR}"),
+    (("dmy",), rf"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.]{_YEAR}"),
+    (("mdy",), rf"(?P<month>\d\d?)[-/](?P<day>\d\d?)[-/]{_YEAR}"),
+]
+_PATTERNS = [(orders, re.compile(day + _CLOCK)) for orders, day in _SPELLINGS]
+
+
+def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
+    """Return the date that a text stands for in each order of day and month that fits it."""
+    text = " ".join(unicodedata.normalize("NFKC", text).lower().split()) if len(text) <= 64 else ""
+    fits: dict[DateOrder, datetime] = {}
+    for orders, pattern in _PATTERNS:
+        if match := pattern.fullmatch(text):
+            with suppress(ValueError):
+                fits |= dict.fromkeys(orders, _date(match.groupdict(default=""), near_year))
+    return fits
+
+
+def _date(parts: dict[str, str], near_year: int | None) -> datetime:
+    year, hour = int(parts["year"]), int(parts["hour"] or 0)
+    if len(parts["year"]) == 2:
+        year += 2000
+        # Far from the plan's start, the last two digits are more likely a day, as in 27/03/01.
+        if near_year is not None and abs(year - near_year) > 1:
+            raise ValueError("not a year")
+    if parts["half"] and hour <= 12:
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
+    month = _MONTHS.index(parts["month"]) + 1 if parts["month"] in _MONTHS else int(parts["month"])
+    clock = f"{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{parts['offset'].upper()}"
+    return datetime.fromisoformat(f"{year:04}-{month:02}-{int(parts['day']):02}T{clock}")
+
+
+def in_zone(wall_clock: datetime, zone: tzinfo) -> datetime:
+    """Give a wall-clock time its zone, or raise ValueError if a clock change skips or repeats it."""
+    first, second = (wall_clock.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
+    if first.utcoffset() != second.utcoffset():
+        raise ValueError(
+            f"{wall_clock:%Y-%m-%d %H:%M} is ambiguous, since a clock change in {zone} skips or repeats it; "
+            f"write it with an offset, such as {first.isoformat()}"
+        )
+    return first
+
+
+class Dates:
+    """Reads the dates of one file. Those that are clear show how to read the rest."""
+
+    def __init__(self, texts: Iterable[str], given: DateOrder | None, near_year: int | None) -> None:
+        self._given = given
+        self._readings = {text: readings(text, near_year) for text in set(texts)}
+        self._orders = {order for fits in self._readings.values() if len(fits) == 1 for order in fits}
+
+    def read(self, text: str) -> datetime:
+        """Return the date that one of the file's texts stands for, or raise ValueError with the cause."""
+        fits = self._readings[text]
+        if not fits:
+            raise ValueError(f"{shown(text)} is neither a number nor a date such as 2027-03-01 06:00")
+        if self._given is not None:
+            if self._given not in fits:
+                raise ValueError(f"{shown(text)} is not a date in the order {self._given}")
+            return fits[self._given]
+        if len(set(fits.values())) == 1:
+            return next(iter(fits.values()))
+        if len(self._orders) == 1:
+            return fits[next(iter(self._orders))]
+        raise ValueError(
+            f"the date {shown(text)} is ambiguous: it could be {fits['dmy']:%Y-%m-%d} or "
+            f"{fits['mdy']:%Y-%m-%d}; set date_order to dmy or mdy"
+        )

@@ -1,0 +1,120 @@
+"""What a reader is told from outside the file."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator, model_validator
+
+from wattshop.formats.dates import DateOrder, in_zone
+from wattshop.formats.numbers import DecimalMark
+from wattshop.model.fields import Id, Input, Text, refuse
+
+TimeUnit = Literal["second", "minute", "hour"]
+Layout = Literal["job_rows", "stage_rows"]
+
+# Python codecs that are no character set: they are slow, or make text that cannot be stored.
+_NO_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
+
+
+class ReadOptions(Input):
+    """What a table cannot hold, and what settles an ambiguity in it."""
+
+    name: Text | None = Field(default=None, description="The instance's name.")
+    time_unit: TimeUnit | None = Field(
+        default=None, description="The unit of all times. With it, powers are in kW and energies in kWh."
+    )
+    start_time: str | None = Field(
+        default=None, description="The clock time of 0, in ISO 8601. It needs an offset, or time_zone."
+    )
+    time_zone: Id | None = Field(
+        default=None, description="IANA zone of the file's dates; else they take the offset of start_time."
+    )
+    encoding: Id | None = Field(default=None, description="Such as gbk or windows-1252, if it is not clear.")
+    decimal: DecimalMark | None = Field(default=None, description="The decimal mark, if it is not clear.")
+    date_order: DateOrder | None = Field(default=None, description="Day or month first, if it is not clear.")
+    sheet: Id | None = Field(default=None, description="The sheet with the jobs, if several look like it.")
+    stages: str | None = Field(
+        default=None, description="The stages in order, separated by commas, if the rows do not show it."
+    )
+    layout: Layout | None = Field(default=None, description="What a row of a research file stands for.")
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _blank_is_absent(cls, value: Any) -> Any:
+        return (value.strip() or None) if isinstance(value, str) else value
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone and ZoneInfo(zone).key
+        except (KeyError, OSError, TypeError, ValueError):
+            raise ValueError("is not an IANA time zone such as Europe/Berlin") from None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_charset(cls, encoding: str | None) -> str | None:
+        if encoding is None:
+            return None
+        try:
+            name = codecs.lookup(encoding).name
+            if name in _NO_CHARSETS:
+                raise LookupError(name)
+            "a".encode(name)
+        except (LookupError, ValueError):
+            raise ValueError("is not a known encoding such as utf-8, gbk or windows-1252") from None
+        return "gb18030" if name in ("gb2312", "gbk") else name
+
+    @model_validator(mode="after")
+    def _start_has_offset(self) -> Self:
+        if self.start_time is not None:
+            try:
+                self.start_time = _with_offset(self.start_time, self.time_zone).isoformat()
+            except ValueError as error:
+                refuse([(("start_time",), str(error))])
+        return self
+
+    def instance_fields(self) -> dict[str, str]:
+        """Return the options that become fields of the instance."""
+        fields = {"name", "time_unit", "start_time"} | ({"time_zone"} if self.start_time else set())
+        return self.model_dump(include=fields, exclude_none=True)
+
+
+def _with_offset(text: str, zone: str | None) -> datetime:
+    # A plus sign that was not escaped in a URL arrives as a space.
+    text = re.sub(r"(:\d\d(?:\.\d{1,9})?) (\d\d(?::?\d\d)?)$", r"\1+\2", text)
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError("is not an ISO 8601 timestamp such as 2027-03-01T06:00:00+01:00") from None
+    if moment.tzinfo is not None:
+        return moment
+    if zone is None:
+        raise ValueError("has no offset; add one, such as +01:00 or Z, or set time_zone")
+    return in_zone(moment, ZoneInfo(zone))
+
+
+@dataclass(frozen=True)
+class ReadLimits:
+    """Sizes at which a reader gives up, since a small file can stand for a huge shop.
+
+    Attributes
+    ----------
+    operations
+        Jobs times stages.
+    options
+        Pairs of a job and a machine that is eligible for it.
+    rows
+        Filled rows of one sheet.
+    unpacked_bytes
+        All parts of a workbook together.
+    """
+
+    operations: int = 1_000_000
+    options: int = 2_000_000
+    rows: int = 1_048_576
+    unpacked_bytes: int = 128 * 2**20

@@ -1,0 +1,58 @@
+"""A schedule and a front as tables."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal, Protocol
+
+from wattshop.formats.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.model import Schedule
+from wattshop.model.front import named_points
+
+TableFormat = Literal["csv", "xlsx"]
+
+
+class FrontPoint(Protocol):
+    @property
+    def id(self) -> str: ...
+    @property
+    def makespan(self) -> float: ...
+    @property
+    def energy(self) -> float: ...
+    @property
+    def tardiness(self) -> float: ...
+
+
+def point_names(points: Sequence[FrontPoint]) -> list[str]:
+    """Return what each point of a front is called, such as "fastest, balanced"; most have no name."""
+    named = named_points(points)
+    return [", ".join(name for name, chosen in named.items() if chosen is point) for point in points]
+
+
+def write_front(points: Sequence[FrontPoint], format: TableFormat) -> bytes:
+    """Return a front, sorted by rising makespan, with a row for each point."""
+    rows: list[list[Value]] = [
+        [point.id, point.makespan, point.energy, point.tardiness, names or None]
+        for point, names in zip(points, point_names(points), strict=True)
+    ]
+    sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name"], rows)
+    return to_csv(sheet) if format == "csv" else to_xlsx([sheet])
+
+
+def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
+    """Return a schedule as a dispatch list: machine by machine, in running order."""
+    has_clock = any(operation.start_at for operation in schedule.operations)
+    header = ["machine", "stage", "position", "job", "start", "end"]
+    positions: Counter[str] = Counter()
+    rows = []
+    for each in schedule.operations:
+        positions[each.machine] += 1
+        row: list[Value] = [each.machine, each.stage, positions[each.machine], each.job, each.start, each.end]
+        rows.append([*row, each.start_at, each.end_at] if has_clock else row)
+    dispatch = Sheet("dispatch", [*header, "start_at", "end_at"] if has_clock else header, rows)
+    return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, _summary(schedule)])
+
+
+def _summary(schedule: Schedule) -> Sheet:
+    totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness"})
+    parts = {f"{part} energy": energy for part, energy in schedule.energy_breakdown}
+    return Sheet("summary", ["figure", "value"], list((totals | parts).items()))
