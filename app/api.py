@@ -15,7 +15,7 @@ from app.housekeeping import keep_house
 from app.offload import Offload
 from app.openapi import PROBLEMS, add_schemas
 from app.problems import handle_problems
-from app.routes import evaluate, health, jobs, page, results
+from app.routes import evaluate, health, jobs, page, results, tables
 from app.store import JobStore, Poller
 from app.webhooks import Courier
 
@@ -53,9 +53,9 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         # The default validator is a web service, and the docs must work offline.
         swagger_ui_parameters={"validatorUrl": None},
     )
-    for router in (jobs.router, results.router, evaluate.router):
+    for router in (jobs.router, results.router, evaluate.router, tables.router):
         app.include_router(router, dependencies=[Depends(authenticate)])
-    for router in (health.router, page.router):
+    for router in (health.router, page.router, tables.templates):
         app.include_router(router)
     handle_problems(app)
     add_schemas(app)

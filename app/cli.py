@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from app.config import PREFIX, Config, known_variables, variable
 from app.logs import configure_logging
 from app.processes import python_module
+from app.solve_command import solve, template
 from app.supervisor import StartupError
 from wattshop.model.fields import nearest
 
@@ -22,6 +23,10 @@ _EPILOG = "Each option is also an environment variable: --redis-url is WATTSHOP_
 @click.version_option(package_name="wattshop")
 def main() -> None:
     """Plan a hybrid flow shop for both time and energy."""
+
+
+main.add_command(solve)
+main.add_command(template)
 
 
 @main.command(epilog=_EPILOG)

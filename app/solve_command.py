@@ -1,6 +1,5 @@
 """`wattshop solve` and `wattshop template`: plan a shop from a file, without a server."""
 
-import json
 import os
 import signal
 import sys
@@ -8,36 +7,26 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar, get_args
+from typing import Any, TypeVar, get_args
 
 import click
 from pydantic import BaseModel
 from tqdm import tqdm
 
+from app.config import usable_cores, variable
+from app.solve_output import front_json, front_table, table_format, write_files
 from wattshop.formats import (
     ReadOptions,
     decode_json,
     read_file,
-    write_front,
-    write_gantt,
-    write_schedule,
     write_template,
 )
-from wattshop.formats.plans import TableFormat, point_names
-from wattshop.judge import Judge
 from wattshop.model import Front, InputError, Instance, Progress, Settings, parse
-from wattshop.model.front import named_points
 
 _COMPILE_NOTICE_AFTER = 3
 """Seconds. Kernels that are already compiled load sooner."""
 
-_STOP_REASONS = {
-    "time_limit": "the time limit was reached",
-    "stall_limit": "the front stopped improving",
-    "max_generations": "the last generation was reached",
-    "stopped": "it was interrupted",
-    "optimal": "the front is proven optimal",
-}
+_INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -59,8 +48,7 @@ class _Output(click.Path):
 
 
 def _flag(name: str, help: str, **details: Any) -> Callable[[Command], Command]:
-    variable = "WATTSHOP_" + name.replace("-", "_").upper()
-    return click.option(f"--{name}", envvar=variable, show_envvar=True, help=help, **details)
+    return click.option(f"--{name}", envvar=variable(name.replace("-", "_")), help=help, **details)
 
 
 def _choices(model: type[BaseModel], field: str) -> "click.Choice[str]":
@@ -73,8 +61,8 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
     return _flag(name, ReadOptions.model_fields[name.replace("-", "_")].description or "", **details)
 
 
-@click.command()
-@click.argument("file", type=click.File("rb"))
+@click.command(epilog="Each option is also an environment variable: --time-limit is WATTSHOP_TIME_LIMIT.")
+@click.argument("file", type=_INPUT)
 @_flag("front", "Write the front: .json, .csv or .xlsx.", type=_Output(".json", ".csv", ".xlsx"))
 @_flag("schedule", "Write the picked schedule: .json, .csv or .xlsx.", type=_Output(".json", ".csv", ".xlsx"))
 @_flag("gantt", "Write its Gantt chart: .svg or .json.", type=_Output(".svg", ".json"))
@@ -93,7 +81,9 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
 @_flag("algorithm", "The first is the default.", type=_choices(Settings, "algorithm"))
 @_flag("seed", "Drawn if left out.", metavar="N")
 @_flag("threads", "One for each core by default.", metavar="N")
-@_flag("settings", "A JSON file with any settings. Flags outrank it.", type=click.File("rb"))
+@_flag("population-size", "40 by default.", metavar="N")
+@_flag("shift", "Which way operations may move to save energy.", type=_choices(Settings, "shift"))
+@_flag("settings", "A JSON file with any settings. Flags outrank it.", type=_INPUT)
 @_reader_flag("time-unit", type=_choices(ReadOptions, "time_unit"))
 @_reader_flag("start-time")
 @_reader_flag("time-zone")
@@ -103,26 +93,26 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
 @_reader_flag("sheet")
 @_reader_flag("stages")
 @_reader_flag("layout", type=_choices(ReadOptions, "layout"))
-def solve(file: BinaryIO, pick: str, quiet: bool, **flags: Any) -> None:
+def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
     """Solve the shop in FILE without a server, and print its front.
 
     FILE is JSON (an instance or a whole job body), CSV, xlsx or a research layout; - is standard input.
     Ctrl-C ends the search and keeps the best front so far.
     """
     outputs = {kind: flags[kind] for kind in ("front", "schedule", "gantt") if flags[kind]}
-    paths = [path.resolve() for path in (Path(file.name), *outputs.values())]
+    paths = [path.resolve() for path in (Path(file), *outputs.values())]
     if len(set(paths)) < len(paths):
         raise click.UsageError("Each output needs a file of its own, which is not the input.")
     with _refusing("a flag"):
         options = parse(ReadOptions, {name: flags.get(name) for name in ReadOptions.model_fields})
-    with _refusing(file.name):
-        reading = read_file(file.read(), options)
+    with _refusing(file):
+        reading = read_file(_read(file), options)
     settings = _settings(reading.settings, flags)
     for note in reading.notes:
         click.echo(f"Note: {_harmless(note)}", err=True)
     front = _search(reading.instance, settings, quiet)
-    failures = list(_write(outputs, reading.instance, front, pick))
-    click.echo(_front_json(front) if flags["json"] else _front_table(front, reading.instance))
+    failures = list(write_files(outputs, reading.instance, front, pick))
+    click.echo(front_json(front) if flags["json"] else front_table(front, reading.instance))
     if failures:
         raise click.ClickException("\n".join(failures))
 
@@ -133,9 +123,13 @@ def template(file: Path) -> None:
     """Write a filled-in example shop to FILE, a new .csv or .xlsx file."""
     try:
         with file.open("xb") as stream:
-            stream.write(write_template(_table_format(file)))
+            stream.write(write_template(table_format(file)))
     except OSError as error:
         raise click.ClickException(f"Could not write {str(file)!r}: {error.strerror}.") from None
+
+
+def _read(file: str) -> bytes:
+    return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
 
 
 @contextmanager
@@ -154,22 +148,18 @@ def _harmless(text: str) -> str:
 
 
 def _settings(from_body: Settings | None, flags: dict[str, Any]) -> Settings:
-    fields = {"threads": _cores()}
+    fields = {"threads": usable_cores()}
     if from_body is not None:
         fields |= from_body.model_dump(exclude_unset=True)
     if file := flags["settings"]:
-        with _refusing(file.name):
-            fields |= parse(Settings, decode_json(file.read())).model_dump(exclude_unset=True)
+        with _refusing(file):
+            fields |= parse(Settings, decode_json(_read(file))).model_dump(exclude_unset=True)
     given = {name: flags[name] for name in Settings.model_fields if flags.get(name) is not None}
     if given.get("stall_limit") == "never":
         given["stall_limit"] = None
     with _refusing("a flag"):
         settings = parse(Settings, fields | given)
-    return settings.model_copy(update={"threads": min(settings.threads or 1, _cores())})
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return settings.model_copy(update={"threads": min(settings.threads or 1, usable_cores())})
 
 
 def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
@@ -222,64 +212,3 @@ def _interruption() -> Iterator[threading.Event]:
         yield requested
     finally:
         signal.signal(signal.SIGINT, previous)
-
-
-def _write(outputs: dict[str, Path], instance: Instance, front: Front, pick: str) -> Iterator[str]:
-    """Write each file that can be written, and yield what went wrong with the others."""
-    for kind, path in outputs.items():
-        try:
-            path.write_bytes(_content(kind, path, instance, front, pick))
-        except OSError as error:
-            yield f"Could not write {str(path)!r}: {error.strerror}."
-
-
-def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str) -> bytes:
-    as_json = path.suffix.lower() == ".json"
-    if kind == "front":
-        return _front_json(front).encode() if as_json else write_front(front.points, _table_format(path))
-    plan = named_points(front.points)[pick].plan
-    if kind == "schedule":
-        schedule = Judge(instance).schedule(plan)
-        return (
-            schedule.model_dump_json().encode() if as_json else write_schedule(schedule, _table_format(path))
-        )
-    gantt = Judge(instance).gantt(plan)
-    return gantt.model_dump_json().encode() if as_json else write_gantt(gantt, instance)
-
-
-def _table_format(path: Path) -> TableFormat:
-    return "csv" if path.suffix.lower() == ".csv" else "xlsx"
-
-
-def _front_json(front: Front) -> str:
-    points = [
-        {"id": point.id, "makespan": point.makespan, "energy": point.energy, "tardiness": point.tardiness}
-        for point in front.points
-    ]
-    ending = {"stop_reason": front.stop_reason, "seed": front.seed}
-    return json.dumps(
-        {"final": True, "points": points, "bounds": front.bounds.model_dump(), **ending}, indent=2
-    )
-
-
-def _front_table(front: Front, instance: Instance) -> str:
-    time, energy = (f" ({instance.time_unit}s)", " (kWh)") if instance.time_unit else ("", "")
-    rows = [(f"makespan{time}", f"energy{energy}", "")]
-    for point, names in zip(front.points, point_names(front.points), strict=True):
-        rows.append((_figure(point.makespan), _figure(point.energy), names))
-    rows.append((_figure(front.bounds.makespan), _figure(front.bounds.energy), "(lower bounds)"))
-    left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
-    lines = [f"{makespan:>{left}}  {energy:>{right}}  {names}".rstrip() for makespan, energy, names in rows]
-    if tardiness := front.points[0].tardiness:
-        lines.append(
-            f"\nNo plan was found that meets every due date. Total tardiness{time}: {_figure(tardiness)}"
-        )
-    lines.append(
-        f"\nStopped after {front.elapsed:.1f} s and {front.evaluations:,} evaluations, "
-        f"as {_STOP_REASONS[front.stop_reason]}. Seed: {front.seed}"
-    )
-    return "\n".join(lines)
-
-
-def _figure(number: float) -> str:
-    return f"{number:.6f}".rstrip("0").rstrip(".")

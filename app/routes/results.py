@@ -5,10 +5,13 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Path, Response
 
 from app.deps import Offloaded, OwnedJob, Store, no_such_job
+from app.downloads import documented, download
 from app.problems import Kind, ProblemError
-from app.rendering import gantt_json, schedule_json
+from app.rendering import ChartFormat, TableFormat, render_gantt, render_schedule
 from app.schemas import ParetoFront
+from app.store import SolveJob
 from app.store.codec import unpack
+from wattshop.formats import write_front
 from wattshop.model import Gantt, Instance, Schedule
 
 router = APIRouter(prefix="/jobs/{id}", tags=["results"])
@@ -52,19 +55,43 @@ def get_instance(instance: PackedInstance) -> Response:
     return Response(unpack(instance), media_type="application/json")
 
 
-@router.get("/front")
-async def get_front(front: CurrentFront) -> ParetoFront:
+@router.get("/front", response_model=ParetoFront, responses=documented("csv", "xlsx"))
+async def get_front(
+    job: OwnedJob, front: CurrentFront, offload: Offloaded, format: TableFormat = "json"
+) -> ParetoFront | Response:
     """The trade between makespan and energy: the best so far until the job ends."""
-    return front
+    if format == "json":
+        return front
+    return _answer(await offload(write_front, front.points, format), format, job, "front")
 
 
-@router.get("/schedules/{sid}", response_model=Schedule)
-async def get_schedule(plan: PackedPlan, instance: PackedInstance, offload: Offloaded) -> Response:
-    """One schedule of the front, with its energy breakdown."""
-    return Response(await offload(schedule_json, instance, plan), media_type="application/json")
+@router.get("/schedules/{sid}", response_model=Schedule, responses=documented("csv", "xlsx"))
+async def get_schedule(
+    job: OwnedJob,
+    sid: ScheduleId,
+    plan: PackedPlan,
+    instance: PackedInstance,
+    offload: Offloaded,
+    format: TableFormat = "json",
+) -> Response:
+    """One schedule of the front, with its energy breakdown. As a table, it is a dispatch list by machine."""
+    return _answer(await offload(render_schedule, instance, plan, format), format, job, f"schedule-{sid}")
 
 
-@router.get("/schedules/{sid}/gantt", response_model=Gantt)
-async def get_gantt(plan: PackedPlan, instance: PackedInstance, offload: Offloaded) -> Response:
+@router.get("/schedules/{sid}/gantt", response_model=Gantt, responses=documented("svg"))
+async def get_gantt(
+    job: OwnedJob,
+    sid: ScheduleId,
+    plan: PackedPlan,
+    instance: PackedInstance,
+    offload: Offloaded,
+    format: ChartFormat = "json",
+) -> Response:
     """What each machine does, and what that costs, from its first operation to its last."""
-    return Response(await offload(gantt_json, instance, plan), media_type="application/json")
+    return _answer(await offload(render_gantt, instance, plan, format), format, job, f"gantt-{sid}")
+
+
+def _answer(content: bytes, format: str, job: SolveJob, what: str) -> Response:
+    if format == "json":
+        return Response(content, media_type="application/json")
+    return download(content, f"{(job.label or job.id)[:50]}-{what}", format)

@@ -46,8 +46,8 @@ def test_broken_syntax_or_encoding_is_malformed(data, cause):
     [
         ('{"a": [0, NaN]}', "/a/1", "NaN"),
         ('{"a/b": -Infinity}', "/a~1b", "finite"),
-        ('{"a": 1e999}', "/a", "finite"),
-        ('{"a": {"b": 1, "c": 2, "b": 1}}', "/a/b", "'b' is repeated"),
+        ('{"jobs": [{"id": "A", "due": 1e999}]}', "/jobs/0/due", "job 'A', due: must be a finite"),
+        ('{"a": {"b": 1, "c": 2, "b": 1}}', "/a/b", "b: is repeated"),
         (r'{"metadata": ["\ud800"]}', "/metadata/0", "lone surrogate"),
         (r'{"x\udc00": 1}', r"/x\udc00", "lone surrogate"),
         (r'{"\udc00": 1, "\udc00": 2}', r"/\udc00", "repeated"),

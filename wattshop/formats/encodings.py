@@ -16,6 +16,7 @@ _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
 _WESTERN_SIGNS = re.compile("[\xa0£¥§©«®°±²³·»¼½¾\xd7÷€\u2018-\u201e\u2013\u2014…•™]")
+_INSIDE_A_WORD = re.compile("[A-Za-z][^ A-Za-z][a-z]{2}")
 _JOINERS = re.compile("[\xa0·\xd7\u2019\u2013\u2014]")
 
 
@@ -94,11 +95,15 @@ def _is_western(word: str) -> bool:
 
 def _is_chinese(words: list[bytes]) -> bool:
     """Is most of it everyday hanzi? Cyrillic, Japanese and Korean code pages land on rarer ones."""
-    text = "".join(_decoded(words, "gb18030") or [])
+    text = " ".join(_decoded(words, "gb18030") or [])
     codes = [character.encode("gb18030") for character in set(text) if not character.isascii()]
-    leads = [code[0] for code in codes if (code[0] <= 0xA3 or 0xB0 <= code[0] <= 0xD7) and code[1] > 0xA0]
-    hangul = len(leads) >= 12 and max(leads) <= 0xC8
-    return bool(leads) and 2 * len(leads) >= len(codes) and not hangul
+    # GB 2312, the core of GBK, has signs up to row A9, everyday hanzi up to D7, and then rarer ones.
+    rows = [code[0] for code in codes if min(code) > 0xA0]
+    everyday = [row for row in rows if row <= 0xA3 or 0xB0 <= row <= 0xD7]
+    if not everyday or 3 * len(rows) < 2 * len(codes) or 2 * len(everyday) < len(rows):
+        return False
+    hangul = len(rows) >= 12 and max(rows) <= 0xC8
+    return not hangul and not _INSIDE_A_WORD.search(text)
 
 
 def _place(before: str) -> str:

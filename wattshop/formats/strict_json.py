@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 from wattshop.formats.errors import malformed
 from wattshop.model import Fault, InputError
-from wattshop.model.faults import pointer
+from wattshop.model.faults import names_along, pointer
 from wattshop.model.fields import Place
 
 MOST_DEPTH = 64
@@ -65,7 +65,7 @@ def parse_json(text: str) -> Any:
         raise malformed(_syntax_fault(error)) from None
     except RecursionError:
         raise malformed(f"the JSON {_TOO_DEEP}") from None
-    _check(value, [])
+    _check(value, value, [])
     return value
 
 
@@ -85,7 +85,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any] | _Refused:
     if len(members) == len(pairs):
         return members
     [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
-    return _Refused(f"the key {key[:64]!r} is repeated; duplicate keys leave its value unclear", (key,))
+    return _Refused("is repeated; duplicate keys leave its value unclear", (key,))
 
 
 def _integer(digits: str) -> int | _Refused:
@@ -94,27 +94,30 @@ def _integer(digits: str) -> int | _Refused:
     return int(digits)
 
 
-def _check(value: Any, place: list[str | int]) -> None:
+def _check(document: Any, value: Any, place: list[str | int]) -> None:
     kind = type(value)
     if kind is str:
         if not value.isascii() and _SURROGATE.search(value):
-            _refuse(place, "holds a lone surrogate, which is not a character")
+            _refuse(document, place, "holds a lone surrogate, which is not a character")
     elif kind is float:
         if not math.isfinite(value):
-            _refuse(place, f"must be a finite number, not {'NaN' if math.isnan(value) else 'Infinity'}")
+            _refuse(
+                document, place, f"must be a finite number, not {'NaN' if math.isnan(value) else 'Infinity'}"
+            )
     elif kind is dict or kind is list:
         if len(place) >= MOST_DEPTH:
-            _refuse(place, _TOO_DEEP)
+            _refuse(document, place, _TOO_DEEP)
         for step, member in value.items() if kind is dict else enumerate(value):
             place.append(step)
             if isinstance(step, str) and not step.isascii():
-                _check(step, place)
-            _check(member, place)
+                _check(document, step, place)
+            _check(document, member, place)
             place.pop()
     elif kind is _Refused:
-        _refuse([*place, *value.below], value.why)
+        _refuse(document, [*place, *value.below], value.why)
 
 
-def _refuse(place: list[str | int], why: str) -> NoReturn:
+def _refuse(document: Any, place: list[str | int], why: str) -> NoReturn:
     steps = tuple(str(step)[:256].encode(errors="backslashreplace").decode() for step in place)
-    raise InputError([Fault(pointer=pointer(steps), detail=why)])
+    subject = ", ".join([*names_along(document, tuple(place)), *steps[-1:]])
+    raise InputError([Fault(pointer=pointer(steps), detail=f"{subject}: {why}" if subject else why)])

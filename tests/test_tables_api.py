@@ -1,0 +1,110 @@
+import io
+import zipfile
+from xml.etree import ElementTree
+
+import pytest
+from openpyxl import load_workbook
+
+TABLE = "Job;Stage;Machine;Time;Power;Due\n007;切割;炉-2;1,5;2;02.03.2027 08:00\n"
+CLOCK = "time_unit=hour&start_time=2027-03-01T06:00:00+01:00"
+
+
+def convert(service, body, query="", **headers):
+    return service.http.post(f"/instances/convert?{query}", content=body, headers=headers)
+
+
+@pytest.fixture(scope="module")
+def solved(service):
+    """The path of a finished job that was made from the workbook template."""
+    template = service.http.get("/templates/shop.xlsx").content
+    instance = convert(service, template, "time_unit=minute").json()["instance"]
+    body = {"instance": instance, "settings": {"max_generations": 5, "seed": 1}, "label": '早班 "1"\r\nX: y'}
+    job = service.wait(service.submit(body))
+    assert job["status"] == "finished"
+    return f"/jobs/{job['id']}"
+
+
+@pytest.mark.parametrize("content_type", ["application/json", "application/x-www-form-urlencoded"])
+def test_a_table_is_converted_whatever_its_content_type(service, content_type):
+    response = convert(service, TABLE.encode("gbk"), f"{CLOCK}&decimal=", **{"Content-Type": content_type})
+    assert response.json()["instance"] == {
+        "time_unit": "hour",
+        "start_time": "2027-03-01T06:00:00+01:00",
+        "stages": [{"id": "切割", "machines": [{"id": "炉-2"}]}],
+        "jobs": [
+            {
+                "id": "007",
+                "options": [{"machine": "炉-2", "time": 1.5, "power": 2}],
+                "due": "2027-03-02T08:00:00+01:00",
+            }
+        ],
+    }
+    assert "GBK" in response.json()["notes"][0]
+
+
+def test_a_job_body_comes_back_as_it_is(service):
+    shop = convert(service, "1 1\n1\n5").json()["instance"]
+    body = {"instance": shop, "settings": {"stall_limit": None}, "label": "early"}
+    assert service.http.post("/instances/convert", json=body).json() == body
+
+
+@pytest.mark.parametrize(
+    ("body", "query", "status", "cause"),
+    [
+        (TABLE, "", 422, "row 2, column due (F): is a date, which needs start_time"),
+        (TABLE, "time_unit=week", 422, "time_unit"),
+        (TABLE, "timeunit=hour", 422, "did you mean 'time_unit'"),
+        (TABLE, "start_time=2027-03-01", 422, "has no offset"),
+        (TABLE, "encoding=rot13", 422, "not a known encoding"),
+        ("5001 1\n1\n" + "1 " * 5001, "", 422, "WATTSHOP_MAX_JOBS"),
+        (TABLE.replace(";2;", ";1e13;"), CLOCK, 422, "WATTSHOP_MAX_MAGNITUDE"),
+        ("", "", 400, "empty"),
+        ("PK\x03\x04", "", 400, "xlsx"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_a_refusal_names_its_cause(service, body, query, status, cause):
+    response = convert(service, body.encode(), query)
+    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json")
+    assert cause in response.json()["errors"][0]["detail"]
+
+
+def test_converting_needs_a_key_and_is_bounded_but_templates_are_open(start_service):
+    service = start_service(workers=0, api_keys="a-key-of-some-length", max_body_bytes=10_000)
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/workbook.xml", " " * 50_000)
+    response = convert(service, file.getvalue())
+    assert (response.status_code, "limit of 40,000" in response.json()["detail"]) == (413, True)
+    del service.http.headers["Authorization"]
+    assert convert(service, TABLE).status_code == 401
+    assert service.http.get("/templates/shop.csv").text.startswith("job,stage,machine,time,power")
+
+
+def test_the_front_as_a_table(service, solved):
+    ids = [point["id"] for point in service.get(f"{solved}/front")["points"]]
+    response = service.http.get(f"{solved}/front?format=csv")
+    assert response.headers["content-type"] == "text/csv; charset=utf-8"
+    assert response.headers["content-disposition"] == (
+        "attachment; filename=\"1-X-y-front.csv\"; filename*=UTF-8''%E6%97%A9%E7%8F%AD-1-X-y-front.csv"
+    )
+    assert [line.split(",")[0] for line in response.text.splitlines()[1:]] == ids
+
+
+def test_a_schedule_as_a_workbook(service, solved):
+    operations = service.get(f"{solved}/schedules/fastest")["operations"]
+    data = service.http.get(f"{solved}/schedules/fastest?format=xlsx").content
+    header, *rows = load_workbook(io.BytesIO(data))["dispatch"].values
+    listed = [dict(zip(header, row, strict=True)) for row in rows]
+    assert [{name: row[name] for name in operations[0]} for row in listed] == operations
+
+
+def test_a_gantt_chart_as_svg(service, solved):
+    response = service.http.get(f"{solved}/schedules/greenest/gantt?format=svg")
+    assert response.headers["content-type"] == "image/svg+xml"
+    assert {"press", "A-104", "downtime"} <= set(ElementTree.fromstring(response.content).itertext())
+
+
+@pytest.mark.parametrize("path", ["front?format=svg", "schedules/fastest/gantt?format=csv"])
+def test_another_format_is_refused(service, solved, path):
+    assert service.http.get(f"{solved}/{path}").status_code == 422
