@@ -166,7 +166,7 @@ def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
     # Imported here, since the API process shares this command line and must not load numba.
     from wattshop import solver
 
-    message = "Compiling the solver. This takes a minute or two, and only on the first run."
+    message = "Loading the solver. On a first run that means compiling it, which takes a minute or two."
     notice = threading.Timer(_COMPILE_NOTICE_AFTER, click.echo, [message], {"err": True})
     if not quiet:
         notice.start()

@@ -59,15 +59,15 @@ def front_json(front: Front) -> str:
 
 def front_table(front: Front, instance: Instance) -> str:
     time, energy = (f" ({instance.time_unit}s)", " (kWh)") if instance.time_unit else ("", "")
-    rows = [(f"makespan{time}", f"energy{energy}", "")]
-    for point, names in zip(front.points, point_names(front.points), strict=True):
-        rows.append((_figure(point.makespan), _figure(point.energy), names))
-    rows.append((_figure(front.bounds.makespan), _figure(front.bounds.energy), "(lower bounds)"))
+    makespans = _figures([*(point.makespan for point in front.points), front.bounds.makespan])
+    energies = _figures([*(point.energy for point in front.points), front.bounds.energy])
+    names = [*point_names(front.points), "(lower bounds)"]
+    rows = [(f"makespan{time}", f"energy{energy}", ""), *zip(makespans, energies, names, strict=True)]
     left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
-    lines = [f"{makespan:>{left}}  {energy:>{right}}  {names}".rstrip() for makespan, energy, names in rows]
+    lines = [f"{row[0]:>{left}}  {row[1]:>{right}}  {row[2]}".rstrip() for row in rows]
     if tardiness := front.points[0].tardiness:
         lines.append(
-            f"\nNo plan was found that meets every due date. Total tardiness{time}: {_figure(tardiness)}"
+            f"\nNo plan was found that meets every due date. Total tardiness{time}: {tardiness:.15g}"
         )
     lines.append(
         f"\nStopped after {front.elapsed:.1f} s and {front.evaluations:,} evaluations, "
@@ -76,5 +76,10 @@ def front_table(front: Front, instance: Instance) -> str:
     return "\n".join(lines)
 
 
-def _figure(number: float) -> str:
-    return f"{number:.6f}".rstrip("0").rstrip(".")
+def _figures(numbers: list[float]) -> list[str]:
+    """Write a column with the fewest decimals that are exact, or that are three and tell its rows apart."""
+    for places in range(7):
+        rounded = {round(number, places) for number in numbers}
+        if rounded == set(numbers) or (places >= 3 and len(rounded) == len(set(numbers))):
+            break
+    return [f"{number:.{places}f}" for number in numbers]

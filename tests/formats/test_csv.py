@@ -64,6 +64,12 @@ def test_a_file_as_people_save_it_gives_the_clean_result(form):
         ("12.5", "soon", "row 2, column time (D): 'soon' is not a number"),
         ("12.5", "NaN", "row 2, column time (D): 'NaN' is not a number"),
         ("12.5", "", "row 2, column time (D): is empty"),
+        (
+            "7,bake,oven,20",
+            "Total,,,20",
+            "row 5, column stage (B): is empty, but every row needs stage, machine;",
+        ),
+        ("10,6,2,25,", "10,6,2,25,Red", "row 4, column family (H): 'Red' is ambiguous"),
         ("12.5", "12,5", "row 2: has 11 cells, but the header has 10 columns"),
         ("7,cut,Säge,10", "7,cut,Säge,10,5", "row 4: has 11 cells"),
         ("1250", "-3", "row 3, column time (D): job '007', machine 'oven', time: should be greater"),

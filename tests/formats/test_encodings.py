@@ -61,7 +61,9 @@ def test_an_unclear_encoding_must_be_given(name, encoding):
 
 
 def test_a_stray_byte_in_utf_8_is_not_taken_for_a_code_page():
-    assert refusal(shop("Säge").encode() + "B,cut,Säge,1,1".encode("cp1252")).startswith("row 3, column 3")
+    assert refusal(shop("Säge").encode() + "B,cut,Säge,1,1".encode("cp1252")).startswith(
+        "row 3, column 3: is in another encoding"
+    )
 
 
 def test_a_wrong_encoding_is_refused_unless_a_byte_order_mark_outranks_it():

@@ -60,6 +60,7 @@ def test_a_square_research_file_goes_by_its_heading_or_the_option(heading, layou
         ("Auftrag;Dauer\n1;2", "job, stage, machine, time, power; it begins 'Auftrag;Dauer'"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old .xls workbook"),
         ('{"stages": [', "cut off"),
+        ('// my shop\n{"stages": []}', "line 1, column 1: it may hold no comment"),
         ("[]", "should be a JSON object"),
         ('{"instance": {"stages": []}}', "/instance/stages"),
         ('{"instance": {}, "setings": {}}', "did you mean 'settings'?"),

@@ -8,6 +8,7 @@ from itertools import islice
 
 from wattshop.formats.errors import malformed, refused
 from wattshop.formats.sheets import JOBS, MOST_COLUMNS, Cell, Row, Table, best_header, clean
+from wattshop.model.faults import MOST_FAULTS
 
 _SEPARATORS = ",;\t|"
 _HEAD = 2**18
@@ -33,7 +34,7 @@ def read_csv(text: str, separator: str, most_rows: int, notes: list[str]) -> Tab
     if len(rows) > most_rows:
         raise refused(f"the table has too many rows: the limit is {most_rows:,}")
     table = Table(None, rows, JOBS, notes)
-    if faults := list(islice(_shifted_rows(table, separator), 50)):
+    if faults := list(islice(_shifted_rows(table, separator), MOST_FAULTS)):
         raise refused(*faults)
     return table
 

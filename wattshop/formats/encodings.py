@@ -28,8 +28,7 @@ def decode_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
     elif encoding is None:
         encoding = "utf-8" if data.isascii() else _infer(data)
         if encoding != "utf-8":
-            name = "GBK" if encoding == "gb18030" else "Windows-1252"
-            notes.append(f"The file was read as {name}. If its names look wrong, set encoding.")
+            notes.append(_inferred_note(data, encoding))
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
@@ -37,6 +36,12 @@ def decode_text(data: bytes, encoding: str | None, notes: list[str]) -> str:
         raise malformed(
             f"{_place(before)}: is not valid in the encoding {encoding}; save the file as UTF-8"
         ) from None
+
+
+def _inferred_note(data: bytes, encoding: str) -> str:
+    name = "GBK" if encoding == "gb18030" else "Windows-1252"
+    sample = next(_FOREIGN_WORD.finditer(data))[0].decode(encoding, "replace")
+    return f"The file was read as {name}, which gives {shown(sample)}. If that is wrong, set encoding."
 
 
 def _infer(data: bytes) -> str:
@@ -54,8 +59,14 @@ def _infer(data: bytes) -> str:
         return "gb18030"
     word = next(word for word in words if _decoded([word], "utf-8") is None)
     start = next(match.start() for match in _FOREIGN_WORD.finditer(data) if match[0] == word)
+    place = _place(data[:start].decode("latin-1"))
+    valid = [text for each in words for text in _decoded([each], "utf-8") or []]
+    if 2 * len(valid) >= len(words) and any(map(_is_spelt_out, valid)):
+        raise malformed(
+            f"{place}: is in another encoding than the rest of the file, which is UTF-8; type it again"
+        )
     raise refused(
-        f"{_place(data[:start].decode('latin-1'))}: the encoding is not UTF-8, and is ambiguous: the text is "
+        f"{place}: the encoding is not UTF-8, and is ambiguous: the text is "
         f"{shown(word.decode('cp1252', 'replace'))} in windows-1252 and "
         f"{shown(word.decode('gb18030', 'replace'))} in gbk; set encoding, or save the file as UTF-8"
     )

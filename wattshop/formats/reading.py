@@ -21,7 +21,8 @@ from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Input, Text
 
-_JSON_OPENING = re.compile(r'[\s\ufeff]*+(?:\{|\[\s*+(?:[\[\]{"]|$))')
+# JSON below a comment or a code fence counts too, so that the error says what is wrong with it.
+_JSON_OPENING = re.compile(r'[\s\ufeff]*+(?:(?:```|//|/\*|#).*+\s*+)*+(?:\{|\[\s*+(?:[\[\]{"]|$))')
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF document",

@@ -135,7 +135,7 @@ class Table:
         self._prefix = "" if sheet is None else f"sheet {shown(sheet)}, "
         _, header = best_header(rows, kind)
         if header is None:
-            raise refused(f"{self._prefix}row {rows[0].number}: {self._lacks(kind.required)}")
+            raise refused(f"{self._prefix}row {rows[0].number if rows else 1}: {self._lacks(kind.required)}")
         self.header = header
         self.rows = [row for row in rows if row.number > header.number]
         self.columns: dict[str, int] = {}

@@ -115,7 +115,12 @@ class _Shop:
             raise refused(*self._faults)
 
     def check_names_and_dates(self) -> None:
-        for entries in (self.stages, self._machines):
+        families = {
+            job["family"]: _Entry(job.source("family"), "family", id=job["family"])
+            for job in self.jobs.values()
+            if "family" in job
+        }
+        for entries in (self.stages, self._machines, families):
             for first, second in _look_alikes(entries.values()):
                 self._fault_look_alike(first, second)
         for first, second in _look_alikes(self.jobs.values()):
@@ -151,6 +156,11 @@ class _Shop:
         record = _Record(table, row, {})
         if all(index not in row.cells for index in table.columns.values()):
             return None
+        empty = [column for column in table.kind.required if table.columns[column] not in row.cells]
+        if empty:
+            hint = "; remove any row of totals, units or remarks" if len(empty) > 1 else ""
+            self._fault(record, empty[0], f"is empty, but every row needs {', '.join(empty)}{hint}")
+            return None
         faults = len(self._faults)
         for column, index in table.columns.items():
             if index in row.cells:
@@ -161,8 +171,6 @@ class _Shop:
                     continue
                 if column in MOMENTS and value:
                     self._moments[column].setdefault(value, record)
-            elif column in table.kind.required:
-                self._fault(record, column, "is empty, but every row needs it")
         return record if len(self._faults) == faults else None
 
     def _machine(self, record: _Record) -> _Entry | None:

@@ -75,6 +75,8 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     cut_off = cause == "Unterminated string" or (
         cause != "Extra data" and _UNFINISHED.fullmatch(error.doc[error.pos :].strip())
     )
+    if error.doc.startswith(("//", "/*", "#", "```"), error.pos):
+        cause = "it may hold no comment or code fence"
     if cut_off:
         return f"the JSON is cut off: it ends unfinished at {where}"
     return f"the JSON is not valid at {where}: {cause[0].lower()}{cause[1:]}"
