@@ -35,7 +35,7 @@ def test_the_front_is_printed():
 
 def test_files_are_written_by_their_suffix():
     outputs = ["--front", "front.CSV", "--schedule", "plan.xlsx", "--gantt", "plan.svg", "--pick", "greenest"]
-    result = run("solve", "shop.csv", "--time-unit", "minute", "--json", *QUICK, *outputs)
+    result = run("solve", "shop.csv", "--json", *QUICK, *outputs)
     points = json.loads(result.stdout)["points"]
     assert len(Path("front.CSV").read_text().splitlines()) == 1 + len(points)
     assert dict(load_workbook("plan.xlsx")["summary"].values)["id"] == points[-1]["id"]

@@ -17,7 +17,7 @@ def convert(service, body, query="", **headers):
 def solved(service):
     """The path of a finished job that was made from the workbook template."""
     template = service.http.get("/templates/shop.xlsx").content
-    instance = convert(service, template, "time_unit=minute").json()["instance"]
+    instance = convert(service, template).json()["instance"]
     body = {"instance": instance, "settings": {"max_generations": 5, "seed": 1}, "label": '早班 "1"\r\nX: y'}
     job = service.wait(service.submit(body))
     assert job["status"] == "finished"
@@ -78,7 +78,7 @@ def test_converting_needs_a_key_and_is_bounded_but_templates_are_open(start_serv
     assert (response.status_code, "limit of 40,000" in response.json()["detail"]) == (413, True)
     del service.http.headers["Authorization"]
     assert convert(service, TABLE).status_code == 401
-    assert service.http.get("/templates/shop.csv").text.startswith("job,stage,machine,time,power")
+    assert service.http.get("/templates/shop.csv").text.startswith("job,stage,machine,time")
 
 
 def test_the_front_as_a_table(service, solved):

@@ -129,6 +129,7 @@ def test_the_axis_follows_the_wall_clock():
 def test_the_templates_hold_the_same_jobs():
     table, book = read(write_template("csv")), read(write_template("xlsx"))
     assert table["jobs"] == book["jobs"]
+    assert table["time_unit"] == book["time_unit"] == "minute"
     machines = [machine for stage in book["stages"] for machine in stage["machines"]]
     assert {"switch_energy", "setups", "downtime"} <= {field for machine in machines for field in machine}
     assert not any("ignored" in note for note in read_file(write_template("xlsx")).notes)

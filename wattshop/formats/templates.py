@@ -31,15 +31,18 @@ _HELP = [
     ("machines", "Optional. Without switch_energy a machine stays on standby between operations."),
     ("setups", "Optional. The changeover from one family to another; a pair not listed needs none."),
     ("downtime", "Optional. Periods in which a machine cannot work."),
-    ("units", "This example is in minutes, kW and kWh: load it with the time unit minute."),
-    ("dates", "release, due, start and end may be dates, if you give a start time when you load it."),
+    ("units", "The headers give the units. For seconds or hours, write (s) or (h) in place of each (min)."),
+    (
+        "dates",
+        "release, due, start and end count from 0, or are dates if you load the file with a start time.",
+    ),
 ]
 
 
 def write_template(format: TableFormat) -> bytes:
     """Return the template. A workbook also has sheets for machines, setups and downtime."""
-    header = ["job", "stage", "machine", "time", "power", "family", "release", "due"]
-    machine_header = ["standby_power", "switch_energy"]
+    header = ["job", "stage", "machine", "time (min)", "power (kW)", "family", "release", "due"]
+    machine_header = ["standby_power (kW)", "switch_energy (kWh)"]
     rows: list[list[Value]] = [
         [job, _MACHINES[machine][0], machine, time, power, *_JOBS[job]]
         for job, options in _OPTIONS.items()
@@ -54,7 +57,7 @@ def write_template(format: TableFormat) -> bytes:
         [
             Sheet("jobs", header, rows),
             Sheet("machines", ["machine", "stage", *machine_header], machines),
-            Sheet("setups", ["machine", "from", "to", "time", "power"], setups),
+            Sheet("setups", ["machine", "from", "to", "time (min)", "power (kW)"], setups),
             Sheet("downtime", ["machine", "start", "end"], [("press", 60, 90)]),
             Sheet("help", ["topic", "how it works"], _HELP),
         ]
