@@ -1,0 +1,101 @@
+"""Holds the product to the outside checker: the solver's schedules, the judge's verdicts and the records."""
+
+import math
+from collections import Counter
+
+from benchmarks import record_book, report
+from benchmarks.command import Bench, arguments
+from benchmarks.data import Data, Json
+from benchmarks.solvers import Wattshop
+from tests.plans import damaged, random_plan
+from tests.shops import random_shop
+from wattshop.bounds import lower_bounds
+from wattshop.judge import Judge
+from wattshop.model import Instance, parse
+from wattshop.model.schedule import GivenOperation
+
+_ALGORITHMS = [Wattshop(name) for name in ("nsga2_ls", "nsga2", "nsga2_greedy", "nsga2_basic")]
+
+
+def main() -> None:
+    """Print what was checked. The first disagreement ends the run with an error."""
+    parser = arguments(__doc__, seconds=0.3, seeds=1)
+    parser.add_argument("--random-shops", type=int, default=2000, help="shops on which the two judges meet")
+    bench = Bench(parser)
+    data = bench.data
+    plants = [shop for shop in data.makespan() if shop.group == "plant_cases"]
+    shops = bench.chosen([*data.energy(), *data.li_energy(), *plants])
+    rows = []
+    for solver in _ALGORITHMS:
+        count = sum(run.schedules for runs in bench.run(shops, solver).values() for run in runs)
+        rows.append((f"Schedules of `{solver.name}` on {len(shops)} shops accepted", count))
+    rows += _compare_judges(data, bench.options.random_shops).items()
+    rows.append(
+        (
+            "Schedules of all four on random constrained shops accepted",
+            _solve_random(data, bench.options.random_shops // 20),
+        )
+    )
+    rows.append(("Records accepted", _check_records(data)))
+    rows.append(("Known results that the bounds do not exceed", _check_bounds(data)))
+    report.table("Conformance with check_schedule.py", ["Check", "Count"], ((a, f"{b:,}") for a, b in rows))
+
+
+def _compare_judges(data: Data, shops: int) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for seed in range(shops):
+        instance = random_shop(seed, jobs=6, stages=3)
+        judge, feasible = Judge(parse(Instance, instance)), random_plan(instance, seed)
+        for operations in (feasible, *(damaged(instance, feasible, 3 * seed + k) for k in range(3))):
+            counts.update(_compare(data, judge, instance, operations))
+    return counts
+
+
+def _compare(data: Data, judge: Judge, instance: Json, operations: list[Json]) -> list[str]:
+    ours = judge.evaluate([parse(GivenOperation, each) for each in operations])
+    theirs = data.objectives(instance, operations)
+    if theirs is None and not ours.feasible:
+        return ["Broken plans that both judges refuse"]
+    if theirs and ours.retimed:
+        pairs = zip((ours.makespan or 0, ours.energy or 0), theirs, strict=True)
+        if all(math.isclose(a, b, rel_tol=1e-6, abs_tol=2e-6) for a, b in pairs):
+            data.check(instance, ours.retimed.model_dump(mode="json"))
+            return ["Feasible plans that both judges score alike", "Retimed plans accepted"]
+    raise SystemExit(f"the judge says {ours!r}, the checker {theirs}, of {operations} in {instance}")
+
+
+def _solve_random(data: Data, shops: int) -> int:
+    count = 0
+    for seed in range(shops):
+        instance = random_shop(seed, jobs=8, stages=3, machines=3)
+        for solver in _ALGORITHMS:
+            count += len([data.check(instance, each) for each in solver(instance, 0.02, seed, 1).schedules])
+    return count
+
+
+def _check_records(data: Data) -> int:
+    count = 0
+    for shop in [*data.energy(), *data.makespan()]:
+        instance = shop.instance()
+        for record in record_book.read(shop):
+            if not record_book.beats_the_reference(
+                shop, data.check(instance, record_book.unpacked(instance, record))
+            ):
+                raise SystemExit(f"a record of {shop.name} does not beat its reference")
+            count += 1
+    return count
+
+
+def _check_bounds(data: Data) -> int:
+    count = 0
+    for shop in [*data.energy(), *data.exact(), *data.makespan()]:
+        bounds = lower_bounds(parse(Instance, shop.instance()))
+        for makespan, energy in shop.reference or [(shop.best_makespan or math.inf, math.inf)]:
+            if bounds.makespan > makespan or bounds.energy > energy:
+                raise SystemExit(f"the bounds of {shop.name}, {bounds}, exceed a known result")
+            count += 1
+    return count
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Other solvers, set up for the core model as their own users would."""
