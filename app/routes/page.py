@@ -15,7 +15,7 @@ _HEADERS = {
         "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
+    "Referrer-Policy": "same-origin",
     # Checked by ETag on every visit, so that an upgrade never mixes old and new modules.
     "Cache-Control": "no-cache",
 }

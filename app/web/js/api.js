@@ -1,13 +1,14 @@
 // Requests to the server. Paths are relative, so the page works under any prefix.
 
 import { element } from "./dom.js";
+import { sentence } from "./format.js";
 import { apiKey, askForKey, refusalReason } from "./key.js";
 
 const UNREACHABLE = 0;
 
 export class ApiError extends Error {
   constructor(status, problem) {
-    super(problem.detail ?? problem.title ?? `The server answered ${status}.`);
+    super(sentence(problem.detail ?? problem.title ?? `The server answered ${status}`));
     this.status = status;
     this.faults = problem.errors ?? [];
   }
@@ -51,7 +52,9 @@ export const deleteJob = (id) => request(jobPath(id), { method: "DELETE" });
 
 /** A seed or a number in `metadata` can be too long for JavaScript, and has to go back as it came. */
 function keepLongIntegers(_, value, context) {
-  return context && Number.isInteger(value) && !Number.isSafeInteger(value) ? JSON.rawJSON(context.source) : value;
+  return context && Number.isInteger(value) && !Number.isSafeInteger(value)
+    ? JSON.rawJSON(context.source)
+    : value;
 }
 
 export function convert(file, options, signal) {

@@ -4,10 +4,13 @@ import { FONT } from "./chart.js";
 import { cssValue } from "./dom.js";
 
 const LABEL_FONT = `11px ${FONT}`;
-const [INK, ALARM, SETUP, STANDBY, OFF] = ["ink", "alarm", "setup", "standby", "switching"].map(cssValue);
+const [INK, ALARM, FOCUS] = ["ink", "alarm", "focus"].map(cssValue);
+const [SETUP, STANDBY, OFF] = ["setup", "standby", "switching"].map(cssValue);
 
 const pen = () => document.createElement("canvas").getContext("2d");
 const measurer = Object.assign(pen(), { font: LABEL_FONT });
+
+export const labelWidth = (text) => measurer.measureText(text).width;
 
 function hatching() {
   const tile = pen();
@@ -30,20 +33,26 @@ function band({ x, y, width, height }, thickness, style) {
   return { type: "rect", shape: { x, y: y + (height - thickness) / 2, width, height: thickness }, style };
 }
 
-function operation(box, bar, colour, opacity) {
-  const outline = (bar.tardiness && ALARM) || (bar.fixed && INK);
+function operation(box, { bar, colour, opacity, isFollowed }) {
+  const outline = (bar.tardiness && ALARM) || (bar.fixed && INK) || (isFollowed && FOCUS);
   // A sliver of white parts one bar from the next, and an outline lies inside its bar.
   const inset = box.width < 4 ? 0 : outline ? 1 : 0.5;
   const inner = { ...box, x: box.x + inset, width: Math.max(1, box.width - 2 * inset) };
-  const shape = band(inner, box.height - 6, { fill: colour, stroke: outline || "none", lineWidth: 2, opacity });
+  const shape = band(inner, box.height - 6, {
+    fill: colour,
+    stroke: outline || "none",
+    lineWidth: 2,
+    opacity,
+  });
   shape.z2 = outline ? 4 : 2;
-  const fits = box.width > 12 && measurer.measureText(bar.job).width + 4 < box.width;
-  shape.textContent = fits && { style: { text: bar.job, font: LABEL_FONT, fill: INK, opacity } };
+  const fits = box.width > 12 && labelWidth(bar.job) + 4 < box.width;
+  // ECharts reuses a bar's label when it zooms, so one that no longer fits has to be hidden, not left out.
+  shape.textContent = { ignore: !fits, style: { text: bar.job, font: LABEL_FONT, fill: INK, opacity } };
   shape.textConfig = { position: "inside" };
   return shape;
 }
 
-function dots({ x, y, width, height }, opacity) {
+function dots({ x, y, width, height }, { opacity }) {
   const middle = Math.round(y + height / 2);
   return {
     type: "line",
@@ -52,11 +61,11 @@ function dots({ x, y, width, height }, opacity) {
   };
 }
 
-/** For each kind, back to front: a function of box, bar, its job's colour and opacity. */
+/** For each kind, back to front: a function from a box and a look to an ECharts shape. */
 export const SHAPES = {
   downtime: (box) => band(box, box.height - 2, { fill: HATCHING }),
-  off: (box, bar, colour, opacity) => dots(box, opacity),
-  standby: (box, bar, colour, opacity) => band(box, 4, { fill: STANDBY, opacity }),
-  setup: (box, bar, colour, opacity) => band(box, Math.round(box.height * 0.4), { fill: SETUP, opacity }),
+  off: dots,
+  standby: (box, { opacity }) => band(box, 4, { fill: STANDBY, opacity }),
+  setup: (box, { opacity }) => band(box, Math.round(box.height * 0.4), { fill: SETUP, opacity }),
   processing: operation,
 };

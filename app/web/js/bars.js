@@ -5,7 +5,8 @@ export function barRows(shop, gantt) {
   return gantt.rows.map(({ stage, machine, segments, downtime }, row) => {
     const blocked = downtime.map((period) => ({ ...period, kind: "downtime" }));
     const available = shop.time(shop.machines.get(machine).available_from ?? 0);
-    if (available > 0) blocked.push({ start: 0, end: available, kind: "downtime", title: "Not yet available" });
+    if (available > 0)
+      blocked.push({ start: 0, end: available, kind: "downtime", title: "Not yet available" });
     const bars = [...segments, ...blocked.filter(({ start, end }) => end > 0 && start < gantt.makespan)]
       .map((bar) => ({ ...bar, row, stage, machine }))
       .sort((a, b) => a.start - b.start);

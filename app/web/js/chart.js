@@ -18,7 +18,11 @@ export const AXIS = {
 /** Starts a chart that follows its container's size. `describe(x, y)` gives the tooltip's lines, if any. */
 export function createChart(container, describe) {
   // The container is still hidden, so the chart cannot measure it yet.
-  const chart = init(container, { textStyle: { fontFamily: FONT }, animation: false }, { width: 1, height: 1 });
+  const chart = init(
+    container,
+    { textStyle: { fontFamily: FONT }, animation: false },
+    { width: 1, height: 1 },
+  );
   new ResizeObserver(() => fit(chart)).observe(container);
   container.addEventListener("mousemove", (event) => {
     const lines = !event.buttons && describe(event.offsetX, event.offsetY);

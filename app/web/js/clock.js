@@ -3,7 +3,12 @@
 
 export const DAY = 86_400_000;
 
-const dayFormat = new Intl.DateTimeFormat("en-GB", { timeZone: "UTC", weekday: "short", day: "numeric", month: "short" });
+const dayFormat = new Intl.DateTimeFormat("en-GB", {
+  timeZone: "UTC",
+  weekday: "short",
+  day: "numeric",
+  month: "short",
+});
 
 export const dayText = (wall) => dayFormat.format(wall).replace(",", "");
 
@@ -34,5 +39,7 @@ export function zoneOffsets(timeZone) {
 /** Returns the instants at which a zone's clocks show `wall`: none or two around a clock change. */
 export function instantsAt(wall, offsetAt) {
   const offsets = new Set([offsetAt(wall - DAY), offsetAt(wall + DAY)]);
-  return [...offsets].map((offset) => wall - offset).filter((instant) => instant + offsetAt(instant) === wall);
+  return [...offsets]
+    .map((offset) => wall - offset)
+    .filter((instant) => instant + offsetAt(instant) === wall);
 }

@@ -23,4 +23,5 @@ export function refill(parent, children) {
   successor?.focus({ preventScroll: true });
 }
 
-export const cssValue = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const cssValue = (name) =>
+  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();

@@ -14,6 +14,10 @@ const isJson = () => /\.json$/i.test(file.name);
 function report(verdict, headline, items = []) {
   byId("file-result").className = verdict;
   byId("file-result").replaceChildren(element("strong", {}, headline), element("ul", {}, ...items));
+  // The server's advice reads "set decimal to …", so the field that it names has to be in sight.
+  const advises = (input) => byId("file-result").textContent.includes(`set ${input.name}`);
+  if ([...byId("reading-options").querySelectorAll("[name]")].some(advises))
+    byId("reading-options").open = true;
 }
 
 function reportError(error) {
@@ -21,21 +25,24 @@ function reportError(error) {
     element("li", {}, detail, pointer ? element("code", {}, pointer) : ""),
   );
   report("bad", items.length ? "This cannot be planned yet:" : error.message, items);
-  if (items.some((item) => /set (encoding|decimal|date_order|sheet|stages|layout)\b/.test(item.textContent))) {
-    byId("reading-options").open = true;
-  }
 }
 
 function readingOptions() {
-  // Clock times need a unit.
-  fields.start_time.disabled = !fields.time_unit.value;
-  fields.time_zone.disabled = fields.start_time.disabled;
   const inputs = isJson() ? [] : [...byId("table-options").elements];
-  return inputs.filter((input) => input.value && !input.disabled).map((input) => [input.name, input.value]);
+  return inputs.filter((input) => input.value).map((input) => [input.name, input.value]);
 }
 
 /** Fills in a field from the file, unless the user has typed there. */
 const suggest = (input, value) => (input.defaultValue = value);
+
+/** A browser refuses a file that was saved again after it was picked, and fetch would blame the network. */
+async function checkReadable() {
+  try {
+    await file.slice(0, 1).arrayBuffer();
+  } catch {
+    throw new Error("The file has changed or cannot be read. Choose it again.");
+  }
+}
 
 async function read() {
   reading?.abort();
@@ -45,12 +52,18 @@ async function read() {
   byId("file-solve").disabled = true;
   report("", "Reading…");
   try {
+    await checkReadable();
     const { notes = [], ...found } = await convert(file, readingOptions(), signal);
     job = found;
     suggest(fields.label, job.label ?? job.instance.name ?? file.name.replace(/\.\w+$/, ""));
     suggest(fields.time_limit, job.settings ? (job.settings.time_limit ?? "") : DEFAULT_SECONDS);
+    if (!job.instance.time_unit && !isJson()) notes.push("Choose a unit of time below to plan in kWh.");
     if (job.settings) notes.push("The file's own settings are used.");
-    report("good", shopSize(job.instance), notes.map((note) => element("li", {}, note)));
+    report(
+      "good",
+      shopSize(job.instance),
+      notes.map((note) => element("li", {}, note)),
+    );
     byId("file-solve").disabled = false;
   } catch (error) {
     if (!signal.aborted) reportError(error);
@@ -73,7 +86,10 @@ function open(newFile) {
 }
 
 async function solve(onSubmitted) {
-  const settings = { ...job.settings, time_limit: fields.time_limit.value ? fields.time_limit.valueAsNumber : null };
+  const settings = {
+    ...job.settings,
+    time_limit: fields.time_limit.value ? fields.time_limit.valueAsNumber : null,
+  };
   byId("file-solve").disabled = true;
   try {
     onSubmitted(await submitJob({ ...job, settings, label: fields.label.value || null }));

@@ -12,10 +12,13 @@ export const exactNumber = (value) => exact.format(value);
 export const compactNumber = (value) => compact.format(value);
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const capital = (word) => word[0].toUpperCase() + word.slice(1);
+export const sentence = (text) => capital(/[.!?]$/.test(text) ? text : `${text}.`);
 
 export function shopSize({ jobs, stages }) {
   const machines = stages.flatMap((stage) => stage.machines);
-  return [count(jobs.length, "job"), count(stages.length, "stage"), count(machines.length, "machine")].join(", ");
+  return [count(jobs.length, "job"), count(stages.length, "stage"), count(machines.length, "machine")].join(
+    ", ",
+  );
 }
 
 /** "7 h 5 min", "12 min 30 s" or "0.4 s". */

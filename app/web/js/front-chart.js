@@ -3,7 +3,7 @@
 import { AXIS, createChart, fit, nearest } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
 import { capital, exactNumber, trade } from "./format.js";
-import { roundStep } from "./ticks.js";
+import { multiples, roundStep } from "./ticks.js";
 
 const REACH = 48;
 const container = byId("front-chart");
@@ -23,24 +23,35 @@ function pointAt(x, y) {
 
 function describe(point) {
   if (!point) return null;
-  const [fastest] = shown.front.points;
-  const beside = point.id === fastest.id ? "The fastest plan" : `${trade(point, fastest)} than the fastest`;
-  return [shown.shop.totals(point), beside];
+  const { shop, front } = shown;
+  const [fastest] = front.points;
+  const limit = (amount, verb) => `No plan can ${verb} less than ${amount}`;
+  return [
+    shop.totals(point),
+    point.id === fastest.id ? "The fastest plan" : `${trade(point, fastest)} than the fastest`,
+    point.id === front.named.fastest && front.bounds && limit(shop.duration(front.bounds.makespan), "take"),
+    point.id === front.named.greenest && front.bounds && limit(shop.energy(front.bounds.energy), "use"),
+  ].filter(Boolean);
 }
 
 function timeAxis(shop, points) {
   const [least, most] = [points[0].makespan, points.at(-1).makespan];
-  const room = (most - least) * 0.02;
-  const interval = roundStep(shop, (most - least) / Math.max(3, container.clientWidth / 100));
+  const room = (most - least) * 0.04;
+  const [min, max] = [Math.max(0, least - room), most + room];
+  const customValues = multiples(
+    roundStep(shop, (max - min) / Math.max(5, container.clientWidth / 90)),
+    min,
+    max,
+  );
   return {
     ...AXIS,
     name: "Total time",
     nameLocation: "middle",
     nameGap: 26,
-    interval,
-    min: Math.max(0, Math.floor((least - room) / interval) * interval),
-    max: Math.ceil((most + room) / interval) * interval,
-    axisLabel: { ...AXIS.axisLabel, formatter: (time) => shop.duration(time) },
+    min,
+    max,
+    axisTick: { ...AXIS.axisTick, customValues },
+    axisLabel: { ...AXIS.axisLabel, customValues, formatter: (time) => shop.duration(time) },
   };
 }
 

@@ -1,13 +1,13 @@
 // The Gantt chart: a row for each machine, grouped by stage.
 
-import { SHAPES, jobColour } from "./bar-shapes.js";
+import { SHAPES, jobColour, labelWidth } from "./bar-shapes.js";
 import { describeBar } from "./bars.js";
 import { createChart, fit, nearest } from "./chart.js";
 import { byId, element } from "./dom.js";
 import { zoom } from "./zoom.js";
 
 const REACH = 3;
-const FADED = 0.18;
+const FADED = 0.25;
 const chart = createChart(byId("gantt-chart"), (x, y) => {
   const bar = barAt(x, y);
   return bar && describeBar(shown.shop, bar);
@@ -17,15 +17,21 @@ let shown;
 function barAt(x, y) {
   const [time, edge] = [x, x + REACH].map((left) => chart.convertFromPixel({ xAxisIndex: 0 }, left));
   const distance = (bar) => Math.max(bar.start - time, time - bar.end, 0);
-  const near = shown.rows[Math.floor(y / shown.rowHeight)]?.bars.filter((bar) => distance(bar) <= edge - time) ?? [];
+  const near =
+    shown.rows[Math.floor(y / shown.rowHeight)]?.bars.filter((bar) => distance(bar) <= edge - time) ?? [];
   // Where bars overlap or are too thin to hit, work comes before downtime, and downtime before a gap.
   const work = near.filter((bar) => bar.job);
   return nearest(work, distance) ?? near.find((bar) => bar.kind === "downtime") ?? near[0];
 }
 
 function drawLanes(rows) {
+  for (const column of ["stage", "machine"]) {
+    const widest = rows.reduce((most, row) => Math.max(most, labelWidth(row[column])), 0);
+    byId("timeline").style.setProperty(`--${column}-text`, `${Math.ceil(widest)}px`);
+  }
   const stages = new Map(rows.map(({ stage }) => [stage, element("div")]));
-  for (const { stage, machine } of rows) stages.get(stage).append(element("div", { title: machine }, machine));
+  for (const { stage, machine } of rows)
+    stages.get(stage).append(element("div", { title: machine }, machine));
   byId("lanes").replaceChildren(
     ...[...stages].map(([stage, machines]) =>
       element("div", { className: "stage" }, element("strong", { title: stage }, stage), machines),
@@ -52,8 +58,9 @@ function series(kind, bars, colours, followed) {
       const pixel = (time) => Math.min(Math.max(api.coord([time, 0])[0], 0), coordSys.width);
       const [x, height] = [pixel(bar.start), shown.rowHeight];
       const box = { x, width: pixel(bar.end) - x, y: bar.row * height, height };
-      const opacity = followed && bar.job !== followed ? FADED : 1;
-      return SHAPES[kind](box, bar, colours.get(bar.job), opacity);
+      const isFollowed = bar.job === followed;
+      const opacity = followed && !isFollowed ? FADED : 1;
+      return SHAPES[kind](box, { bar, colour: colours.get(bar.job), opacity, isFollowed });
     },
   };
 }

@@ -10,6 +10,7 @@ const cursor = byId("gantt-cursor");
 let shop, rows, current;
 
 const isUsed = (row) => row.bars.length > 0;
+const isFollowed = (bar) => bar.kind === "processing" && bar.job === byId("find").value;
 const middle = (bar) => bar && (bar.start + bar.end) / 2;
 const barNear = (row, time) => nearest(row.bars, (bar) => Math.max(bar.start - time, time - bar.end));
 
@@ -18,15 +19,25 @@ function along(step) {
   return bars[Math.min(Math.max(bars.indexOf(current) + step, 0), bars.length - 1)];
 }
 
+/** The bar on the next machine up or down or, on a followed job, its operation at the next stage. */
 function across(step) {
-  const row = step > 0 ? rows.slice(current.row + 1).find(isUsed) : rows.slice(0, current.row).findLast(isUsed);
+  const beyond = step > 0 ? rows.slice(current.row + 1) : rows.slice(0, current.row).reverse();
+  if (current.job === byId("find").value) {
+    return beyond.flatMap((row) => row.bars).find(isFollowed) ?? current;
+  }
+  const row = beyond.find(isUsed);
   return row ? barNear(row, middle(current)) : current;
 }
+
+const firstBar = () =>
+  rows.flatMap((row) => row.bars).find(isFollowed) ?? barNear(rows.find(isUsed), zoom.range.from);
 
 function placeCursor() {
   cursor.hidden = !current;
   if (!current) return;
-  const [left, right] = [current.start, current.end].map((time) => Math.min(Math.max(zoom.share(time), 0), 1));
+  const [left, right] = [current.start, current.end].map((time) =>
+    Math.min(Math.max(zoom.share(time), 0), 1),
+  );
   cursor.style.left = `${left * 100}%`;
   cursor.style.width = `${(right - left) * 100}%`;
   cursor.style.top = `calc(${current.row} * var(--row-height))`;
@@ -75,7 +86,7 @@ export function setUpGanttKeys(onPick) {
     const [move, command] = [moves[event.key], commands[event.key]];
     if (!(move || command) || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
-    if (move) moveTo(current ? move() : barNear(rows.find(isUsed), zoom.range.from));
+    if (move) moveTo(current ? move() : firstBar());
     else command();
     if (command && current) moveTo(current);
   });

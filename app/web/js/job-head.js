@@ -1,7 +1,7 @@
 // A solve job's name and state in words.
 
 import { byId, setText } from "./dom.js";
-import { capital, compactNumber, shopSize, span } from "./format.js";
+import { capital, compactNumber, sentence, shopSize, span } from "./format.js";
 import { jobName } from "./job-list.js";
 
 const ENDINGS = {
@@ -13,7 +13,10 @@ const ENDINGS = {
 };
 
 const WAITING = {
-  queued: ["Waiting for a worker", "It starts as soon as one is free. You can close this page and come back."],
+  queued: [
+    "Waiting for a worker",
+    "It starts as soon as one is free. You can close this page and come back.",
+  ],
   running: ["Searching", "The first plans are on their way."],
   cancelled: ["Cancelled", "It was stopped before it began, so it has no plans."],
 };
@@ -22,12 +25,14 @@ export const isActive = (job) => job.status === "queued" || job.status === "runn
 
 function effort({ status, progress, settings, stop_reason }) {
   if (!progress?.evaluations) return [];
-  const elapsed = span(progress.elapsed < 1 ? Number(progress.elapsed.toFixed(2)) : Math.round(progress.elapsed));
+  const elapsed = span(
+    progress.elapsed < 1 ? Number(progress.elapsed.toFixed(2)) : Math.round(progress.elapsed),
+  );
   const time =
     status === "running"
       ? `${elapsed} of at most ${span(settings.time_limit)}`
       : `${ENDINGS[stop_reason] ?? "ran for"} ${elapsed}`;
-  return [time, `${compactNumber(progress.evaluations)} plans tried`];
+  return progress.evaluations > 1 ? [time, `${compactNumber(progress.evaluations)} plans tried`] : [time];
 }
 
 /** Shows a card that says why there is nothing else to see, or hides it. */
@@ -45,7 +50,8 @@ export function drawJobHead(job, shop, hasPlans) {
   setText(byId("job-name"), name);
   setText(byId("job-status"), capital(job.status));
   byId("job-status").className = `status ${job.status}`;
-  setText(byId("job-facts"), [shopSize(shop.instance), ...effort(job)].join(" · "));
+  const facts = [shopSize(shop.instance), ...effort(job)];
+  setText(byId("job-facts"), facts.map((fact) => fact.replaceAll(" ", "\u00a0")).join(" · "));
   byId("job-stop").hidden = !isActive(job);
   setText(byId("job-stop"), job.status === "queued" ? "Cancel" : "Stop and keep these plans");
   byId("job-progress").hidden = job.status !== "running";
@@ -53,7 +59,7 @@ export function drawJobHead(job, shop, hasPlans) {
 
   if (job.status === "failed") {
     const kept = hasPlans ? " Below are the best plans that it had found." : "";
-    showState("This solve job failed", (job.error?.detail ?? "") + kept, true);
+    showState("This solve job failed", sentence(job.error?.detail ?? "No reason is known") + kept, true);
   } else if (hasPlans) showState();
   else showState(...(WAITING[job.status] ?? []));
 }

@@ -6,7 +6,12 @@ import { poll } from "./poll.js";
 
 const POLL_MS = 4000;
 const PAGE_SIZE = 15;
-const when = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+const when = new Intl.DateTimeFormat("en-GB", {
+  day: "numeric",
+  month: "short",
+  hour: "2-digit",
+  minute: "2-digit",
+});
 let polling, drawn;
 let pages = 1;
 
@@ -29,7 +34,11 @@ function draw(jobs, hasMore) {
   const current = readView().job;
   // Redrawing an unchanged list would swallow a click that is under way.
   const content = JSON.stringify([current, jobs.map(({ id, status }) => [id, status])]);
-  if (content !== drawn) refill(byId("jobs"), jobs.map((job) => entry(job, current)));
+  if (content !== drawn)
+    refill(
+      byId("jobs"),
+      jobs.map((job) => entry(job, current)),
+    );
   drawn = content;
 }
 

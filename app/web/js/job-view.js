@@ -29,6 +29,7 @@ export class JobView {
 
   constructor(id) {
     this.id = id;
+    showState("Opening…");
     poll(this.#closing.signal, () => this.#refresh());
   }
 

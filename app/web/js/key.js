@@ -28,7 +28,8 @@ export function askForKey() {
 }
 
 export function setUpKeyDialog(onChange) {
-  byId("key-open").onclick = () => open("Needed only if the server asks for one. Each key sees its own solve jobs.");
+  byId("key-open").onclick = () =>
+    open("Needed only if the server asks for one. Each key sees its own solve jobs.");
   form.onsubmit = (event) => {
     event.preventDefault();
     const key = form.elements.key.value.trim();

@@ -78,7 +78,12 @@ export function showPlan(newShop, schedule, gantt) {
 
 setUpGanttChart(follow);
 setUpGanttKeys(follow);
-find.oninput = colour.onchange = drawBars;
+find.oninput = () => {
+  drawBars();
+  const first = rows.flatMap((row) => row.bars).find((bar) => bar.job === find.value);
+  if (first) zoom.reveal(first);
+};
+colour.onchange = drawBars;
 byId("zoom-in").onclick = () => zoom.scale(2);
 byId("zoom-out").onclick = () => zoom.scale(1 / 2);
 byId("zoom-fit").onclick = () => zoom.showWhole();

@@ -2,6 +2,15 @@ import { ApiError } from "./api.js";
 import { showConnection } from "./banners.js";
 
 const RETRY_MS = 2000;
+const troubles = new Map();
+
+/** Shows a poll's trouble until that very poll recovers or is dropped. */
+function report(signal, trouble) {
+  if (trouble) troubles.set(signal, trouble);
+  else troubles.delete(signal);
+  for (const each of troubles.keys()) if (each.aborted) troubles.delete(each);
+  showConnection([...troubles.values()][0]);
+}
 
 /**
  * Calls `step` until `signal` aborts, or until it returns no pause in milliseconds.
@@ -12,13 +21,12 @@ export async function poll(signal, step) {
     let pause;
     try {
       pause = await step();
-      showConnection();
+      report(signal);
     } catch (error) {
       if (signal.aborted) return;
       if (!(error instanceof ApiError)) throw error;
       pause = error.isPassing && RETRY_MS;
-      const outlook = error.isPassing ? " Your solve jobs are kept, and this page tries again by itself." : "";
-      showConnection(error.message + outlook);
+      report(signal, error.message + (error.isPassing ? " This page keeps trying by itself." : ""));
     }
     if (!pause) return;
     await new Promise((resolve) => setTimeout(resolve, pause));

@@ -6,7 +6,9 @@ export class Shop {
   constructor(instance) {
     this.instance = instance;
     this.jobs = new Map(instance.jobs.map((job) => [job.id, job]));
-    this.machines = new Map(instance.stages.flatMap((stage) => stage.machines).map((each) => [each.id, each]));
+    this.machines = new Map(
+      instance.stages.flatMap((stage) => stage.machines).map((each) => [each.id, each]),
+    );
     /** Seconds in one unit of time; undefined in a shop of plain numbers. */
     this.seconds = SECONDS[instance.time_unit];
     this.hasClock = Boolean(instance.start_time);

@@ -10,7 +10,9 @@ function figure(name, value, className = "") {
 
 function drawFigures(shop, schedule, peak, late) {
   const hasDueDates = shop.instance.jobs.some((job) => job.due != null);
-  const dueDates = late.length ? figure("Due dates", `${count(late.length, "job")} late`, "alarm") : figure("Due dates", "All met");
+  const dueDates = late.length
+    ? figure("Due dates", `${count(late.length, "job")} late`, "alarm")
+    : figure("Due dates", "All met");
   const figures = [
     figure("Total time", shop.duration(schedule.makespan)),
     shop.hasClock && figure("Ends", shop.moment(schedule.makespan)),
@@ -52,7 +54,9 @@ function drawLegend(bars) {
   const present = new Set(bars.flatMap((bar) => [bar.kind, bar.fixed && "fixed", bar.tardiness && "late"]));
   const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late" });
   byId("legend").replaceChildren(
-    ...entries.filter(([kind]) => present.has(kind)).map(([kind, name]) => element("li", { className: kind }, name)),
+    ...entries
+      .filter(([kind]) => present.has(kind))
+      .map(([kind, name]) => element("li", { className: kind }, name)),
   );
 }
 

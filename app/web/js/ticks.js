@@ -19,7 +19,7 @@ function clockStep(seconds) {
 export const roundStep = (shop, least) =>
   shop.seconds ? clockStep(least * shop.seconds) / shop.seconds : decimalStep(least);
 
-function multiples(step, from, to) {
+export function multiples(step, from, to) {
   const first = Math.ceil(from / step);
   return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, index) => (first + index) * step);
 }
@@ -31,7 +31,9 @@ function onTheClock(shop, step, from, to) {
     multiples(step, first + offset, last + offset),
   );
   return [...new Set(walls)]
-    .flatMap((wall) => instantsAt(wall, shop.offsetAt).map((instant) => ({ wall, time: shop.timeAt(instant) })))
+    .flatMap((wall) =>
+      instantsAt(wall, shop.offsetAt).map((instant) => ({ wall, time: shop.timeAt(instant) })),
+    )
     .filter(({ time }) => from <= time && time <= to)
     .sort((a, b) => a.time - b.time);
 }
@@ -40,7 +42,10 @@ function onTheClock(shop, step, from, to) {
 export function ticks(shop, { from, to }, most) {
   const step = roundStep(shop, (to - from) / most);
   if (!shop.hasClock) {
-    return { ticks: multiples(step, from, to).map((time) => ({ time, label: shop.duration(time) })), days: [] };
+    return {
+      ticks: multiples(step, from, to).map((time) => ({ time, label: shop.duration(time) })),
+      days: [],
+    };
   }
   const milliseconds = Math.max(1, Math.round(step * shop.seconds * 1000));
   const labelled = (every, text) =>

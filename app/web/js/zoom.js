@@ -59,7 +59,8 @@ class Zoom extends EventTarget {
       this.show(time(start), time(end), chart);
     });
     this.addEventListener("change", ({ detail: source }) => {
-      if (source !== chart) chart.dispatchAction({ type: "dataZoom", ...this.#percentages() }, { silent: true });
+      if (source !== chart)
+        chart.dispatchAction({ type: "dataZoom", ...this.#percentages() }, { silent: true });
     });
     // ECharts would swallow every turn of the wheel, and the page could not be scrolled past the chart.
     const leaveToPage = (event) => event.ctrlKey || event.stopPropagation();
