@@ -1,6 +1,7 @@
 """The HTTP application."""
 
 import asyncio
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -33,6 +34,8 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         tasks = [
             asyncio.create_task(work) for work in (keep_house(store, config), Courier(store, config).run())
         ]
+        # A full collection over everything imported would stall the polls for tens of milliseconds.
+        gc.freeze()
         try:
             yield
         finally:
@@ -53,7 +56,9 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         # The default validator is a web service, and the docs must work offline.
         swagger_ui_parameters={"validatorUrl": None},
     )
-    for router in (jobs.router, results.router, evaluate.router, tables.router):
+    # Each route of `jobs` asks for the owner itself.
+    app.include_router(jobs.router)
+    for router in (results.router, evaluate.router, tables.router):
         app.include_router(router, dependencies=[Depends(authenticate)])
     for router in (health.router, page.router, tables.templates):
         app.include_router(router)

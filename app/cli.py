@@ -73,8 +73,16 @@ def _configure(options: Mapping[str, object]) -> Config:
         )
         raise click.ClickException("\n".join(faults).replace("Value error, ", "")) from None
     configure_logging(config)
+    _check_spelling(config)
+    return config
+
+
+def _check_spelling(config: Config) -> None:
     known = known_variables()
     for name in os.environ:
         if name.startswith(PREFIX) and name not in known:
-            log.warning("%s is not a setting of the service; did you mean %s?", name, nearest(name, known))
-    return config
+            message = f"{name} is not a setting of the service; did you mean {nearest(name, known)}?"
+            # A slip here would leave the service open while its operator thinks it locked.
+            if name.startswith(variable("api_key")) and not config.api_keys:
+                raise click.ClickException(message)
+            log.warning(message)

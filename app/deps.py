@@ -4,8 +4,9 @@ import asyncio
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import Depends, Path, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi import Depends, Request
+from fastapi.security import HTTPBearer
+from fastapi.security.utils import get_authorization_scheme_param
 from starlette.requests import ClientDisconnect
 
 from app.access import Gate
@@ -36,20 +37,21 @@ def no_such_job() -> ProblemError:
     return ProblemError(Kind.NOT_FOUND, "There is no such job. It may have been deleted, or have expired.")
 
 
-_bearer = HTTPBearer(auto_error=False, description="Needed if the operator has set API keys.")
+class _Authenticate(HTTPBearer):
+    """Gives the caller's owner. Each layer of dependencies slows a poll, so this is the scheme itself."""
+
+    async def __call__(self, request: Request) -> str:  # type: ignore[override]
+        scheme, key = get_authorization_scheme_param(request.headers.get("authorization"))
+        return services(request).gate.admit(request, key if scheme.lower() == "bearer" else None)
 
 
-async def authenticate(
-    request: Request, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
-) -> str:
-    return services(request).gate.admit(request, credentials.credentials if credentials else None)
-
+authenticate = _Authenticate(scheme_name="ApiKey", description="Needed if the operator has set API keys.")
 
 Owner = Annotated[str, Depends(authenticate)]
 
 
-async def _owned_job(request: Request, owner: Owner, job_id: Annotated[str, Path(alias="id")]) -> SolveJob:
-    job = await services(request).poller.get(job_id)
+async def owned_job(request: Request, owner: Owner, id: str) -> SolveJob:
+    job = await services(request).poller.get(id)
     if job is None or job.owner != owner:
         raise no_such_job()
     return job
@@ -89,7 +91,7 @@ async def _offload(request: Request) -> Offload:
     return services(request).offload
 
 
-OwnedJob = Annotated[SolveJob, Depends(_owned_job)]
+OwnedJob = Annotated[SolveJob, Depends(owned_job)]
 Body = Annotated[bytes, Depends(_body)]
 Configured = Annotated[Config, Depends(_config)]
 Store = Annotated[JobStore, Depends(_store)]

@@ -1,25 +1,49 @@
 """From a request's bytes to something checked. These functions run in the API's process pool."""
 
 import hashlib
-import json
 import secrets
 from typing import TypeVar
 
+from pydantic import Field
+
 from app.config import Limits
 from app.limits import check_magnitudes, check_request, check_settings
-from app.schemas import EvaluationRequest, JobRequest
 from app.store import JobSettings, Submission
 from app.store.codec import pack_instance, pack_settings
 from wattshop.bounds import lower_bounds
 from wattshop.formats import decode_json
 from wattshop.judge import Judge
-from wattshop.model import parse
+from wattshop.model import Fault, InputError, Instance, Settings, parse
+from wattshop.model.fields import Input, Text
+from wattshop.model.schedule import GivenOperation
+
+
+class JobRequest(Input):
+    """A shop to plan."""
+
+    instance: Instance
+    settings: Settings = Field(default_factory=Settings)
+    label: Text | None = Field(default=None, description="Your own name for the job.")
+    webhook: Text | None = Field(
+        default=None, description="A URL to call when the job ends. The operator must allow its host."
+    )
+
+
+class EvaluationRequest(Input):
+    """A shop and a plan of your own for it."""
+
+    instance: Instance
+    operations: list[GivenOperation]
+
 
 Request = TypeVar("Request", JobRequest, EvaluationRequest)
 
 
 def _read(model: type[Request], body: bytes, limits: Limits) -> Request:
     data = decode_json(body)
+    if isinstance(data, dict) and "stages" in data and "instance" not in data:
+        detail = 'the body is a bare instance; wrap it as {"instance": ...}'
+        raise InputError([Fault(pointer="/instance", detail=detail)])
     check_request(data, limits)
     request = parse(model, data)
     check_magnitudes(request.instance, limits)
@@ -29,7 +53,7 @@ def _read(model: type[Request], body: bytes, limits: Limits) -> Request:
 def read_submission(body: bytes, limits: Limits) -> Submission:
     request = _read(JobRequest, body, limits)
     # Of what was understood, so that a retry may order or space its JSON differently.
-    understood = json.dumps(request.model_dump(mode="json"), sort_keys=True)
+    fingerprint = hashlib.sha256(request.model_dump_json().encode()).hexdigest()
     settings = request.settings
     if "time_limit" not in settings.model_fields_set:
         settings.time_limit = min(settings.time_limit, limits.max_time_limit)
@@ -43,7 +67,7 @@ def read_submission(body: bytes, limits: Limits) -> Submission:
         bounds=lower_bounds(request.instance),
         label=request.label,
         webhook=request.webhook,
-        fingerprint=hashlib.sha256(understood.encode()).hexdigest(),
+        fingerprint=fingerprint,
     )
 
 

@@ -107,5 +107,6 @@ def _large_numbers(instance: Instance, largest: float) -> Iterator[Measure]:
                 yield from among(setup, f"{pointer}/setups/{k}", subject, "time", "power")
     for j, job in enumerate(instance.jobs):
         for k, option in enumerate(job.options):
-            subject = f"job {job.id!r}, machine {option.machine!r}"
-            yield from among(option, f"jobs/{j}/options/{k}", subject, "time", "power")
+            if max(option.time, option.power) > largest:
+                subject = f"job {job.id!r}, machine {option.machine!r}"
+                yield from among(option, f"jobs/{j}/options/{k}", subject, "time", "power")

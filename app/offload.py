@@ -1,18 +1,21 @@
-"""Runs heavy work in other processes. In a thread it would hold the GIL and stall every poll."""
+"""Runs heavy work in other processes. In a thread it would hold the GIL and stall every poll.
+
+Each process has a pipe of its own. ProcessPoolExecutor shares one, and can hang for good when a process is
+killed in the middle of its answer.
+"""
 
 import asyncio
-import importlib
 import logging
 import multiprocessing
 import os
-import signal
+import subprocess
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from typing import TypeVar, TypeVarTuple
+from concurrent.futures import ThreadPoolExecutor, wait
+from queue import SimpleQueue
+from typing import Any, TypeVar, TypeVarTuple
 
 from app.problems import Kind, ProblemError
-from app.processes import die_with_parent
+from app.processes import python_module
 
 log = logging.getLogger(__name__)
 
@@ -20,41 +23,63 @@ Result = TypeVar("Result")
 Arguments = TypeVarTuple("Arguments")
 
 
-def _prepare(parent: int) -> None:
-    die_with_parent(parent)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    for module in ("app.intake", "app.rendering"):
-        importlib.import_module(module)
+class _PoolProcess:
+    def __init__(self) -> None:
+        self.start()
+
+    def start(self) -> None:
+        self.pipe, theirs = multiprocessing.Pipe()
+        with theirs:
+            command = [*python_module("app.pool_process"), str(theirs.fileno()), str(os.getpid())]
+            self._process = subprocess.Popen(command, pass_fds=[theirs.fileno()])
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.wait()
 
 
 class Offload:
-    """A process pool that replaces itself when one of its processes is killed."""
+    """A pool of processes, each replaced when it is found dead."""
 
     def __init__(self, size: int) -> None:
-        self._size = size
-        self._pool = self._start()
+        self._threads = ThreadPoolExecutor(size)
+        self._processes = [_PoolProcess() for _ in range(size)]
+        self._idle: SimpleQueue[_PoolProcess] = SimpleQueue()
+        for process in self._processes:
+            self._idle.put(process)
+        self._closed = False
+        self._first_calls = [self._threads.submit(self._run, (os.getpid, ())) for _ in range(size)]
 
-    def _start(self) -> ProcessPoolExecutor:
-        pool = ProcessPoolExecutor(self._size, multiprocessing.get_context("spawn"), _prepare, (os.getpid(),))
-        # Processes start on demand, and the first request should not wait for that.
-        for _ in range(self._size):
-            pool.submit(os.getpid)
-        return pool
+    def wait_until_warm(self) -> None:
+        wait(self._first_calls)
 
     async def __call__(self, function: Callable[[*Arguments], Result], *arguments: *Arguments) -> Result:
         """Return `function(*arguments)`. It may run twice, so it must have no side effects."""
-        for _ in range(2):
-            pool = self._pool
-            try:
-                return await asyncio.get_running_loop().run_in_executor(pool, function, *arguments)
-            except BrokenProcessPool:
-                if pool is self._pool:
-                    log.warning("a process of the API's pool died; starting a new pool")
-                    self._pool = self._start()
+        result: Result
+        result, error = await asyncio.wrap_future(self._threads.submit(self._run, (function, arguments)))
+        if error:
+            raise error
+        return result
+
+    def _run(self, task: object) -> Any:
+        process = self._idle.get()
+        try:
+            for _ in range(2):
+                try:
+                    process.pipe.send(task)
+                    return process.pipe.recv()
+                except (EOFError, OSError):
+                    if self._closed:
+                        break
+                    log.warning("a process of the API's pool died; starting another")
+                    process.kill()
+                    process.start()
+        finally:
+            self._idle.put(process)
         raise ProblemError(Kind.UNAVAILABLE, "The process that handled the request died. Try again shortly.")
 
     def close(self) -> None:
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        for process in multiprocessing.active_children():
+        self._closed = True
+        for process in self._processes:
             process.kill()
-        self._pool.shutdown()
+        self._threads.shutdown(cancel_futures=True)

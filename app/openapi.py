@@ -6,8 +6,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from app.intake import EvaluationRequest, JobRequest
 from app.problems import MEDIA_TYPE, Problem
-from app.schemas import EvaluationRequest, JobRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 

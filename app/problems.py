@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field
 from redis import RedisError
 from redis.exceptions import OutOfMemoryError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 
 from wattshop.formats import MalformedError
 from wattshop.model import Fault, InputError
@@ -74,6 +75,18 @@ def _refuse(kind: Kind, faults: list[Fault]) -> Response:
     return _respond(kind.problem(faults[0].detail + more, faults))
 
 
+def _methods(request: Request) -> str:
+    """Return what the path allows. The framework's own answer names only its first route's methods."""
+    return ", ".join(
+        method
+        for method in ("GET", "POST", "DELETE")
+        if any(
+            route.matches({**request.scope, "method": method})[0] is Match.FULL
+            for route in request.app.routes
+        )
+    )
+
+
 def handle_problems(app: FastAPI) -> None:
     """Answer every exception with a problem."""
 
@@ -101,7 +114,7 @@ def handle_problems(app: FastAPI) -> None:
             return _respond(Kind.NOT_FOUND.problem("There is nothing at this path; /docs lists the routes."))
         if error.status_code == 405:
             detail = f"This path does not take {request.method}."
-            return _respond(Kind.METHOD_NOT_ALLOWED.problem(detail), error.headers)
+            return _respond(Kind.METHOD_NOT_ALLOWED.problem(detail), {"Allow": _methods(request)})
         problem = Problem(
             type="about:blank", title=error.detail, status=error.status_code, detail=error.detail
         )

@@ -1,4 +1,4 @@
-"""The bodies of requests and answers that are the service's own."""
+"""The answers that are the service's own."""
 
 from datetime import datetime
 from typing import Literal, Self
@@ -7,30 +7,10 @@ from pydantic import BaseModel, Field
 
 from app.problems import Kind, Problem
 from app.store import Counters, Delivery, FrontPoint, JobSettings, SolveJob, Status, StoredFront
-from wattshop.model import Bounds, Instance, Settings
-from wattshop.model.fields import Input, Text
+from wattshop.model import Bounds
 from wattshop.model.front import StopReason, named_points
-from wattshop.model.schedule import GivenOperation
 
 _FAILURES = {"worker-died": Kind.WORKER_DIED, "solver-error": Kind.SOLVER_ERROR}
-
-
-class JobRequest(Input):
-    """A shop to plan."""
-
-    instance: Instance
-    settings: Settings = Field(default_factory=Settings)
-    label: Text | None = Field(default=None, description="Your own name for the job.")
-    webhook: Text | None = Field(
-        default=None, description="A URL to call when the job ends. The operator must allow its host."
-    )
-
-
-class EvaluationRequest(Input):
-    """A shop and a plan of your own for it."""
-
-    instance: Instance
-    operations: list[GivenOperation]
 
 
 class Links(BaseModel):

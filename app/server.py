@@ -5,6 +5,7 @@ import sys
 
 import uvicorn
 
+from app.api import create_app
 from app.config import Config
 from app.logs import configure_logging
 
@@ -17,9 +18,6 @@ class _Server(uvicorn.Server):
 
 
 def main() -> None:
-    # Imported here because each process of the pool loads this module too, and needs no routes.
-    from app.api import create_app
-
     config = Config()
     configure_logging(config)
     assert config.redis_url is not None

@@ -77,7 +77,7 @@ class _Run:
         store, job_id = self._attempt.store, self._attempt.job_id
         job = patiently(self._attempt.job)
         instance = unpack_instance(_load(lambda: store.packed(job_id, "instance")))
-        settings = unpack_settings(_load(lambda: store.packed(job_id, "settings")))
+        settings = _remaining(unpack_settings(_load(lambda: store.packed(job_id, "settings"))), job)
         shown = _load(lambda: store.front(job_id))
         resume = [unpack_plan(_load(partial(store.packed_plan, job_id, point.id))) for point in shown.points]
         checkpoints = Checkpoints(
@@ -91,8 +91,11 @@ class _Run:
             checkpoints.offer(progress)
 
         signal.signal(signal.SIGTERM, self._interrupt)
-        log.info("solving", extra={"job_id": job_id, "resumed_points": len(resume)})
-        front = solve(instance, _remaining(settings, job), on_progress, self._should_stop, resume=resume)
+        log.info(
+            "solving",
+            extra={"job_id": job_id, "time_limit": settings.time_limit, "resumed_points": len(resume)},
+        )
+        front = solve(instance, settings, on_progress, self._should_stop, resume=resume)
         checkpoints.finish(front)
         log.info(
             "job finished",

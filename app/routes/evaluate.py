@@ -3,9 +3,8 @@
 from fastapi import APIRouter, Response
 
 from app.deps import Body, Configured, Offloaded
-from app.intake import evaluate
+from app.intake import EvaluationRequest, evaluate
 from app.openapi import EVALUATION_EXAMPLE, json_body
-from app.schemas import EvaluationRequest
 from wattshop.model import Evaluation
 
 router = APIRouter(tags=["evaluate"])

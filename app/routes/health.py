@@ -4,7 +4,7 @@ from fastapi import APIRouter, Depends, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from app.deps import Store, authenticate
+from app.deps import Offloaded, Store, authenticate
 from app.metrics import StoreCollector
 from app.schemas import Health, Readiness
 
@@ -18,8 +18,9 @@ async def get_health() -> Health:
 
 
 @router.get("/readyz")
-def get_readiness(store: Store) -> Readiness:
+def get_readiness(store: Store, offload: Offloaded) -> Readiness:
     """Answers 200 if Redis takes jobs, and 503 while it is away or full."""
+    offload.wait_until_warm()
     store.check_writable()
     return Readiness(workers=len(store.tickets.worker_hosts()))
 

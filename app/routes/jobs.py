@@ -12,11 +12,11 @@ from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
 from app.config import variable
-from app.deps import Body, Configured, Offloaded, OwnedJob, Owner, Store, no_such_job, services
-from app.intake import read_submission
+from app.deps import Body, Configured, Offloaded, OwnedJob, Owner, Store, no_such_job, owned_job, services
+from app.intake import JobRequest, read_submission
 from app.openapi import JOB_EXAMPLE, json_body
 from app.problems import Kind, ProblemError
-from app.schemas import JobList, JobRequest, JobState
+from app.schemas import JobList, JobState
 from app.store import IdempotencyError, QueueFullError, Status
 from app.webhooks import check_webhook
 from wattshop.model import Fault
@@ -83,9 +83,9 @@ def list_jobs(
 
 
 @router.get("/{id}")
-async def get_job(job: OwnedJob) -> JobState:
+async def get_job(request: Request, owner: Owner, id: str) -> JobState:
     """Poll a job. A failed job answers 200 too, with its `error`."""
-    return JobState.of(job)
+    return JobState.of(await owned_job(request, owner, id))
 
 
 @router.post("/{id}/stop")

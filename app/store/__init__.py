@@ -3,7 +3,8 @@
 from app.store.attempts import Attempt, AttemptLostError
 from app.store.codec import unpack_instance, unpack_plan
 from app.store.connection import connect, durability_warnings
-from app.store.jobs import IdempotencyError, JobStore, Poller, QueueFullError
+from app.store.jobs import IdempotencyError, JobStore, QueueFullError
+from app.store.poller import Poller
 from app.store.records import (
     Counters,
     Delivery,

@@ -8,7 +8,7 @@ from typing import Any
 from redis.client import Pipeline
 
 from app.store import keys
-from app.store.connection import TIMEOUT, connect, connect_async
+from app.store.connection import TIMEOUT, connect
 from app.store.records import Delivery, SolveJob, Status, StoredFront, Submission, new_job_id, now
 from app.store.statistics import Statistics, count, count_change
 from app.store.tickets import Tickets
@@ -213,16 +213,3 @@ class JobStore:
             queued, running, webhooks, memory, stored = pipe.info("memory").hgetall(keys.METRICS).execute()
         counters = {name.decode(): float(value) for name, value in stored.items()}
         return Statistics(queued, running, webhooks, memory["used_memory"], counters)
-
-
-class Poller:
-    """Reads records on the event loop. Polls are most of the traffic, and a thread each is slow."""
-
-    def __init__(self, url: str) -> None:
-        self._redis = connect_async(url)
-
-    async def get(self, job_id: str) -> SolveJob | None:
-        return _parse(await self._redis.get(keys.record(job_id)))
-
-    async def close(self) -> None:
-        await self._redis.aclose()
