@@ -1,0 +1,79 @@
+import base64
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from app.config import Limits
+from app.intake import read_submission
+from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_plan
+from app.store.codec import pack_plan
+from tests.service.bodies import example
+from wattshop.model import Bounds, Plan
+
+SAMPLE = json.loads(Path(__file__).with_name("format_1.json").read_text())
+
+
+def test_a_plan_comes_back_as_it_was_stored():
+    rng = np.random.default_rng(1)
+    plan = Plan(
+        rng.integers(5000, size=1000, dtype=np.int32),
+        np.sort(rng.integers(1000, size=1000, dtype=np.int32)),
+        rng.integers(4 * 10**15, size=1000),
+    )
+    assert unpack_plan(pack_plan(plan)).id == plan.id
+
+
+def test_data_stored_in_format_version_1_is_still_served_and_solved(start_service, valkey):
+    """The sample holds a finished job and one that was killed in mid-solve. Never write it anew."""
+    for command in SAMPLE["commands"]:
+        words = [base64.b64decode(word["base64"]) if isinstance(word, dict) else word for word in command]
+        valkey.client.execute_command(*words)
+    service = start_service(redis_url=valkey.url, retention_days=100_000, lease_seconds=3)
+
+    for path, expected in SAMPLE["answers"].items():
+        assert service.get(path).items() >= expected.items()
+    job = service.wait(SAMPLE["interrupted"])
+    assert (job["status"], job["attempts"]) == ("finished", 2)
+
+
+@pytest.fixture
+def store(valkey):
+    return JobStore(valkey.url)
+
+
+@pytest.fixture
+def attempt(store):
+    submission = read_submission(json.dumps(example()).encode(), Limits())
+    return Attempt(store, store.create(submission, "owner", None, 10).ticket)
+
+
+def test_only_one_worker_can_start_a_job_but_it_may_repeat_itself(attempt):
+    assert attempt.start("first", 1) == attempt.start("first", 1)
+    with pytest.raises(AttemptLostError):
+        attempt.start("second", 1)
+
+
+@pytest.mark.parametrize("cause", ["released", "deleted", "failed"])
+def test_an_attempt_that_has_lost_its_job_can_write_nothing(store, attempt, valkey, cause):
+    attempt.start("worker", 1)
+    {
+        "released": attempt.release,
+        "deleted": lambda: store.delete(attempt.job_id),
+        "failed": lambda: attempt.fail("why"),
+    }[cause]()
+    before = {key: valkey.client.dump(key) for key in valkey.client.scan_iter()}
+    front, plans = StoredFront(points=[], bounds=Bounds(makespan=0, energy=0)), {"id": b"plan"}
+    for write in (
+        attempt.beat,
+        attempt.release,
+        lambda: attempt.start("worker", 1),
+        lambda: attempt.report(Counters(elapsed=1)),
+        lambda: attempt.checkpoint(Counters(), front, plans, []),
+        lambda: attempt.finish(Counters(), front, plans, "stopped"),
+        lambda: attempt.fail("late"),
+    ):
+        with pytest.raises(AttemptLostError):
+            write()
+    assert {key: valkey.client.dump(key) for key in valkey.client.scan_iter()} == before
