@@ -73,7 +73,7 @@ class Config(_Environment):
     webhook_hosts: Words = Field(default_factory=list)
     webhook_secret: Secrets = Field(default_factory=list)
     webhook_retry_seconds: float = Field(default=2, gt=0)
-    retention_days: float = Field(default=30, gt=0)
+    retention_days: float = Field(default=30, gt=0, le=100_000)
     lease_seconds: float = Field(default=10, ge=1)
     log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
     log_format: Literal["auto", "json", "text"] = "auto"

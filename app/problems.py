@@ -79,7 +79,7 @@ def _methods(request: Request) -> str:
     """Return what the path allows. The framework's own answer names only its first route's methods."""
     return ", ".join(
         method
-        for method in ("GET", "POST", "DELETE")
+        for method in ("GET", "HEAD", "POST", "DELETE")
         if any(
             route.matches({**request.scope, "method": method})[0] is Match.FULL
             for route in request.app.routes

@@ -11,12 +11,14 @@ from app.schemas import Health, Readiness
 router = APIRouter(tags=["operations"])
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def get_health() -> Health:
     """Answers while the API process lives, whatever Redis does."""
     return Health()
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 def get_readiness(store: Store, offload: Offloaded) -> Readiness:
     """Answers 200 if Redis takes jobs, and 503 while it is away or full."""

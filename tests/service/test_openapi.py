@@ -30,7 +30,7 @@ def test_the_docs_need_no_internet(idle):
 def test_no_generated_request_gives_a_500_or_an_undocumented_answer(start_service, tmp_path):
     service = start_service(api_keys="secret", max_time_limit=2)
     job_id = service.wait(service.submit(example()))["id"]
-    # Given a real job, so that the routes below it are reached. Deleting it must wait for a run of its own.
+    # Only the routes below a job get a real id: they are reached, and the job is not deleted.
     (tmp_path / "schemathesis.toml").write_text(
         f"""
         [[operations]]
@@ -44,7 +44,7 @@ def test_no_generated_request_gives_a_500_or_an_undocumented_answer(start_servic
         *("run", f"{service.url}/openapi.json", "--header", "Authorization: Bearer secret"),
         *("--seed", "1", "--max-examples", "25", "--generation-database", "none"),
         *("--phases", "examples,coverage,fuzzing", "--checks", checks),
-        *("--suppress-health-check", "all", "--exclude-method", "DELETE"),
+        *("--suppress-health-check", "all"),
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr

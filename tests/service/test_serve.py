@@ -110,6 +110,11 @@ def test_only_workers_load_numba(service):
     assert not any(map(has_numba, [service.process, api, *api.children()]))
 
 
+@pytest.mark.parametrize("path", ["/healthz", "/readyz"])
+def test_a_load_balancer_may_probe_with_head(idle, path):
+    assert idle.http.head(path).status_code == 200
+
+
 def test_metrics_and_logs_follow_a_job(service):
     before = service.metrics()
     job_id = service.wait(service.submit(example()))["id"]

@@ -10,7 +10,8 @@ from app.intake import read_submission
 from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_plan
 from app.store.codec import pack_plan
 from tests.service.bodies import example
-from wattshop.model import Bounds, Plan
+from wattshop.model import Bounds, Plan, Point, Progress
+from worker.checkpoints import Checkpoints
 
 SAMPLE = json.loads(Path(__file__).with_name("format_1.json").read_text())
 
@@ -77,3 +78,18 @@ def test_an_attempt_that_has_lost_its_job_can_write_nothing(store, attempt, valk
         with pytest.raises(AttemptLostError):
             write()
     assert {key: valkey.client.dump(key) for key in valkey.client.scan_iter()} == before
+
+
+def test_checkpoints_of_a_large_shop_keep_only_the_latest_replaced_plans(store, attempt):
+    attempt.start("worker", 1)
+    checkpoints = Checkpoints(attempt, Counters(elapsed=10), Bounds(makespan=0, energy=0), drafts=[])
+    zeros = np.zeros(1_000_000, np.int32)
+    points = [Point(5 - k, 1, 0, Plan(zeros, zeros, np.full(len(zeros), k))) for k in range(5)]
+    for k, point in enumerate(points):
+        checkpoints.flush(Progress(k, k, k, 1, k, lambda point=point: [point]))
+
+    assert [store.packed_plan(attempt.job_id, point.id) is not None for point in points] == [False] * 2 + [
+        True
+    ] * 3
+    assert [point.id for point in store.front(attempt.job_id).points] == [points[-1].id]
+    assert attempt.job().progress.elapsed == 14
