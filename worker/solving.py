@@ -1,5 +1,6 @@
 """What the work horse does: load a job, solve it from its checkpoint, and store the result."""
 
+import gc
 import logging
 import signal
 import time
@@ -90,6 +91,8 @@ class _Run:
                 raise _InterruptedError
             checkpoints.offer(progress)
 
+        # A full collection walks a large instance for tenths of a second, and would hold up a stop.
+        gc.freeze()
         signal.signal(signal.SIGTERM, self._interrupt)
         log.info(
             "solving",

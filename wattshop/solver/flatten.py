@@ -12,7 +12,7 @@ from wattshop.model.fields import TICKS, to_ticks
 from wattshop.model.instance import Machine
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.jit import Floats, Integers, Records, records
-from wattshop.solver.kernels.placing import Sketch
+from wattshop.solver.kernels.placing import Sketch, new_sketch
 from wattshop.solver.kernels.shop import (
     INELIGIBLE,
     NEVER,
@@ -98,8 +98,7 @@ class FlatShop:
 
     def sketch(self, plan: Plan) -> Sketch:
         """Return what is still of use in a plan, which need not be feasible or whole."""
-        shape = len(self.shop.transport), len(self.shop.jobs)
-        sketch = Sketch(np.full(shape, NOBODY), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+        sketch = new_sketch(self.shop)
         usable = np.flatnonzero(self.shop.time[plan.machines, plan.jobs] != INELIGIBLE)
         cells = self._stage_of[plan.machines[usable]], plan.jobs[usable]
         sketch.machine[cells] = plan.machines[usable]
@@ -131,10 +130,10 @@ class FlatShop:
 
     def _job_records(self) -> Records:
         instance = self._instance
-        jobs = records(len(instance.jobs), release=np.int64, due=np.int64, family=np.int64)
+        jobs = records(len(instance.jobs), whole="release due family")
         jobs.release = [max(instance.ticks(job.release), 0) for job in instance.jobs]
         jobs.family = [self._families[job.setup_family] for job in instance.jobs]
-        jobs.due = NEVER
+        jobs.due[:] = NEVER
         for index, job in enumerate(instance.jobs):
             if job.due is not None:
                 last = next(stage for stage in reversed(instance.stages) if stage.id not in job.skip)
@@ -143,10 +142,8 @@ class FlatShop:
 
     def _machine_records(self) -> tuple[Records, Records]:
         instance, machines = self._instance, self._machines
-        whole = "stage min_off opens busy_until family has_setups first_down last_down".split()  # noqa: SIM905
-        table = records(
-            len(machines), standby=np.float64, switch=np.float64, **dict.fromkeys(whole, np.int64)
-        )
+        whole = "stage min_off opens busy_until family has_setups first_down last_down"
+        table = records(len(machines), whole, real="standby switch")
         table.stage = self._stage_of
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
         table.switch = [np.inf if m.switch_energy is None else m.switch_energy for m in machines]
@@ -160,7 +157,7 @@ class FlatShop:
         periods = [self._merged_downtime(machine) for machine in machines]
         table.last_down = np.cumsum([len(each) for each in periods])
         table.first_down = np.r_[0, table.last_down[:-1]]
-        downtime = records(table.last_down[-1], start=np.int64, end=np.int64)
+        downtime = records(table.last_down[-1], whole="start end")
         downtime[:] = [period for each in periods for period in each]
         return table, downtime
 
@@ -176,7 +173,7 @@ class FlatShop:
     def _setups(self) -> Records:
         entries = [(index, setup) for index, m in enumerate(self._machines) for setup in m.setups]
         # At most a quarter full, so that looking up a pair without a setup ends soon too.
-        table = records(1 << (4 * len(entries)).bit_length(), key=np.int64, time=np.int64, energy=np.float64)
+        table = records(1 << (4 * len(entries)).bit_length(), whole="key time", real="energy")
         table.key = NOBODY
         families, scale = self._families, self._instance.energy_scale
         keys = np.array([setup_key(m, families[s.from_], families[s.to]) for m, s in entries], np.int64)

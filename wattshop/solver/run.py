@@ -18,7 +18,9 @@ from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.shop import less
+from wattshop.solver.local_search import LocalSearch
 from wattshop.solver.paper_search import PaperSearch
+from wattshop.solver.stall import StallWatch
 
 
 class Search(Protocol):
@@ -72,10 +74,11 @@ def warm_up() -> None:
     instance = Instance.model_validate({"stages": [stage], "jobs": [{"id": "job", "options": options}]})
     plan = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
     for algorithm in ("nsga2", "nsga2_ls"):
-        run = _Run(instance, Settings(algorithm=algorithm, max_generations=1))
+        run = _Run(instance, Settings(algorithm=algorithm, seed=0, threads=2))
         with closing(run.search):
             run.start_from([plan])
-            run.search.advance()
+            while run.search.generations < 2:
+                run.search.advance()
 
 
 class _Run:
@@ -86,9 +89,10 @@ class _Run:
         self._judge = Judge(instance)
         self._bounds = lower_bounds(instance)
         self._flat = FlatShop(instance)
-        self.search: Search = PaperSearch(self._flat.shop, settings, self._seed)
+        algorithm = LocalSearch if settings.algorithm == "nsga2_ls" else PaperSearch
+        self.search: Search = algorithm(self._flat.shop, settings, self._seed)
         self._front = BestFront(self._flat, self._judge, self.search.archive)
-        self._improved_at = 0.0
+        self._stall_watch, self._improved_at = StallWatch(), 0.0
 
     def start_from(self, plans: Sequence[Plan]) -> None:
         for plan in plans:
@@ -106,7 +110,9 @@ class _Run:
         while reason is None:
             search.advance()
             if search.archive.state[0].revision != revision:
-                revision, self._improved_at = int(search.archive.state[0].revision), self._elapsed()
+                revision = int(search.archive.state[0].revision)
+                if self._stall_watch.improved(search.archive):
+                    self._improved_at = self._elapsed()
             if on_progress:
                 counts = search.generations, search.evaluations, len(self._front), revision
                 on_progress(Progress(self._elapsed(), *counts, self._front.points))

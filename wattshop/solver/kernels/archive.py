@@ -5,7 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import relocate
-from wattshop.solver.kernels.jit import Floats, Indices, Integers, Records, inline, kernel, records, step
+from wattshop.solver.kernels.jit import (
+    Floats,
+    Indices,
+    Integers,
+    Records,
+    inline,
+    kernel,
+    records,
+    signed,
+    step,
+)
 from wattshop.solver.kernels.shop import Score, Shop, less
 from wattshop.solver.kernels.timetable import Shelf, Timetable, count_operations, load, new_shelf, save
 
@@ -38,7 +48,7 @@ def new_archive(shop: Shop, share: int = 1) -> Archive:
     """Return an empty archive, as large as one of `share` parts of its memory allows."""
     room = _MEMORY // share // (_BYTES_AN_OPERATION * count_operations(shop) + 8 * len(shop.time))
     capacity = min(max(room, 32), 4096)
-    state = records(1, members=np.int64, tardiness=np.float64, revision=np.int64)
+    state = records(1, whole="members revision", real="tardiness")
     state.tardiness = np.inf
     return Archive(
         state=state,
@@ -66,7 +76,7 @@ def members_within(archive: Archive, makespan: int) -> int:
 @inline
 def improves(archive: Archive, score: Score) -> bool:
     if score.tardiness != archive.state[0].tardiness:
-        return score.tardiness < archive.state[0].tardiness  # type: ignore[no-any-return]
+        return score.tardiness < archive.state[0].tardiness
     faster = members_within(archive, score.makespan)
     return faster == 0 or less(score.energy, archive.energy[archive.slots[faster - 1]])
 
@@ -86,7 +96,7 @@ def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None
     place = members_within(archive, score.makespan - 1)
     while place < state.members and not less(archive.energy[archive.slots[place]], score.energy):
         _drop(archive, place)
-    slot = np.int64(archive.slots[state.members])
+    slot = signed(archive.slots[state.members])
     relocate(archive.slots, state.members, place)
     state.members += 1
     state.revision += 1
@@ -116,10 +126,20 @@ def _least_useful(archive: Archive) -> int:
     return found
 
 
+def newcomers(archive: Archive, since: int) -> Archive:
+    """Return a copy that holds just the members taken in after the revision `since`."""
+    members = archive.slots[: archive.state[0].members]
+    slots = members[archive.added[members] > since]
+    state = archive.state.copy()
+    state.members[0] = len(slots)
+    makespan, energy, added = archive.makespan[slots], archive.energy[slots], archive.added[slots]
+    shelf = Shelf(archive.shelf.jobs[slots], archive.shelf.starts[slots], archive.shelf.counts[slots])
+    return Archive(state, np.arange(len(slots), dtype=np.uint32), makespan, energy, added, shelf)
+
+
 @kernel
-def absorb(shop: Shop, archive: Archive, other: Archive, since: int, table: Timetable) -> None:
-    """Offer the members that `other` took in after its revision `since`, by way of `table`."""
+def absorb(shop: Shop, archive: Archive, other: Archive, table: Timetable) -> None:
+    """Offer the members of `other`, by way of `table`."""
     for slot in other.slots[: other.state[0].members]:
-        score = Score(other.state[0].tardiness, other.makespan[slot], other.energy[slot])
-        if other.added[slot] > since and improves(archive, score):
-            _admit(shop, archive, table, load(shop, table, other.shelf, np.int64(slot)))
+        if improves(archive, Score(other.state[0].tardiness, other.makespan[slot], other.energy[slot])):
+            _admit(shop, archive, table, load(shop, table, other.shelf, signed(slot)))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from wattshop.solver.kernels.jit import Indices, inline, step
@@ -16,14 +17,19 @@ def copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
 
 
 @inline
-def relocate(items: Indices, origin: int, destination: int) -> None:
+def copy_rows(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for row in range(len(source)):
+        copy(source[row], target[row], source.shape[1])
+
+
+@inline
+def relocate(items: NDArray[Any], origin: int, destination: int) -> None:
     """Move one item to another index, keeping the others in order."""
     item = items[origin]
-    for index in range(origin, destination):
-        items[index] = items[index + 1]
-    for index in range(origin, destination, -1):
-        items[index] = items[index - 1]
-    items[destination] = item
+    # Carrying each item along keeps the compiler from vectorising loops too short to gain by it.
+    direction = 1 if origin > destination else -1
+    for index in range(destination, origin + direction, direction):
+        item, items[np.uint64(index)] = items[np.uint64(index)], item
 
 
 @step

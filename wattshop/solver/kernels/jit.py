@@ -12,6 +12,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Parts = TypeVar("Parts", bound=tuple[Any, ...])
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares each look-up numba's test for a negative index."""
@@ -19,8 +20,12 @@ Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Records = np.recarray[Any, Any]
 
+signed = cast(Callable[[Any], int], np.int64)
+"""Makes an index a plain integer, so that a step called with either kind is compiled just once."""
+
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_SMALL, _PADDING = 2**16, 32
 
 
 def _cache_folder() -> str | None:
@@ -61,6 +66,29 @@ def inline(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
-def records(size: int, **fields: type) -> Records:
-    """Return zeroed records. A single one gives a kernel named numbers that outlive the call."""
-    return np.zeros(size, np.dtype(list(fields.items()), align=True)).view(np.recarray)
+def set_apart(parts: Parts) -> Parts:
+    """Return a named tuple with its small arrays moved onto cache lines of their own.
+
+    Allocated side by side, two threads' counters share lines, which costs each a third of its speed.
+    """
+    return type(parts)(*map(_on_own_lines, parts))
+
+
+def _on_own_lines(part: Any) -> Any:
+    if isinstance(part, tuple):
+        return set_apart(part)
+    if not isinstance(part, np.ndarray) or part.nbytes > _SMALL:
+        return part
+    padded = np.zeros(part.size + 2 * _PADDING, part.dtype)
+    moved = padded[_PADDING:-_PADDING].reshape(part.shape).view(type(part))
+    moved[...] = part
+    return moved
+
+
+def records(size: int, whole: str, real: str = "") -> Records:
+    """Return zeroed records with the named int64 and float64 fields.
+
+    A single record gives a kernel named numbers that outlive the call.
+    """
+    fields = [(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()]
+    return np.zeros(size, np.dtype(fields, align=True)).view(np.recarray)

@@ -6,7 +6,7 @@ import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import sort_by
-from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel
+from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel, step
 from wattshop.solver.kernels.shop import (
     INELIGIBLE,
     NEVER,
@@ -45,7 +45,7 @@ def new_floor(shop: Shop) -> Floor:
 def open_stage(shop: Shop, table: Timetable, floor: Floor, stage: int) -> None:
     pass_through(shop, table.ready[stage], table.ready[stage + 1])
     for machine in range(*machines_of(shop, stage)):
-        table.count[machine] = 0
+        table.length[machine] = 0
         floor.free[machine] = shop.machines[machine].opens
         floor.last[machine] = NOBODY
 
@@ -62,8 +62,8 @@ def append(
     start = next_start(shop, floor, machine, job, ready)
     end = start + shop.time[machine, job]
     floor.free[machine], floor.last[machine] = end, job
-    table.queue[machine, table.count[machine]] = job
-    table.count[machine] += 1
+    table.queue[machine, table.length[machine]] = job
+    table.length[machine] += 1
     table.machine[stage, job], table.start[stage, job] = machine, start
     table.ready[stage + 1, job] = end + shop.transport[stage]
 
@@ -110,9 +110,14 @@ class Sketch(NamedTuple):
     start: Integers
 
 
-@kernel
-def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor, archive: Archive) -> None:
-    """Build and offer the feasible timetable nearest to a sketch. What it lacks goes in as it arrives."""
+def new_sketch(shop: Shop) -> Sketch:
+    shape = len(shop.transport), len(shop.jobs)
+    return Sketch(np.full(shape, NOBODY), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+
+
+@step
+def follow(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor) -> None:
+    """Build the feasible timetable nearest to a sketch. What the sketch lacks goes in as it arrives."""
     for stage in range(len(shop.transport)):
         open_stage(shop, table, floor, stage)
         wished, starts = sketch.machine[stage], table.start[stage]
@@ -126,4 +131,10 @@ def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor, archive:
                 machine = first_to_finish(shop, floor, stage, job, ready)
             if machine != NOBODY:
                 append(shop, table, floor, stage, machine, job, ready)
+
+
+@kernel
+def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor, archive: Archive) -> None:
+    """Follow a sketch, and offer the result."""
+    follow(shop, sketch, table, floor)
     offer(shop, archive, table, score_of(shop, table))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import sort_by
-from wattshop.solver.kernels.jit import Floats, Indices, Integers, inline, step
+from wattshop.solver.kernels.jit import Floats, Indices, Integers, inline, signed, step
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.shop import Score, dominates, less
 
@@ -93,7 +93,7 @@ def tournament(standing: Standing, members: Indices, rng: Rng) -> int:
         standing.rank[other],
         -standing.crowding[other],
     )
-    return np.int64(one if better else other)  # type: ignore[return-value]
+    return signed(one if better else other)
 
 
 @step

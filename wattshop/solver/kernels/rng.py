@@ -3,14 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.solver.kernels.jit import Indices, inline, step
+from wattshop.solver.kernels.jit import Indices, inline, signed, step
 
 Rng = NDArray[np.uint64]
 
+_EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+
 
 def new_rng(seed: int, stream: int = 0) -> Rng:
-    # Padded to a cache line, which two threads' states would otherwise fight over.
-    return np.random.SeedSequence([seed, stream]).generate_state(16, np.uint64)
+    return np.random.SeedSequence([seed, stream]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline
@@ -19,7 +20,7 @@ def _draw32(rng: Rng) -> int:
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits >> np.uint64(32))  # type: ignore[return-value]
+    return signed(bits >> np.uint64(32))
 
 
 @inline
@@ -39,6 +40,12 @@ def another(rng: Rng, limit: int, taken: int) -> int:
 def uniform(rng: Rng) -> float:
     """Return a number strictly between 0 and 1."""
     return (_draw32(rng) + 0.5) * 2.0**-32
+
+
+@inline
+def tolerance(rng: Rng, temperature: float) -> float:
+    """Draw by how much annealing lets the next move raise the cost. Known first, it ends most moves early."""
+    return temperature * _EXPONENTIAL[below(rng, len(_EXPONENTIAL))]
 
 
 @step

@@ -118,7 +118,7 @@ def _next_downtime(shop: Shop, machine: int, time: int) -> int:
             high = middle
         else:
             low = middle + 1
-    return low  # type: ignore[no-any-return]
+    return low
 
 
 @inline

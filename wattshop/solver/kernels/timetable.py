@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import copy
-from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel, step
+from wattshop.solver.kernels.jit import Indices, Integers, inline, step
 from wattshop.solver.kernels.shop import (
     NEVER,
     NOBODY,
@@ -23,7 +23,7 @@ class Timetable(NamedTuple):
 
     Attributes
     ----------
-    queue, count
+    queue, length
         By machine: its jobs in running order, and how many they are.
     machine, start
         By stage and job. The machine is NOBODY where the job passes the stage by.
@@ -34,7 +34,7 @@ class Timetable(NamedTuple):
     """
 
     queue: Indices
-    count: Integers
+    length: Integers
     machine: Integers
     start: Integers
     ready: Integers
@@ -45,7 +45,7 @@ def new_timetable(shop: Shop) -> Timetable:
     (machines, jobs), stages = shop.time.shape, len(shop.transport)
     return Timetable(
         queue=np.zeros((machines, jobs), np.uint32),
-        count=np.zeros(machines, np.int64),
+        length=np.zeros(machines, np.int64),
         machine=np.full((stages, jobs), NOBODY),
         start=np.zeros((stages, jobs), np.int64),
         ready=np.tile(shop.jobs.release, (stages + 1, 1)),
@@ -75,7 +75,7 @@ def machine_energy(shop: Shop, table: Timetable, stage: int, machine: int) -> fl
     """Return all that a machine's free work costs, and note when its jobs reach the next stage."""
     energy, before, free = 0.0, NOBODY, shop.machines[machine].busy_until
     transport = shop.transport[stage]
-    for job in table.queue[machine, : table.count[machine]]:
+    for job in table.queue[machine, : table.length[machine]]:
         setup, setup_energy = changeover(shop, machine, before, job)
         start = table.start[stage, job]
         energy += shop.energy[machine, job] + setup_energy
@@ -88,10 +88,10 @@ def machine_energy(shop: Shop, table: Timetable, stage: int, machine: int) -> fl
 
 @inline
 def machine_end(shop: Shop, table: Timetable, stage: int, machine: int) -> int:
-    if table.count[machine] == 0:
+    if table.length[machine] == 0:
         return 0
-    job = table.queue[machine, table.count[machine] - 1]
-    return table.start[stage, job] + shop.time[machine, job]  # type: ignore[no-any-return]
+    job = table.queue[machine, table.length[machine] - 1]
+    return table.start[stage, job] + shop.time[machine, job]
 
 
 @step
@@ -125,25 +125,25 @@ def new_shelf(shop: Shop, slots: int) -> Shelf:
     )
 
 
-@kernel
+@step
 def save(shop: Shop, table: Timetable, shelf: Shelf, slot: int) -> None:
     index = 0
-    for machine in range(len(table.count)):
+    for machine in range(len(table.length)):
         stage = shop.machines[machine].stage
-        shelf.counts[slot, machine] = table.count[machine]
-        for job in table.queue[machine, : table.count[machine]]:
+        shelf.counts[slot, machine] = table.length[machine]
+        for job in table.queue[machine, : table.length[machine]]:
             shelf.jobs[slot, index] = job
             shelf.starts[slot, index] = table.start[stage, job]
             index += 1
 
 
-@kernel
+@step
 def load(shop: Shop, table: Timetable, shelf: Shelf, slot: int) -> Score:
     index = 0
-    for machine in range(len(table.count)):
+    for machine in range(len(table.length)):
         stage = shop.machines[machine].stage
-        table.count[machine] = shelf.counts[slot, machine]
-        for position in range(table.count[machine]):
+        table.length[machine] = shelf.counts[slot, machine]
+        for position in range(table.length[machine]):
             job = table.queue[machine, position] = shelf.jobs[slot, index]
             table.machine[stage, job] = machine
             table.start[stage, job] = shelf.starts[slot, index]

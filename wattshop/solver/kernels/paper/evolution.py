@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, offer
-from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, step
+from wattshop.solver.kernels.arrays import copy_rows
+from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, signed, step
 from wattshop.solver.kernels.paper.decoders import AMC, AME, AS_TIMETABLED, FF, decode
 from wattshop.solver.kernels.paper.selection import select_diverse
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
-from wattshop.solver.kernels.paper.variation import clone, cross, draw_span, mutate, randomise
+from wattshop.solver.kernels.paper.variation import cross, draw_span, mutate, randomise
 from wattshop.solver.kernels.placing import Floor, new_floor
 from wattshop.solver.kernels.ranking import (
     Standing,
@@ -79,9 +80,8 @@ def new_workbench(shop: Shop, archive: Archive) -> Workbench:
 def new_population(shop: Shop, size: int, rng: Rng) -> Population:
     # Each parent makes way for a child and a mutant; one more slot holds the mutant on trial.
     slots, jobs = 3 * size + 1, len(shop.jobs)
-    counters = "phase cursor attempt used mother father low high generations evaluations"
     return Population(
-        state=records(1, **dict.fromkeys(counters.split(), np.int64)),
+        state=records(1, whole="phase cursor attempt used mother father low high generations evaluations"),
         slots=np.arange(slots, dtype=np.uint32),
         genes=np.zeros((slots, len(shop.transport) + 1, jobs), np.uint32),
         standing=new_standing(slots),
@@ -126,7 +126,7 @@ def evolve(
 def adopt(shop: Shop, recipe: Recipe, population: Population, bench: Workbench) -> None:
     """Add the chromosome whose order is in the next free slot, with the machines of the timetable."""
     slot = population.slots[population.state[0].used]
-    score = evaluate(shop, population.genes[slot], np.int64(AS_TIMETABLED), recipe.shifts, bench)  # type: ignore[arg-type]
+    score = evaluate(shop, population.genes[slot], signed(AS_TIMETABLED), recipe.shifts, bench)
     set_score(population.standing, slot, score)
     _receive(recipe, population, score)
 
@@ -143,7 +143,7 @@ def _propose(shop: Shop, recipe: Recipe, population: Population, slot: int) -> i
     if state.phase == _CROSS:
         _breed(recipe, population, slot)
     elif state.attempt > 0 or uniform(rng) < recipe.mutation:
-        clone(genes[population.slots[state.cursor]], genes[slot])
+        copy_rows(genes[population.slots[state.cursor]], genes[slot])
         mutate(shop, genes[slot], rng)
     else:
         _next_mutation(recipe, population)
@@ -165,7 +165,7 @@ def _breed(recipe: Recipe, population: Population, slot: int) -> None:
     else:
         state.mother, state.father = state.father, state.mother
     if state.low < 0:
-        clone(genes[state.mother], genes[slot])
+        copy_rows(genes[state.mother], genes[slot])
     else:
         cross(
             genes[state.mother],

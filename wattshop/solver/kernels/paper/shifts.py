@@ -31,14 +31,14 @@ def shift_right(shop: Shop, table: Timetable) -> None:
     for stage in range(stages - 1, 0, -1):
         pass_through(shop, table.deadline[stage + 1], table.deadline[stage])
         for machine in range(*machines_of(shop, stage)):
-            if table.count[machine] > 0:
+            if table.length[machine] > 0:
                 _shift_machine_right(shop, table, stage, machine)
 
 
 @inline
 def _shift_machine_right(shop: Shop, table: Timetable, stage: int, machine: int) -> None:
     queue, start, shifted = (
-        table.queue[machine, : table.count[machine]],
+        table.queue[machine, : table.length[machine]],
         table.start[stage],
         table.deadline[stage],
     )
@@ -76,7 +76,7 @@ def shift_left(shop: Shop, table: Timetable) -> None:
 
 @inline
 def _shift_machine_left(shop: Shop, table: Timetable, stage: int, machine: int) -> None:
-    queue, start = table.queue[machine, : table.count[machine]], table.start[stage]
+    queue, start = table.queue[machine, : table.length[machine]], table.start[stage]
     free, first, room, gap_before = shop.machines[machine].busy_until, 0, NEVER, 0
     transport = shop.transport[stage]
     for position in range(len(queue)):

@@ -1,6 +1,6 @@
 """Random chromosomes, crossover and mutation."""
 
-from wattshop.solver.kernels.arrays import copy, relocate
+from wattshop.solver.kernels.arrays import copy, copy_rows, relocate
 from wattshop.solver.kernels.jit import Indices, inline, step
 from wattshop.solver.kernels.rng import Rng, another, below, shuffle, uniform
 from wattshop.solver.kernels.shop import Shop, machines_of
@@ -27,18 +27,12 @@ def randomise(shop: Shop, chromosome: Indices, rng: Rng) -> None:
 
 
 @step
-def clone(source: Indices, target: Indices) -> None:
-    for row in range(len(source)):
-        copy(source[row], target[row], source.shape[1])
-
-
-@step
 def cross(
     mother: Indices, father: Indices, child: Indices, span: tuple[int, int], spare: Indices, rng: Rng
 ) -> None:
     """Make `child` of `mother`, with the genes in `span` (both ends included) after `father`."""
     jobs, (low, high) = mother.shape[1], span
-    clone(mother, child)
+    copy_rows(mother, child)
     if low < jobs:
         cross_orders(below(rng, 3), father[0], child[0], (low, min(high, jobs - 1)), spare, rng)
     for row in range(max(low // jobs, 1), high // jobs + 1):

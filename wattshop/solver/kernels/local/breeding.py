@@ -1,0 +1,121 @@
+"""The NSGA-II population of `nsga2_ls`, which keeps good schedules that the archive would forget."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wattshop.solver.kernels.arrays import copy_rows, sort_by
+from wattshop.solver.kernels.jit import Floats, Indices, Records, inline, records, signed, step
+from wattshop.solver.kernels.local.walker import Walker, pass_work
+from wattshop.solver.kernels.placing import Floor, Sketch, follow, new_floor, new_sketch
+from wattshop.solver.kernels.ranking import Standing, new_standing, score_at, select_elite, set_score
+from wattshop.solver.kernels.rng import below
+from wattshop.solver.kernels.shop import NOBODY, Score, Shop
+from wattshop.solver.kernels.timetable import Shelf, Timetable, load, new_shelf, save
+
+_CONTESTANTS = 5
+_OVERRUN_WEIGHT = 0.2
+"""Less than the run's own penalty, since annealing will work off some of a parent's overrun."""
+
+
+class Colony(NamedTuple):
+    """Parents and offspring, and the scratch space of their crossover.
+
+    Attributes
+    ----------
+    state
+        One record: how many `slots` are `used`.
+    centre, order
+        For each of two parents: its jobs' mean starts, and the jobs sorted by them.
+    """
+
+    state: Records
+    slots: Indices
+    shelf: Shelf
+    standing: Standing
+    crossover: float
+    centre: Floats
+    order: Indices
+    sketch: Sketch
+    floor: Floor
+
+
+def new_colony(shop: Shop, size: int, crossover: float) -> Colony:
+    jobs = len(shop.jobs)
+    return Colony(
+        state=records(1, whole="used"),
+        slots=np.arange(2 * size, dtype=np.uint32),
+        shelf=new_shelf(shop, 2 * size),
+        standing=new_standing(2 * size),
+        crossover=crossover,
+        centre=np.zeros((2, jobs)),
+        order=np.tile(np.arange(jobs, dtype=np.uint32), (2, 1)),
+        sketch=new_sketch(shop),
+        floor=new_floor(shop),
+    )
+
+
+@step
+def enrol(shop: Shop, colony: Colony, table: Timetable, score: Score) -> None:
+    """Add an offspring unless it has a twin. Once they match the parents in number, the elite survive."""
+    state = colony.state[0]
+    for slot in colony.slots[: state.used]:
+        if score_at(colony.standing, slot) == score:
+            return
+    slot = signed(colony.slots[state.used])
+    save(shop, table, colony.shelf, slot)
+    set_score(colony.standing, slot, score)
+    state.used += 1
+    if state.used == len(colony.slots):
+        state.used //= 2
+        select_elite(colony.standing, colony.slots, state.used)
+
+
+@step
+def load_parent(shop: Shop, colony: Colony, walker: Walker) -> None:
+    """Load the winner of a tournament for least energy under the walker's limit."""
+    state, winner, best = walker.state[0], 0, (np.inf, np.inf)
+    for _ in range(_CONTESTANTS):
+        slot = signed(colony.slots[below(walker.rng, colony.state[0].used)])
+        score = score_at(colony.standing, slot)
+        overrun = _OVERRUN_WEIGHT * state.penalty * max(score.makespan - state.limit, 0)
+        if (score.tardiness, score.energy + overrun) < best:
+            winner, best = slot, (score.tardiness, score.energy + overrun)
+    load(shop, walker.table, colony.shelf, winner)
+
+
+@step
+def cross_with_parent(shop: Shop, colony: Colony, walker: Walker) -> None:
+    """Keep the walker's jobs up to a random point, and go on with the others as a parent plans them."""
+    table, sketch, jobs = walker.table, colony.sketch, len(shop.jobs)
+    _line_up(table, colony, 0)
+    copy_rows(table.machine, sketch.machine)
+    copy_rows(table.start, sketch.start)
+    load_parent(shop, colony, walker)
+    _line_up(table, colony, 1)
+    place = below(walker.rng, jobs)
+    cut = colony.centre[0, colony.order[0, place]]
+    while place > 0 and colony.centre[0, colony.order[0, place - 1]] == cut:
+        place -= 1
+    for job in colony.order[1]:
+        if colony.centre[0, job] >= cut:
+            # The job keeps its shape, moved to the time of the place that it takes.
+            shift = int(colony.centre[0, colony.order[0, place]] - colony.centre[1, job])
+            for stage in range(len(shop.transport)):
+                sketch.machine[stage, job] = table.machine[stage, job]
+                sketch.start[stage, job] = table.start[stage, job] + shift
+            place += 1
+    follow(shop, sketch, table, colony.floor)
+    walker.state[0].work += 20 * pass_work(table)
+
+
+@inline
+def _line_up(table: Timetable, colony: Colony, parent: int) -> None:
+    stages, jobs = table.start.shape
+    for job in range(jobs):
+        total, visits = 0.0, 0
+        for stage in range(stages):
+            if table.machine[stage, job] != NOBODY:
+                total, visits = total + table.start[stage, job], visits + 1
+        colony.centre[parent, job] = total / max(visits, 1)
+    sort_by(colony.order[parent], colony.centre[parent], colony.floor.spare)

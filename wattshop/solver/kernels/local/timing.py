@@ -1,0 +1,73 @@
+"""Times a whole timetable, given every machine's queue."""
+
+import numpy as np
+
+from wattshop.solver.kernels.jit import inline, step
+from wattshop.solver.kernels.local.line import Line, measure, place_early, place_late
+from wattshop.solver.kernels.shop import NOBODY, Shop, changeover, constrained, earliest_fit, machines_of
+from wattshop.solver.kernels.timetable import Timetable, pass_through
+
+
+@inline
+def rush(shop: Shop, table: Timetable) -> tuple[int, float]:
+    """Set `ready` as if everything started at once. Return that makespan, and the energy but for gaps."""
+    makespan, energy = shop.fixed.makespan, shop.fixed.energy
+    for stage in range(len(shop.transport)):
+        ready, leaves, transport = table.ready[stage], table.ready[stage + 1], shop.transport[stage]
+        pass_through(shop, ready, leaves)
+        for machine in range(*machines_of(shop, stage)):
+            free, before = shop.machines[machine].opens, NOBODY
+            for position in range(table.length[machine]):
+                job = table.queue[machine, position]
+                setup, setup_energy = changeover(shop, machine, before, job)
+                length = setup + shop.time[machine, job]
+                free = earliest_fit(shop, machine, max(free, ready[job] - setup), length) + length
+                energy += shop.energy[machine, job] + setup_energy
+                leaves[job], before = free + transport, job
+            if before != NOBODY:
+                makespan = max(makespan, free)
+    return makespan, energy
+
+
+@step
+def settle_late(
+    shop: Shop, table: Timetable, line: Line, horizon: int, allowance: float, rise_penalty: float
+) -> float:
+    """From the last stage back, time each machine as late as the horizon and least idle energy allow.
+
+    No job gets tardier. Returns the idle energy, plus `rise_penalty` for each step of forced idle time;
+    or infinity as soon as that passes `allowance`.
+    """
+    stages, idle = len(shop.transport), 0.0
+    if constrained(shop):
+        for job in range(len(shop.jobs)):
+            table.deadline[stages, job] = max(shop.jobs[job].due, table.ready[stages, job])
+    for stage in range(stages - 1, -1, -1):
+        pass_through(shop, table.deadline[stage + 1], table.deadline[stage])
+        for machine in range(*machines_of(shop, stage)):
+            fit = measure(
+                shop, table, line, machine, table.queue[machine, : table.length[machine]], horizon, 0
+            )
+            idle += place_late(shop, table, line, machine, fit) + rise_penalty * fit.rise
+            if idle > allowance:
+                return np.inf
+    return idle
+
+
+@inline
+def settle_stage_early(
+    shop: Shop, table: Timetable, line: Line, stage: int, horizon: int, haste: int
+) -> None:
+    pass_through(shop, table.ready[stage], table.ready[stage + 1])
+    for machine in range(*machines_of(shop, stage)):
+        fit = measure(
+            shop, table, line, machine, table.queue[machine, : table.length[machine]], horizon, haste
+        )
+        place_early(shop, table, line, machine, fit)
+
+
+@step
+def settle_early(shop: Shop, table: Timetable, line: Line, horizon: int) -> None:
+    """After `settle_late`, bring each machine forward as far as its least idle energy allows."""
+    for stage in range(len(shop.transport)):
+        settle_stage_early(shop, table, line, stage, horizon, 0)
