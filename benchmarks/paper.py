@@ -1,0 +1,136 @@
+"""The four experiments of Song's paper, at a shorter budget, on shops drawn by its recipe."""
+
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+
+import numpy as np
+from numba import njit
+
+from benchmarks import report
+from benchmarks.command import Bench, arguments
+from benchmarks.data import Shop
+from benchmarks.measures import non_dominated
+from benchmarks.peers.ea_moa import EA_MOA
+from benchmarks.peers.niw_pso import NIW_PSO
+from benchmarks.solvers import NSGA2, Wattshop
+from benchmarks.summaries import Results, mean_ratio, ratio_of
+from wattshop.model import Instance, Settings, parse
+from wattshop.solver.flatten import FlatShop
+from wattshop.solver.kernels.archive import new_archive
+from wattshop.solver.kernels.paper.decoders import AMC
+from wattshop.solver.kernels.paper.evolution import SHIFTS, evaluate, evolve, new_population, new_workbench
+from wattshop.solver.kernels.rng import new_rng
+from wattshop.solver.kernels.shop import NEVER
+from wattshop.solver.paper_search import recipe_of
+
+_MIXES = ((0.9, 0.05, 0.05), (0.7, 0.15, 0.15), (0.5, 0.25, 0.25), (1, 0, 0), (0, 1, 0), (0, 0, 1))
+_ABLATION_SHOPS = tuple(f"j20c5a{number}" for number in range(5, 11))
+_SINGLE_MACHINE_SHOPS = tuple(f"j20c5a{number}" for number in range(1, 6))
+_NO_TIME_LIMIT = 300
+
+_evaluate = njit(_nrt=False)(evaluate)
+
+
+def main() -> None:
+    parser = arguments(__doc__, seconds=2)
+    parser.add_argument("--generations", type=int, default=300, help="of the first three experiments")
+    bench = Bench(parser)
+    shops, generations = bench.chosen(bench.data.paper()), bench.options.generations
+    ablation = [shop for shop in shops if shop.name in _ABLATION_SHOPS]
+    claims = [
+        *_shifts(shops, generations),
+        _mixes(bench, shops, generations),
+        *_variants(bench, ablation, generations),
+        _rivals(bench, [shop for shop in shops if shop.name not in _SINGLE_MACHINE_SHOPS]),
+    ]
+    rows = ((claim, found, "yes" if holds else "**no**") for claim, found, holds in claims)
+    report.table("The claims", ["Claim", "Measured", "Holds"], rows)
+
+
+Claim = tuple[str, str, bool]
+
+
+def _shifts(shops: Sequence[Shop], generations: int) -> list[Claim]:
+    """Decode the same chromosomes, the last population of a run, with each choice of shifts."""
+    none, right, both = np.array([_energy_by_shifts(shop, generations) for shop in shops]).T
+    savings = {"right": 1 - right / none, "left": 1 - both / right}
+    found = {
+        name: f"on {(saved > 0).sum()} of {len(shops)}, by {saved.mean():.2%} on the mean"
+        for name, saved in savings.items()
+    }
+    return [
+        ("The right shift saves energy on all 20 shops", found["right"], bool((savings["right"] > 0).all())),
+        ("The left shift saves more on 13", found["left"], (savings["left"] > 0).sum() >= 13),
+    ]
+
+
+def _energy_by_shifts(shop: Shop, generations: int) -> list[float]:
+    flat, recipe = FlatShop(parse(Instance, shop.instance())).shop, recipe_of(Settings(algorithm="nsga2"))
+    population, bench = new_population(flat, recipe.size, new_rng(1)), new_workbench(flat, new_archive(flat))
+    evolve(flat, recipe, population, bench, NEVER, generations)
+    survivors = population.genes[population.slots[: population.state[0].used]]
+    return [
+        fmean(_evaluate(flat, each, AMC, shifts, bench).energy for each in survivors)
+        for shifts in SHIFTS.values()
+    ]
+
+
+def _mixes(bench: Bench, shops: Sequence[Shop], generations: int) -> Claim:
+    results = {}
+    for mix in _MIXES:
+        shares = dict(zip(("amc", "ff", "ame"), mix, strict=True))
+        settings = {"algorithm": "nsga2", "decoder_mix": shares, "max_generations": generations}
+        name = "/".join(map(str, mix))
+        results[name] = bench.run(shops, Wattshop(f"mix {name} {generations}", settings), _NO_TIME_LIMIT)
+    ratios = {name: mean_ratio(each) for name, each in results.items()}
+    title = f"Decoder mixes (AMC/FF/AME), {generations} generations"
+    report.table(
+        title, ["Mix", *ratios], [["Mean hypervolume ratio", *(f"{r:.3f}" for r in ratios.values())]]
+    )
+    best = max(ratios, key=ratios.__getitem__)
+    return "The 0.9/0.05/0.05 mix beats the others", f"the best is {best}", best == next(iter(ratios))
+
+
+def _variants(bench: Bench, shops: Sequence[Shop], generations: int) -> list[Claim]:
+    basic, greedy, full = results = [
+        bench.run(
+            shops,
+            Wattshop(f"{name} {generations}", {"algorithm": name, "max_generations": generations}),
+            _NO_TIME_LIMIT,
+        )
+        for name in ("nsga2_basic", "nsga2_greedy", "nsga2")
+    ]
+    rows = ([shop.name, *(f"{ratio_of(shop, each[shop]):.3f}" for each in results)] for shop in shops)
+    title = f"Hypervolume ratio of the variants, {generations} generations"
+    report.table(title, ["Shop", "`nsga2_basic`", "`nsga2_greedy`", "`nsga2`"], rows)
+
+    def wins(one: Results, other: Results) -> int:
+        return sum(ratio_of(shop, one[shop]) > ratio_of(shop, other[shop]) for shop in shops)
+
+    over_greedy, over_basic, count = wins(full, greedy), wins(greedy, basic), len(shops)
+    return [
+        ("`nsga2` beats `nsga2_greedy`", f"on {over_greedy} of {count}", over_greedy == count),
+        ("`nsga2_greedy` mostly beats `nsga2_basic`", f"on {over_basic} of {count}", 2 * over_basic > count),
+    ]
+
+
+def _rivals(bench: Bench, shops: Sequence[Shop]) -> Claim:
+    results = {solver.name: bench.run(shops, solver) for solver in (NSGA2, NIW_PSO, EA_MOA)}
+    counts = {shop: _points_on_pooled_front(shop, results) for shop in shops}
+    rows = [[shop.name, *each] for shop, each in counts.items()]
+    rows.append(["Mean hypervolume ratio", *(f"{mean_ratio(each):.3f}" for each in results.values())])
+    title = f"Points on the pooled front, {bench.seconds:g} s, against the reconstructions"
+    report.table(title, ["Shop", *results], rows)
+    wins = sum(ours > max(rivals) for ours, *rivals in counts.values())
+    claim = "`nsga2` has more points on the pooled front than NIW-PSO and EA-MOA on 14 of 15"
+    return claim, f"on {wins} of {len(shops)}", wins >= 14
+
+
+def _points_on_pooled_front(shop: Shop, results: Mapping[str, Results]) -> list[int]:
+    found = [{point for run in each[shop] for point in run.front} for each in results.values()]
+    pooled = set(non_dominated(set().union(*found)))
+    return [len(points & pooled) for points in found]
+
+
+if __name__ == "__main__":
+    main()
