@@ -97,7 +97,11 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
     copy(order, floor.order, len(order))
     for stage in range(len(shop.transport)):
         if stage > 0:
-            sort_by(floor.order, table.ready[stage], floor.spare)
+            # The keys of the lanes, so that jobs which arrive together go in the same order as there.
+            arrival, bits = table.start[stage], dispatcher.job_bits
+            for job in range(len(order)):
+                arrival[job] = (table.ready[stage, job] << bits) + (job if bits > 0 else 0)
+            sort_by(floor.order, arrival, floor.spare)
         open_stage(shop, table, floor, stage)
         first, last = machines_of(shop, stage)
         for job in floor.order:
