@@ -9,7 +9,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
-from app.processes import die_with_parent
+from app.processes import die_with_parent, give_way
 
 
 def _outcome(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, Exception | None]:
@@ -27,6 +27,7 @@ def main() -> None:
     # Now, rather than while the first request waits.
     for module in ("app.intake", "app.rendering"):
         importlib.import_module(module)
+    give_way()
     # Reading a large shop makes millions of objects and no garbage, so collect seldom.
     gc.set_threshold(100_000)
     with Connection(descriptor) as pipe, suppress(EOFError, ConnectionError):

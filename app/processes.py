@@ -6,6 +6,7 @@ import signal
 import sys
 
 _PR_SET_PDEATHSIG = 1
+_NICENESS = 10
 
 
 def python_module(name: str) -> list[str]:
@@ -20,6 +21,11 @@ def die_with_parent(parent: int) -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     if os.getppid() != parent:
         os._exit(1)
+
+
+def give_way() -> None:
+    """Lower this process's priority, so that heavy work on a busy machine does not hold up polls."""
+    os.nice(_NICENESS)
 
 
 def describe_exit(code: int) -> str:

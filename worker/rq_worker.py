@@ -26,7 +26,7 @@ from rq.utils import now
 from rq.worker import WorkerStatus
 
 from app.config import Config, usable_cores
-from app.processes import describe_exit, die_with_parent
+from app.processes import describe_exit, die_with_parent, give_way
 from app.store import Attempt, AttemptLostError, JobStore, Sweeper, connect
 from worker.patience import patiently
 from worker.solving import HANDED_BACK
@@ -125,6 +125,7 @@ class SolveWorker(Worker):
         try:
             assert self.pid is not None
             die_with_parent(self.pid)
+            give_way()
             self.setup_work_horse_signals()  # type: ignore[no-untyped-call]
             code = job.perform()
         except Exception:
