@@ -76,7 +76,8 @@ async def _body(request: Request) -> bytes:
             chunks.append(chunk)
     except ClientDisconnect:
         raise ProblemError(Kind.MALFORMED_BODY, "The body was cut off.") from None
-    return b"".join(chunks)
+    # Joining megabytes would stall the event loop, and in a thread it releases the GIL.
+    return await asyncio.to_thread(b"".join, chunks)
 
 
 async def _config(request: Request) -> Config:

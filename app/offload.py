@@ -6,8 +6,9 @@ killed in the middle of its answer.
 
 import asyncio
 import logging
-import multiprocessing
 import os
+import pickle
+import socket
 import subprocess
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -28,14 +29,22 @@ class _PoolProcess:
         self.start()
 
     def start(self) -> None:
-        self.pipe, theirs = multiprocessing.Pipe()
+        self._socket, theirs = socket.socketpair()
         with theirs:
             command = [*python_module("app.pool_process"), str(theirs.fileno()), str(os.getpid())]
             self._process = subprocess.Popen(command, pass_fds=[theirs.fileno()])
 
+    def call(self, task: object) -> Any:
+        # Pickled straight onto the stream: a copy of a large body would hold the GIL.
+        with self._socket.makefile("wb") as pipe:
+            pickle.dump(task, pipe)
+        with self._socket.makefile("rb") as pipe:
+            return pickle.load(pipe)
+
     def kill(self) -> None:
         self._process.kill()
         self._process.wait()
+        self._socket.close()
 
 
 class Offload:
@@ -66,9 +75,8 @@ class Offload:
         try:
             for _ in range(2):
                 try:
-                    process.pipe.send(task)
-                    return process.pipe.recv()
-                except (EOFError, OSError):
+                    return process.call(task)
+                except (EOFError, OSError, pickle.UnpicklingError):
                     if self._closed:
                         break
                     log.warning("a process of the API's pool died; starting another")

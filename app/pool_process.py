@@ -2,11 +2,12 @@
 
 import gc
 import importlib
+import pickle
+import socket
 import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection
 from typing import Any
 
 from app.processes import die_with_parent, give_way
@@ -30,9 +31,11 @@ def main() -> None:
     give_way()
     # Reading a large shop makes millions of objects and no garbage, so collect seldom.
     gc.set_threshold(100_000)
-    with Connection(descriptor) as pipe, suppress(EOFError, ConnectionError):
+    with socket.socket(fileno=descriptor) as pipe, suppress(EOFError, ConnectionError):
+        tasks, answers = pipe.makefile("rb"), pipe.makefile("wb")
         while True:
-            pipe.send(_outcome(*pipe.recv()))
+            pickle.dump(_outcome(*pickle.load(tasks)), answers)
+            answers.flush()
 
 
 if __name__ == "__main__":

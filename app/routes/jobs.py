@@ -2,17 +2,29 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
-from typing import Annotated
+from collections.abc import AsyncIterator, Callable, Coroutine
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from fastapi.routing import APIRoute
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
 from app.config import variable
-from app.deps import Body, Configured, Offloaded, OwnedJob, Owner, Store, no_such_job, owned_job, services
+from app.deps import (
+    Body,
+    Configured,
+    Offloaded,
+    OwnedJob,
+    Owner,
+    Store,
+    authenticate,
+    no_such_job,
+    owned_job,
+    services,
+)
 from app.intake import JobRequest, read_submission
 from app.openapi import JOB_EXAMPLE, json_body
 from app.problems import Kind, ProblemError
@@ -82,10 +94,23 @@ def list_jobs(
     return JobList(jobs=[JobState.of(job) for job in jobs], next=following if more else None)
 
 
-@router.get("/{id}")
 async def get_job(request: Request, owner: Owner, id: str) -> JobState:
     """Poll a job. A failed job answers 200 too, with its `error`."""
     return JobState.of(await owned_job(request, owner, id))
+
+
+class _PollRoute(APIRoute):
+    """Calls `get_job` directly. Polls are most of the traffic, and injection is much of their cost."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        async def handle(request: Request) -> Response:
+            state = await get_job(request, await authenticate(request), request.path_params["id"])
+            return Response(state.model_dump_json(), media_type="application/json")
+
+        return handle
+
+
+router.add_api_route("/{id}", get_job, methods=["GET"], route_class_override=_PollRoute)
 
 
 @router.post("/{id}/stop")

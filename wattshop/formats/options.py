@@ -11,7 +11,7 @@ from pydantic import Field, field_validator, model_validator
 
 from wattshop.formats.dates import DateOrder, in_zone
 from wattshop.formats.numbers import DecimalMark
-from wattshop.model.fields import Id, Input, Text, refuse
+from wattshop.model.fields import Id, Input, Text, TimeZone, refuse
 
 TimeUnit = Literal["second", "minute", "hour"]
 Layout = Literal["job_rows", "stage_rows"]
@@ -30,7 +30,7 @@ class ReadOptions(Input):
     start_time: str | None = Field(
         default=None, description="The clock time of 0, in ISO 8601. It needs an offset, or time_zone."
     )
-    time_zone: Id | None = Field(
+    time_zone: TimeZone | None = Field(
         default=None, description="IANA zone of the file's dates; else they take the offset of start_time."
     )
     encoding: Id | None = Field(default=None, description="Such as gbk or windows-1252, if it is not clear.")
@@ -46,14 +46,6 @@ class ReadOptions(Input):
     @classmethod
     def _blank_is_absent(cls, value: Any) -> Any:
         return (value.strip() or None) if isinstance(value, str) else value
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, zone: str | None) -> str | None:
-        try:
-            return zone and ZoneInfo(zone).key
-        except (KeyError, OSError, TypeError, ValueError):
-            raise ValueError("is not an IANA time zone such as Europe/Berlin") from None
 
     @field_validator("encoding")
     @classmethod

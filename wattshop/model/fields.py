@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
 from typing import Annotated, Any, NoReturn
+from zoneinfo import ZoneInfo
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -89,6 +91,13 @@ def _moment(value: Any) -> float | datetime:
     return number
 
 
+def _known_zone(zone: str) -> str:
+    try:
+        return ZoneInfo(zone).key
+    except (KeyError, OSError, TypeError, ValueError):
+        raise ValueError("is not an IANA time zone such as Europe/Berlin") from None
+
+
 def _iso(value: float | datetime) -> float | str:
     return value.isoformat() if isinstance(value, datetime) else value
 
@@ -99,6 +108,7 @@ _TIME_SCHEMA = {"type": "number", "minimum": 0, "maximum": LATEST_TIME}
 numeric = BeforeValidator(_not_boolean)
 
 Id = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_text)]
+TimeZone = Annotated[Id, AfterValidator(_known_zone)]
 Text = Annotated[str, Field(max_length=1000), BeforeValidator(_text)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Duration = Annotated[float, Field(ge=0, le=LATEST_TIME, allow_inf_nan=False), numeric]

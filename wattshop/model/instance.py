@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, JsonValue, field_validator, model_validator
+from pydantic import Field, JsonValue, model_validator
 
 from wattshop.model.consistency import contradictions
 from wattshop.model.faults import MOST_FAULTS
@@ -18,6 +18,7 @@ from wattshop.model.fields import (
     Moment,
     Text,
     Timestamp,
+    TimeZone,
     refuse,
     to_ticks,
 )
@@ -110,21 +111,13 @@ class Instance(Input):
     start_time: Timestamp | None = Field(
         default=None, description="The clock time of 0. Any point in time may then be a timestamp."
     )
-    time_zone: Id | None = Field(
+    time_zone: TimeZone | None = Field(
         default=None, description="IANA zone in which clock times come back; else start_time's offset."
     )
     now: Moment = Field(default=0, description="Only fixed operations start before this.")
     stages: list[Stage] = Field(min_length=1)
     jobs: list[Job] = Field(min_length=1)
     metadata: JsonValue = Field(default=None, description=_METADATA)
-
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, zone: str | None) -> str | None:
-        try:
-            return zone and ZoneInfo(zone).key
-        except (KeyError, OSError, TypeError, ValueError):
-            raise ValueError("is not an IANA time zone such as Europe/Berlin") from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

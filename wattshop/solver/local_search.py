@@ -81,10 +81,12 @@ class _Helper:
         self.evaluations = 0
 
     def send(self, news: Archive | None, orders: bool) -> None:
+        """Queue a generation. The first call queues two, which is the helper's lead."""
         for _ in range(1 if self._pending else 2):
             self._pending.append(self._thread.submit(self._generation, news, orders))
 
     def receive(self) -> Archive | None:
+        """Return the finds of the generation before the leader's latest, waiting if need be."""
         if len(self._pending) <= 2:
             return None
         news, self.evaluations = self._pending.popleft().result()
