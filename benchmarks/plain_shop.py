@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmarks import report
@@ -27,20 +28,17 @@ print(front.evaluations / front.elapsed)
 
 
 def main() -> None:
-    bench = Bench(arguments(__doc__, seconds=1, seeds=4, only=["j30c5a1"]))
+    bench = Bench(arguments(__doc__, seconds=2, only=["j30c5a1"]))
     rows = []
     with TemporaryDirectory() as folder:
         stripped = _without_constraints(Path(folder))
         for shop in bench.chosen(bench.data.energy()):
             for algorithm in ("nsga2", "nsga2_ls"):
                 runs = [
-                    {"algorithm": algorithm, "time_limit": bench.seconds, "seed": 1}
-                    for _ in range(bench.options.seeds)
+                    {"algorithm": algorithm, "time_limit": bench.seconds, "seed": s}
+                    for s in range(bench.options.seeds)
                 ]
-                # Taken in turn, and the best of each, since a shared machine's speed drifts.
-                rates = [(_rate(ROOT, shop, each), _rate(stripped, shop, each)) for each in runs]
-                ours, theirs = map(max, zip(*rates, strict=True))
-                share = ours / theirs
+                share = median(_rate(ROOT, shop, each) / _rate(stripped, shop, each) for each in runs)
                 work = f"`{algorithm}` on {shop.name}, which has no constraints"
                 rows.append((work, "keeps 90% of its evaluations a second", f"{share:.0%}", share >= 0.9))
     report.targets(rows)
