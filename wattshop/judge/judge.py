@@ -8,7 +8,7 @@ from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
 from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
-from wattshop.judge.runs import delays, makespan, runs_of
+from wattshop.judge.runs import delays, makespan, runs_of, tardiness
 from wattshop.judge.shop import Shop
 from wattshop.model import Evaluation, Gantt, Instance, Plan, Schedule
 from wattshop.model.fields import TICKS
@@ -49,7 +49,7 @@ class Judge:
             violations=list(violations(self._shop, runs)),
             makespan=makespan(runs) / TICKS,
             energy=energy.total(),
-            tardiness=sum(delays(self._shop, runs).values()) / TICKS,
+            tardiness=tardiness(self._shop, delays(self._shop, runs)),
             breakdown=energy.breakdown(),
         )
 

@@ -1,13 +1,15 @@
 """A plan as each machine lives it: setups, operations and the gaps between them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise
+from math import fsum
 from typing import NamedTuple
 
 import numpy as np
 
 from wattshop.judge.shop import NO_CHANGEOVER, Shop, Station
 from wattshop.model import Plan
+from wattshop.model.fields import TICKS
 
 
 class Run(NamedTuple):
@@ -65,6 +67,11 @@ def delays(shop: Shop, runs: Iterable[Run]) -> dict[int, int]:
         return {}
     done = completions(runs)
     return {job: done[job] - due for job, due in shop.dues.items() if done.get(job, due) > due}
+
+
+def tardiness(shop: Shop, lateness: Mapping[int, int]) -> float:
+    """Return the sum of weight x lateness, in the instance's unit and without float noise."""
+    return float(f"{fsum(shop.weights[job] * late for job, late in lateness.items()) / TICKS:.15g}")
 
 
 def makespan(runs: Iterable[Run]) -> int:

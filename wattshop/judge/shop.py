@@ -122,6 +122,7 @@ class Shop:
         self.families = [job.setup_family for job in instance.jobs]
         self.releases = [max(0, instance.ticks(job.release)) for job in instance.jobs]
         self.dues = {j: instance.ticks(job.due) for j, job in enumerate(instance.jobs) if job.due is not None}
+        self.weights = [job.tardiness_weight for job in instance.jobs]
         self.transports = [to_ticks(stage.transport_time) for stage in instance.stages]
         self.stations = [
             Station(instance, s, machine)

@@ -111,6 +111,7 @@ Id = Annotated[str, Field(min_length=1, max_length=256), BeforeValidator(_text)]
 TimeZone = Annotated[Id, AfterValidator(_known_zone)]
 Text = Annotated[str, Field(max_length=1000), BeforeValidator(_text)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
+Weight = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Duration = Annotated[float, Field(ge=0, le=LATEST_TIME, allow_inf_nan=False), numeric]
 Timestamp = Annotated[
     datetime,

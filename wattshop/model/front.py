@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from pydantic import BaseModel
 
 StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
+Objectives = tuple[Literal["makespan", "tardiness"], Literal["energy", "cost", "carbon"]]
+DEFAULT_OBJECTIVES: Objectives = ("makespan", "energy")
 
 
 class Bounds(BaseModel):
-    """Proven lower bounds: no schedule does better in either objective."""
+    """Proven lower bounds: no schedule does better in any one of them."""
 
     makespan: float
     energy: float
+    tardiness: float = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,14 @@ class Point:
 
 
 @dataclass(frozen=True)
+class Baseline:
+    """The plan to compare a front with: the caller's own, or else the jobs by due date."""
+
+    source: Literal["given", "due_date_order"]
+    point: Point
+
+
+@dataclass(frozen=True)
 class Progress:
     """The state of a running search.
 
@@ -84,7 +95,7 @@ class Progress:
 
 @dataclass(frozen=True)
 class Front:
-    """The result of a search: at most 200 judged points, by rising makespan."""
+    """The result of a search: at most 200 judged points, rising in the first objective."""
 
     points: list[Point]
     bounds: Bounds
@@ -93,6 +104,8 @@ class Front:
     elapsed: float
     generations: int
     evaluations: int
+    objectives: Objectives = DEFAULT_OBJECTIVES
+    baseline: Baseline | None = None
 
 
 class _Objectives(Protocol):

@@ -19,6 +19,7 @@ from wattshop.model.fields import (
     Text,
     Timestamp,
     TimeZone,
+    Weight,
     refuse,
     to_ticks,
 )
@@ -91,7 +92,8 @@ class Job(Input):
     options: list[Option]
     family: Id | None = Field(default=None, description="Its setup family; its own id by default.")
     release: Moment = Field(default=0, description="Its earliest start.")
-    due: Moment | None = Field(default=None, description="Least tardiness comes before both objectives.")
+    due: Moment | None = Field(default=None, description="When its last operation should end.")
+    tardiness_weight: Weight = Field(default=1, description="What a unit of its lateness adds to tardiness.")
     skip: list[Id] = Field(default_factory=list, description="Stages that it does not visit.")
     fixed: list[Fixed] = Field(default_factory=list, description="A prefix of its route.")
     metadata: JsonValue = Field(default=None, description=_METADATA)

@@ -5,7 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wattshop.model.fields import Input, numeric
+from wattshop.model.fields import Input, Moment, numeric
+from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives
+from wattshop.model.instance import Instance
 from wattshop.model.schedule import GivenSchedule
 
 Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), numeric]
@@ -38,6 +40,14 @@ class Settings(Input):
     """The search's algorithm and limits. The defaults need no tuning."""
 
     algorithm: Literal["nsga2_ls", "nsga2", "nsga2_greedy", "nsga2_basic"] = "nsga2_ls"
+    objectives: Objectives | None = Field(
+        default=None,
+        description="What the front trades; makespan and energy by default. "
+        "With makespan, least tardiness comes first.",
+    )
+    max_makespan: Moment | None = Field(
+        default=None, description="Schedules that end later count only while none within it is known."
+    )
     time_limit: Seconds = Field(default=300, description="Seconds of solving.")
     stall_limit: Seconds | None = Field(
         default=30, description="Stop after this many seconds without a better front; null for never."
@@ -61,3 +71,7 @@ class Settings(Input):
     @classmethod
     def _keeps_null(cls, name: str) -> bool:
         return name == "stall_limit"
+
+    def objectives_for(self, instance: Instance) -> Objectives:
+        """Return what the front of `instance` trades."""
+        return self.objectives or DEFAULT_OBJECTIVES
