@@ -13,12 +13,20 @@ _WORST = (inf, inf)
 _NOISE = 1e-9
 
 
-def exact_front(instance):
+def exact_front(instance, max_makespan=inf):
     """Return the least total tardiness, and the front's (makespan, energy) pairs at that tardiness.
 
     With times up to 4, six operations take hundredths of a second, and eight up to a second.
     """
-    return _Search(instance).front()
+    found = _Search(instance).records()
+    found = [each for each in found if each[0] <= max_makespan] or found
+    least = found[-1][1]
+    return least, [(time, round(energy, 12)) for time, tardiness, energy in found if tardiness == least]
+
+
+def least_cost(instance, price):
+    """Return the least that any schedule has of energy plus `price` times tardiness."""
+    return _Search(instance, price).records()[-1][2]
 
 
 class _Units:
@@ -74,6 +82,7 @@ class _Job:
         self.family = job.get("family", job["id"])
         self.release = max(0, units.whole(job.get("release", 0)))
         self.due = units.whole(job["due"]) if "due" in job else inf
+        self.weight = job.get("tardiness_weight", 1)
         self.fixed = [(index[f["machine"]], units.whole(f["start"])) for f in job.get("fixed", [])]
         route = [stage for stage in stages if stage["id"] not in job.get("skip", [])]
         self.transports = [units.whole(stage.get("transport_time", 0)) for stage in route[:-1]] + [0]
@@ -100,8 +109,8 @@ class _Search:
     A machine is (idle time, family): the time is negative while it works, and None if it cannot matter.
     """
 
-    def __init__(self, instance):
-        units = _Units(instance)
+    def __init__(self, instance, price=None):
+        units, self.price = _Units(instance), price
         machines = [machine for stage in instance["stages"] for machine in stage["machines"]]
         index = {machine["id"]: m for m, machine in enumerate(machines)}
         now = max(0, units.whole(instance.get("now", 0)))
@@ -119,7 +128,8 @@ class _Search:
         # From here on the calendar is empty, so the same state later is never better.
         self.calm = max(events)
 
-    def front(self):
+    def records(self):
+        """Return each (makespan, tardiness, energy) that costs less than all shorter schedules."""
         machines = tuple((None, machine.first_family) for machine in self.machines)
         states = {((0,) * len(self.jobs), tuple(job.release for job in self.jobs), machines): (0, 0)}
         all_done = tuple(len(job.steps) for job in self.jobs)
@@ -136,9 +146,13 @@ class _Search:
                 seen.update(states)
             states = self.one_unit_later(states, time)
             time += 1
-        return best[0], [
-            (time, round(energy, 12)) for time, tardiness, energy in found if tardiness == best[0]
-        ]
+        return found
+
+    def charged(self, cost, job, end, energy):
+        late = job.weight * max(0, end - job.due)
+        if self.price is None:
+            return cost[0] + late, cost[1] + energy
+        return 0, cost[1] + energy + self.price * late
 
     def with_all_starts(self, states, time, best):
         """Return the promising states that any sequence of starts at this instant leads to."""
@@ -156,12 +170,10 @@ class _Search:
         return reached
 
     def at_best(self, state, cost, time):
-        tardiness, energy = cost
         for job, done, wait in zip(self.jobs, state[0], state[1], strict=True):
             if done < len(job.steps):
-                tardiness += max(0, time + wait + job.time_left[done] - job.due)
-                energy += job.energy_left[done]
-        return tardiness, energy + _NOISE
+                cost = self.charged(cost, job, time + wait + job.time_left[done], job.energy_left[done])
+        return cost[0], cost[1] + _NOISE
 
     def starts(self, state, cost, time):
         done, waits, machines = state
@@ -180,13 +192,13 @@ class _Search:
                 if not fixed and any(done[other] <= k for other, k in machine.fixed):
                     continue
                 energy += setup_energy + (0 if idle is None else machine.gap_energy(idle - setup))
-                late = max(0, time + length - job.due) if step + 1 == len(job.steps) else 0
+                end = time + length if step + 1 == len(job.steps) else -inf
                 now_done = _put(done, j, step + 1)
                 now_machines = _put(machines, m, (-length, job.family if machine.setups else None))
                 now_waits = _put(waits, j, length + job.transports[step])
                 yield (
                     (now_done, now_waits, self.without_spent(now_machines, now_done)),
-                    (cost[0] + late, cost[1] + energy),
+                    self.charged(cost, job, end, energy),
                 )
 
     def without_spent(self, machines, done):

@@ -19,6 +19,7 @@ WHOLE_NUMBER_CONSTRAINTS = (
     "now",
     "fixed",
     "timestamps",
+    "weights",
 )
 """With these every time is a whole number, as brute force needs."""
 
@@ -36,6 +37,12 @@ def random_shop(seed, jobs=4, stages=2, machines=2, constraints=CONSTRAINTS, *, 
     rng = random.Random(seed)
     used = {name for name in constraints if rng.random() < share}
     return _Drawing(rng, used, jobs, stages, machines, longest).shop()
+
+
+def hurried(shop, seed, latest=8):
+    """Return the shop with due dates so early that they cannot all be met."""
+    rng = random.Random(seed)
+    return shop | {"jobs": [job | {"due": rng.randint(0, latest)} for job in shop["jobs"]]}
 
 
 class _Drawing:
@@ -106,6 +113,8 @@ class _Drawing:
             job["release"] = self.time(0, self.span)
         if self.sometimes("due", 0.6):
             job["due"] = self.time(self.span // 2, 2 * self.span)
+        if self.sometimes("weights", 0.7):
+            job["tardiness_weight"] = rng.choice([0.1, 1.7] if "decimal_times" in self.used else [0.5, 2, 5])
         return job
 
     def options(self, s):

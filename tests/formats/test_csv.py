@@ -225,3 +225,16 @@ def test_options_settle_a_date():
 def test_a_table_is_held_to_the_limits(limits):
     with pytest.raises(InputError, match="limit"):
         read_file(routes(A="a", B="b", C="c").encode(), limits=limits)
+
+
+@pytest.mark.parametrize("header", ["tardiness_weight", "Tardiness weight", "Lateness Weight"])
+def test_a_jobs_weight_is_read_as_a_plain_number(header):
+    table = f"{HEADER},due,{header}\nA,cut,saw,1,1,5,2.5\nA,bake,oven,1,1,,\nB,cut,saw,1,1,5,\n"
+    for text in (table, table.replace(",", ";").replace(".", ",")):
+        assert [job.get("tardiness_weight") for job in read(text)["jobs"]] == [2.5, None]
+
+
+def test_a_weight_of_nothing_is_refused_by_its_cell():
+    message = refusal(f"{HEADER},tardiness_weight\nA,cut,saw,1,1,0\n")
+    assert "row 2" in message
+    assert "tardiness_weight" in message

@@ -133,3 +133,9 @@ def test_the_templates_hold_the_same_jobs():
     machines = [machine for stage in book["stages"] for machine in stage["machines"]]
     assert {"switch_energy", "setups", "downtime"} <= {field for machine in machines for field in machine}
     assert not any("ignored" in note for note in read_file(write_template("xlsx")).notes)
+
+
+def test_a_workbook_lists_when_each_job_ends_and_keeps_its_name_as_text():
+    sheet = load_workbook(io.BytesIO(write_schedule(planned(["=A1", "B"]).schedule, "xlsx")))["job ends"]
+    assert list(sheet.values) == [("job", "end"), ("=A1", 1.5), ("B", 3.5)]
+    assert sheet["A2"].data_type == "s"

@@ -6,7 +6,7 @@ import pytest
 from tests.brute_force import exact_front
 from tests.judge.small_shops import evaluate, job, setup, shop
 from tests.plans import random_plan
-from tests.shops import WHOLE_NUMBER_CONSTRAINTS, random_shop
+from tests.shops import WHOLE_NUMBER_CONSTRAINTS, hurried, random_shop
 from wattshop.bounds import lower_bounds
 from wattshop.model import Instance, parse
 
@@ -47,10 +47,11 @@ def test_the_makespan_bound_reaches_the_optimum(instance, makespan):
 def test_a_setup_counts_only_if_no_order_avoids_it():
     machine = {"setups": [setup("red", "red", 2, power=3)]}
     jobs = alike(3, a=1, family="red")
-    assert dict(bounds(shop("a", *jobs, a=machine))) == {"makespan": 3, "energy": 3}
+    assert dict(bounds(shop("a", *jobs, a=machine))) == {"makespan": 3, "energy": 3, "tardiness": 0}
     assert dict(bounds(shop("a", *jobs, a=machine | {"initial_family": "red"}))) == {
         "makespan": 9,
         "energy": 21,
+        "tardiness": 0,
     }
 
 
@@ -72,7 +73,10 @@ def test_the_core_models_energy_bound_is_the_sum_of_the_cheapest_options(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_with_everything_fixed_the_bounds_are_the_schedule(seed):
     instance = random_shop(
-        seed, jobs=5, stages=3, constraints=["setups", "decimal_times", "timestamps", "skip"]
+        seed,
+        jobs=5,
+        stages=3,
+        constraints=["setups", "decimal_times", "timestamps", "skip", "due", "weights"],
     )
     operations = random_plan(instance, seed)
     for work in instance["jobs"]:
@@ -80,7 +84,7 @@ def test_with_everything_fixed_the_bounds_are_the_schedule(seed):
             {"machine": o["machine"], "start": o["start"]} for o in operations if o["job"] == work["id"]
         ]
     evaluation = evaluate(instance, *operations)
-    assert dict(bounds(instance)) == {"makespan": evaluation.makespan, "energy": evaluation.energy}
+    assert dict(bounds(instance)) == evaluation.model_dump(include={"makespan", "energy", "tardiness"})
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
@@ -89,6 +93,7 @@ def test_bounds_hold_on_the_known_cases(path):
     found = bounds(case["instance"])
     assert found.makespan <= case["front"][0][0]
     assert found.energy <= case["front"][-1][1]
+    assert found.tardiness <= case["tardiness"]
 
 
 @pytest.mark.parametrize("shape", [(3, 2, 2), (4, 1, 3), (2, 3, 2), (3, 2, 1)], ids=str)
@@ -100,3 +105,31 @@ def test_bounds_never_pass_the_exact_front(shape):
         found, (_, front) = bounds(instance), exact_front(instance)
         assert found.makespan <= front[0][0], seed
         assert found.energy <= front[-1][1] + 1e-9, seed
+
+
+@pytest.mark.parametrize(
+    ("instance", "least", "optimum"),
+    [
+        pytest.param(
+            shop("a b", job("A", a=2, b=3, due=4, tardiness_weight=2.5), transport=1), 5, 5, id="alone"
+        ),
+        pytest.param(
+            shop("a", job("A", a=2, due=3), a={"downtime": [{"start": 1, "end": 7}]}), 6, 6, id="downtime"
+        ),
+        pytest.param(shop("a", *alike(3, a=2, due=6)), 0, 0, id="just in time"),
+        pytest.param(shop("a", *alike(10, a=2, due=2)), 80, 90, id="a queue"),
+        pytest.param(shop("ab", *alike(10, a=2, b=2, due=2, tardiness_weight=3)), 95, 120, id="two queues"),
+    ],
+)
+def test_the_tardiness_bound_counts_each_jobs_own_route_and_the_queues(instance, least, optimum):
+    assert least <= bounds(instance).tardiness <= optimum
+
+
+@pytest.mark.parametrize("shape", [(3, 2, 2), (5, 1, 1), (4, 1, 2), (3, 2, 1)], ids=str)
+def test_the_tardiness_bound_never_passes_the_least_tardiness(shape):
+    pairs = []
+    for seed in range(40):
+        instance = hurried(random_shop(seed, *shape, WHOLE_NUMBER_CONSTRAINTS, longest=4), seed)
+        pairs.append((bounds(instance).tardiness, exact_front(instance)[0]))
+    assert all(bound <= least for bound, least in pairs)
+    assert sum(bound for bound, _ in pairs) > 0.4 * sum(least for _, least in pairs)

@@ -71,3 +71,23 @@ def test_a_schedule_can_be_sent_back_by_number_or_by_clock(seed, dropped):
     )
     assert evaluation.violations == []
     assert evaluation.energy == pytest.approx(schedule.energy)
+
+
+def test_a_schedule_tells_when_each_job_ends_and_could_have_ended():
+    jobs = job("A", a=2, b=1, due=9), job("B", a=3, b=1, due=5, tardiness_weight=2.5), job("C", a=1, b=1)
+    judge = judge_of(shop("a b", *jobs))
+    schedule = judge.schedule(judge.plan(given(["A a 0", "B a 2", "C a 5", "A b 2", "B b 6", "C b 7"]))[0])
+    assert schedule.tardiness == 5
+    assert schedule.model_dump()["jobs"] == [
+        {"job": "A", "end": 3, "due": 9, "lateness": 0, "earliest_end": 3},
+        {"job": "B", "end": 7, "due": 5, "lateness": 2, "earliest_end": 4},
+        {"job": "C", "end": 8},
+    ]
+
+
+def test_a_jobs_times_have_clock_times_across_a_clock_change():
+    clock = {"time_unit": "hour", "start_time": "2027-03-28T00:00:00+01:00", "time_zone": "Europe/Berlin"}
+    judge = judge_of(shop("a", job("A", a=1, due=1), **clock))
+    (entry,) = judge.schedule(judge.plan(given(["A a 2"]))[0]).model_dump(mode="json")["jobs"]
+    assert entry["due_at"] == entry["earliest_end_at"] == "2027-03-28T01:00:00+01:00"
+    assert (entry["end_at"], entry["lateness"]) == ("2027-03-28T04:00:00+02:00", 2)

@@ -1,7 +1,8 @@
-"""Proven lower bounds on makespan and energy, under every shop constraint."""
+"""Proven lower bounds on makespan, energy and tardiness, under every shop constraint."""
 
 from wattshop.bounds.energy import least_energy
 from wattshop.bounds.makespan import least_makespan
+from wattshop.bounds.tardiness import least_tardiness
 from wattshop.bounds.work import Work
 from wattshop.judge.shop import Shop
 from wattshop.model import Bounds, Instance
@@ -11,6 +12,8 @@ __all__ = ["lower_bounds"]
 
 
 def lower_bounds(instance: Instance) -> Bounds:
-    """Return a makespan and an energy that no schedule beats. One schedule need not reach both."""
+    """Return figures that no schedule beats. One schedule need not reach them all."""
     work = Work(Shop(instance))
-    return Bounds(makespan=least_makespan(work) / TICKS, energy=least_energy(work))
+    return Bounds(
+        makespan=least_makespan(work) / TICKS, energy=least_energy(work), tardiness=least_tardiness(work)
+    )

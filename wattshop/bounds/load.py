@@ -98,6 +98,21 @@ def _by_first_jobs(options: Options, weights: Floats) -> float:
 
 def _by_calendars(stations: Sequence[Station], options: Options, weights: Floats) -> float:
     """Bound by each machine's own earliest start and downtime."""
+    return _time_to_fill(_rate_changes(stations, options, weights), _work(options, weights).sum())
+
+
+def capacity(stations: Sequence[Station], options: Options) -> tuple[Floats, Floats]:
+    """Return rising times, and how much work of jobs that end by each can be done, until that is all."""
+    weights = np.ones(len(stations))
+    changes = sorted(_rate_changes(stations, options, weights))
+    through = _time_to_fill(changes, _work(options, weights).sum())
+    times, amounts = np.array([*(change for change in changes if change[0] < through), (through, 0)]).T
+    return times, np.r_[0, (amounts.cumsum()[:-1] * np.diff(times)).cumsum()]
+
+
+def _rate_changes(
+    stations: Sequence[Station], options: Options, weights: Floats
+) -> list[tuple[float, float]]:
     heads = _least_by_machine(options, options.heads, len(weights)).tolist()
     tails = _least_by_machine(options, options.tails, len(weights)).tolist()
     changes = []
@@ -109,7 +124,7 @@ def _by_calendars(stations: Sequence[Station], options: Options, weights: Floats
                 changes += [(up + tail, weight), (start + tail, -weight)]
             up = max(up, end)
         changes.append((up + tail, weight))
-    return _time_to_fill(changes, _work(options, weights).sum())
+    return changes
 
 
 def _time_to_fill(changes: Iterable[tuple[float, float]], work: float) -> float:

@@ -6,13 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.judge.runs import Run, completions, run_of
-from wattshop.judge.shop import NEVER, NO_CHANGEOVER, Changeover, Shop, Station
+from wattshop.judge.placing import fixed_runs, opening_after
+from wattshop.judge.runs import Run, completions
+from wattshop.judge.shop import NEVER, NO_CHANGEOVER, Changeover, Shop
 
 Integers = NDArray[np.int64]
-
-# Stopping sooner only weakens the bound, and keeps a long calendar from costing quadratic time.
-_MOST_DOWNTIMES_PASSED = 16
 
 
 class Options(NamedTuple):
@@ -55,23 +53,28 @@ class Options(NamedTuple):
 
 
 class Work:
-    """An instance's work, split into the fixed runs and the free options of each stage."""
+    """An instance's work, split into the fixed runs and the free options of each stage.
+
+    `ends` holds for each job a time before which it cannot end.
+    """
 
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
-        self.fixed = [_fixed_run(shop, station) for station in shop.stations]
+        self.fixed = fixed_runs(shop)
         self.stages: list[Options] = []
         machines = defaultdict(list)
         for machine, station in enumerate(shop.stations):
             machines[station.stage].append(machine)
         ready = np.array(shop.releases)
+        self.ends = np.zeros_like(ready)
         for stage, transport in enumerate(shop.transports):
             done = completions(self.fixed[machine] for machine in machines[stage])
             options = self._options(machines[stage], ready, set(done))
             firsts = options.firsts()
-            ends = np.minimum.reduceat(options.heads + options.lengths, firsts)
-            ready[options.jobs[firsts]] = ends + transport
-            ready[list(done)] = [end + transport for end in done.values()]
+            self.ends[options.jobs[firsts]] = np.minimum.reduceat(options.heads + options.lengths, firsts)
+            self.ends[list(done)] = list(done.values())
+            visitors = [*options.jobs[firsts], *done]
+            ready[visitors] = self.ends[visitors] + transport
             self.stages.append(options)
         self._enter_tails()
 
@@ -88,11 +91,9 @@ class Work:
         jobs = np.array(free, dtype=np.int64)
         setups = np.array([setup.time for setup in least], dtype=np.int64)
         lengths = setups + np.array([station.times[job] for job in free], dtype=np.int64)
-        heads = np.maximum(ready[jobs] - setups, max([station.opens, *fixed.ends]))
+        heads = np.maximum(ready[jobs] - setups, opening_after(self.shop, fixed).free)
         if station.downtime:
-            heads[:] = [
-                _clear_from(station, *each) for each in zip(heads.tolist(), lengths.tolist(), strict=True)
-            ]
+            heads[:] = [station.fit(*each) for each in zip(heads.tolist(), lengths.tolist(), strict=True)]
         energies = np.array(
             [station.energies[job] + setup.energy for job, setup in zip(free, least, strict=True)]
         )
@@ -111,27 +112,13 @@ class Work:
             goes_on[jobs] = True
 
 
-def _fixed_run(shop: Shop, station: Station) -> Run:
-    jobs = sorted(station.fixed, key=lambda job: (station.fixed[job], station.times[job], job))
-    return run_of(shop, station, jobs, [station.fixed[job] for job in jobs])
-
-
-def _clear_from(station: Station, begin: int, length: int) -> int:
-    for _ in range(_MOST_DOWNTIMES_PASSED):
-        down = station.downtime_within(begin, begin + length)
-        if down is None:
-            break
-        begin = down[1]
-    return begin
-
-
 def _least_setups(shop: Shop, fixed: Run, jobs: list[int]) -> list[Changeover]:
     """Return for each job the least time, and the least energy, of a setup after anything else."""
     station = fixed.station
     if not station.changeovers:
         return [NO_CHANGEOVER] * len(jobs)
     present: Counter[str | None] = Counter(shop.families[job] for job in jobs)
-    present[shop.families[fixed.jobs[-1]] if fixed.jobs else station.initial_family] += 1
+    present[opening_after(shop, fixed).family] += 1
     least: dict[str, Changeover] = {}
     listed: Counter[str] = Counter()
     for (before, after), setup in station.changeovers.items():

@@ -39,7 +39,7 @@ class Cells:
         self._notes = notes
         self._start = datetime.fromisoformat(options.start_time) if options.start_time else None
         self._zone = ZoneInfo(options.time_zone) if options.time_zone else None
-        numeric = _texts(tables, (*DURATIONS, *MOMENTS, *_AMOUNT_UNITS))
+        numeric = _texts(tables, (*DURATIONS, *MOMENTS, *_AMOUNT_UNITS, "tardiness_weight"))
         self._numbers = numbers.Numbers(numeric, options.decimal, commas_separate=separator == ",")
         self._dated = {text for text in set(_texts(tables, MOMENTS)) if not numbers.readings(text)}
         self._dates = Dates(self._dated, options.date_order, self._start.year if self._start else None)
@@ -128,7 +128,7 @@ def _time_unit(tables: list[Table], given: TimeUnit | None, notes: list[str]) ->
     unit = given
     for table in tables:
         for column, written in table.units.items():
-            if not written or column in IDS:
+            if not written or column in (*IDS, "tardiness_weight"):
                 continue
             place = f"{table.where(table.header, column)}: the unit {shown(written)}"
             meant = next(

@@ -6,7 +6,8 @@ from typing import Literal, Protocol
 
 from wattshop.formats.table_writers import Sheet, Value, to_csv, to_xlsx
 from wattshop.model import Schedule
-from wattshop.model.front import named_points
+from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives, named_points
+from wattshop.model.schedule import JobEnd
 
 TableFormat = Literal["csv", "xlsx"]
 
@@ -22,17 +23,19 @@ class FrontPoint(Protocol):
     def tardiness(self) -> float: ...
 
 
-def point_names(points: Sequence[FrontPoint]) -> list[str]:
+def point_names(points: Sequence[FrontPoint], objectives: Objectives = DEFAULT_OBJECTIVES) -> list[str]:
     """Return what each point of a front is called, such as "fastest, balanced"; most have no name."""
-    named = named_points(points)
+    named = named_points(points, objectives)
     return [", ".join(name for name, chosen in named.items() if chosen is point) for point in points]
 
 
-def write_front(points: Sequence[FrontPoint], format: TableFormat) -> bytes:
-    """Return a front, sorted by rising makespan, with a row for each point."""
+def write_front(
+    points: Sequence[FrontPoint], format: TableFormat, objectives: Objectives = DEFAULT_OBJECTIVES
+) -> bytes:
+    """Return a front, which rises in its first objective, with a row for each point."""
     rows: list[list[Value]] = [
         [point.id, point.makespan, point.energy, point.tardiness, names or None]
-        for point, names in zip(points, point_names(points), strict=True)
+        for point, names in zip(points, point_names(points, objectives), strict=True)
     ]
     sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name"], rows)
     return to_csv(sheet) if format == "csv" else to_xlsx([sheet])
@@ -49,7 +52,13 @@ def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
         row: list[Value] = [each.machine, each.stage, positions[each.machine], each.job, each.start, each.end]
         rows.append([*row, each.start_at, each.end_at] if has_clock else row)
     dispatch = Sheet("dispatch", [*header, "start_at", "end_at"] if has_clock else header, rows)
-    return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, _summary(schedule)])
+    return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, _summary(schedule), _jobs(schedule)])
+
+
+def _jobs(schedule: Schedule) -> Sheet:
+    entries = [each.model_dump() for each in schedule.jobs]
+    header = [name for name in JobEnd.model_fields if name == "job" or any(name in each for each in entries)]
+    return Sheet("job ends", header, [[each.get(name) for name in header] for each in entries])
 
 
 def _summary(schedule: Schedule) -> Sheet:

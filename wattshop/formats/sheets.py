@@ -52,7 +52,7 @@ class Kind:
 
 
 MACHINE_COLUMNS = ("standby_power", "switch_energy", "min_off_time", "available_from", "initial_family")
-JOB_COLUMNS = ("family", "release", "due")
+JOB_COLUMNS = ("family", "release", "due", "tardiness_weight")
 
 _ALIASES = {
     "job id": "job",
@@ -70,6 +70,7 @@ _ALIASES = {
     "release time": "release",
     "due date": "due",
     "due time": "due",
+    "lateness weight": "tardiness_weight",
 }
 JOBS = Kind(
     "jobs", ("job", "stage", "machine", "time", "power"), (*JOB_COLUMNS, *MACHINE_COLUMNS, "transport_time")

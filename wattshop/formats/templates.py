@@ -28,6 +28,7 @@ _OPTIONS = {
 _HELP = [
     ("jobs", "A row for each job and each machine that can do it, in the order of the stages."),
     ("", "A job skips a stage for which it has no row. family, release and due may be left empty."),
+    ("", "Add a column tardiness_weight if some jobs' lateness counts for more; it is 1 by default."),
     ("machines", "Optional. Without switch_energy a machine stays on standby between operations."),
     ("setups", "Optional. The changeover from one family to another; a pair not listed needs none."),
     ("downtime", "Optional. Periods in which a machine cannot work."),

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from wattshop.judge import views
+from wattshop.judge import notices, views
+from wattshop.judge.baseline import by_due_date, mended
 from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
+from wattshop.judge.placing import Floor
 from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
 from wattshop.judge.runs import delays, makespan, runs_of, tardiness
 from wattshop.judge.shop import Shop
-from wattshop.model import Evaluation, Gantt, Instance, Plan, Schedule
+from wattshop.model import Baseline, Evaluation, Gantt, Instance, Notice, Plan, Point, Schedule, Settings
 from wattshop.model.fields import TICKS
 from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
 
@@ -35,12 +38,23 @@ class Verdict:
     tardiness: float
     breakdown: EnergyBreakdown
 
+    def point(self, plan: Plan) -> Point:
+        return Point(self.makespan, self.energy, self.tardiness, plan)
+
 
 class Judge:
     """Checks, costs and describes plans. Build it once for an instance, and ask it many times."""
 
     def __init__(self, instance: Instance) -> None:
         self._shop = Shop(instance)
+
+    @cached_property
+    def _floor(self) -> Floor:
+        return Floor(self._shop)
+
+    @cached_property
+    def _earliest_ends(self) -> dict[int, int]:
+        return self._floor.earliest_ends(list(self._shop.dues)) if self._shop.dues else {}
 
     def assess(self, plan: Plan) -> Verdict:
         runs = runs_of(self._shop, plan)
@@ -55,14 +69,15 @@ class Judge:
 
     def schedule(self, plan: Plan) -> Schedule:
         """Spell out a feasible plan."""
-        verdict = self.assess(plan)
+        verdict, runs = self.assess(plan), runs_of(self._shop, plan)
         return Schedule(
             id=plan.id,
             makespan=verdict.makespan,
             energy=verdict.energy,
             tardiness=verdict.tardiness,
             energy_breakdown=verdict.breakdown,
-            operations=views.operations(self._shop, runs_of(self._shop, plan)),
+            operations=views.operations(self._shop, runs),
+            jobs=views.job_ends(self._shop, runs, self._earliest_ends),
         )
 
     def gantt(self, plan: Plan) -> Gantt:
@@ -77,6 +92,21 @@ class Judge:
         out. The plan may still break any rule of the shop: `assess` tells.
         """
         return read_plan(self._shop, operations)
+
+    def baseline(self, settings: Settings) -> Baseline:
+        """Return the first of `initial_schedules`, mended if need be, or else the jobs by due date."""
+        if not settings.initial_schedules:
+            plan = by_due_date(self._floor)
+            return Baseline("due_date_order", self.assess(plan).point(plan))
+        plan, _ = self.plan(settings.initial_schedules[0].operations)
+        if (verdict := self.assess(plan)).violations:
+            plan = mended(self._floor, plan)
+            verdict = self.assess(plan)
+        return Baseline("given", verdict.point(plan))
+
+    def warnings(self) -> list[Notice]:
+        """Return what is legal in the instance but probably not meant."""
+        return notices.about_instance(self._floor, self._earliest_ends)
 
     def evaluate(self, operations: Sequence[GivenOperation]) -> Evaluation:
         """Judge the caller's own plan and, if it is feasible, retime it to save energy."""

@@ -3,8 +3,10 @@
 import math
 from bisect import bisect_left
 from fractions import Fraction
-from itertools import accumulate
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from wattshop.model.consistency import SLACK
 from wattshop.model.fields import TICKS, to_ticks
@@ -43,6 +45,8 @@ class Station:
         The start of each job that is fixed here.
     opens
         The earliest start of a setup or operation that is not fixed.
+    downtime, stoppages
+        Its periods as listed, and with those that overlap joined; both rising.
     standby_rate
         Energy of one tick on standby.
     off_from
@@ -68,29 +72,37 @@ class Station:
         self.min_off_time = to_ticks(machine.min_off_time)
         self.off_from = _off_from(machine, scale)
         self.downtime = sorted((instance.ticks(d.start), instance.ticks(d.end)) for d in machine.downtime)
-        self._down_starts = [start for start, _ in self.downtime]
-        # Periods may overlap, so keep the one that reaches furthest among those begun so far.
-        self._furthest = list(accumulate(self.downtime, _ends_later))
+        self.stoppages = instance.stoppages(machine)
+        self._starts = [start for start, _ in self.stoppages]
+        self._uptimes = np.array(
+            [after[0] - before[1] for before, after in pairwise(self.stoppages)] + [NEVER]
+        )
+
+    def setup_time(self, before: str | None, family: str) -> int:
+        return self.changeovers.get((before, family), NO_CHANGEOVER).time
 
     def idle_energy(self, gap: int) -> float:
         return self.switch_energy if gap >= self.off_from else max(gap, 0) * self.standby_rate
 
     def downtime_within(self, begin: int, end: int) -> tuple[int, int] | None:
         """Return a downtime that work from `begin` to `end` would run into."""
-        begun = bisect_left(self._down_starts, end)
-        if begun and self._furthest[begun - 1][1] > begin:
-            return self._furthest[begun - 1]
-        return None
+        begun = bisect_left(self._starts, end)
+        return self.stoppages[begun - 1] if begun and self.stoppages[begun - 1][1] > begin else None
+
+    def fit(self, begin: int, length: int) -> int:
+        """Return the first time from `begin` on at which the machine is up for `length`."""
+        if not self.downtime_within(begin, begin + length):
+            return begin
+        index = bisect_left(self._starts, begin + length) - 1
+        if self._uptimes[index] < length:
+            index += int(np.argmax(self._uptimes[index:] >= length))
+        return self.stoppages[index][1]
 
     def uptime_around(self, begin: int, end: int) -> tuple[int, int]:
         """Return how far work from `begin` to `end` can stretch either way before it meets downtime."""
-        begun = bisect_left(self._down_starts, end)
-        since = min(self._furthest[begun - 1][1], begin) if begun else -NEVER
-        return since, self._down_starts[begun] if begun < len(self.downtime) else NEVER
-
-
-def _ends_later(one: tuple[int, int], other: tuple[int, int]) -> tuple[int, int]:
-    return other if other[1] > one[1] else one
+        begun = bisect_left(self._starts, end)
+        since = min(self.stoppages[begun - 1][1], begin) if begun else -NEVER
+        return since, self._starts[begun] if begun < len(self._starts) else NEVER
 
 
 def _off_from(machine: Machine, scale: float) -> int:

@@ -1,12 +1,13 @@
-"""A plan as users read it: a list of operations, or a Gantt chart's rows."""
+"""A plan as users read it: lists of operations and of jobs, or a Gantt chart's rows."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
-from wattshop.judge.runs import Run, delays
+from wattshop.judge.runs import Run, completions, delays
 from wattshop.judge.shop import Shop, tidy
 from wattshop.model.fields import TICKS
-from wattshop.model.schedule import GanttRow, Operation, Period, Segment
+from wattshop.model.schedule import GanttRow, JobEnd, Operation, Period, Segment
 
 
 def _period(shop: Shop, start: int, end: int) -> dict[str, Any]:
@@ -26,6 +27,28 @@ def operations(shop: Shop, runs: Sequence[Run]) -> list[Operation]:
         for run in runs
         for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True)
     ]
+
+
+def job_ends(shop: Shop, runs: Sequence[Run], earliest_ends: Mapping[int, int]) -> list[JobEnd]:
+    entries = []
+    for job, end in sorted(completions(runs).items()):
+        ticks = {"end": end}
+        if job in shop.dues:
+            # A job ends sooner than alone if another has spared it a setup.
+            ticks |= {"due": shop.dues[job], "earliest_end": min(earliest_ends[job], end)}
+        fields: dict[str, Any] = {name: time / TICKS for name, time in ticks.items()}
+        fields |= {f"{name}_at": _clock_or_none(shop, fields[name]) for name in ticks}
+        lateness = max(end - shop.dues[job], 0) / TICKS if job in shop.dues else None
+        entries.append(JobEnd(job=shop.job_ids[job], lateness=lateness, **fields))
+    return entries
+
+
+def _clock_or_none(shop: Shop, time: float) -> datetime | None:
+    """A due date that stands for "never" may lie past the last year that a clock can show."""
+    try:
+        return shop.instance.clock(time)
+    except OverflowError:
+        return None
 
 
 def gantt_rows(shop: Shop, runs: Sequence[Run]) -> list[GanttRow]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 
 from wattshop.model.fields import Place
 
@@ -26,6 +26,14 @@ class Fault(BaseModel):
     """One thing wrong with an input."""
 
     pointer: str
+    detail: str
+
+
+class Notice(BaseModel):
+    """A warning: input that is legal but probably not meant, or a result that needs a second look."""
+
+    code: str = Field(description="Stable; `detail` is for people.")
+    pointer: str | None = Field(default=None, description="Into the request's body.")
     detail: str
 
 

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal, Protocol, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from pydantic import BaseModel
 
 StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
 Objectives = tuple[Literal["makespan", "tardiness"], Literal["energy", "cost", "carbon"]]
+BaselineSource = Literal["given", "due_date_order"]
 DEFAULT_OBJECTIVES: Objectives = ("makespan", "energy")
 
 
@@ -68,7 +70,7 @@ class Point:
 class Baseline:
     """The plan to compare a front with: the caller's own, or else the jobs by due date."""
 
-    source: Literal["given", "due_date_order"]
+    source: BaselineSource
     point: Point
 
 
@@ -108,30 +110,31 @@ class Front:
     baseline: Baseline | None = None
 
 
-class _Objectives(Protocol):
+class _Figures(Protocol):
     @property
     def makespan(self) -> float: ...
     @property
     def energy(self) -> float: ...
 
 
-AnyPoint = TypeVar("AnyPoint", bound=_Objectives)
+AnyPoint = TypeVar("AnyPoint", bound=_Figures)
 
 
-def named_points(points: Sequence[AnyPoint]) -> dict[str, AnyPoint]:
-    """Return `fastest`, `balanced` and `greenest` of a front sorted by rising makespan.
+def named_points(
+    points: Sequence[AnyPoint], objectives: Objectives = DEFAULT_OBJECTIVES
+) -> dict[str, AnyPoint]:
+    """Return `fastest`, `balanced` and `greenest` of a front that rises in its first objective.
 
     `balanced` is the knee: the point farthest below the line between the ends, both objectives scaled
     to their range. With none below it, that is the fastest.
     """
     if not points:
         return {}
-    fastest, greenest = points[0], points[-1]
-    time_range, energy_range = greenest.makespan - fastest.makespan, fastest.energy - greenest.energy
+    fastest, greenest, time = points[0], points[-1], attrgetter(objectives[0])
+    time_range, energy_range = time(greenest) - time(fastest), fastest.energy - greenest.energy
 
     def height(point: AnyPoint) -> float:
-        return (point.makespan - fastest.makespan) * energy_range + (
-            point.energy - greenest.energy
-        ) * time_range
+        later = (time(point) - time(fastest)) * energy_range
+        return float(later + (point.energy - greenest.energy) * time_range)
 
     return {"fastest": fastest, "balanced": min(points, key=height), "greenest": greenest}

@@ -145,6 +145,16 @@ class Instance(Input):
             raise ValueError("a timestamp needs the instance's start_time and time_unit")
         return to_ticks((moment - self.start_time).total_seconds() / _SECONDS[self.time_unit])
 
+    def stoppages(self, machine: Machine) -> list[tuple[int, int]]:
+        """Return when a machine is down, as rising periods of ticks that do not overlap."""
+        merged: list[tuple[int, int]] = []
+        for start, end in sorted((self.ticks(down.start), self.ticks(down.end)) for down in machine.downtime):
+            if merged and start < merged[-1][1]:
+                merged[-1] = merged[-1][0], max(merged[-1][1], end)
+            else:
+                merged.append((start, end))
+        return merged
+
     def clock(self, time: float) -> datetime | None:
         """Return the clock time of a point in time, or None in a shop without `start_time`."""
         if self.start_time is None or self.time_unit is None:

@@ -41,6 +41,7 @@ class GivenSchedule(Input):
     energy: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     tardiness: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     energy_breakdown: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    jobs: JsonValue = Field(default=None, description=_ECHO, exclude=True)
 
 
 class Operation(BaseModel):
@@ -64,6 +65,21 @@ class EnergyBreakdown(BaseModel):
     switching: float
 
 
+class JobEnd(BaseModel):
+    """When a job ends and, if it has a due date, how that compares. Clock times are as for operations."""
+
+    job: str
+    end: float
+    due: float | None = Field(default=None, exclude_if=_absent)
+    lateness: float | None = Field(default=None, exclude_if=_absent, description="0 if it is on time.")
+    earliest_end: float | None = Field(
+        default=None, exclude_if=_absent, description="When it would end with the shop to itself."
+    )
+    end_at: datetime | None = Field(default=None, exclude_if=_absent)
+    due_at: datetime | None = Field(default=None, exclude_if=_absent)
+    earliest_end_at: datetime | None = Field(default=None, exclude_if=_absent)
+
+
 class Schedule(BaseModel):
     """A feasible schedule. Operations are listed machine by machine, in running order."""
 
@@ -73,6 +89,7 @@ class Schedule(BaseModel):
     tardiness: float
     energy_breakdown: EnergyBreakdown
     operations: list[Operation]
+    jobs: list[JobEnd] = Field(default_factory=list, description="In the instance's order.")
 
 
 class Period(BaseModel):

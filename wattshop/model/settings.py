@@ -1,10 +1,12 @@
 """How to search."""
 
 import math
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from wattshop.model.faults import Fault, InputError
 from wattshop.model.fields import Input, Moment, numeric
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives
 from wattshop.model.instance import Instance
@@ -75,3 +77,17 @@ class Settings(Input):
     def objectives_for(self, instance: Instance) -> Objectives:
         """Return what the front of `instance` trades."""
         return self.objectives or DEFAULT_OBJECTIVES
+
+    def check_against(self, instance: Instance) -> None:
+        """Raise InputError, with pointers into `/settings`, if they ask for what the instance lacks."""
+        first, second = self.objectives_for(instance)
+        faults = {}
+        if first == "tardiness" and all(job.due is None for job in instance.jobs):
+            faults["objectives/0"] = "objectives: tardiness needs a job with a due date, and none has one"
+        if second != "energy":
+            rate = "price" if second == "cost" else "carbon_intensity"
+            faults["objectives/1"] = f"objectives: {second} needs a {rate}, and the instance has none"
+        if isinstance(self.max_makespan, datetime) and instance.start_time is None:
+            faults["max_makespan"] = "max_makespan: is a timestamp, which needs the instance's start_time"
+        if faults:
+            raise InputError(Fault(pointer=f"/settings/{place}", detail=why) for place, why in faults.items())

@@ -1,0 +1,66 @@
+import pytest
+
+from tests.judge.small_shops import job, judge_of, setup, shop
+
+NIGHTS = {"downtime": [{"start": 8, "end": 24}, {"start": 32, "end": 48}]}
+COLOURS = job("A", a=1, family="Dark Red"), job("B", a=1, family="blue")
+USED = setup("blue", "Dark Red", 1)
+MACHINE = "/instance/stages/0/machines/0"
+
+
+def warnings(instance):
+    return [(each.code, each.pointer) for each in judge_of(instance).warnings()]
+
+
+@pytest.mark.parametrize(
+    ("instance", "code", "pointer"),
+    [
+        (
+            shop("a", *COLOURS, a={"setups": [USED, setup("darkred", "blue", 1)]}),
+            "family_lookalike",
+            f"{MACHINE}/setups/1/from",
+        ),
+        (
+            shop("a", *COLOURS, a={"setups": [USED], "initial_family": "Blue "}),
+            "family_lookalike",
+            f"{MACHINE}/initial_family",
+        ),
+        (
+            shop("a", *COLOURS, a={"setups": [setup("green", "blue", 1)]}),
+            "unused_setups",
+            f"{MACHINE}/setups",
+        ),
+        (shop("a", *COLOURS, a={"setups": [setup("blue", "blue", 1)]}), "unused_setups", f"{MACHINE}/setups"),
+        (shop("a", job("A", a=9), a=NIGHTS), "after_last_downtime", f"{MACHINE}/downtime"),
+        (
+            shop("a b", job("A", a=1, b=1), job("B", a=2, b=2, due=4), transport=1),
+            "late_even_alone",
+            "/instance/jobs/1/due",
+        ),
+        (shop("a", job("A", a=4, release=5, due=20), a=NIGHTS), "late_even_alone", "/instance/jobs/0/due"),
+    ],
+)
+def test_what_is_probably_not_meant_is_named_with_its_place(instance, code, pointer):
+    assert warnings(instance) == [(code, pointer)]
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [
+        shop("a", *COLOURS, a={"setups": [USED, setup("green", "blue", 1)]}),
+        shop("a", *COLOURS, a={"setups": [setup("green", "blue", 1)], "initial_family": "green"}),
+        shop("a", job("A", a=8), a=NIGHTS),
+        shop("a", job("A", a=9), a={"downtime": NIGHTS["downtime"][:1]}),
+        shop("a", job("A", a=2, due=2), job("B", a=2, due=2)),
+    ],
+    ids=["a spare family", "from the initial family", "just fits", "one repair", "late only together"],
+)
+def test_an_ordinary_shop_gets_none(instance):
+    assert warnings(instance) == []
+
+
+def test_many_of_a_kind_are_counted():
+    found = judge_of(shop("a", *(job(f"J{k}", a=2, due=1) for k in range(40)))).warnings()
+    assert len(found) == 5
+    assert "job 'J0'" in found[0].detail
+    assert found[-1].detail.endswith("35 more cases")

@@ -1,0 +1,136 @@
+"""Input that is legal but probably not meant, and results that need a second look."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from wattshop.judge.placing import Floor
+from wattshop.judge.shop import Shop, Station, shown
+from wattshop.model import Instance, Notice, Point, Settings
+from wattshop.model.faults import pointer
+from wattshop.model.fields import Place, to_ticks
+from wattshop.model.instance import Machine
+
+_MOST_OF_A_KIND = 5
+"""The warnings are part of every poll, which must stay small."""
+
+_Found = Iterator[tuple[Place, str]]
+
+
+def about_instance(floor: Floor, earliest_ends: Mapping[int, int]) -> list[Notice]:
+    """Return the warnings about an instance. Pointers are into a request that holds it as `instance`."""
+    checks = {
+        "family_lookalike": _lookalikes(floor.shop),
+        "unused_setups": _unused_setups(floor.shop),
+        "after_last_downtime": _after_last_downtime(floor),
+        "late_even_alone": _late_even_alone(floor.shop, earliest_ends),
+    }
+    notices = []
+    for code, found in checks.items():
+        for place, detail in islice(found, _MOST_OF_A_KIND):
+            notices.append(Notice(code=code, pointer=pointer(("instance", *place)), detail=detail))
+        if more := sum(1 for _ in found):
+            notices[-1].detail += f"; the same holds in {more:,} more {'case' if more == 1 else 'cases'}"
+    return notices
+
+
+def front_warnings(instance: Instance, settings: Settings, points: Sequence[Point]) -> list[Notice]:
+    """Return what needs a second look in the front of a search."""
+    if settings.max_makespan is None or not points:
+        return []
+    limit, least = instance.ticks(settings.max_makespan), min(to_ticks(point.makespan) for point in points)
+    if least <= limit:
+        return []
+    detail = (
+        f"no schedule was found that ends by {shown(limit)}; the soonest on the front ends at {shown(least)}"
+    )
+    return [Notice(code="past_max_makespan", pointer="/settings/max_makespan", detail=detail)]
+
+
+def _machines(shop: Shop) -> Iterator[tuple[Place, Machine, Station]]:
+    stations = iter(shop.stations)
+    for s, stage in enumerate(shop.instance.stages):
+        for m, machine in enumerate(stage.machines):
+            yield ("stages", s, "machines", m), machine, next(stations)
+
+
+def _look(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def _lookalikes(shop: Shop) -> _Found:
+    alike, seen = defaultdict(list), set()
+    for family in dict.fromkeys(shop.families):
+        alike[_look(family)].append(family)
+    for place, machine, _ in _machines(shop):
+        for field, name in _named_families(machine):
+            if name not in seen:
+                seen.add(name)
+                if twin := next((each for each in alike[_look(name)] if each != name), None):
+                    yield (
+                        (*place, *field),
+                        f"machine {machine.id!r} names the family {name!r}, which differs from the jobs' "
+                        f"{twin!r} only by case or spaces, and so does not stand for it",
+                    )
+
+
+def _named_families(machine: Machine) -> Iterator[tuple[Place, str]]:
+    for k, setup in enumerate(machine.setups):
+        yield ("setups", k, "from"), setup.from_
+        yield ("setups", k, "to"), setup.to
+    if machine.initial_family is not None:
+        yield ("initial_family",), machine.initial_family
+
+
+def _unused_setups(shop: Shop) -> _Found:
+    for place, machine, station in _machines(shop):
+        if not machine.setups:
+            continue
+        jobs = Counter(shop.families[job] for job in station.times)
+        if not any(
+            jobs[each.to]
+            and (each.from_ == machine.initial_family or jobs[each.from_] > (each.from_ == each.to))
+            for each in machine.setups
+        ):
+            yield (
+                (*place, "setups"),
+                f"none of the setups of machine {machine.id!r} can apply: "
+                "they name no change between the families of its jobs",
+            )
+
+
+def _after_last_downtime(floor: Floor) -> _Found:
+    shop = floor.shop
+    for index, (place, machine, station) in enumerate(_machines(shop)):
+        free = floor.openings[index].free
+        ahead = [period for period in station.stoppages if period[1] > free]
+        # One downtime is a repair. Only several look like a calendar that was meant to go on.
+        if len(ahead) < 2:
+            continue
+        longest = max(
+            start - max(end, free) for (_, end), (start, _) in zip([(0, free), *ahead], ahead, strict=False)
+        )
+        jobs = [
+            job
+            for job, time in station.times.items()
+            if time > longest and station.stage in floor.routes[job] and floor.ready[job] < ahead[-1][0]
+        ]
+        if jobs:
+            others = f" and {len(jobs) - 1:,} more" if len(jobs) > 1 else ""
+            yield (
+                (*place, "downtime"),
+                f"on machine {machine.id!r}, job {shop.job_ids[jobs[0]]!r}{others} can only run after the "
+                f"last downtime, which ends at {shown(ahead[-1][1])}: it takes "
+                f"{shown(station.times[jobs[0]])}, and the machine is up for at most {shown(longest)} "
+                "before then",
+            )
+
+
+def _late_even_alone(shop: Shop, earliest_ends: Mapping[int, int]) -> _Found:
+    for job, due in shop.dues.items():
+        if earliest_ends[job] > due:
+            yield (
+                ("jobs", job, "due"),
+                f"job {shop.job_ids[job]!r} cannot be on time even with the shop to itself: "
+                f"it is due at {shown(due)}, and would end at {shown(earliest_ends[job])}",
+            )
