@@ -9,14 +9,14 @@ from tests.solver.helpers import table_shop
 from wattshop.model import Instance, parse
 from wattshop.solver.best_front import Candidate, thin
 from wattshop.solver.flatten import FlatShop
-from wattshop.solver.kernels.archive import new_archive, offer
+from wattshop.solver.kernels.archive import members_of, new_archive, offer
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.local.dispatch import dispatch, new_dispatcher
 from wattshop.solver.kernels.local.line import measure, new_line, place_early, place_late
 from wattshop.solver.kernels.local.order_moves import anneal_order
 from wattshop.solver.kernels.local.units import units_of
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import Score
+from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.timetable import new_timetable
 
 
@@ -86,14 +86,12 @@ def test_the_archive_keeps_exactly_the_front_of_least_tardiness():
         offer(shop, archive, table, score)
     points = {score[1:] for score in scores if score.tardiness == 0}
     front = sorted(p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points))
-    assert [
-        (archive.makespan[s], archive.energy[s]) for s in archive.slots[: archive.state[0].members]
-    ] == front
+    assert members_of(archive)[["makespan", "energy"]].tolist() == front
 
 
 def test_thinning_spreads_points_evenly_over_an_uneven_front():
     makespans = [*np.linspace(0, 10, 900, endpoint=False), *np.linspace(10, 100, 500)]
-    kept = thin([Candidate(0, m, 100 - m, slot) for slot, m in enumerate(makespans)], 50, required=[7])
+    kept = thin([Candidate(0, m, 100 - m, 0, slot) for slot, m in enumerate(makespans)], 50, required=[7])
     assert len(kept) == 50
     assert {0, 7, 1399} <= {each.source for each in kept}
-    assert np.diff([each.makespan for each in kept]).max() <= 2.1 * 100 / 49
+    assert np.diff([each.time for each in kept]).max() <= 2.1 * 100 / 49

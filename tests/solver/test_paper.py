@@ -14,9 +14,9 @@ from wattshop.solver.kernels.paper import evolution, selection, variation
 from wattshop.solver.kernels.paper.decoders import AMC, AME, FF, decode
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
 from wattshop.solver.kernels.placing import new_floor
-from wattshop.solver.kernels.ranking import new_standing, rank_pool, select_elite, set_score
+from wattshop.solver.kernels.ranking import new_standing, rank_pool, select_elite, set_merit
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import Score
+from wattshop.solver.kernels.scores import Merit
 from wattshop.solver.kernels.timetable import new_timetable, score_of
 
 cross, cross_orders, mutate, randomise = (
@@ -159,14 +159,14 @@ def test_greedy_mutation_places_a_mutant_by_dominance(mutant, placed, offspring)
     state, standing = population.state[0], population.standing
     state.cursor, state.used = 2, 4
     for slot, point in enumerate([(10, 10), (5, 20), mutant], start=2):
-        set_score(standing, slot, Score(0.0, *point))
-    assert evolution.place_mutant(population, 2, Score(0.0, *mutant)) == placed
-    assert [(standing.makespan[s], standing.energy[s]) for s in population.slots[2 : state.used]] == offspring
+        set_merit(standing, slot, Merit(0.0, *point))
+    assert evolution.place_mutant(population, 2, Merit(0.0, *mutant)) == placed
+    assert [(standing.time[s], standing.energy[s]) for s in population.slots[2 : state.used]] == offspring
 
 
 def pool_of(points):
     standing = new_standing(len(points))
-    standing.makespan[:], standing.energy[:] = np.transpose(points)
+    standing.time[:], standing.energy[:] = np.transpose(points)
     return standing, np.arange(len(points), dtype=np.uint32)
 
 

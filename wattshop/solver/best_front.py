@@ -8,39 +8,47 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.judge import Judge
-from wattshop.model import Plan, Point
+from wattshop.model import Point
 from wattshop.solver.flatten import FlatShop
-from wattshop.solver.kernels.archive import Archive
-from wattshop.solver.kernels.shop import less
+from wattshop.solver.kernels.archive import Archive, members_of
+from wattshop.solver.kernels.scores import less, merit_of, sooner
 
 MOST_POINTS = 200
 
 
 class Candidate(NamedTuple):
-    """A schedule's objectives, and its slot in the archive or else the warm start that it is."""
+    """A schedule's merit and makespan, and its slot in the archive or else the given plan that it is."""
 
-    tardiness: float
-    makespan: float
+    level: float
+    time: float
     energy: float
+    makespan: int
     source: int | Point
 
 
 def non_dominated(candidates: Sequence[Candidate]) -> list[Candidate]:
-    """Return the front among those of least tardiness, by rising makespan. Of equals, the first stays."""
+    """Return the front of the best level, by rising time. Of equals, the shortest stays, then the first."""
+    best = min(each.level for each in candidates)
     front: list[Candidate] = []
-    for candidate in sorted(candidates, key=lambda each: each[:3]):
-        if not front or (
-            candidate.tardiness == front[0].tardiness and less(candidate.energy, front[-1].energy)
-        ):
+    for candidate in sorted((each for each in candidates if not sooner(best, each.level)), key=_by_time):
+        if front and not sooner(front[-1].time, candidate.time):
+            tied = not less(front[-1].energy, candidate.energy) and candidate.makespan < front[-1].makespan
+            if tied or less(candidate.energy, front[-1].energy):
+                front[-1] = candidate
+        elif not front or less(candidate.energy, front[-1].energy):
             front.append(candidate)
     return front
+
+
+def _by_time(candidate: Candidate) -> float:
+    return candidate.time
 
 
 def thin(front: Sequence[Candidate], most: int, required: Sequence[int] = ()) -> list[Candidate]:
     """Return `most` points spread evenly along a front, with its ends and the `required` indices."""
     if len(front) <= most:
         return list(front)
-    values = np.array([(each.makespan, each.energy) for each in front])
+    values = np.array([(each.time, each.energy) for each in front])
     steps = np.diff(values, axis=0) / np.ptp(values, axis=0)
     along = np.r_[0, np.cumsum(np.hypot(*steps.T))]
     pinned = np.zeros(len(front), bool)
@@ -72,31 +80,29 @@ class BestFront:
     def __init__(self, flat: FlatShop, judge: Judge, archive: Archive) -> None:
         self._flat, self._judge, self._archive = flat, judge, archive
         self._given: list[Candidate] = []
+        self._unbeaten: list[Candidate] = []
         self._points: dict[int, Point] = {}
         self._seconds_a_point: float | None = None
 
     def __len__(self) -> int:
-        size = len(self._front()) if self._given else int(self._archive.state[0].members)
+        size = len(self._front()) if self._unbeaten else int(self._archive.state[0].members)
         return min(size, MOST_POINTS)
 
-    def keep(self, plan: Plan) -> None:
-        """Hold on to a given plan as it is, if it is feasible."""
-        verdict = self._judge.assess(plan)
-        if not verdict.violations:
-            point = Point(verdict.makespan, verdict.energy, verdict.tardiness, plan)
-            self._given = non_dominated(
-                [*self._given, Candidate(point.tardiness, point.makespan, point.energy, point)]
-            )
+    def keep(self, point: Point) -> None:
+        """Hold on to a feasible plan as it is."""
+        score = self._flat.score(point)
+        given = Candidate(*merit_of(self._archive.goal, score), score.makespan, point)
+        self._given = self._unbeaten = non_dominated([*self._given, given])
 
     def points(self) -> list[Point]:
         """Return the front with the kernels' objectives. A plan is built once while it stays on it."""
         front = self._front()
-        makespans = [each.makespan for each in front]
-        covering = [np.searchsorted(makespans, each.makespan, side="right") - 1 for each in self._given]
+        times = [each.time for each in front]
+        covering = [np.searchsorted(times, each.time, side="right") - 1 for each in self._given]
         points, built, self._points = [], self._points, {}
         for *_, source in thin(front, MOST_POINTS, [int(index) for index in covering if index >= 0]):
             if isinstance(source, int):
-                added = int(self._archive.added[source])
+                added = int(self._archive.figures[source].added)
                 source = self._points[added] = built.get(added) or self._flat.point(self._archive, source)
             points.append(source)
         return points
@@ -124,16 +130,15 @@ class BestFront:
             math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-6) for a, b in zip(claimed, found, strict=True)
         ):
             raise RuntimeError(f"the search scored a schedule {claimed}, but the judge {found}")
-        return Point(*found, point.plan)
+        return verdict.point(point.plan)
 
     def _front(self) -> list[Candidate]:
-        archive, in_units = self._archive, self._flat.time
-        slots = archive.slots[: archive.state[0].members]
-        if len(slots) == 0:
-            return self._given
-        tardiness = in_units(int(archive.state[0].tardiness))
-        members = zip(
-            archive.makespan[slots].tolist(), archive.energy[slots].tolist(), slots.tolist(), strict=True
-        )
-        found = [Candidate(tardiness, in_units(makespan), energy, slot) for makespan, energy, slot in members]
-        return non_dominated([*self._given, *found]) if self._given else found
+        archive = self._archive
+        members, level = members_of(archive), float(archive.state[0].level)
+        columns = members.time, members.energy, members.makespan, archive.slots[: len(members)]
+        found = [Candidate(level, *row) for row in zip(*(each.tolist() for each in columns), strict=True)]
+        if not self._unbeaten:
+            return found
+        front = non_dominated([*self._unbeaten, *found])
+        self._unbeaten = [each for each in front if isinstance(each.source, Point)]
+        return front

@@ -1,29 +1,18 @@
 """Between an instance and the kernels' flat arrays."""
 
 import math
-from collections import defaultdict
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.model import Instance, Plan, Point
+from wattshop.model import Bounds, Instance, Plan, Point, Settings
 from wattshop.model.fields import TICKS, to_ticks
-from wattshop.model.instance import Machine
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.jit import Floats, Integers, Records, records
 from wattshop.solver.kernels.placing import Sketch, new_sketch
-from wattshop.solver.kernels.shop import (
-    INELIGIBLE,
-    NEVER,
-    NOBODY,
-    Score,
-    Shop,
-    claim_setup_slots,
-    gap_cost,
-    setup_key,
-    setup_slot,
-)
+from wattshop.solver.kernels.scores import Goal, Score
+from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_change, gap_cost
+from wattshop.solver.tables import downtime_buckets, family_numbers, setup_tables
 
 
 class _FixedOperation(NamedTuple):
@@ -43,21 +32,21 @@ class FlatShop:
         It makes the search the same in any unit of time.
     is_settled
         Whether every operation is fixed.
-    least_tardiness
-        In steps: what the jobs would be late by, each with the shop to itself.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, settings: Settings | None = None) -> None:
         self._instance = instance
         self._machines = instance.machines
         self._machine_index = {machine.id: index for index, machine in enumerate(self._machines)}
-        self._families: dict[str | None, int] = defaultdict(lambda: len(self._families))
+        self._families = family_numbers(instance)
+        self._weight = _typical_weight(instance)
         widths = [len(stage.machines) for stage in instance.stages]
         self._stage_of = np.repeat(np.arange(len(widths)), widths)
 
         time, energy = self._options()
         self._fixed = self._fixed_operations(time)
         machines, downtime = self._machine_records()
+        machines.first_setup, setups, setup_keys = setup_tables(instance, self._families)
         shop = Shop(
             time=time,
             energy=energy,
@@ -66,14 +55,20 @@ class FlatShop:
             jobs=self._job_records(),
             machines=machines,
             downtime=downtime,
-            setups=self._setups(),
+            buckets=np.zeros(0, np.int64),
+            setups=setups,
+            setup_keys=setup_keys,
+            families=len(self._families) + 1,
             fixed=Score(0.0, 0, 0.0),
             constrained=any(job.skip or job.fixed or job.due is not None for job in instance.jobs)
             or any(machine.setups or machine.downtime for machine in self._machines),
+            goal=Goal(False, NEVER),
         )
-        self.grid, self.shop = _coarsen(self._fold_fixed(shop))
+        self.grid, shop = _coarsen(self._fold_fixed(shop))
+        self.shop = shop._replace(
+            buckets=downtime_buckets(shop.machines, shop.downtime), goal=self._goal(settings or Settings())
+        )
         self.is_settled = bool((self.shop.time == INELIGIBLE).all())
-        self.least_tardiness = _least_tardiness(self.shop)
 
     def point(self, archive: Archive, slot: int) -> Point:
         """Return a member of the archive as a plan, fixed operations included."""
@@ -86,15 +81,18 @@ class FlatShop:
             machines=machines[order].astype(np.int32),
             starts=np.r_[fixed[:, 1], shelf.starts[slot] * self.grid][order],
         )
+        figures = archive.figures[slot]
         return Point(
-            makespan=self.time(int(archive.makespan[slot])),
-            energy=float(f"{archive.energy[slot]:.12g}"),
-            tardiness=self.time(int(archive.state[0].tardiness)),
+            makespan=int(figures.makespan) * self.grid / TICKS,
+            energy=float(f"{figures.energy:.12g}"),
+            tardiness=float(f"{figures.tardiness * self._weight * self.grid / TICKS:.15g}"),
             plan=plan,
         )
 
-    def time(self, steps: int) -> float:
-        return steps * self.grid / TICKS
+    def score(self, figures: Point | Bounds) -> Score:
+        """Return figures in the kernels' units. A makespan between two steps counts as the later."""
+        makespan = -(-to_ticks(figures.makespan) // self.grid)
+        return Score(figures.tardiness * TICKS / self.grid / self._weight, makespan, figures.energy)
 
     def sketch(self, plan: Plan) -> Sketch:
         """Return what is still of use in a plan, which need not be feasible or whole."""
@@ -105,6 +103,13 @@ class FlatShop:
         sketch.turn[cells] = usable
         sketch.start[cells] = plan.starts[usable] // self.grid
         return sketch
+
+    def _goal(self, settings: Settings) -> Goal:
+        latest = settings.max_makespan
+        return Goal(
+            trades_tardiness=settings.objectives_for(self._instance)[0] == "tardiness",
+            max_makespan=NEVER if latest is None else self._instance.ticks(latest) // self.grid,
+        )
 
     def _options(self) -> tuple[Integers, Floats]:
         jobs = self._instance.jobs
@@ -130,19 +135,22 @@ class FlatShop:
 
     def _job_records(self) -> Records:
         instance = self._instance
-        jobs = records(len(instance.jobs), whole="release due family")
+        jobs = records(len(instance.jobs), whole="release exit due family", real="weight")
         jobs.release = [max(instance.ticks(job.release), 0) for job in instance.jobs]
-        jobs.family = [self._families[job.setup_family] for job in instance.jobs]
-        jobs.due[:] = NEVER
-        for index, job in enumerate(instance.jobs):
-            if job.due is not None:
-                last = next(stage for stage in reversed(instance.stages) if stage.id not in job.skip)
-                jobs.due[index] = instance.ticks(job.due) + to_ticks(last.transport_time)
+        jobs.family = [self._families.get(job.setup_family, 0) for job in instance.jobs]
+        jobs.weight = [job.tardiness_weight / self._weight for job in instance.jobs]
+        lasts = (next(s for s in reversed(instance.stages) if s.id not in job.skip) for job in instance.jobs)
+        jobs.exit = exits = [to_ticks(stage.transport_time) for stage in lasts]
+        jobs.due = [
+            NEVER if job.due is None else instance.ticks(job.due) + transport
+            for job, transport in zip(instance.jobs, exits, strict=True)
+        ]
         return jobs
 
     def _machine_records(self) -> tuple[Records, Records]:
         instance, machines = self._instance, self._machines
-        whole = "stage min_off opens busy_until family has_setups first_down last_down"
+        whole = "stage min_off opens busy_until family first_setup first_down last_down"
+        whole += " first_bucket last_bucket bucket_bits"
         table = records(len(machines), whole, real="standby switch")
         table.stage = self._stage_of
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
@@ -152,47 +160,23 @@ class FlatShop:
             max(instance.ticks(m.available_from), instance.ticks(instance.now), 0) for m in machines
         ]
         table.busy_until = NOBODY
-        table.family = [self._families[machine.initial_family] for machine in machines]
-        table.has_setups = [bool(machine.setups) for machine in machines]
-        periods = [self._merged_downtime(machine) for machine in machines]
+        table.family = [self._families.get(machine.initial_family, 0) for machine in machines]
+        periods = [[each for each in instance.stoppages(machine) if each[1] > 0] for machine in machines]
         table.last_down = np.cumsum([len(each) for each in periods])
         table.first_down = np.r_[0, table.last_down[:-1]]
         downtime = records(table.last_down[-1], whole="start end")
         downtime[:] = [period for each in periods for period in each]
         return table, downtime
 
-    def _merged_downtime(self, machine: Machine) -> list[tuple[int, int]]:
-        ticks, merged = self._instance.ticks, list[tuple[int, int]]()
-        for start, end in sorted((ticks(down.start), ticks(down.end)) for down in machine.downtime):
-            if merged and start < merged[-1][1]:
-                merged[-1] = merged[-1][0], max(merged[-1][1], end)
-            elif end > 0:
-                merged.append((start, end))
-        return merged
-
-    def _setups(self) -> Records:
-        entries = [(index, setup) for index, m in enumerate(self._machines) for setup in m.setups]
-        # At most a quarter full, so that looking up a pair without a setup ends soon too.
-        table = records(1 << (4 * len(entries)).bit_length(), whole="key time", real="energy")
-        table.key = NOBODY
-        families, scale = self._families, self._instance.energy_scale
-        keys = np.array([setup_key(m, families[s.from_], families[s.to]) for m, s in entries], np.int64)
-        slots = np.zeros_like(keys)
-        claim_setup_slots(table, keys, slots)
-        table.time[slots] = [to_ticks(setup.time) for _, setup in entries]
-        table.energy[slots] = [setup.time * setup.power * scale for _, setup in entries]
-        return table
-
     def _fold_fixed(self, shop: Shop) -> Shop:
         """Move the fixed operations out of the shop, into the state that its machines and jobs start in."""
         energy = 0.0
         for machine, start, end, job in self._fixed:
             state, stage = shop.machines[machine], self._stage_of[machine]
-            key = setup_key(machine, int(state.family), int(shop.jobs[job].family))
-            setup = shop.setups[setup_slot(shop.setups, key)]
-            energy += shop.energy[machine, job] + setup.energy
+            setup, setup_energy = family_change(shop, machine, int(state.family), int(shop.jobs[job].family))
+            energy += shop.energy[machine, job] + setup_energy
             if state.busy_until != NOBODY:
-                energy += gap_cost(shop, machine, max(start - setup.time - state.busy_until, 0))
+                energy += gap_cost(shop, machine, max(start - setup - state.busy_until, 0))
             state.busy_until, state.opens, state.family = end, max(state.opens, end), shop.jobs[job].family
             shop.jobs.release[job] = end + shop.transport[stage]
             shop.time[shop.first_machine[stage] : shop.first_machine[stage + 1], job] = INELIGIBLE
@@ -204,8 +188,8 @@ class FlatShop:
 def _coarsen(shop: Shop) -> tuple[int, Shop]:
     """Divide every time by the greatest common divisor of them all, and return that too."""
     jobs, machines, downtime = shop.jobs, shop.machines, shop.downtime
-    columns = [shop.transport, shop.setups.time, jobs.release, jobs.due, downtime.start, downtime.end]
-    columns += [machines.min_off, machines.opens]
+    columns = [shop.transport, shop.setups.time, jobs.release, jobs.exit, jobs.due]
+    columns += [downtime.start, downtime.end, machines.min_off, machines.opens]
     real = [column != NEVER for column in columns]
     for column in (shop.time, machines.busy_until):
         columns.append(column)
@@ -218,11 +202,7 @@ def _coarsen(shop: Shop) -> tuple[int, Shop]:
     return grid, shop._replace(fixed=shop.fixed._replace(makespan=shop.fixed.makespan // grid))
 
 
-def _least_tardiness(shop: Shop) -> float:
-    ready = shop.jobs.release.copy()
-    for stage, (first, last) in enumerate(pairwise(shop.first_machine)):
-        time = shop.time[first:last]
-        ends = np.maximum(ready, shop.machines.opens[first:last, None]) + time + shop.transport[stage]
-        earliest = np.where(time == INELIGIBLE, NEVER, ends).min(axis=0)
-        ready = np.where(earliest == NEVER, ready, earliest)
-    return float(np.maximum(ready - shop.jobs.due, 0).sum(dtype=float))
+def _typical_weight(instance: Instance) -> float:
+    """Return the power of two nearest to the median weight. Dividing by it is exact."""
+    weights = [job.tardiness_weight for job in instance.jobs if job.due is not None]
+    return 2.0 ** round(math.log2(np.median(weights))) if weights else 1.0

@@ -6,31 +6,30 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 
 from wattshop.model import Settings
+from wattshop.solver.campaign import Campaign
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
 from wattshop.solver.kernels.jit import set_apart
 from wattshop.solver.kernels.local.breeding import new_colony
-from wattshop.solver.kernels.local.memetic import improve, offer_stretched
+from wattshop.solver.kernels.local.memetic import offer_stretched
 from wattshop.solver.kernels.local.runs import new_island
 from wattshop.solver.kernels.local.units import Units, units_of
 from wattshop.solver.kernels.local.walker import new_walker
 from wattshop.solver.kernels.placing import Sketch, new_floor, realise
 from wattshop.solver.kernels.rng import new_rng
+from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.order_search import OrderSearch
+from wattshop.solver.plain_campaign import PlainCampaign
 
 _GENERATION_WORK = 4_000_000
 """About 20 ms."""
 _ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
 """Of the first schedules, from the fastest to the greenest dispatching rule."""
-_LEAST_SHARE = 0.02
-_JOBS_FOR_ORDERS = 55
-"""In a shop of fewer jobs, the search of orders is soon exhausted and gets a smaller share at most."""
 
 
-class _Worker:
-    """One thread's share: an island, and a search of orders that feeds it."""
+class _Thread:
+    """One thread's share: an island, and the searches that take turns with it."""
 
-    def __init__(self, shop: Shop, settings: Settings, units: Units, seed: int) -> None:
+    def __init__(self, shop: Shop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
         self._shop = shop
         archive = new_archive(shop, settings.threads or 1)
         colony = new_colony(shop, settings.population_size, float(settings.crossover_probability))
@@ -39,13 +38,17 @@ class _Worker:
         # Schedules from outside get their own walker, as the island's may be in mid-run.
         self._guest = new_walker(shop, units, new_rng(seed, 3))
         self._floor = new_floor(shop)
-        self.orders = OrderSearch(shop, units, seed)
+        self.campaign = (
+            Campaign(shop, self._island, self._guest, bounds.tardiness, seed)
+            if shop.constrained
+            else PlainCampaign(shop, self._island, self.take, seed)
+        )
         self._told = 0
 
     @property
     def evaluations(self) -> int:
         walked = self._island.walker.state[0].evaluations + self._guest.state[0].evaluations
-        return int(walked) + sum(chain.evaluations for chain in self.orders.chains)
+        return int(walked) + self.campaign.evaluations
 
     @property
     def revision(self) -> int:
@@ -64,26 +67,23 @@ class _Worker:
         if news is not None:
             absorb(self._shop, self.archive, news, self._guest.table)
 
-    def search(self, orders: bool) -> None:
-        if not orders:
-            improve(self._shop, self._island, _GENERATION_WORK)
-        elif (sketch := self.orders.advance(_GENERATION_WORK)) is not None:
-            self.take(sketch)
+    def search(self, generations_left: float) -> None:
+        self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
 
 
 class _Helper:
-    """A worker on a thread of its own. It may run a generation ahead or behind, so neither side waits."""
+    """A further thread. It may run a generation ahead or behind, so neither side waits."""
 
-    def __init__(self, worker: _Worker) -> None:
-        self._worker = worker
-        self._thread = ThreadPoolExecutor(1)
+    def __init__(self, thread: _Thread) -> None:
+        self._thread = thread
+        self._executor = ThreadPoolExecutor(1)
         self._pending: deque[Future[tuple[Archive | None, int]]] = deque()
         self.evaluations = 0
 
-    def send(self, news: Archive | None, orders: bool) -> None:
+    def send(self, news: Archive | None, generations_left: float) -> None:
         """Queue a generation. The first call queues two, which is the helper's lead."""
         for _ in range(1 if self._pending else 2):
-            self._pending.append(self._thread.submit(self._generation, news, orders))
+            self._pending.append(self._executor.submit(self._generation, news, generations_left))
 
     def receive(self) -> Archive | None:
         """Return the finds of the generation before the leader's latest, waiting if need be."""
@@ -93,44 +93,23 @@ class _Helper:
         return news
 
     def close(self) -> None:
-        self._thread.shutdown(cancel_futures=True)
+        self._executor.shutdown(cancel_futures=True)
 
-    def _generation(self, news: Archive | None, orders: bool) -> tuple[Archive | None, int]:
-        self._worker.learn(news)
-        self._worker.search(orders)
-        return self._worker.news(), self._worker.evaluations
-
-
-class _Shares:
-    """Divides the generations between annealing (0) and the search of orders (1) by what each gains."""
-
-    def __init__(self, jobs: int) -> None:
-        self._most = min(jobs / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
-        self._gains, self._tries, self._owed = np.ones(2), np.ones(2), 1.0
-
-    def orders_next(self) -> bool:
-        rates = self._gains / self._tries
-        self._owed += min(max(rates[1] / rates.sum(), _LEAST_SHARE), self._most)
-        orders = self._owed >= 1
-        self._owed -= orders
-        return bool(orders)
-
-    def record(self, orders: bool, generation: int, gained: bool) -> None:
-        # A gain counts for more the later it comes.
-        self._tries[int(orders)] += generation
-        self._gains[int(orders)] += generation * gained
+    def _generation(self, news: Archive | None, generations_left: float) -> tuple[Archive | None, int]:
+        self._thread.learn(news)
+        self._thread.search(generations_left)
+        return self._thread.news(), self._thread.evaluations
 
 
 class LocalSearch:
     """`nsga2_ls`. A generation is a fixed amount of work on each thread, which then shares its finds."""
 
-    def __init__(self, shop: Shop, settings: Settings, seed: int) -> None:
+    def __init__(self, shop: Shop, settings: Settings, bounds: Score, seed: int) -> None:
         units = units_of(shop)
         seeds = np.random.SeedSequence(seed).generate_state(settings.threads or 1).tolist()
-        self._leader, *others = (_Worker(shop, settings, units, each) for each in seeds)
-        self._helpers = [_Helper(worker) for worker in others]
+        self._leader, *others = (_Thread(shop, settings, units, bounds, each) for each in seeds)
+        self._helpers = [_Helper(thread) for thread in others]
         self._weights = [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
-        self._shares = _Shares(len(shop.jobs))
         self.archive = self._leader.archive
         self.generations = 0
 
@@ -141,18 +120,16 @@ class LocalSearch:
     def start_from(self, sketch: Sketch) -> None:
         self._leader.take(sketch)
 
-    def advance(self) -> None:
+    def advance(self, generations_left: float) -> None:
         leader = self._leader
         if self._weights:
-            leader.take(leader.orders.chains[0].dispatched(self._weights.pop(0)))
+            leader.campaign.dispatch(self._weights.pop(0))
             return
-        orders, before = self._shares.orders_next(), leader.revision
         news = leader.news() if self._helpers else None
         for helper in self._helpers:
-            helper.send(news, orders)
-        leader.search(orders)
+            helper.send(news, generations_left)
+        leader.search(generations_left)
         self.generations += 1
-        self._shares.record(orders, self.generations, leader.revision > before)
         for helper in self._helpers:
             leader.learn(helper.receive())
 

@@ -66,7 +66,7 @@ class PaperSearch:
             population.genes[population.slots[used], 0] = np.argsort(first_starts, kind="stable")
             adopt(self._shop, self._recipe, population, self._bench)
 
-    def advance(self) -> None:
+    def advance(self, generations_left: float) -> None:
         """Search for about a hundredth of a second. Where it pauses has no bearing on the result."""
         began, until = time.perf_counter(), self.evaluations + self._batch
         evolve(self._shop, self._recipe, self._population, self._bench, until, self._last_generation)

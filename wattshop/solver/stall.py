@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattshop.solver.kernels.archive import Archive
+from wattshop.solver.kernels.archive import Archive, members_of
 
 _LEAST_GAIN = 1e-5
 """Of the box between the front's ends. With decimal times, points can be added to a slope without end."""
@@ -14,12 +14,12 @@ class StallWatch:
         self._area = 0.0
 
     def improved(self, archive: Archive) -> bool:
-        """Whether tardiness or an end has moved, or the front has gained area, since it last improved."""
-        slots = archive.slots[: archive.state[0].members]
-        makespan, energy = archive.makespan[slots], archive.energy[slots]
-        ends = archive.state[0].tardiness, makespan[0], energy[0], makespan[-1], energy[-1]
-        area = float((np.diff(makespan) * (energy[0] - energy[:-1])).sum())
-        box = (makespan[-1] - makespan[0]) * (energy[0] - energy[-1])
+        """Whether the level or an end has moved, or the front has gained area, since it last improved."""
+        members = members_of(archive)
+        time, energy = members.time, members.energy
+        ends = archive.state[0].level, time[0], energy[0], time[-1], energy[-1]
+        area = float((np.diff(time) * (energy[0] - energy[:-1])).sum())
+        box = (time[-1] - time[0]) * (energy[0] - energy[-1])
         if ends == self._ends and area - self._area <= _LEAST_GAIN * box:
             return False
         self._ends, self._area = ends, area

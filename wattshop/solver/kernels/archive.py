@@ -5,18 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import relocate
-from wattshop.solver.kernels.jit import (
-    Floats,
-    Indices,
-    Integers,
-    Records,
-    inline,
-    kernel,
-    records,
-    signed,
-    step,
-)
-from wattshop.solver.kernels.shop import Score, Shop, less
+from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, signed, step
+from wattshop.solver.kernels.scores import Goal, Score, less, merit_of, sooner
+from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Shelf, Timetable, count_operations, load, new_shelf, save
 
 _MEMORY = 200 * 2**20
@@ -24,61 +15,73 @@ _BYTES_AN_OPERATION = 12
 
 
 class Archive(NamedTuple):
-    """A front of the least tardiness found.
+    """The front of the best level found.
 
     Attributes
     ----------
     state
-        One record: `members`, `tardiness`, and `revision`, which counts the schedules taken in.
+        One record: `members`, their `level`, and `revision`, which counts the schedules taken in.
     slots
-        The first `members` are in use, by rising makespan; the rest are free.
-    makespan, energy, added
-        By slot; `added` is the revision that brought it.
+        The first `members` are in use, by rising `time`; the rest are free.
+    figures
+        By slot: a score's three figures, its merit's `time`, and the revision at which it was `added`.
     """
 
     state: Records
     slots: Indices
-    makespan: Integers
-    energy: Floats
-    added: Integers
+    figures: Records
     shelf: Shelf
+    goal: Goal
 
 
 def new_archive(shop: Shop, share: int = 1) -> Archive:
     """Return an empty archive, as large as one of `share` parts of its memory allows."""
     room = _MEMORY // share // (_BYTES_AN_OPERATION * count_operations(shop) + 8 * len(shop.time))
     capacity = min(max(room, 32), 4096)
-    state = records(1, whole="members revision", real="tardiness")
-    state.tardiness = np.inf
-    return Archive(
-        state=state,
-        slots=np.arange(capacity, dtype=np.uint32),
-        makespan=np.zeros(capacity, np.int64),
-        energy=np.zeros(capacity),
-        added=np.zeros(capacity, np.int64),
-        shelf=new_shelf(shop, capacity),
-    )
+    state = records(1, whole="members revision", real="level")
+    state.level = np.inf
+    figures = records(capacity, whole="makespan added", real="time energy tardiness")
+    return Archive(state, np.arange(capacity, dtype=np.uint32), figures, new_shelf(shop, capacity), shop.goal)
+
+
+def members_of(archive: Archive) -> Records:
+    """Return a copy of the members' figures, by rising time."""
+    return archive.figures[archive.slots[: archive.state[0].members]].view(np.recarray)
 
 
 @inline
-def members_within(archive: Archive, makespan: int) -> int:
-    """Return how many members take no longer than `makespan`."""
+def member(archive: Archive, place: int) -> Score:
+    """Return the score of the member at a place along the front."""
+    figures = archive.figures[archive.slots[place]]
+    return Score(figures.tardiness, figures.makespan, figures.energy)
+
+
+@inline
+def members_within(archive: Archive, time: float) -> int:
+    """Return how many members have no more than `time` on the front's axis."""
     low, high = 0, archive.state[0].members
     while low < high:
         middle = (low + high) >> 1
-        if archive.makespan[archive.slots[middle]] <= makespan:
-            low = middle + 1
-        else:
+        if sooner(time, archive.figures[archive.slots[middle]].time):
             high = middle
+        else:
+            low = middle + 1
     return low
 
 
 @inline
 def improves(archive: Archive, score: Score) -> bool:
-    if score.tardiness != archive.state[0].tardiness:
-        return score.tardiness < archive.state[0].tardiness
-    faster = members_within(archive, score.makespan)
-    return faster == 0 or less(score.energy, archive.energy[archive.slots[faster - 1]])
+    merit, level = merit_of(archive.goal, score), archive.state[0].level
+    if sooner(merit.level, level) or sooner(level, merit.level):
+        return merit.level < level
+    within = members_within(archive, merit.time)
+    if within == 0:
+        return True
+    rival = archive.figures[archive.slots[within - 1]]
+    if less(score.energy, rival.energy):
+        return True
+    tied = not (less(rival.energy, score.energy) or sooner(rival.time, merit.time))
+    return tied and score.makespan < rival.makespan
 
 
 @inline
@@ -90,18 +93,21 @@ def offer(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
 
 @step
 def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
-    state = archive.state[0]
-    if score.tardiness < state.tardiness:
-        state.tardiness, state.members = score.tardiness, 0
-    place = members_within(archive, score.makespan - 1)
-    while place < state.members and not less(archive.energy[archive.slots[place]], score.energy):
+    state, merit = archive.state[0], merit_of(archive.goal, score)
+    if sooner(merit.level, state.level):
+        state.level, state.members = merit.level, 0
+    place = members_within(archive, merit.time)
+    if place > 0 and not sooner(archive.figures[archive.slots[place - 1]].time, merit.time):
+        place -= 1
+    while place < state.members and not less(member(archive, place).energy, score.energy):
         _drop(archive, place)
     slot = signed(archive.slots[state.members])
     relocate(archive.slots, state.members, place)
     state.members += 1
     state.revision += 1
-    archive.makespan[slot], archive.energy[slot] = score.makespan, score.energy
-    archive.added[slot] = state.revision
+    figures = archive.figures[slot]
+    figures.tardiness, figures.makespan, figures.energy = score
+    figures.time, figures.added = merit.time, state.revision
     save(shop, table, archive.shelf, slot)
     if state.members == len(archive.slots):
         _drop(archive, _least_useful(archive))
@@ -118,9 +124,8 @@ def _least_useful(archive: Archive) -> int:
     """Return the place of the inner member that alone dominates the least area."""
     least, found = np.inf, 1
     for place in range(1, archive.state[0].members - 1):
-        before, slot, after = archive.slots[place - 1], archive.slots[place], archive.slots[place + 1]
-        width = archive.makespan[after] - archive.makespan[slot]
-        area = width * (archive.energy[before] - archive.energy[slot])
+        here, after = archive.figures[archive.slots[place]], archive.figures[archive.slots[place + 1]]
+        area = (after.time - here.time) * (member(archive, place - 1).energy - here.energy)
         if area < least:
             least, found = area, place
     return found
@@ -129,17 +134,21 @@ def _least_useful(archive: Archive) -> int:
 def newcomers(archive: Archive, since: int) -> Archive:
     """Return a copy that holds just the members taken in after the revision `since`."""
     members = archive.slots[: archive.state[0].members]
-    slots = members[archive.added[members] > since]
+    slots = members[archive.figures.added[members] > since]
     state = archive.state.copy()
     state.members[0] = len(slots)
-    makespan, energy, added = archive.makespan[slots], archive.energy[slots], archive.added[slots]
     shelf = Shelf(archive.shelf.jobs[slots], archive.shelf.starts[slots], archive.shelf.counts[slots])
-    return Archive(state, np.arange(len(slots), dtype=np.uint32), makespan, energy, added, shelf)
+    return Archive(state, np.arange(len(slots), dtype=np.uint32), archive.figures[slots], shelf, archive.goal)
+
+
+@kernel
+def load_member(shop: Shop, archive: Archive, place: int, table: Timetable) -> None:
+    load(shop, table, archive.shelf, signed(archive.slots[place]))
 
 
 @kernel
 def absorb(shop: Shop, archive: Archive, other: Archive, table: Timetable) -> None:
     """Offer the members of `other`, by way of `table`."""
-    for slot in other.slots[: other.state[0].members]:
-        if improves(archive, Score(other.state[0].tardiness, other.makespan[slot], other.energy[slot])):
-            _admit(shop, archive, table, load(shop, table, other.shelf, signed(slot)))
+    for place in range(other.state[0].members):
+        if improves(archive, member(other, place)):
+            _admit(shop, archive, table, load(shop, table, other.shelf, signed(other.slots[place])))

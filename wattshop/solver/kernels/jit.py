@@ -23,6 +23,9 @@ Records = np.recarray[Any, Any]
 signed = cast(Callable[[Any], int], np.int64)
 """Makes an index a plain integer, so that a step called with either kind is compiled just once."""
 
+unsigned = cast(Callable[[Any], int], np.uint64)
+"""Spares a hot look-up numba's test for a negative index."""
+
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _SMALL, _PADDING = 2**16, 32
@@ -85,7 +88,7 @@ def _on_own_lines(part: Any) -> Any:
     return moved
 
 
-def records(size: int, whole: str, real: str = "") -> Records:
+def records(size: int, whole: str = "", real: str = "") -> Records:
     """Return zeroed records with the named int64 and float64 fields.
 
     A single record gives a kernel named numbers that outlive the call.

@@ -7,14 +7,14 @@ import numpy as np
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.jit import Floats, Indices, Integers, inline, signed, step
 from wattshop.solver.kernels.rng import Rng, below
-from wattshop.solver.kernels.shop import Score, dominates, less
+from wattshop.solver.kernels.scores import Merit, dominates, less
 
 
 class Standing(NamedTuple):
     """How the individuals of a population compare, by slot."""
 
-    tardiness: Floats
-    makespan: Integers
+    level: Floats
+    time: Floats
     energy: Floats
     rank: Integers
     crowding: Floats
@@ -22,35 +22,33 @@ class Standing(NamedTuple):
 
 
 def new_standing(slots: int) -> Standing:
-    integers, floats = np.zeros(slots, np.int64), np.zeros(slots)
-    return Standing(
-        floats, integers, floats.copy(), integers.copy(), floats.copy(), np.zeros(slots, np.uint32)
-    )
+    level, time, energy, crowding = np.zeros((4, slots))
+    return Standing(level, time, energy, np.zeros(slots, np.int64), crowding, np.zeros(slots, np.uint32))
 
 
 @inline
-def score_at(standing: Standing, slot: int) -> Score:
-    return Score(standing.tardiness[slot], standing.makespan[slot], standing.energy[slot])
+def merit_at(standing: Standing, slot: int) -> Merit:
+    return Merit(standing.level[slot], standing.time[slot], standing.energy[slot])
 
 
 @inline
-def set_score(standing: Standing, slot: int, score: Score) -> None:
-    standing.tardiness[slot], standing.makespan[slot], standing.energy[slot] = score
+def set_merit(standing: Standing, slot: int, merit: Merit) -> None:
+    standing.level[slot], standing.time[slot], standing.energy[slot] = merit
 
 
 @step
 def rank_pool(standing: Standing, pool: Indices) -> None:
-    """Set the rank and crowding distance of the slots in `pool`, and sort it by rank, then makespan."""
+    """Set the rank and crowding distance of the slots in `pool`, and sort it by rank, then time."""
     sort_by(pool, standing.energy, standing.spare)
-    sort_by(pool, standing.makespan, standing.spare)
-    sort_by(pool, standing.tardiness, standing.spare)
+    sort_by(pool, standing.time, standing.spare)
+    sort_by(pool, standing.level, standing.spare)
     # In this order, whoever a rank dominates is dominated by the rank's latest member.
     latest, ranks = standing.spare, 0
     for slot in pool:
         low, high = 0, ranks
         while low < high:
             middle = (low + high) >> 1
-            if dominates(score_at(standing, latest[middle]), score_at(standing, slot)):
+            if dominates(merit_at(standing, latest[middle]), merit_at(standing, slot)):
                 low = middle + 1
             else:
                 high = middle
@@ -74,12 +72,12 @@ def rank_end(standing: Standing, pool: Indices, first: int) -> int:
 
 @inline
 def _crowd(standing: Standing, rank: Indices) -> None:
-    makespan, energy = standing.makespan, standing.energy
+    time, energy = standing.time, standing.energy
     fastest, greenest = rank[0], rank[len(rank) - 1]
     for index in range(1, len(rank) - 1):
         before, after, distance = rank[index - 1], rank[index + 1], 0.0
-        if makespan[after] > makespan[before] and less(energy[greenest], energy[fastest]):
-            distance += (makespan[after] - makespan[before]) / (makespan[greenest] - makespan[fastest])
+        if time[after] > time[before] and less(energy[greenest], energy[fastest]):
+            distance += (time[after] - time[before]) / (time[greenest] - time[fastest])
             distance += (energy[before] - energy[after]) / (energy[fastest] - energy[greenest])
         standing.crowding[rank[index]] = distance
     standing.crowding[fastest] = standing.crowding[greenest] = np.inf

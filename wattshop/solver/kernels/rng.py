@@ -43,6 +43,22 @@ def uniform(rng: Rng) -> float:
 
 
 @inline
+def around(rng: Rng, factor: float) -> float:
+    """Return a number from 1 / `factor` to `factor`, evenly on a logarithmic scale."""
+    return factor ** (2 * uniform(rng) - 1)
+
+
+@inline
+def up_to(rng: Rng, most: int) -> int:
+    """Return an integer from 1 to `most`, with each doubling about as likely as any other."""
+    doublings = 1
+    while most >> doublings:
+        doublings += 1
+    least = 1 << below(rng, doublings)
+    return least + below(rng, min(least, most - least + 1))
+
+
+@inline
 def tolerance(rng: Rng, temperature: float) -> float:
     """Draw by how much annealing lets the next move raise the cost. Known first, it ends most moves early."""
     return temperature * _EXPONENTIAL[below(rng, len(_EXPONENTIAL))]

@@ -8,21 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.jit import Floats, Integers, Records, inline, kernel
+from wattshop.solver.kernels.jit import Floats, Integers, Records, inline, kernel, unsigned
+from wattshop.solver.kernels.scores import Goal, Score
 
 NEVER = 2**60
 NOBODY = -1
 """In place of a job or a machine."""
 INELIGIBLE = -1
 """In place of a processing time."""
-
-
-class Score(NamedTuple):
-    """A schedule's objectives. Tardiness comes before the other two."""
-
-    tardiness: float
-    makespan: int
-    energy: float
 
 
 class Shop(NamedTuple):
@@ -37,15 +30,22 @@ class Shop(NamedTuple):
     transport
         By stage.
     jobs
-        `release`; `due`, put off by the transport after the job's last stage so that it compares
-        with a ready time; `family`.
+        `release`; `exit`, the transport after the job's last stage; `due`, put off by that so that it
+        compares with a ready time; `weight`; `family`.
     machines
         `stage`, `standby` (energy a step), `switch`, `min_off`, `opens`, `busy_until` (the end of its fixed
-        work, or NOBODY), `family`, `has_setups`, and its slice `first_down`:`last_down` of `downtime`.
+        work, or NOBODY), `family`, `first_setup` (where its keys begin, or NOBODY if it has no setups), its
+        slice `first_down`:`last_down` of `downtime`, and `first_bucket`, `last_bucket` and `bucket_bits`.
     downtime
         `start` and `end`, disjoint and rising for each machine.
+    buckets
+        A machine's time is cut into buckets of 2 ** `bucket_bits` steps. Each entry is its first downtime
+        that ends after the bucket begins, so that a look-up takes constant time.
     setups
-        A hash table of `key`, `time` and `energy`. A dense one would grow with the square of the jobs.
+        `time` and `energy`, by `setup_slot`.
+    setup_keys
+        Empty if `setups` has a slot for every pair of `families`. Where that would be too many, `setups`
+        is a hash table, and these are its keys.
     fixed
         The makespan and energy of the fixed operations alone.
     constrained
@@ -59,9 +59,13 @@ class Shop(NamedTuple):
     jobs: Records
     machines: Records
     downtime: Records
+    buckets: Integers
     setups: Records
+    setup_keys: Integers
+    families: int
     fixed: Score
     constrained: bool
+    goal: Goal
 
 
 @inline
@@ -77,44 +81,64 @@ def machines_of(shop: Shop, stage: int) -> tuple[int, int]:
 
 
 @inline
-def setup_key(machine: int, family_before: int, family: int) -> int:
-    return (machine << 42) + (family_before << 21) + family
+def setup_key(shop: Shop, machine: int, family_before: int, family: int) -> int:
+    return shop.machines[machine].first_setup + family_before * shop.families + family
 
 
 @inline
-def setup_slot(setups: Records, key: int) -> int:
+def setup_slot(keys: Integers, key: int) -> int:
     """Return the slot that holds `key`, or else the empty one where it belongs."""
-    mask = len(setups) - 1
-    slot = (key * 0x2545F4914F6CDD1D ^ (key >> 21) * 0x1B873593CC9E2D51) >> 32 & mask
-    while setups[slot].key != key and setups[slot].key != NOBODY:
+    if len(keys) == 0:
+        return key
+    mask = len(keys) - 1
+    slot = key * 0x2545F4914F6CDD1D >> 32 & mask
+    while keys[slot] != key and keys[slot] != NOBODY:
         slot = (slot + 1) & mask
     return slot
 
 
 @kernel
-def claim_setup_slots(setups: Records, keys: Integers, slots: Integers) -> None:
-    for index in range(len(keys)):
-        slots[index] = setup_slot(setups, keys[index])
-        setups[slots[index]].key = keys[index]
+def claim_setup_slots(keys: Integers, wanted: Integers) -> None:
+    """Enter the `wanted` keys into the table, and replace each by its slot."""
+    for index in range(len(wanted)):
+        slot = setup_slot(keys, wanted[index])
+        if len(keys) > 0:
+            keys[slot] = wanted[index]
+        wanted[index] = slot
+
+
+@inline
+def family_change(shop: Shop, machine: int, before: int, family: int) -> tuple[int, float]:
+    """Return the time and energy of the setup for a family after the family `before`."""
+    if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
+        return 0, 0.0
+    setup = shop.setups[unsigned(setup_slot(shop.setup_keys, setup_key(shop, machine, before, family)))]
+    return setup.time, setup.energy
 
 
 @inline
 def changeover(shop: Shop, machine: int, before: int, job: int) -> tuple[int, float]:
     """Return the time and energy of the setup for `job` after the job `before`, which may be NOBODY."""
-    if not (constrained(shop) and shop.machines[machine].has_setups):
+    if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
         return 0, 0.0
     family = shop.machines[machine].family if before == NOBODY else shop.jobs[before].family
-    setup = shop.setups[setup_slot(shop.setups, setup_key(machine, family, shop.jobs[job].family))]
-    return setup.time, setup.energy
+    return family_change(shop, machine, family, shop.jobs[job].family)
+
+
+@inline
+def has_downtime(shop: Shop, machine: int) -> bool:
+    return constrained(shop) and shop.machines[machine].last_down > shop.machines[machine].first_down
 
 
 @inline
 def _next_downtime(shop: Shop, machine: int, time: int) -> int:
     """Return the index of the machine's first downtime that ends after `time`."""
-    low, high = shop.machines[machine].first_down, shop.machines[machine].last_down
+    rates = shop.machines[machine]
+    bucket = min(rates.first_bucket + (max(time, 0) >> rates.bucket_bits), rates.last_bucket)
+    low, high = shop.buckets[unsigned(bucket)], shop.buckets[unsigned(bucket + 1)]
     while low < high:
         middle = (low + high) >> 1
-        if shop.downtime[middle].end > time:
+        if shop.downtime[unsigned(middle)].end > time:
             high = middle
         else:
             low = middle + 1
@@ -124,18 +148,18 @@ def _next_downtime(shop: Shop, machine: int, time: int) -> int:
 @inline
 def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
     """Return the first time from `begin` on at which the machine is up for `length`."""
-    if constrained(shop):
+    if has_downtime(shop, machine):
         for down in range(_next_downtime(shop, machine, begin), shop.machines[machine].last_down):
-            if begin + length <= shop.downtime[down].start:
+            if begin + length <= shop.downtime[unsigned(down)].start:
                 break
-            begin = shop.downtime[down].end
+            begin = shop.downtime[unsigned(down)].end
     return begin
 
 
 @inline
 def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
     """Return the last time up to `begin` at which the machine is up for `length`."""
-    if constrained(shop):
+    if has_downtime(shop, machine):
         last = min(_next_downtime(shop, machine, begin + length), shop.machines[machine].last_down - 1)
         for down in range(last, shop.machines[machine].first_down - 1, -1):
             if begin >= shop.downtime[down].end:
@@ -148,7 +172,7 @@ def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
 def room_before(shop: Shop, machine: int, begin: int) -> int:
     """Return how far work that begins at `begin` can slide back before the machine is down or closed."""
     edge: int = shop.machines[machine].opens
-    if constrained(shop):
+    if has_downtime(shop, machine):
         down = _next_downtime(shop, machine, begin) - 1
         if down >= shop.machines[machine].first_down:
             edge = max(edge, shop.downtime[down].end)
@@ -168,18 +192,3 @@ def gap_cost(shop: Shop, machine: int, gap: int) -> float:
     rates = shop.machines[machine]
     standby: float = gap * rates.standby
     return min(standby, rates.switch if gap >= rates.min_off else np.inf)
-
-
-@inline
-def less(energy: float, other: float) -> bool:
-    """Compare two energies, overlooking the noise of adding them up in another order."""
-    return energy < other * (1 - 1e-11)
-
-
-@inline
-def dominates(score: Score, other: Score) -> bool:
-    if score.tardiness != other.tardiness:
-        return score.tardiness < other.tardiness
-    if score.makespan == other.makespan:
-        return less(score.energy, other.energy)
-    return score.makespan < other.makespan and not less(other.energy, score.energy)

@@ -6,16 +6,8 @@ import numpy as np
 
 from wattshop.solver.kernels.arrays import copy
 from wattshop.solver.kernels.jit import Indices, Integers, inline, step
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Score,
-    Shop,
-    changeover,
-    constrained,
-    gap_cost,
-    machines_of,
-)
+from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, changeover, constrained, gap_cost, machines_of
 
 
 class Timetable(NamedTuple):
@@ -66,7 +58,7 @@ def tardiness_of(shop: Shop, table: Timetable) -> float:
     if constrained(shop):
         leaves = table.ready[len(shop.transport)]
         for job in range(len(leaves)):
-            total += max(leaves[job] - shop.jobs[job].due, 0)
+            total += shop.jobs[job].weight * max(leaves[job] - shop.jobs[job].due, 0)
     return total
 
 

@@ -8,9 +8,10 @@ from wattshop.solver.kernels.arrays import copy_rows, sort_by
 from wattshop.solver.kernels.jit import Floats, Indices, Records, inline, records, signed, step
 from wattshop.solver.kernels.local.walker import Walker, pass_work
 from wattshop.solver.kernels.placing import Floor, Sketch, follow, new_floor, new_sketch
-from wattshop.solver.kernels.ranking import Standing, new_standing, score_at, select_elite, set_score
+from wattshop.solver.kernels.ranking import Standing, merit_at, new_standing, select_elite, set_merit
 from wattshop.solver.kernels.rng import below
-from wattshop.solver.kernels.shop import NOBODY, Score, Shop
+from wattshop.solver.kernels.scores import Score, merit_of
+from wattshop.solver.kernels.shop import NOBODY, Shop
 from wattshop.solver.kernels.timetable import Shelf, Timetable, load, new_shelf, save
 
 _CONTESTANTS = 5
@@ -58,13 +59,13 @@ def new_colony(shop: Shop, size: int, crossover: float) -> Colony:
 @step
 def enrol(shop: Shop, colony: Colony, table: Timetable, score: Score) -> None:
     """Add an offspring unless it has a twin. Once they match the parents in number, the elite survive."""
-    state = colony.state[0]
+    state, merit = colony.state[0], merit_of(shop.goal, score)
     for slot in colony.slots[: state.used]:
-        if score_at(colony.standing, slot) == score:
+        if merit_at(colony.standing, slot) == merit:
             return
     slot = signed(colony.slots[state.used])
     save(shop, table, colony.shelf, slot)
-    set_score(colony.standing, slot, score)
+    set_merit(colony.standing, slot, merit)
     state.used += 1
     if state.used == len(colony.slots):
         state.used //= 2
@@ -77,10 +78,13 @@ def load_parent(shop: Shop, colony: Colony, walker: Walker) -> None:
     state, winner, best = walker.state[0], 0, (np.inf, np.inf)
     for _ in range(_CONTESTANTS):
         slot = signed(colony.slots[below(walker.rng, colony.state[0].used)])
-        score = score_at(colony.standing, slot)
-        overrun = _OVERRUN_WEIGHT * state.penalty * max(score.makespan - state.limit, 0)
-        if (score.tardiness, score.energy + overrun) < best:
-            winner, best = slot, (score.tardiness, score.energy + overrun)
+        merit = merit_at(colony.standing, slot)
+        if shop.goal.trades_tardiness:
+            cost = merit.energy + state.tardiness_penalty * merit.time
+        else:
+            cost = merit.energy + _OVERRUN_WEIGHT * state.penalty * max(merit.time - state.limit, 0)
+        if (merit.level, cost) < best:
+            winner, best = slot, (merit.level, cost)
     load(shop, walker.table, colony.shelf, winner)
 
 

@@ -8,7 +8,8 @@ from wattshop.solver.kernels.jit import inline, signed, step
 from wattshop.solver.kernels.local.timing import rush, settle_early, settle_late
 from wattshop.solver.kernels.local.walker import Walker, pass_work, position_at, position_of
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Score, Shop, machines_of
+from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, score_of, tardiness_of
 
 _MOVES = 28

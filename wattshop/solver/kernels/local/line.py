@@ -14,9 +14,9 @@ from wattshop.solver.kernels.shop import (
     NOBODY,
     Shop,
     changeover,
-    constrained,
     earliest_fit,
     gap_cost,
+    has_downtime,
     latest_fit,
 )
 from wattshop.solver.kernels.timetable import Timetable
@@ -112,14 +112,9 @@ def least_idle(shop: Shop, machine: int, fit: Fit) -> float:
 def idle_energy(shop: Shop, line: Line, machine: int, count: int, fit: Fit) -> float:
     """Return the idle energy of the measured queue; an estimate where there is downtime."""
     standby: float = fit.rise * shop.machines[machine].standby
-    if count == 0 or (standby <= shop.machines[machine].switch and not _has_downtime(shop, machine)):
+    if count == 0 or (standby <= shop.machines[machine].switch and not has_downtime(shop, machine)):
         return standby
     return _plan_stretches(shop, line, machine, count, fit)
-
-
-@inline
-def _has_downtime(shop: Shop, machine: int) -> bool:
-    return constrained(shop) and shop.machines[machine].last_down > shop.machines[machine].first_down
 
 
 @inline
@@ -175,7 +170,7 @@ def place_late(shop: Shop, table: Timetable, line: Line, machine: int, fit: Fit)
     if count == 0:
         return 0.0
     start, deadline = table.start[rates.stage], table.deadline[rates.stage]
-    if fit.rise == 0 and not _has_downtime(shop, machine):
+    if fit.rise == 0 and not has_downtime(shop, machine):
         for position in range(count):
             job = table.queue[machine, position]
             start[job] = deadline[job] = fit.first_lag + work[position + 2] - shop.time[machine, job]

@@ -38,8 +38,8 @@ def _stretch_newcomer(shop: Shop, island: Island) -> bool:
     run, archive, walker = island.run[0], island.archive, island.walker
     oldest, revision = 0, archive.state[0].revision + 1
     for slot in archive.slots[: archive.state[0].members]:
-        if run.stretched < archive.added[slot] < revision:
-            oldest, revision = signed(slot), archive.added[slot]
+        if run.stretched < archive.figures[slot].added < revision:
+            oldest, revision = signed(slot), archive.figures[slot].added
     # In a large shop newcomers are many, and must not crowd out the runs.
     if revision > archive.state[0].revision or walker.state[0].work - run.ends > (run.ends - run.began) // 4:
         run.stretched = archive.state[0].revision

@@ -45,7 +45,8 @@ def nudge(shop: Shop, walker: Walker, archive: Archive, work: int) -> None:
         state.evaluations += 1
         overrun = max(trial.makespan, state.limit) - max(score.makespan, state.limit)
         worse = trial.energy - score.energy + state.penalty * overrun
-        if trial.tardiness <= score.tardiness and worse <= tolerance(rng, state.temperature):
+        worse += state.tardiness_penalty * (trial.tardiness - score.tardiness)
+        if worse <= tolerance(rng, state.temperature):
             score = trial
             copy_rows(table.start, walker.clock)
         else:

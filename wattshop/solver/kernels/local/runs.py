@@ -5,12 +5,13 @@ Energies are in the shop's `Units`, and penalties in energy units for a unit of 
 
 from typing import NamedTuple
 
-from wattshop.solver.kernels.archive import Archive, members_within
+from wattshop.solver.kernels.archive import Archive, member, members_within
 from wattshop.solver.kernels.jit import Records, inline, records, signed, step
 from wattshop.solver.kernels.local.breeding import Colony, cross_with_parent, load_parent
 from wattshop.solver.kernels.local.walker import Walker
-from wattshop.solver.kernels.rng import Rng, below, uniform
-from wattshop.solver.kernels.shop import Shop, less
+from wattshop.solver.kernels.rng import around, below, uniform
+from wattshop.solver.kernels.scores import less
+from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import load
 
 _HOT, _COLD, _FAST_END_HEAT = 0.075, 0.015, 1.5
@@ -24,6 +25,7 @@ _WORK_AN_OPERATION = 940
 
 _FAST_END_SHARE, _LOOSE_SHARE, _EVEN_SHARE = 0.11, 0.2, 0.34
 _BRED_SHARE = 0.3
+_TIE_BREAKING_SHARE, _WAIVED_URGENCY = 0.15, 1e-3
 _MOST_EXPLORING, _PATIENCE = 0.7, 30
 
 
@@ -54,10 +56,14 @@ def new_island(walker: Walker, colony: Colony, archive: Archive) -> Island:
 def begin_run(shop: Shop, island: Island) -> None:
     run, walker, archive = island.run[0], island.walker, island.archive
     state, rng, units = walker.state[0], walker.rng, walker.units
-    state.limit = _draw_limit(walker, archive)
-    # Start from the best member within the limit, or now and then from the first beyond it.
-    within = members_within(archive, state.limit)
-    place = min(max(within - 1 + (below(rng, 3) == 0), 0), archive.state[0].members - 1)
+    if shop.goal.trades_tardiness:
+        place = below(rng, archive.state[0].members)
+        state.limit, within = _limit_around(walker, member(archive, place).makespan), place + 1
+    else:
+        state.limit = _draw_limit(walker, archive)
+        # Start from the best member within the limit, or now and then from the first beyond it.
+        within = members_within(archive, float(state.limit))
+        place = min(max(within - 1 + (below(rng, 3) == 0), 0), archive.state[0].members - 1)
     start = load(shop, walker.table, archive.shelf, signed(archive.slots[place]))
 
     # Towards the green end ever smaller savings count, so the search runs cooler there.
@@ -65,9 +71,16 @@ def begin_run(shop: Shop, island: Island) -> None:
     excess = max(start.energy - units.least_energy, 0) / (operations * units.energy * _USUAL_EXCESS)
     scale = units.energy * (excess + 0.2) ** 0.43
     heat = scale * (_FAST_END_HEAT if within == 0 else 1.0)
-    run.hot, run.cold = heat * _HOT * _around(rng, 1.5), heat * _COLD
-    state.penalty = run.penalty = scale / units.time * _PENALTY * _around(rng, 2.0)
-    run.urgency = _around(rng, 8.0)
+    run.hot, run.cold = heat * _HOT * around(rng, 1.5), heat * _COLD
+    state.penalty = run.penalty = scale / units.time * _PENALTY * around(rng, 2.0)
+    run.urgency = around(rng, 8.0)
+    if shop.goal.trades_tardiness:
+        run.urgency *= _slope(archive, place, run.penalty) / run.penalty
+    # While no schedule is within `max_makespan`, some runs give up all else to get there.
+    if start.makespan <= shop.goal.max_makespan:
+        state.limit = min(state.limit, shop.goal.max_makespan)
+    elif below(rng, 3) == 0:
+        state.limit, run.urgency = shop.goal.max_makespan, run.urgency * _WAIVED_URGENCY
     state.job_heat, state.reach, run.tilt = _JOB_HEAT, _REACH * units.time, 0.0
     # Every stage sees the same overrun, so each pays only a part of its penalty.
     state.stage_share = len(shop.transport) ** -0.75
@@ -84,7 +97,7 @@ def begin_run(shop: Shop, island: Island) -> None:
 
     run.count += 1
     run.began = state.work
-    length = _WORK_AN_OPERATION * operations * run.count**0.3 * _around(rng, 2.0)
+    length = _WORK_AN_OPERATION * operations * run.count**0.3 * around(rng, 2.0)
     run.ends = run.began + int(length * (1 + exploring))
 
 
@@ -103,20 +116,38 @@ def cool(island: Island) -> None:
 def _draw_limit(walker: Walker, archive: Archive) -> int:
     """Aim just below the fastest member or some other, or anywhere along the front."""
     rng, units, members = walker.rng, walker.units, archive.state[0].members
-    greenest = archive.slots[members - 1]
-    fastest, slowest = archive.makespan[archive.slots[0]], archive.makespan[greenest]
+    greenest = member(archive, members - 1)
+    fastest, slowest = member(archive, 0).makespan, greenest.makespan
     step_down = 1 + int(uniform(rng) ** 2 * units.time / 4)
     if uniform(rng) < _FAST_END_SHARE:
         return fastest - step_down
-    if archive.state[0].tardiness > 0 and uniform(rng) < _LOOSE_SHARE:
+    if greenest.tardiness > 0 and uniform(rng) < _LOOSE_SHARE:
         # Less tardiness is worth any makespan.
         return slowest + int(uniform(rng) * slowest / 4)
     if uniform(rng) < _EVEN_SHARE:
         span = float(slowest - fastest)
-        if less(units.least_energy, archive.energy[greenest]):
+        if less(units.least_energy, greenest.energy):
             span += span / 10 + 4 * units.time * uniform(rng) ** 4
         return fastest - 1 + int(uniform(rng) * (span + 1))
-    return archive.makespan[archive.slots[below(rng, members)]] - step_down
+    return member(archive, below(rng, members)).makespan - step_down
+
+
+@inline
+def _limit_around(walker: Walker, makespan: int) -> int:
+    """Where makespan only breaks ties: leave plenty of room, or now and then aim just below it."""
+    if uniform(walker.rng) < _TIE_BREAKING_SHARE:
+        return makespan - 1
+    return makespan + int(uniform(walker.rng) * (makespan + walker.units.time))
+
+
+@inline
+def _slope(archive: Archive, place: int, default: float) -> float:
+    """Return the energy that a step of tardiness saves around a member."""
+    before = member(archive, max(place - 1, 0))
+    after = member(archive, min(place + 1, archive.state[0].members - 1))
+    if after.tardiness == before.tardiness:
+        return default / _PENALTY
+    return (before.energy - after.energy) / (after.tardiness - before.tardiness)
 
 
 @inline
@@ -129,8 +160,3 @@ def _explore(island: Island, scale: float) -> None:
     state.stage_share **= uniform(rng)
     # A switched-off gap costs the same at any length, so without a slope nothing leads to closing it.
     island.run[0].tilt = (below(rng, 3) > 0) * uniform(rng) * scale / island.walker.units.time
-
-
-@inline
-def _around(rng: Rng, factor: float) -> float:
-    return factor ** (2 * uniform(rng) - 1)

@@ -14,15 +14,16 @@ from wattshop.solver.kernels.paper.variation import cross, draw_span, mutate, ra
 from wattshop.solver.kernels.placing import Floor, new_floor
 from wattshop.solver.kernels.ranking import (
     Standing,
+    merit_at,
     new_standing,
     rank_pool,
-    score_at,
     select_elite,
-    set_score,
+    set_merit,
     tournament,
 )
 from wattshop.solver.kernels.rng import Rng, uniform
-from wattshop.solver.kernels.shop import Score, Shop, dominates
+from wattshop.solver.kernels.scores import Merit, Score, dominates, merit_of
+from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable, new_timetable, score_of
 
 SHIFTS = {"none": 0, "right": 1, "both": 2}
@@ -118,8 +119,7 @@ def evolve(
         if decoder >= 0:
             score = evaluate(shop, population.genes[slot], decoder, recipe.shifts, bench)
             state.evaluations += 1
-            set_score(population.standing, slot, score)
-            _receive(recipe, population, score)
+            _receive(recipe, population, merit_of(shop.goal, score))
 
 
 @kernel
@@ -127,8 +127,7 @@ def adopt(shop: Shop, recipe: Recipe, population: Population, bench: Workbench) 
     """Add the chromosome whose order is in the next free slot, with the machines of the timetable."""
     slot = population.slots[population.state[0].used]
     score = evaluate(shop, population.genes[slot], signed(AS_TIMETABLED), recipe.shifts, bench)
-    set_score(population.standing, slot, score)
-    _receive(recipe, population, score)
+    _receive(recipe, population, merit_of(shop.goal, score))
 
 
 @inline
@@ -178,13 +177,14 @@ def _breed(recipe: Recipe, population: Population, slot: int) -> None:
 
 
 @inline
-def _receive(recipe: Recipe, population: Population, score: Score) -> None:
+def _receive(recipe: Recipe, population: Population, merit: Merit) -> None:
     """Decide what becomes of the individual just evaluated, in the first free slot."""
     state = population.state[0]
+    set_merit(population.standing, population.slots[state.used], merit)
     if state.phase == _MUTATE:
         if not recipe.greedy:
             _replace(population, state.cursor)
-        elif not place_mutant(population, recipe.size, score) and state.attempt + 1 < recipe.attempts:
+        elif not place_mutant(population, recipe.size, merit) and state.attempt + 1 < recipe.attempts:
             state.attempt += 1
             return
         _next_mutation(recipe, population)
@@ -198,10 +198,10 @@ def _receive(recipe: Recipe, population: Population, score: Score) -> None:
 
 
 @inline
-def place_mutant(population: Population, size: int, mutant: Score) -> bool:
+def place_mutant(population: Population, size: int, mutant: Merit) -> bool:
     """The greedy rule: let the mutant replace its parent or another child, or join them, if it may."""
     state, standing = population.state[0], population.standing
-    parent = score_at(standing, population.slots[state.cursor])
+    parent = merit_at(standing, population.slots[state.cursor])
     if dominates(mutant, parent):
         _replace(population, state.cursor)
         return True
@@ -209,7 +209,7 @@ def place_mutant(population: Population, size: int, mutant: Score) -> bool:
         return False
     beaten = False
     for index in range(size, state.used):
-        member = score_at(standing, population.slots[index])
+        member = merit_at(standing, population.slots[index])
         if dominates(mutant, member):
             _replace(population, index)
             return True

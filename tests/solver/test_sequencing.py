@@ -1,0 +1,114 @@
+"""The annealers for real shops time only what a move changes. Timing everything afresh must agree."""
+
+import numpy as np
+import pytest
+
+from tests.judge.small_shops import job, setup, shop
+from tests.shops import hurried, random_shop
+from tests.solver.helpers import objectives, solved, table_shop
+from wattshop.model import Instance, parse
+from wattshop.solver import tables
+from wattshop.solver.flatten import FlatShop
+from wattshop.solver.kernels.archive import new_archive
+from wattshop.solver.kernels.local.timing import rush
+from wattshop.solver.kernels.rng import new_rng
+from wattshop.solver.kernels.sequencing.graph import new_graph, totals_of
+from wattshop.solver.kernels.sequencing.graph_moves import anneal_graph
+from wattshop.solver.kernels.sequencing.job_list import new_job_list, totals_at
+from wattshop.solver.kernels.sequencing.list_moves import anneal_list
+from wattshop.solver.kernels.sequencing.routes import routes_of
+from wattshop.solver.kernels.shop import earliest_fit
+from wattshop.solver.kernels.timetable import new_timetable, score_of, tardiness_of
+from wattshop.solver.tolls import Tolls
+
+
+def flat(instance):
+    return FlatShop(parse(Instance, instance)).shop
+
+
+def assert_timed_afresh(shop, table, totals):
+    as_timed = score_of(shop, table)
+    makespan, energy = rush(shop, table)
+    assert (makespan, tardiness_of(shop, table)) == (as_timed.makespan, as_timed.tardiness)
+    assert (totals.tardiness, totals.energy) == pytest.approx((as_timed.tardiness, energy))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_totals_kept_through_many_moves_are_those_of_the_schedule(seed):
+    shop = flat(hurried(random_shop(seed, jobs=8 + seed, stages=1 + seed % 5, machines=3), seed, 60))
+    routes, table, archive, time = (
+        routes_of(shop),
+        new_timetable(shop),
+        new_archive(shop),
+        shop.time.max() / 2,
+    )
+    jobs, graph = (
+        new_job_list(shop, routes, time, new_rng(seed)),
+        new_graph(shop, routes, time, new_rng(seed)),
+    )
+    for run in (jobs.run, graph.run):
+        run.tardiness = run.overrun = run.effort = run.thrift = 1
+        run.limit, run.temperature, run.leeway = 10 * time, 2 * time, 5 * time
+
+    anneal_list(shop, routes, jobs, table, archive, 0, True)
+    first = table.start.copy()
+    anneal_list(shop, routes, jobs, table, archive, 200_000, False)
+    assert_timed_afresh(shop, table, totals_at(jobs, len(jobs.positions) - 1))
+    second = table.start.copy()
+    anneal_graph(shop, routes, graph, table, archive, 200_000, True)
+    assert_timed_afresh(shop, table, totals_of(graph))
+    assert (first != second).any()
+    assert (second != table.start).any()
+
+
+def test_an_urgent_job_passes_another_between_two_stages():
+    instance = shop("a b", job("A", a=1, b=9, due=14), job("B", a=1, b=1, release=2, due=4))
+    instance["jobs"].append(job("C", a=10, release=3, skip=["S2"], due=13))
+    (point,) = solved(instance).points
+    assert point.tardiness == 0
+
+
+def test_orders_that_can_all_be_on_time_are_put_on_time():
+    """Each is due just as it ends in a hidden order, in which the families run in batches."""
+    draw, families, jobs, end = np.random.default_rng(1), "PQRS", [], 0
+    for index, time in enumerate(draw.integers(3, 20, 80).tolist()):
+        end += time + 10 * (index % 5 == 0)
+        jobs.append(
+            job(f"J{index}", a=time, family=families[index // 5 % 4], due=end + int(draw.integers(150)))
+        )
+    machine = {"setups": [setup(one, other, 10) for one in families for other in families if one != other]}
+    front = solved(shop("a", *jobs, a=machine), max_generations=10)
+    assert front.baseline.point.tardiness > 5000
+    assert front.points[0].tardiness == 0
+
+
+def test_a_shop_with_too_many_families_for_a_full_table_of_setups_gets_the_same_front(monkeypatch):
+    instance = random_shop(4, jobs=12, stages=3, constraints=["setups", "due"], share=1)
+    dense = solved(instance)
+    monkeypatch.setattr(tables, "_MOST_DENSE_SLOTS", 0)
+    assert len(flat(instance).setup_keys) > 0
+    assert objectives(solved(instance)) == objectives(dense)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_downtime_is_found_however_unevenly_it_is_spread(seed):
+    edges = np.unique(np.random.default_rng(seed).integers(1, 14, 60) ** 3 + np.arange(60) % 7)
+    periods = list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=False))
+    shop = flat(table_shop([[[1]]], downtime=[{"start": start, "end": end} for start, end in periods]))
+    for begin in range(0, edges[-1] + 9, 3):
+        starts = (at for at in range(begin, 10**4) if all(at + 5 <= s or e <= at for s, e in periods))
+        assert earliest_fit(shop, 0, begin, 5) == next(starts)
+
+
+def test_a_frugal_machine_is_tolled_only_while_not_all_work_fits_on_it():
+    shop = flat(table_shop([[[1] * 40] * 2], [[[1] * 40, list(range(2, 42))]]))
+    table = new_timetable(shop)
+    table.machine[0] = np.arange(40) % 2
+    # Half the jobs fit. The twentieth largest saving there is 21.
+    assert Tolls(shop).for_energy(table, 20, 20) == pytest.approx([21, 0], abs=1.5)
+    assert Tolls(shop).for_energy(table, 20, 45).tolist() == [0, 0]
+
+
+def test_a_fast_machines_time_is_worth_more():
+    times = np.random.default_rng(0).integers(90, 110, (2, 60)) * [[1], [3]]
+    assert Tolls(flat(table_shop([times.tolist()]))).for_time(5000) == pytest.approx([1.5, 0.5], abs=0.1)

@@ -1,0 +1,47 @@
+"""Which search comes next in a shop without due dates, setups, downtime or skips."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from wattshop.solver.kernels.local.memetic import improve
+from wattshop.solver.kernels.local.runs import Island
+from wattshop.solver.kernels.placing import Sketch
+from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.order_search import OrderSearch
+
+_LEAST_SHARE = 0.02
+_JOBS_FOR_ORDERS = 55
+"""In a shop of fewer jobs, the search of orders is soon exhausted and gets a smaller share at most."""
+
+
+class PlainCampaign:
+    """Divides the generations between the island (0) and the search of orders (1) by what each gains."""
+
+    def __init__(self, shop: Shop, island: Island, take: Callable[[Sketch], None], seed: int) -> None:
+        self._shop, self._island, self._take = shop, island, take
+        self._orders = OrderSearch(shop, island.walker.units, seed)
+        self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
+        self._gains, self._tries, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
+
+    @property
+    def evaluations(self) -> int:
+        return sum(chain.evaluations for chain in self._orders.chains)
+
+    def dispatch(self, thrift: float) -> None:
+        self._take(self._orders.chains[0].dispatched(thrift))
+
+    def advance(self, work: int, left: float) -> None:
+        state = self._island.archive.state[0]
+        before, rates = state.revision, self._gains / self._tries
+        self._owed += min(max(rates[1] / rates.sum(), _LEAST_SHARE), self._most)
+        turn = int(self._owed >= 1)
+        self._owed -= turn
+        if turn == 0:
+            improve(self._shop, self._island, work)
+        elif (sketch := self._orders.advance(work)) is not None:
+            self._take(sketch)
+        # A gain counts for more the later it comes.
+        self._generation += 1
+        self._tries[turn] += self._generation
+        self._gains[turn] += self._generation * (state.revision > before)
