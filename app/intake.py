@@ -2,14 +2,15 @@
 
 import hashlib
 import secrets
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import Field
 
 from app.config import Limits
 from app.limits import check_magnitudes, check_request, check_settings
-from app.store import JobSettings, Submission
-from app.store.codec import pack_instance, pack_settings
+from app.store import BaselinePoint, JobSettings, StoredFront, Submission
+from app.store.codec import pack_instance, pack_plan, pack_settings
+from app.store.records import unused_additions
 from wattshop.bounds import lower_bounds
 from wattshop.formats import decode_json
 from wattshop.judge import Judge
@@ -50,21 +51,42 @@ def _read(model: type[Request], body: bytes, limits: Limits) -> Request:
     return request
 
 
+def _fingerprint(request: JobRequest) -> str:
+    """Digest what was understood, so that a retry may order or space its JSON differently.
+
+    A field that came after format version 1 counts only if it is used, so a retry may also span an upgrade.
+    """
+    unused: dict[str, Any] = {"settings": unused_additions(request.settings)}
+    if all(job.tardiness_weight == 1 for job in request.instance.jobs):
+        unused["instance"] = {"jobs": {"__all__": {"tardiness_weight"}}}
+    return hashlib.sha256(request.model_dump_json(exclude=unused).encode()).hexdigest()
+
+
 def read_submission(body: bytes, limits: Limits) -> Submission:
     request = _read(JobRequest, body, limits)
-    # Of what was understood, so that a retry may order or space its JSON differently.
-    fingerprint = hashlib.sha256(request.model_dump_json().encode()).hexdigest()
-    settings = request.settings
+    instance, settings, fingerprint = request.instance, request.settings, _fingerprint(request)
+    settings.check_against(instance)
+    settings.objectives = settings.objectives_for(instance)
     if "time_limit" not in settings.model_fields_set:
         settings.time_limit = min(settings.time_limit, limits.max_time_limit)
-    check_settings(settings, request.instance, limits)
+    check_settings(settings, instance, limits)
     if settings.seed is None:
         settings.seed = secrets.randbits(31)
+    judge = Judge(instance)
+    baseline = judge.baseline(settings)
+    front = StoredFront(
+        points=[],
+        bounds=lower_bounds(instance),
+        objectives=settings.objectives,
+        baseline=BaselinePoint.of(baseline),
+    )
     return Submission(
-        packed_instance=pack_instance(request.instance),
+        packed_instance=pack_instance(instance),
         packed_settings=pack_settings(settings),
+        packed_baseline=pack_plan(baseline.point.plan),
         settings=JobSettings.model_validate(settings.model_dump(exclude={"initial_schedules"})),
-        bounds=lower_bounds(request.instance),
+        front=front,
+        warnings=judge.warnings(),
         label=request.label,
         webhook=request.webhook,
         fingerprint=fingerprint,

@@ -26,7 +26,7 @@ def check_request(request: Any, limits: Limits) -> None:
 
 
 def check_magnitudes(instance: Instance, limits: Limits) -> None:
-    """Raise InputError if a duration, power or energy is too large."""
+    """Raise InputError if a duration, power, energy or weight is too large."""
     _enforce(_large_numbers(instance, limits.max_magnitude), limits)
 
 
@@ -106,6 +106,7 @@ def _large_numbers(instance: Instance, largest: float) -> Iterator[Measure]:
             for k, setup in enumerate(machine.setups):
                 yield from among(setup, f"{pointer}/setups/{k}", subject, "time", "power")
     for j, job in enumerate(instance.jobs):
+        yield from among(job, f"jobs/{j}", f"job {job.id!r}", "tardiness_weight")
         for k, option in enumerate(job.options):
             if max(option.time, option.power) > largest:
                 subject = f"job {job.id!r}, machine {option.machine!r}"

@@ -6,9 +6,18 @@ from typing import Literal, Self
 from pydantic import BaseModel, Field
 
 from app.problems import Kind, Problem
-from app.store import Counters, Delivery, FrontPoint, JobSettings, SolveJob, Status, StoredFront
-from wattshop.model import Bounds
-from wattshop.model.front import StopReason, named_points
+from app.store import (
+    BaselinePoint,
+    Counters,
+    Delivery,
+    FrontPoint,
+    JobSettings,
+    SolveJob,
+    Status,
+    StoredFront,
+)
+from wattshop.model import Bounds, Notice
+from wattshop.model.front import Objectives, StopReason, named_points
 
 _FAILURES = {"worker-died": Kind.WORKER_DIED, "solver-error": Kind.SOLVER_ERROR}
 
@@ -37,6 +46,7 @@ class JobState(BaseModel):
     attempts: int = Field(description="How often a worker has taken the job.")
     stop_reason: StopReason | None
     error: Problem | None
+    warnings: list[Notice]
     webhook: Delivery | None
     links: Links
 
@@ -51,7 +61,8 @@ class JobState(BaseModel):
             stop=f"{path}/stop",
         )
         error = _FAILURES[job.failure.cause].problem(job.failure.detail) if job.failure else None
-        return cls.model_validate({**vars(job), "error": error, "links": links})
+        warnings = job.input_warnings + job.front_warnings
+        return cls.model_validate({**vars(job), "error": error, "warnings": warnings, "links": links})
 
 
 class JobList(BaseModel):
@@ -62,17 +73,19 @@ class JobList(BaseModel):
 
 
 class ParetoFront(BaseModel):
-    """The schedules that no other beats in both objectives, by rising makespan."""
+    """The schedules that no other beats in both objectives, rising in the first."""
 
     final: bool = Field(description="The job has ended, so the front will not change.")
+    objectives: Objectives
     points: list[FrontPoint]
     named: dict[str, str] = Field(description="The ids of `fastest`, `balanced` and `greenest`.")
     bounds: Bounds
+    baseline: BaselinePoint | None = Field(description="Null for a job stored in format version 1.")
 
     @classmethod
     def of(cls, front: StoredFront, *, final: bool) -> Self:
-        named = {name: point.id for name, point in named_points(front.points).items()}
-        return cls(final=final, points=front.points, named=named, bounds=front.bounds)
+        named = {name: point.id for name, point in named_points(front.points, front.objectives).items()}
+        return cls.model_validate({**vars(front), "final": final, "named": named})
 
 
 class Health(BaseModel):

@@ -21,7 +21,8 @@ from wattshop.formats import (
     read_file,
     write_template,
 )
-from wattshop.model import Front, InputError, Instance, Progress, Settings, parse
+from wattshop.judge import Judge, front_warnings
+from wattshop.model import Front, InputError, Instance, Notice, Progress, Settings, parse
 
 _COMPILE_NOTICE_AFTER = 3
 """Seconds. Kernels that are already compiled load sooner."""
@@ -69,12 +70,16 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
 @_flag(
     "pick",
     "The schedule to write.",
-    type=click.Choice(["fastest", "balanced", "greenest"]),
+    type=click.Choice(["fastest", "balanced", "greenest", "baseline"]),
     default="balanced",
     show_default=True,
 )
 @_flag("json", "Print the front as JSON.", is_flag=True)
 @_flag("quiet", "Show no progress.", is_flag=True)
+@_flag(
+    "objectives", "What the front trades; makespan,energy by default.", metavar="makespan|tardiness,energy"
+)
+@_flag("max-makespan", "End by this time or timestamp, if that can be done.", metavar="MOMENT")
 @_flag("time-limit", "Seconds of solving; 300 by default.", metavar="SECONDS")
 @_flag("stall-limit", "Stop after so long without a better front; 30 by default.", metavar="SECONDS|never")
 @_flag("max-generations", "Stop after so many generations.", metavar="N")
@@ -108,9 +113,13 @@ def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
     with _refusing(file):
         reading = read_file(_read(file), options)
     settings = _settings(reading.settings, flags)
+    with _refusing("the settings"):
+        settings.check_against(reading.instance)
     for note in reading.notes:
         click.echo(f"Note: {_harmless(note)}", err=True)
+    _warn(Judge(reading.instance).warnings())
     front = _search(reading.instance, settings, quiet)
+    _warn(front_warnings(reading.instance, settings, front.points))
     failures = list(write_files(outputs, reading.instance, front, pick))
     click.echo(front_json(front) if flags["json"] else front_table(front, reading.instance))
     if failures:
@@ -142,6 +151,11 @@ def _refusing(source: str) -> Iterator[None]:
         raise click.ClickException("\n".join(map(_harmless, lines))) from None
 
 
+def _warn(warnings: list[Notice]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {_harmless(warning.detail)}", err=True)
+
+
 def _harmless(text: str) -> str:
     """Spell out control characters, which a terminal would obey."""
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
@@ -157,6 +171,8 @@ def _settings(from_body: Settings | None, flags: dict[str, Any]) -> Settings:
     given = {name: flags[name] for name in Settings.model_fields if flags.get(name) is not None}
     if given.get("stall_limit") == "never":
         given["stall_limit"] = None
+    if "objectives" in given:
+        given["objectives"] = [name.strip() for name in given["objectives"].split(",")]
     with _refusing("a flag"):
         settings = parse(Settings, fields | given)
     return settings.model_copy(update={"threads": min(settings.threads or 1, usable_cores())})

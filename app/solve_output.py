@@ -7,7 +7,7 @@ from pathlib import Path
 from wattshop.formats import write_front, write_gantt, write_schedule
 from wattshop.formats.plans import TableFormat, point_names
 from wattshop.judge import Judge
-from wattshop.model import Front, Instance
+from wattshop.model import Baseline, Front, Instance, Point
 from wattshop.model.front import named_points
 
 _STOP_REASONS = {
@@ -17,6 +17,7 @@ _STOP_REASONS = {
     "stopped": "it was interrupted",
     "optimal": "the front is proven optimal",
 }
+_SOURCES = {"given": "the given plan", "due_date_order": "the jobs by due date"}
 
 
 def write_files(outputs: dict[str, Path], instance: Instance, front: Front, pick: str) -> Iterator[str]:
@@ -31,8 +32,12 @@ def write_files(outputs: dict[str, Path], instance: Instance, front: Front, pick
 def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str) -> bytes:
     as_json = path.suffix.lower() == ".json"
     if kind == "front":
-        return front_json(front).encode() if as_json else write_front(front.points, table_format(path))
-    plan = named_points(front.points)[pick].plan
+        return (
+            front_json(front).encode()
+            if as_json
+            else write_front(front.points, table_format(path), front.objectives)
+        )
+    plan = (named_points(front.points, front.objectives) | {"baseline": _baseline(front).point})[pick].plan
     if kind == "schedule":
         schedule = Judge(instance).schedule(plan)
         return (
@@ -46,29 +51,42 @@ def table_format(path: Path) -> TableFormat:
     return "csv" if path.suffix.lower() == ".csv" else "xlsx"
 
 
+def _baseline(front: Front) -> Baseline:
+    assert front.baseline is not None
+    return front.baseline
+
+
+def _point_json(point: Point) -> dict[str, str | float]:
+    return {"id": point.id, "makespan": point.makespan, "energy": point.energy, "tardiness": point.tardiness}
+
+
 def front_json(front: Front) -> str:
-    points = [
-        {"id": point.id, "makespan": point.makespan, "energy": point.energy, "tardiness": point.tardiness}
-        for point in front.points
-    ]
-    ending = {"stop_reason": front.stop_reason, "seed": front.seed}
-    return json.dumps(
-        {"final": True, "points": points, "bounds": front.bounds.model_dump(), **ending}, indent=2
-    )
+    baseline = _baseline(front)
+    content = {
+        "final": True,
+        "objectives": front.objectives,
+        "points": [_point_json(point) for point in front.points],
+        "bounds": front.bounds.model_dump(),
+        "baseline": _point_json(baseline.point) | {"source": baseline.source},
+    }
+    return json.dumps(content | {"stop_reason": front.stop_reason, "seed": front.seed}, indent=2)
 
 
 def front_table(front: Front, instance: Instance) -> str:
     time, energy = (f" ({instance.time_unit}s)", " (kWh)") if instance.time_unit else ("", "")
-    makespans = _figures([*(point.makespan for point in front.points), front.bounds.makespan])
+    axis, baseline = front.objectives[0], _baseline(front)
+    times = _figures([getattr(each, axis) for each in (*front.points, front.bounds)])
     energies = _figures([*(point.energy for point in front.points), front.bounds.energy])
-    names = [*point_names(front.points), "(lower bounds)"]
-    rows = [(f"makespan{time}", f"energy{energy}", ""), *zip(makespans, energies, names, strict=True)]
+    names = [*point_names(front.points, front.objectives), "(lower bounds)"]
+    rows = [(f"{axis}{time}", f"energy{energy}", ""), *zip(times, energies, names, strict=True)]
     left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
     lines = [f"{row[0]:>{left}}  {row[1]:>{right}}  {row[2]}".rstrip() for row in rows]
     if tardiness := front.points[0].tardiness:
         lines.append(
             f"\nNo plan was found that meets every due date. Total tardiness{time}: {tardiness:.15g}"
         )
+    figures = (f"{name} {getattr(baseline.point, name):.10g}" for name in ("makespan", "energy", "tardiness"))
+    lines.append(f"\nBaseline, {_SOURCES[baseline.source]}: {', '.join(figures)}")
     lines.append(
         f"\nStopped after {front.elapsed:.1f} s and {front.evaluations:,} evaluations, "
         f"as {_STOP_REASONS[front.stop_reason]}. Seed: {front.seed}"

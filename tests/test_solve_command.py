@@ -126,3 +126,21 @@ def test_ctrl_c_keeps_the_best_front_so_far():
         assert b"interrupted" in process.communicate()[0]
     assert process.returncode == 0
     assert json.loads(Path("front.json").read_bytes())["points"]
+
+
+def test_lateness_can_be_the_axis_and_the_baseline_can_be_written():
+    Path("late.csv").write_text("job,stage,machine,time,power,due\nA,cut,fast,2,9,1\nA,cut,slow,8,1,1\n")
+    flags = ["--objectives", "tardiness,energy", "--pick", "baseline", "--schedule", "plan.json"]
+    result = run("solve", "late.csv", *QUICK, *flags)
+    rows = [line.split()[:2] for line in result.stdout.splitlines()]
+    assert rows[:3] == [["tardiness", "energy"], ["1", "18"], ["7", "8"]]
+    assert "Baseline, the jobs by due date: makespan 2, energy 18, tardiness 1" in result.stdout
+    assert "Warning: job 'A' cannot be on time" in result.stderr
+    assert json.loads(Path("plan.json").read_bytes())["jobs"][0]["lateness"] == 1
+
+
+@pytest.mark.parametrize(("cap", "makespans"), [("9", [8]), ("7", [8, 10])])
+def test_a_cap_cuts_the_front_or_is_warned_of(cap, makespans):
+    result = run("solve", str(CASE), *QUICK, "--json", "--max-makespan", cap)
+    assert [point["makespan"] for point in json.loads(result.stdout)["points"]] == makespans
+    assert ("no schedule was found that ends by 7" in result.stderr) == (cap == "7")

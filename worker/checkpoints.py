@@ -1,7 +1,7 @@
 """Saves a running search's progress and front, without holding the search up."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
@@ -9,7 +9,7 @@ from redis import RedisError
 
 from app.store import Attempt, Counters, StoredFront
 from app.store.codec import pack_plan
-from wattshop.model import Bounds, Front, Point, Progress
+from wattshop.model import Front, Point, Progress
 from worker.patience import patiently
 
 _REPORT_SECONDS = 0.25
@@ -23,12 +23,18 @@ _SPARE_OPERATIONS = 2_000_000
 
 
 class Checkpoints:
-    """The writes of one attempt. `earlier` is what the attempts before it did."""
+    """The writes of one attempt. `earlier` is what those before it did; `show` makes a front of points."""
 
-    def __init__(self, attempt: Attempt, earlier: Counters, bounds: Bounds, drafts: Iterable[str]) -> None:
+    def __init__(
+        self,
+        attempt: Attempt,
+        earlier: Counters,
+        show: Callable[[Sequence[Point]], StoredFront],
+        drafts: Iterable[str],
+    ) -> None:
         self._attempt = attempt
         self._earlier = earlier
-        self._bounds = bounds
+        self._show = show
         self._stored = list(drafts)
         self._writer = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
@@ -61,7 +67,7 @@ class Checkpoints:
         """Store the result, however long Redis takes to come back."""
         self._wait()
         plans = {point.id: pack_plan(point.plan) for point in front.points}
-        stored = StoredFront.of(front.points, front.bounds)
+        stored = self._show(front.points)
         patiently(lambda: self._attempt.finish(self._counters(front), stored, plans, front.stop_reason))
 
     def _wait(self) -> None:
@@ -88,9 +94,7 @@ class Checkpoints:
         dropped = replaced[:-spare]
         # Forgotten first: the write may go through even if its answer does not come.
         self._stored = [*replaced[-spare:], *(point_id for point_id in plans if point_id not in added)]
-        self._attempt.checkpoint(
-            self._counters(progress), StoredFront.of(points, self._bounds), added, dropped
-        )
+        self._attempt.checkpoint(self._counters(progress), self._show(points), added, dropped)
         self._stored.extend(added)
         self._revision = progress.revision
         self._checkpoint_at = max(self._checkpoint_at, started + _REST * (time.monotonic() - started))

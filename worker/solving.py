@@ -4,7 +4,7 @@ import gc
 import logging
 import signal
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -12,9 +12,10 @@ from typing import TypeVar
 from redis import RedisError
 
 from app.config import Config
-from app.store import Attempt, AttemptLostError, JobStore, SolveJob, unpack_instance, unpack_plan
+from app.store import Attempt, AttemptLostError, JobStore, SolveJob, StoredFront, unpack_instance, unpack_plan
 from app.store.codec import unpack_settings
-from wattshop.model import Progress, Settings
+from wattshop.judge import front_warnings
+from wattshop.model import Point, Progress, Settings
 from wattshop.solver import solve
 from worker.checkpoints import Checkpoints
 from worker.patience import patiently
@@ -81,9 +82,11 @@ class _Run:
         settings = _remaining(unpack_settings(_load(lambda: store.packed(job_id, "settings"))), job)
         shown = _load(lambda: store.front(job_id))
         resume = [unpack_plan(_load(partial(store.packed_plan, job_id, point.id))) for point in shown.points]
-        checkpoints = Checkpoints(
-            self._attempt, job.progress, shown.bounds, patiently(self._attempt.draft_ids)
-        )
+
+        def show(points: Sequence[Point]) -> StoredFront:
+            return shown.with_points(points, front_warnings(instance, settings, points))
+
+        checkpoints = Checkpoints(self._attempt, job.progress, show, patiently(self._attempt.draft_ids))
 
         def on_progress(progress: Progress) -> None:
             if self._interrupted:

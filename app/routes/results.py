@@ -33,13 +33,18 @@ def _front(job: OwnedJob, store: Store) -> ParetoFront:
 
 PackedInstance = Annotated[bytes, Depends(_packed_instance)]
 CurrentFront = Annotated[ParetoFront, Depends(_front)]
-ScheduleId = Annotated[str, Path(description="A point's id, or `fastest`, `balanced` or `greenest`.")]
+ScheduleId = Annotated[
+    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
+]
 
 
 def _packed_plan(job: OwnedJob, front: CurrentFront, store: Store, sid: ScheduleId) -> bytes:
-    if not front.points:
+    if front.baseline and sid in ("baseline", front.baseline.id):
+        packed = store.packed(job.id, "baseline")
+    elif not front.points:
         raise ProblemError(Kind.NOT_FOUND, f"The job is {job.status} and has no schedule so far.")
-    packed = store.packed_plan(job.id, front.named.get(sid, sid))
+    else:
+        packed = store.packed_plan(job.id, front.named.get(sid, sid))
     if packed is None:
         detail = "The job has no such schedule. Better ones may have replaced it; fetch the front again."
         raise ProblemError(Kind.NOT_FOUND, detail)
@@ -59,10 +64,10 @@ def get_instance(instance: PackedInstance) -> Response:
 async def get_front(
     job: OwnedJob, front: CurrentFront, offload: Offloaded, format: TableFormat = "json"
 ) -> ParetoFront | Response:
-    """The trade between makespan and energy: the best so far until the job ends."""
+    """The trade between the two objectives: the best so far until the job ends."""
     if format == "json":
         return front
-    return _answer(await offload(write_front, front.points, format), format, job, "front")
+    return _answer(await offload(write_front, front.points, format, front.objectives), format, job, "front")
 
 
 @router.get("/schedules/{sid}", response_model=Schedule, responses=documented("csv", "xlsx"))

@@ -6,6 +6,7 @@ from app.store.connection import connect, durability_warnings
 from app.store.jobs import IdempotencyError, JobStore, QueueFullError
 from app.store.poller import Poller
 from app.store.records import (
+    BaselinePoint,
     Counters,
     Delivery,
     FrontPoint,
@@ -20,6 +21,7 @@ from app.store.sweeper import Sweeper
 __all__ = [
     "Attempt",
     "AttemptLostError",
+    "BaselinePoint",
     "Counters",
     "Delivery",
     "FrontPoint",

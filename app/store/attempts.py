@@ -122,6 +122,7 @@ class Attempt:
     @staticmethod
     def _write_front(job: SolveJob, pipe: Pipeline, progress: Counters, front: StoredFront) -> None:
         job.progress = progress.model_copy(update={"front_size": len(front.points)})
+        job.front_warnings = front.warnings
         pipe.hset(keys.data(job.id), "front", front.model_dump_json())
 
     def _change(self, edit: Edit) -> SolveJob:

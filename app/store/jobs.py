@@ -57,12 +57,14 @@ class JobStore:
             webhook=Delivery(url=submission.webhook) if submission.webhook else None,
             idempotency_key=keys.idempotency(owner, idempotency_key) if idempotency_key else None,
             fingerprint=submission.fingerprint,
+            input_warnings=submission.warnings,
         )
         job.enqueue()
         data = {
             "instance": submission.packed_instance,
             "settings": submission.packed_settings,
-            "front": StoredFront(points=[], bounds=submission.bounds).model_dump_json(),
+            "baseline": submission.packed_baseline,
+            "front": submission.front.model_dump_json(),
         }
 
         def write(pipe: Pipeline) -> SolveJob:
@@ -71,7 +73,7 @@ class JobStore:
             if self.redis.scard(keys.QUEUED) >= max_queue_length:
                 raise QueueFullError
             pipe.multi()
-            pipe.set(keys.record(job.id), job.model_dump_json())
+            pipe.set(keys.record(job.id), job.stored())
             pipe.hset(keys.data(job.id), mapping=data)  # type: ignore[arg-type]
             for status in (None, job.status):
                 pipe.zadd(keys.listing(owner, status), {job.id: 0})
@@ -108,7 +110,7 @@ class JobStore:
         return jobs, ids[-1] if len(found) > limit else None
 
     def packed(self, job_id: str, part: str) -> bytes | None:
-        """Return a job's `instance` or `settings` as stored."""
+        """Return a job's `instance`, `settings` or `baseline` as stored."""
         found: bytes | None = self.redis.hget(keys.data(job_id), part)
         return found
 
@@ -163,7 +165,7 @@ class JobStore:
             pipe.multi()
             edit(new, pipe)
             if new != old:
-                pipe.set(keys.record(job_id), new.model_dump_json())
+                pipe.set(keys.record(job_id), new.stored())
                 self._reindex(pipe, old, new)
                 count_change(pipe, old, new)
             return new

@@ -29,7 +29,7 @@ def record(job_id: str) -> str:
 
 
 def data(job_id: str) -> str:
-    """Hash of `instance`, `settings` and `front`."""
+    """Hash of `instance`, `settings`, `front` and the `baseline` plan."""
     return f"wattshop:data:{job_id}"
 
 

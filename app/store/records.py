@@ -1,4 +1,8 @@
-"""What is stored of a solve job, in format version 1. Every later release must still read it."""
+"""What is stored of a solve job, in format version 2. Every later release must still read it and 1.
+
+Version 2 only adds fields. A job of version 1 stays readable by that release while it is changed, since
+workers are upgraded before the API.
+"""
 
 import secrets
 import time
@@ -9,8 +13,8 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
-from wattshop.model import Bounds, Point, Settings
-from wattshop.model.front import StopReason
+from wattshop.model import Baseline, Bounds, Notice, Point, Settings
+from wattshop.model.front import DEFAULT_OBJECTIVES, BaselineSource, Objectives, StopReason
 from wattshop.model.schedule import GivenSchedule
 
 Status = Literal["queued", "running", "finished", "failed", "cancelled"]
@@ -27,6 +31,11 @@ def new_job_id() -> str:
 
 def job_of(ticket: str) -> str:
     return ticket.partition("-")[0]
+
+
+def unused_additions(settings: Settings) -> set[str]:
+    """Return the settings that are not set, and that format version 1 does not know."""
+    return {name for name in ("objectives", "max_makespan") if getattr(settings, name) is None}
 
 
 class JobSettings(Settings):
@@ -69,9 +78,11 @@ class SolveJob(BaseModel):
         the job is queued, and only its holder may write progress or a result.
     crashes
         Attempts that ended without a word.
+    input_warnings, front_warnings
+        The first are known from the start; the others go with the front.
     """
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     id: str
     owner: str
     status: Status = "queued"
@@ -91,6 +102,11 @@ class SolveJob(BaseModel):
     crashes: int = 0
     idempotency_key: str | None = None
     fingerprint: str
+    input_warnings: list[Notice] = Field(default_factory=list)
+    front_warnings: list[Notice] = Field(default_factory=list)
+
+    def stored(self) -> str:
+        return self.model_dump_json(exclude={"settings": unused_additions(self.settings)})
 
     @property
     def ended(self) -> bool:
@@ -116,13 +132,29 @@ class FrontPoint(BaseModel):
     tardiness: float
 
 
+class BaselinePoint(FrontPoint):
+    """The plan to compare the front with. It is the schedule `baseline`, and need not be on the front."""
+
+    source: BaselineSource
+
+    @classmethod
+    def of(cls, baseline: Baseline) -> Self:
+        return cls(source=baseline.source, **dict(_figures(baseline.point)))
+
+
+def _figures(point: Point) -> FrontPoint:
+    return FrontPoint.model_validate(point, from_attributes=True)
+
+
 class StoredFront(BaseModel):
     points: list[FrontPoint]
     bounds: Bounds
+    objectives: Objectives = DEFAULT_OBJECTIVES
+    baseline: BaselinePoint | None = None
+    warnings: list[Notice] = Field(default_factory=list, exclude=True, description="Kept with the job.")
 
-    @classmethod
-    def of(cls, points: Iterable[Point], bounds: Bounds) -> Self:
-        return cls(points=[FrontPoint.model_validate(p, from_attributes=True) for p in points], bounds=bounds)
+    def with_points(self, points: Iterable[Point], warnings: list[Notice]) -> Self:
+        return self.model_copy(update={"points": list(map(_figures, points)), "warnings": warnings})
 
 
 @dataclass(frozen=True)
@@ -131,8 +163,10 @@ class Submission:
 
     packed_instance: bytes
     packed_settings: bytes
+    packed_baseline: bytes
     settings: JobSettings
-    bounds: Bounds
+    front: StoredFront
+    warnings: list[Notice]
     label: str | None
     webhook: str | None
     fingerprint: str

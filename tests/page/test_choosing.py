@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.shops import large, solved, three_plans
+from tests.page.shops import MARKUP, large, solved, three_plans
 
 
 @pytest.fixture(scope="module")
@@ -118,3 +118,15 @@ def test_downloads(service, visit, link, button, name, content):
 
     assert download.value.suggested_filename.endswith(name)
     assert content in download.value.path().read_bytes()
+
+
+def test_a_front_of_lateness_is_told_in_its_own_words_with_the_warnings(service, visit):
+    body = three_plans()
+    body["instance"]["jobs"][0] |= {"id": MARKUP, "due": 90, "tardiness_weight": 2}
+    body["settings"]["objectives"] = ["tardiness", "energy"]
+    page = visit(service, solved(service, body))
+
+    expect(page.locator(".choice .name")).to_have_text(["Least late", "Balanced", "Greenest"])
+    expect(page.locator(".choice .trade").nth(1)).to_have_text("8 later, 9% less energy")
+    expect(page.locator("#figures")).to_contain_text("Weighted lateness28")
+    expect(page.locator("#warnings li")).to_contain_text([f"Job '{MARKUP}' cannot be on time"])

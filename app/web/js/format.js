@@ -40,9 +40,5 @@ function share(value, base) {
   return `${number(Number(percent.toFixed(percent < 1 ? 1 : 0)))}% `;
 }
 
-/** What `point` gives and takes beside `base`: "4% longer, 9% less energy". */
-export function trade(point, base) {
-  const time = share(point.makespan, base.makespan) + (point.makespan > base.makespan ? "longer" : "shorter");
-  const energy = share(point.energy, base.energy) + (point.energy > base.energy ? "more" : "less");
-  return capital(`${time}, ${energy} energy`);
-}
+/** By how much `value` differs from `base`: "4% longer". */
+export const change = (value, base, more, less) => share(value, base) + (value > base ? more : less);

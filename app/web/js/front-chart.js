@@ -1,8 +1,8 @@
-// The front: every plan as a dot of time against energy. To the keyboard it is a slider over the plans.
+// The front: every plan as a dot of time or lateness against energy. To the keyboard it is a slider over the plans.
 
 import { AXIS, createChart, fit, nearest } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
-import { capital, exactNumber, trade } from "./format.js";
+import { capital, exactNumber } from "./format.js";
 import { multiples, roundStep } from "./ticks.js";
 
 const REACH = 48;
@@ -10,7 +10,7 @@ const container = byId("front-chart");
 const chart = createChart(container, (x, y) => describe(pointAt(x, y)));
 let shown;
 
-const place = (point) => [point.makespan, point.energy];
+const place = (point) => [point[shown.axis.key], point.energy];
 
 function pointAt(x, y) {
   function distance(point) {
@@ -23,19 +23,21 @@ function pointAt(x, y) {
 
 function describe(point) {
   if (!point) return null;
-  const { shop, front } = shown;
+  const { shop, axis, front } = shown;
   const [fastest] = front.points;
   const limit = (amount, verb) => `No plan can ${verb} less than ${amount}`;
   return [
-    shop.totals(point),
-    point.id === fastest.id ? "The fastest plan" : `${trade(point, fastest)} than the fastest`,
-    point.id === front.named.fastest && front.bounds && limit(shop.duration(front.bounds.makespan), "take"),
+    axis.totals(point),
+    point.id === fastest.id ? `The ${axis.first} plan` : `${axis.trade(point, fastest)} than the ${axis.first}`,
+    point.id === front.named.fastest &&
+      front.bounds[axis.key] &&
+      limit(shop.duration(front.bounds[axis.key]), axis.isLateness ? "be late by" : "take"),
     point.id === front.named.greenest && front.bounds && limit(shop.energy(front.bounds.energy), "use"),
   ].filter(Boolean);
 }
 
-function timeAxis(shop, points) {
-  const [least, most] = [points[0].makespan, points.at(-1).makespan];
+function timeAxis(shop, axis, points) {
+  const [least, most] = [points[0][axis.key], points.at(-1)[axis.key]];
   const room = (most - least) * 0.04;
   const [min, max] = [Math.max(0, least - room), most + room];
   const customValues = multiples(
@@ -45,7 +47,7 @@ function timeAxis(shop, points) {
   );
   return {
     ...AXIS,
-    name: "Total time",
+    name: axis.title,
     nameLocation: "middle",
     nameGap: 26,
     min,
@@ -62,7 +64,7 @@ function namedDots({ points, named }) {
     itemStyle: { color: cssValue(name), opacity: 1 },
     label: {
       show: true,
-      formatter: capital(name),
+      formatter: capital(shown.axis.name(name)),
       color: cssValue(name),
       fontWeight: "bold",
       position: { fastest: [19, -11], balanced: [15, -17], greenest: [-22, -21] }[name],
@@ -70,9 +72,10 @@ function namedDots({ points, named }) {
   }));
 }
 
-export function drawFront(shop, front, chosen) {
-  shown = { shop, front, index: front.points.findIndex((point) => point.id === chosen?.id) };
+export function drawFront(shop, axis, front, chosen) {
+  shown = { shop, axis, front, index: front.points.findIndex((point) => point.id === chosen?.id) };
   if (front.points.length < 2) return;
+  container.ariaLabel = `Plan, from ${axis.first} to greenest`;
   container.ariaValueMax = front.points.length;
   container.ariaValueNow = Math.max(1, shown.index + 1);
   container.ariaValueText = describe(chosen)?.join(". ");
@@ -80,7 +83,7 @@ export function drawFront(shop, front, chosen) {
   fit(chart);
   chart.setOption({
     grid: { left: 56, right: 28, top: 30, bottom: 42 },
-    xAxis: timeAxis(shop, front.points),
+    xAxis: timeAxis(shop, axis, front.points),
     yAxis: {
       ...AXIS,
       name: shop.seconds ? "Energy (kWh)" : "Energy",

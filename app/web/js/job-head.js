@@ -1,6 +1,6 @@
 // A solve job's name and state in words.
 
-import { byId, setText } from "./dom.js";
+import { byId, element, setText } from "./dom.js";
 import { capital, compactNumber, sentence, shopSize, span } from "./format.js";
 import { jobName } from "./job-list.js";
 
@@ -43,6 +43,13 @@ export function showState(title = "", text = "", isBad = false) {
   setText(byId("state-text"), text);
 }
 
+function drawWarnings({ warnings }) {
+  const lines = warnings.map(({ detail }) => sentence(detail));
+  byId("warnings").hidden = !lines.length;
+  if (byId("warnings").textContent !== lines.join(""))
+    byId("warnings").replaceChildren(...lines.map((line) => element("li", {}, line)));
+}
+
 export function drawJobHead(job, shop, hasPlans) {
   const name = job.label || shop.instance.name || jobName(job);
   document.title = `${name} · Wattshop`;
@@ -56,6 +63,7 @@ export function drawJobHead(job, shop, hasPlans) {
   setText(byId("job-stop"), job.status === "queued" ? "Cancel" : "Stop and keep these plans");
   byId("job-progress").hidden = job.status !== "running";
   byId("job-progress").value = (job.progress?.elapsed ?? 0) / job.settings.time_limit;
+  drawWarnings(job);
 
   if (job.status === "failed") {
     const kept = hasPlans ? " Below are the best plans that it had found." : "";

@@ -1,10 +1,11 @@
 // The open solve job: follows it until it ends, and keeps the chosen plan on show.
 
 import { download, get, jobPath } from "./api.js";
+import { Axis } from "./axis.js";
 import { showNotice } from "./banners.js";
 import { drawChoices } from "./choices.js";
 import { byId, setText } from "./dom.js";
-import { capital, count, trade } from "./format.js";
+import { capital, count } from "./format.js";
 import { drawFront } from "./front-chart.js";
 import { drawJobHead, isActive, showState } from "./job-head.js";
 import { watchJobList } from "./job-list.js";
@@ -24,6 +25,7 @@ export class JobView {
   #job;
   #shop;
   #front;
+  #axis;
   #schedule;
   #drawnAt = -Infinity;
 
@@ -67,6 +69,7 @@ export class JobView {
       this.#job = await fetchPart();
       this.#shop ??= new Shop(await fetchPart("instance"));
       this.#front = await fetchPart("front");
+      this.#axis ??= new Axis(this.#shop, this.#front);
     } catch (error) {
       if (error.status !== 404) throw error;
       return this.#showGone();
@@ -82,7 +85,7 @@ export class JobView {
 
   #showGone() {
     this.close();
-    for (const part of ["job", "front", "plan"]) byId(part).hidden = true;
+    for (const part of ["job", "warnings", "front", "plan"]) byId(part).hidden = true;
     showState("No such solve job", "It has been deleted or has expired, or it belongs to another API key.");
   }
 
@@ -104,8 +107,8 @@ export class JobView {
     byId("front").hidden = false;
     byId("front").classList.toggle("single", isSingle);
     setText(byId("front-note"), isSingle ? found : `${found}. Click any dot to see its Gantt chart.`);
-    drawFront(shop, front, chosen);
-    drawChoices(shop, front, chosen, (name) => this.choose(name));
+    drawFront(shop, this.#axis, front, chosen);
+    drawChoices(this.#axis, front, chosen, (name) => this.choose(name));
   }
 
   #loadPlan() {
@@ -145,12 +148,12 @@ export class JobView {
   }
 
   #drawPlanTitle() {
-    const { points } = this.#front;
+    const [{ points }, axis] = [this.#front, this.#axis];
     const position = points.findIndex((point) => point.id === this.#schedule.id);
     const name = points.length === 1 && position === 0 ? "best" : this.#nameOf(this.#schedule);
     const unnamed = position < 0 ? "An earlier plan" : `Plan ${position + 1} of ${points.length}`;
-    const note = position > 0 ? `${trade(this.#schedule, points[0])} than the fastest` : "";
-    setText(byId("plan-title"), name ? `${capital(name)} plan` : unnamed);
+    const note = position > 0 ? `${axis.trade(this.#schedule, points[0])} than the ${axis.first}` : "";
+    setText(byId("plan-title"), name ? `${capital(axis.name(name))} plan` : unnamed);
     setText(byId("plan-note"), position < 0 ? "The search has found better ones since." : note);
   }
 }

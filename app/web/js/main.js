@@ -18,7 +18,7 @@ let view;
 function showAddress() {
   const { job } = readView();
   view?.close();
-  for (const part of ["job", "front", "plan"]) byId(part).hidden = true;
+  for (const part of ["job", "warnings", "front", "plan"]) byId(part).hidden = true;
   byId("welcome").hidden = Boolean(job);
   document.title = "Wattshop";
   showState();

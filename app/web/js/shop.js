@@ -11,6 +11,8 @@ export class Shop {
     );
     /** Seconds in one unit of time; undefined in a shop of plain numbers. */
     this.seconds = SECONDS[instance.time_unit];
+    this.hasWeights = instance.jobs.some((job) => job.due != null && (job.tardiness_weight ?? 1) !== 1);
+    this.latenessName = this.hasWeights ? "weighted lateness" : "total lateness";
     this.hasClock = Boolean(instance.start_time);
     if (this.hasClock) {
       const offset = readOffset(instance.start_time);
@@ -62,12 +64,6 @@ export class Shop {
 
   power(amount) {
     return this.seconds ? `${number(amount)} kW` : number(amount);
-  }
-
-  /** A point's two objectives in one line. */
-  totals({ makespan, energy }) {
-    const figures = [this.duration(makespan), this.energy(energy)];
-    return this.seconds ? figures.join(" · ") : `time ${figures[0]} · energy ${figures[1]}`;
   }
 
   /** The steady power that uses a segment's energy over its length. */

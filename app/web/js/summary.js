@@ -19,6 +19,7 @@ function drawFigures(shop, schedule, peak, late) {
     figure("Energy", shop.energy(schedule.energy)),
     figure("Peak power", shop.power(peak)),
     hasDueDates && dueDates,
+    shop.hasWeights && late.length && figure(capital(shop.latenessName), shop.duration(schedule.tardiness)),
   ];
   byId("figures").replaceChildren(...figures.filter(Boolean));
 }
