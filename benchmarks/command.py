@@ -73,12 +73,25 @@ class Bench:
         threads: int = 1,
     ) -> dict[Shop, list[Measured]]:
         """Return each shop's results, seed by seed."""
+        return self.run_in_turn(shops, [solver], seconds, seeds=seeds, threads=threads)[0]
+
+    def run_in_turn(
+        self,
+        shops: Sequence[Shop],
+        solvers: Sequence[Solver],
+        seconds: float | None = None,
+        *,
+        seeds: int | None = None,
+        threads: int = 1,
+    ) -> list[dict[Shop, list[Measured]]]:
+        """Return each solver's results. They take turns, so that a drift in speed meets all alike."""
         trials = [
             Trial(shop, solver, seconds or self.seconds, seed, threads)
             for shop in shops
             for seed in range(1, 1 + (seeds or self.options.seeds))
+            for solver in solvers
         ]
-        results: dict[Shop, list[Measured]] = {shop: [] for shop in shops}
+        results: list[dict[Shop, list[Measured]]] = [{shop: [] for shop in shops} for _ in solvers]
         for trial, measured in self._runner.run(trials).items():
-            results[trial.shop].append(measured)
+            results[solvers.index(trial.solver)][trial.shop].append(measured)
         return results

@@ -27,7 +27,7 @@ def main() -> None:
     shops = bench.chosen([*data.energy(), *data.li_energy(), *plants])
     rows = []
     for solver in _ALGORITHMS:
-        count = sum(run.schedules for runs in bench.run(shops, solver).values() for run in runs)
+        count = sum(len(run.figures) for runs in bench.run(shops, solver).values() for run in runs)
         rows.append((f"Schedules of `{solver.name}` on {len(shops)} shops accepted", count))
     rows += _compare_judges(data, bench.options.random_shops).items()
     rows.append(
@@ -79,7 +79,7 @@ def _check_records(data: Data) -> int:
         instance = shop.instance()
         for record in record_book.read(shop):
             if not record_book.beats_the_reference(
-                shop, data.check(instance, record_book.unpacked(instance, record))
+                shop, data.check(instance, record_book.unpacked(instance, record))[1:]
             ):
                 raise SystemExit(f"a record of {shop.name} does not beat its reference")
             count += 1

@@ -1,6 +1,7 @@
 """The benchmark shops, what is known about them, and the outside checker of schedules."""
 
 import csv
+import gzip
 import json
 import re
 import runpy
@@ -12,7 +13,9 @@ from typing import Any
 
 Json = dict[str, Any]
 Pair = tuple[float, float]
-"""A makespan and an energy."""
+"""A makespan and an energy; or a tardiness and an energy, where the front trades those."""
+Figures = tuple[float, float, float]
+"""A tardiness, a makespan and an energy."""
 
 LARGE_SHOPS = ("j50c6a1", "j100c8a1", "j200c10a1")
 
@@ -27,24 +30,32 @@ class Shop:
         The best front known, or the proven one; empty if there is none.
     best_makespan
         The least makespan known, for the sets that have no energy data.
+    best_tardiness
+        The least tardiness known, where there are due dates.
     """
 
     path: Path
     group: str
     reference: tuple[Pair, ...] = ()
     best_makespan: float | None = None
+    best_tardiness: float | None = None
 
     @property
     def name(self) -> str:
-        return self.path.stem
+        return self.path.name.partition(".")[0]
 
     @property
     def key(self) -> str:
         """A name that is unique over all folders."""
         return f"{self.path.parent.name}-{self.name}"
 
+    def content(self) -> Json:
+        data = self.path.read_bytes()
+        content: Json = json.loads(gzip.decompress(data) if self.path.suffix == ".gz" else data)
+        return content
+
     def instance(self) -> Json:
-        content: Json = json.loads(self.path.read_bytes())
+        content = self.content()
         instance: Json = content.get("instance", content)
         return instance
 
@@ -88,14 +99,33 @@ class Data:
                 for row in csv.DictReader(table)
             ]
 
+    def plants(self) -> list[Shop]:
+        known = json.loads((self.folder / "plants_best.json").read_bytes())
+        return [
+            Shop(path, "plants", _pairs(known[path.stem]["front"]), None, known[path.stem]["tardiness"])
+            for path in self._files("plants")
+        ]
+
+    def public(self, group: str) -> list[Shop]:
+        """Return the published cases whose names begin with `group`."""
+        shops = []
+        for path in sorted((self.folder / "public").glob(f"{group}*.json.gz"), key=_by_numbers):
+            case = Shop(path, group).content()
+            best = case.get("best", {})
+            shops.append(
+                Shop(path, group, _pairs(case.get("front", [])), best.get("makespan"), best.get("tardiness"))
+            )
+        return shops
+
     @property
     def checker_path(self) -> Path:
         return self.folder.resolve().parent / "check_schedule.py"
 
-    def check(self, instance: Json, schedule: Json) -> Pair:
-        """Return a schedule's objectives by the outside checker, which raises if anything is wrong."""
+    def check(self, instance: Json, schedule: Json) -> Figures:
+        """Return a schedule's figures once the outside checker agrees; it raises if anything is wrong."""
         check: Callable[[Json, Json], Pair] = _script(self.checker_path)["check"]
-        return check(instance, schedule)
+        tardiness = schedule.get("tardiness", 0)
+        return tardiness, *check(instance, schedule | {"tardiness": tardiness})
 
     def objectives(self, instance: Json, operations: list[Json]) -> Pair | None:
         """Return a plan's objectives by the outside checker, or None if it is infeasible."""

@@ -13,10 +13,13 @@ from benchmarks.data import Json, Pair, Shop
 from benchmarks.measures import covers, non_dominated
 
 FOLDER = Path(__file__).parent / "records"
+_SETS = ("energy", "exact", "makespan")
 _MOST_A_SHOP = 6
 
 
 def beats_the_reference(shop: Shop, point: Pair) -> bool:
+    if shop.path.parent.name not in _SETS:
+        return False
     if shop.best_makespan is not None:
         return point[0] < shop.best_makespan
     return bool(shop.reference) and not covers(shop.reference, point)

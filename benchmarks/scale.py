@@ -2,19 +2,14 @@
 
 import json
 import random
-import time
-from contextlib import suppress
-from datetime import datetime
 from pathlib import Path
-
-import psutil
 
 from benchmarks import report
 from benchmarks.command import Bench, arguments
-from benchmarks.data import Data, Json, Shop
+from benchmarks.data import Json, Shop
+from benchmarks.over_http import as_a_job
 from benchmarks.solvers import NSGA2, NSGA2_LS
 from benchmarks.summaries import Results, mean_rate
-from tests.service.harness import ENDED, serving
 
 _JOBS, _STAGES, _MACHINES = (100, 300, 1000), 10, 5
 
@@ -50,7 +45,7 @@ def main() -> None:
         ),
     )
     growth = [_growth(name, each, sizes) for name, each in results.items()]
-    report.targets([*_as_a_job(bench.data, shops[-1].instance(), bench.seconds), *growth])
+    report.targets([*as_a_job(bench.data, shops[-1].instance(), bench.seconds, 2), *growth])
 
 
 def _drawn(jobs: int, folder: Path) -> Shop:
@@ -83,44 +78,6 @@ def _growth(name: str, results: Results, sizes: dict[Shop, int]) -> report.Targe
     cost, size = mean_rate(results[small]) / mean_rate(results[large]), sizes[large] / sizes[small]
     work = f"An evaluation of `{name}`, {sizes[small]:,} to {sizes[large]:,} jobs"
     return work, f"near linear: at most {2 * size:g} times the cost", f"{cost:.1f} times", cost <= 2 * size
-
-
-def _as_a_job(data: Data, instance: Json, seconds: float) -> list[report.Target]:
-    """Post the shop to a real service, and watch its front and its worker's memory every 50 ms."""
-    with serving() as service:
-        job_id = service.submit(
-            {"instance": instance, "settings": {"time_limit": seconds, "stall_limit": None}}
-        )
-        accepted, first_front, peak = time.monotonic(), None, 0
-        worker = service.child("worker-1")
-        while True:
-            job = service.get(f"/jobs/{job_id}")
-            if first_front is None and service.get(f"/jobs/{job_id}/front")["points"]:
-                first_front = time.monotonic() - accepted
-            if job["status"] in ENDED:
-                break
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in [worker, *worker.children()]))
-            time.sleep(0.05)
-        if job["status"] != "finished" or first_front is None:
-            raise RuntimeError(f"the job is {job['status']}: {job['error']}")
-        for name in ("fastest", "balanced", "greenest"):
-            data.check(instance, service.get(f"/jobs/{job_id}/schedules/{name}"))
-    solved = job["progress"]["elapsed"]
-    ran = (
-        datetime.fromisoformat(job["finished_at"]) - datetime.fromisoformat(job["started_at"])
-    ).total_seconds()
-    work = f"{len(instance['jobs']):,} jobs, over HTTP"
-    return [
-        (work, "first front within 2 s", f"{first_front:.2f} s after the 202", first_front <= 2),
-        (
-            work,
-            f"limit of {seconds:g} s kept, within 0.25 s",
-            f"{solved:.2f} s solving, {ran:.2f} s in all",
-            solved <= seconds + 0.25,
-        ),
-        (work, "worker under 1 GB", f"{peak / 1e6:.0f} MB with its work horse", peak < 1e9),
-    ]
 
 
 if __name__ == "__main__":

@@ -7,13 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import asdict, dataclass
 from itertools import groupby
+from math import inf
 from multiprocessing.queues import SimpleQueue
 from pathlib import Path
 
 from tqdm import tqdm
 
 from benchmarks import record_book
-from benchmarks.data import Data, Json, Pair, Shop
+from benchmarks.data import Data, Figures, Json, Pair, Shop
 from benchmarks.measures import non_dominated
 from benchmarks.solvers import Snapshot, Solver
 from wattshop.solver import warm_up
@@ -34,13 +35,23 @@ class Trial:
 
 @dataclass(frozen=True)
 class Measured:
-    """What a trial gave. `front` is by the outside checker, which passed all `schedules`."""
+    """What a trial gave. `figures` are by the outside checker, which passed every schedule."""
 
-    front: list[Pair]
-    schedules: int
+    figures: list[Figures]
     elapsed: float
     evaluations: int
     history: list[Snapshot]
+
+    @property
+    def tardiness(self) -> float:
+        """The least of any schedule."""
+        return min(self.figures, default=(inf,))[0]
+
+    @property
+    def front(self) -> list[Pair]:
+        """Of makespan and energy, at that tardiness."""
+        least = self.tardiness
+        return non_dominated((makespan, energy) for late, makespan, energy in self.figures if late == least)
 
     @property
     def rate(self) -> float:
@@ -95,7 +106,7 @@ class Runner:
 
     def _load(self, trial: Trial) -> Measured:
         stored = json.loads(self._path(trial).read_text())
-        stored["front"] = list(map(tuple, stored["front"]))
+        stored["figures"] = list(map(tuple, stored["figures"]))
         stored["history"] = [(elapsed, list(map(tuple, front))) for elapsed, front in stored["history"]]
         return Measured(**stored)
 
@@ -121,7 +132,6 @@ def _measure(data: Data, trial: Trial) -> tuple[Measured, list[Json]]:
     points, records = [], []
     for schedule in outcome.schedules:
         points.append(data.check(instance, schedule))
-        if record_book.beats_the_reference(trial.shop, points[-1]):
+        if record_book.beats_the_reference(trial.shop, points[-1][1:]):
             records.append(record_book.packed(schedule))
-    front = non_dominated(points)
-    return Measured(front, len(points), outcome.elapsed, outcome.evaluations, list(outcome.history)), records
+    return Measured(points, outcome.elapsed, outcome.evaluations, list(outcome.history)), records

@@ -19,14 +19,15 @@ from wattshop.solver.kernels.paper.variation import cross_orders, draw_span, mut
 from wattshop.solver.kernels.placing import Floor, append, first_to_finish, least_energy, open_stage
 from wattshop.solver.kernels.ranking import (
     Standing,
+    merit_at,
     new_standing,
-    score_at,
     select_elite,
-    set_score,
+    set_merit,
     tournament,
 )
 from wattshop.solver.kernels.rng import Rng, below, shuffle
-from wattshop.solver.kernels.shop import NEVER, Score, Shop, dominates, machines_of
+from wattshop.solver.kernels.scores import Merit, dominates, merit_of
+from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
 from wattshop.solver.kernels.timetable import score_of
 
 _FIRST_TO_FINISH, _LEAST_ENERGY, _FREE_BY_PRIORITY, _FREE_BY_ENERGY = range(4)
@@ -53,7 +54,7 @@ def begin(shop: Shop, bench: Workbench, rng: Rng) -> Colony:
         for _ in range(_TRIAL + 1)
     ]
     standing = new_standing(_TRIAL)
-    standing.makespan[:], standing.energy[:] = NEVER, np.finfo(float).max
+    standing.time[:], standing.energy[:] = NEVER, np.finfo(float).max
     slots, spare = np.arange(_TRIAL, dtype=np.uint32), np.zeros((2, jobs), np.uint32)
     return Colony(np.array(genes, np.uint32), np.zeros(_TRIAL, np.int64), standing, slots, spare, rng)
 
@@ -78,14 +79,14 @@ def _evolve(shop: Shop, bench: Workbench, colony: Colony) -> None:
         else:
             father = genes[tournament(colony.standing, parents, rng), :jobs]
             cross_orders(below(rng, 3), father, genes[child, :jobs], draw_span(rng, jobs), colony.spare, rng)
-        set_score(colony.standing, child, _score(shop, bench, genes[child]))
+        set_merit(colony.standing, child, _score(shop, bench, genes[child]))
         for _ in range(_EXPLOITATION_TRIES):
             copy(genes[child], genes[_TRIAL], genes.shape[1])
             _mutate(shop, genes[_TRIAL], rng)
             score = _score(shop, bench, genes[_TRIAL])
-            if dominates(score, score_at(colony.standing, child)):
+            if dominates(score, merit_at(colony.standing, child)):
                 copy(genes[_TRIAL], genes[child], genes.shape[1])
-                set_score(colony.standing, child, score)
+                set_merit(colony.standing, child, score)
     select_elite(colony.standing, colony.slots, SIZE)
 
 
@@ -101,7 +102,7 @@ def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
 
 
 @step
-def _score(shop: Shop, bench: Workbench, genes: Indices) -> Score:
+def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
     (machines, jobs), table, floor = shop.time.shape, bench.table, bench.floor
     copy(genes, floor.order, jobs)
     for stage in range(len(shop.transport)):
@@ -124,7 +125,7 @@ def _score(shop: Shop, bench: Workbench, genes: Indices) -> Score:
     shift_left(shop, table)
     score = score_of(shop, table)
     offer(shop, bench.archive, table, score)
-    return score
+    return merit_of(shop.goal, score)
 
 
 @step

@@ -16,14 +16,15 @@ from wattshop.solver.kernels.paper.decoders import AS_TIMETABLED
 from wattshop.solver.kernels.paper.evolution import SHIFTS, Workbench, evaluate
 from wattshop.solver.kernels.ranking import (
     Standing,
+    merit_at,
     new_standing,
-    score_at,
     select_elite,
-    set_score,
+    set_merit,
     tournament,
 )
 from wattshop.solver.kernels.rng import Rng, below, uniform
-from wattshop.solver.kernels.shop import NEVER, Score, Shop, dominates, machines_of
+from wattshop.solver.kernels.scores import Merit, dominates, merit_of
+from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
 
 _BOTH_SHIFTS = SHIFTS["both"]
 _PULL = 1.5
@@ -47,7 +48,7 @@ def begin(shop: Shop, bench: Workbench, rng: Rng) -> Swarm:
     stages, jobs = bench.table.start.shape
     position = np.random.default_rng(rng).random((SIZE, stages, jobs)) * np.diff(shop.first_machine)[:, None]
     standing = new_standing(3 * SIZE)
-    standing.makespan[:], standing.energy[:] = NEVER, np.finfo(float).max
+    standing.time[:], standing.energy[:] = NEVER, np.finfo(float).max
     chromosome = np.tile(np.arange(jobs, dtype=np.uint32), (stages + 1, 1))
     slots, memory = np.arange(2 * SIZE, dtype=np.uint32), np.tile(position, (3, 1, 1))
     return Swarm(position, np.zeros_like(position), memory, standing, slots, chromosome, np.zeros(jobs), rng)
@@ -64,7 +65,7 @@ def _fly(shop: Shop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
         for particle in range(SIZE):
             _move(shop, swarm, particle, tournament(swarm.standing, swarm.slots[:SIZE], swarm.rng), inertia)
             score, own = _score(shop, bench, swarm, swarm.position[particle]), 2 * SIZE + particle
-            best = score_at(swarm.standing, own)
+            best = merit_at(swarm.standing, own)
             if dominates(score, best) or (not dominates(best, score) and below(swarm.rng, 2) == 0):
                 _remember(swarm, particle, own, score)
             _remember(swarm, particle, signed(swarm.slots[SIZE + particle]), score)
@@ -72,9 +73,9 @@ def _fly(shop: Shop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
 
 
 @step
-def _remember(swarm: Swarm, particle: int, slot: int, score: Score) -> None:
+def _remember(swarm: Swarm, particle: int, slot: int, score: Merit) -> None:
     copy_rows(swarm.position[particle], swarm.memory[slot])
-    set_score(swarm.standing, slot, score)
+    set_merit(swarm.standing, slot, score)
 
 
 @step
@@ -96,14 +97,14 @@ def _move(shop: Shop, swarm: Swarm, particle: int, leader: int, inertia: float) 
 
 
 @step
-def _score(shop: Shop, bench: Workbench, swarm: Swarm, position: Floats) -> Score:
+def _score(shop: Shop, bench: Workbench, swarm: Swarm, position: Floats) -> Merit:
     stages, jobs = position.shape
     for job in range(jobs):
         swarm.keys[job] = position[0, job] % 1
         for stage in range(stages):
             bench.table.machine[stage, job] = shop.first_machine[stage] + int(position[stage, job])
     sort_by(swarm.chromosome[0], swarm.keys, bench.floor.spare)
-    return evaluate(shop, swarm.chromosome, AS_TIMETABLED, _BOTH_SHIFTS, bench)
+    return merit_of(shop.goal, evaluate(shop, swarm.chromosome, AS_TIMETABLED, _BOTH_SHIFTS, bench))
 
 
 NIW_PSO = Reconstruction("NIW-PSO", begin, generation)
