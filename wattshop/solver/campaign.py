@@ -21,11 +21,11 @@ _LONGEST_RUN = 2e9
 """About ten seconds, well within the default `stall_limit`."""
 _FIRST_DESCENT, _GROWTH, _DEEPEST_DESCENT = 12_000, 2.5, 40_000
 """For each operation; the deepest also for each job."""
-_FULL_HEAT, _REHEAT, _GENTLE_HEAT = 4.0, 1.0, 0.1
-"""In typical operations. Most descents forget their start; every third keeps its outline."""
+_GENTLE, _WARMTHS = 0.05, (1.0, 1.0, 0.5, 1.0, 1.6, 0.5)
+"""Of the descents in turn. The cooler ones keep the outline of the best schedule."""
 _FILLING_SHARE, _TRADING_SHARE = 0.1, 5.0
 """Of the descent before it. The first grows with every descent that gains nothing."""
-_FIRST_FAST_RUN, _FAST_RUN = 3e8, 3000
+_FIRST_FAST_RUN, _FAST_RUN = 3e8, 10_000
 _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
 _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
 _ISLAND_STEP = 1_000_000
@@ -65,15 +65,15 @@ class Campaign:
         wanted = float(_FIRST_DESCENT * self._operations)
         if self._is_late():
             # Where few jobs are late, this is enough, and a hot run would only undo the rest.
-            yield from self._descend(self._fitted(wanted / 10, 0.1), _GENTLE_HEAT)
+            yield from self._descend(self._fitted(wanted / 10, 0.1), _GENTLE)
         for descent in count():
             before, work = self._standing(), self._fitted(wanted, 0.3 if trades else 1 - _FILLING_SHARE)
             if self._is_late() and (descent == 0 or work > wanted / 8):
-                yield from self._descend(work, _REHEAT if descent % 3 == 2 else _FULL_HEAT)
+                yield from self._descend(work, _WARMTHS[descent % len(_WARMTHS)])
                 deepest = _DEEPEST_DESCENT * self._operations * len(self._shop.jobs)
                 wanted = min(wanted * _GROWTH, deepest, _LONGEST_RUN)
             failures = 0 if self._standing() < before else failures + 1
-            until = self._spent + work * (_TRADING_SHARE if trades else _FILLING_SHARE * (1 + failures))
+            until = self._spent + work * (_TRADING_SHARE if trades else _FILLING_SHARE * (1 + failures / 2))
             while self._spent <= until:
                 yield from self._fill()
 
@@ -93,8 +93,8 @@ class Campaign:
     def _stretch(self) -> None:
         offer_stretched(self._shop, self._guest, self._archive)
 
-    def _descend(self, work: int, heat: float) -> Steps:
-        for done in self._pursuits.punctual(work, heat):
+    def _descend(self, work: int, warmth: float) -> Steps:
+        for done in self._pursuits.punctual(work, warmth):
             yield done
             if not self._is_late():
                 break

@@ -15,18 +15,19 @@ from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.sequencer import Aim, Sequencer, Steps
 from wattshop.solver.tolls import Tolls
 
-_TIME_TASTE, _ENERGY_TASTE = 8.0, 20.0
+_LATE_TASTE, _FAST_TASTE, _ENERGY_TASTE = 4.0, 8.0, 20.0
 """How long a job would wait for a machine that spares a step of effort, or the energy worth one."""
 
-_LATE_COLD = 0.25
+_LATE_HEAT, _MOST_LATE_HEAT, _LATE_COLD = 0.55, 4.5, 0.3
+"""The heat grows with the root of the number of late jobs, since a move shifts many of them at once."""
 _LATE_GRAPH_HEAT, _LATE_GRAPH_COOLING = 0.3, 0.25
-_LATE_EFFORT, _LATE_GRAPH_SHARE = 0.3, 0.25
+_LATE_EFFORT, _LATE_GRAPH_SHARE = 0.08, 0.22
 _CAP_PRICE = 3.0
 
 _FAST_HEAT, _FAST_COLD, _FAST_EFFORT = 0.6, 0.1, 0.8
 _FAST_GRAPH_HEAT, _FAST_GRAPH_COLD, _FAST_GRAPH_SHARE = 0.025, 0.005, 0.25
-_LINE_HEAT, _LINE_COLD, _LINE_EFFORT = 0.8, 0.16, 0.5
-_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.06, 0.02, 0.55
+_LINE_HEAT, _LINE_COLD, _LINE_EFFORT = 0.7, 0.2, 0.7
+_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.11, 0.03, 0.62
 _DUE_PRICE = 5.0
 """Of tardiness, against the overrun that a fast run works off."""
 
@@ -48,9 +49,12 @@ class Pursuits:
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
 
-    def punctual(self, work: int, heat: float) -> Steps:
-        """Drive tardiness down, whatever the energy. The more `heat`, the less it keeps of its start."""
+    def punctual(self, work: int, warmth: float) -> Steps:
+        """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""
         time, cap, first = self._units.time, self._shop.goal.max_makespan, members_of(self._archive)[0]
+        self.sequencer.load(0)
+        late = np.count_nonzero(self._table.ready[-1] > self._shop.jobs.due)
+        heat = warmth * min(_LATE_HEAT * np.sqrt(late + 2), _MOST_LATE_HEAT) * self._around(1.2)
         aim = Aim(
             hot=time * heat,
             cold=time * min(_LATE_COLD, heat / 4),
@@ -59,9 +63,8 @@ class Pursuits:
             effort=_LATE_EFFORT,
             tolls=self._tolls.for_time(first.makespan),
             limit=cap,
-            thrift=_TIME_TASTE / _LATE_EFFORT,
+            thrift=_LATE_TASTE / _LATE_EFFORT,
         )
-        self.sequencer.load(0)
         yield from self.sequencer.list_run(aim, work * (1 - _LATE_GRAPH_SHARE))
         work = int(work * _LATE_GRAPH_SHARE)
         if self.sequencer.is_one_queue:
@@ -87,7 +90,7 @@ class Pursuits:
             effort=_FAST_EFFORT,
             tolls=self._tolls.for_time(first.makespan),
             chased=4,
-            thrift=_TIME_TASTE / _FAST_EFFORT,
+            thrift=_FAST_TASTE / _FAST_EFFORT,
             tolerated=first.tardiness,
             ramp=2.0,
         )

@@ -23,10 +23,11 @@ Steps = Iterator[int]
 
 _SHORTEST_STEP, _LONGEST_STEP, _FEWEST_STEPS = 20_000, 2_000_000, 20
 _QUENCH_SHARE, _QUENCH = 0.05, 0.25
-_LEEWAY, _HINDERED_LEEWAY = 6.0, 2.0
+_LEEWAY = 6.0
 """In typical operations."""
 _FIRST_EFFORT = 0.4
 _RAISE, _RELAX, _MOST_RAISE = 1.3, 1.15, 30.0
+"""Of the price of tardiness, after a step that ends with too much of it, and after one that does not."""
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Sequencer:
         self._list = set_apart(new_job_list(shop, self._routes, time, new_rng(seed, 4)))
         graph = new_graph(shop, self._routes, time, new_rng(seed, 5))
         self._graph = set_apart(graph)._replace(tolls=self._routes.tolls)
-        self._graph.run.leeway = time * (_HINDERED_LEEWAY if len(shop.downtime) else _LEEWAY)
+        self._graph.run.leeway = time * _LEEWAY
         self._jobs = self._list.positions.job[:-1].copy()
         self.operations = len(self._routes.operations)
         self.has_choices = len(self._routes.options) > self.operations
