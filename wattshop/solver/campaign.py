@@ -12,8 +12,10 @@ from wattshop.solver.kernels.archive import member
 from wattshop.solver.kernels.local.memetic import improve, offer_stretched
 from wattshop.solver.kernels.local.runs import Island
 from wattshop.solver.kernels.local.walker import Walker
+from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.order_search import OrderSearch
 from wattshop.solver.pursuits import Pursuits
 from wattshop.solver.sequencer import Steps
 
@@ -25,20 +27,35 @@ _GENTLE, _WARMTHS = 0.05, (1.0, 1.0, 0.5, 1.0, 1.6, 0.5)
 """Of the descents in turn. The cooler ones keep the outline of the best schedule."""
 _FILLING_SHARE, _TRADING_SHARE = 0.1, 5.0
 """Of the descent before it. The first grows with every descent that gains nothing."""
-_FIRST_FAST_RUN, _FAST_RUN = 3e8, 10_000
+_FAST_RUN = 25_000
+"""For each operation and job, and for each such run so far."""
 _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
+"""For each operation; later the runs grow, so that about so many take as long as all filling so far."""
 _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
-_ISLAND_STEP = 1_000_000
-_ISLAND_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.6, 0.15, 0.25, 0.1
+_STEP, _FIRST_POLISH = 1_000_000, 50_000_000
+_ISLAND_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
+_LEADER_SHARE = 0.85
 
 _Run = Callable[[], Steps]
 
 
 class Campaign:
-    def __init__(self, shop: Shop, island: Island, guest: Walker, least_tardiness: float, seed: int) -> None:
-        self._shop, self._island, self._guest, self._least_tardiness = shop, island, guest, least_tardiness
-        self._archive = island.archive
+    """`guest` holds the schedules that are not the island's, and `take` brings one in from a sketch."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        island: Island,
+        guest: Walker,
+        take: Callable[[Sketch], None],
+        least_tardiness: float,
+        seed: int,
+    ) -> None:
+        self._shop, self._island, self._guest, self._take = shop, island, guest, take
+        self._archive, self._least_tardiness = island.archive, least_tardiness
         self._pursuits = Pursuits(shop, guest.units, guest.table, island.archive, seed)
+        self._orders = OrderSearch(shop, guest.units, seed)
+        self._fastest: _Run = self._order_step
         self._operations = max(self._pursuits.sequencer.operations, 1)
         self._steps, self._spent, self._budget, self._owed = self._plan(), 0, 0.0, 0
         self._work: Counter[_Run] = Counter()
@@ -46,7 +63,7 @@ class Campaign:
 
     @property
     def evaluations(self) -> int:
-        return self._pursuits.sequencer.evaluations
+        return self._pursuits.sequencer.evaluations + self._orders.evaluations
 
     def dispatch(self, thrift: float) -> None:
         self._pursuits.sequencer.dispatch(thrift)
@@ -105,35 +122,50 @@ class Campaign:
         shares = self._shares()
         run = min(shares, key=lambda each: self._work[each] / shares[each])
         self._runs[run] += 1
+        before = member(self._archive, 0).makespan
         for done in run():
             self._work[run] += done
             yield done
+        if run in (self._fast_run, self._order_step) and member(self._archive, 0).makespan < before:
+            self._fastest = run
 
     def _shares(self) -> dict[_Run, float]:
         if self._shop.goal.trades_tardiness:
             return {self._island_step: _MINOR_SHARE, self._trading_run: 1.0}
-        # Only the island keeps every job as punctual as it is, which is what counts in a late shop.
-        if self._is_late() and self._work[self._island_step] < 50 * _ISLAND_STEP:
+        # A late shop leaves little time for this, and the island is quickest to save energy.
+        if self._is_late() and self._work[self._island_step] < _FIRST_POLISH:
             return {self._island_step: 1.0}
         if not less(self._guest.units.least_energy, member(self._archive, 0).energy):
-            return {self._island_step: _MINOR_SHARE, self._fast_run: 1.0}
+            return {self._island_step: _MINOR_SHARE, **self._fast_shares(1.0)}
         return {
             self._island_step: _ISLAND_SHARE,
-            self._fast_run: _FAST_SHARE,
+            **self._fast_shares(_FAST_SHARE),
             self._frugal_run: _FRUGAL_SHARE,
         }
 
+    def _fast_shares(self, share: float) -> dict[_Run, float]:
+        """Where machines are alike, dispatching an order beats the list. The last to gain gets the most."""
+        if not self._pursuits.sequencer.has_choices:
+            return {self._fast_run: share}
+        return {
+            run: share * (_LEADER_SHARE if run == self._fastest else 1 - _LEADER_SHARE)
+            for run in (self._order_step, self._fast_run)
+        }
+
     def _island_step(self) -> Steps:
-        improve(self._shop, self._island, _ISLAND_STEP)
-        yield _ISLAND_STEP
+        improve(self._shop, self._island, _STEP)
+        yield _STEP
+
+    def _order_step(self) -> Steps:
+        if (sketch := self._orders.advance(_STEP)) is not None:
+            self._take(sketch)
+        yield _STEP
 
     def _fast_run(self) -> Steps:
-        first = min(_FAST_RUN * self._operations * len(self._shop.jobs), _FIRST_FAST_RUN)
-        work = min(first * self._runs[self._fast_run], _LONGEST_RUN)
-        share = self._shares()[self._fast_run]
-        if self._is_late():
-            share *= _FILLING_SHARE
-        yield from self._pursuits.fast(self._fitted(min(work, share * self._budget), 0.9))
+        share = self._shares()[self._fast_run] * (_FILLING_SHARE if self._is_late() else 1.0)
+        work = min(_FAST_RUN * self._operations * len(self._shop.jobs), share * _LONGEST_RUN)
+        work = min(work * self._runs[self._fast_run], share * self._budget, _LONGEST_RUN)
+        yield from self._pursuits.fast(self._fitted(work, 0.9))
         self._stretch()
 
     def _frugal_run(self) -> Steps:

@@ -18,6 +18,7 @@ from wattshop.solver.kernels.placing import Sketch, new_floor, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.plain_campaign import PlainCampaign
 
 _GENERATION_WORK = 4_000_000
@@ -37,9 +38,9 @@ class _Thread:
         self.archive = self._island.archive
         # Schedules from outside get their own walker, as the island's may be in mid-run.
         self._guest = new_walker(shop, units, new_rng(seed, 3))
-        self._floor = new_floor(shop)
+        self._floor, self._spare = new_floor(shop), new_timetable(shop)
         self.campaign = (
-            Campaign(shop, self._island, self._guest, bounds.tardiness, seed)
+            Campaign(shop, self._island, self._guest, self.take, bounds.tardiness, seed)
             if shop.constrained
             else PlainCampaign(shop, self._island, self.take, seed)
         )
@@ -65,7 +66,7 @@ class _Thread:
 
     def learn(self, news: Archive | None) -> None:
         if news is not None:
-            absorb(self._shop, self.archive, news, self._guest.table)
+            absorb(self._shop, self.archive, news, self._spare)
 
     def search(self, generations_left: float) -> None:
         self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)

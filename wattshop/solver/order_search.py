@@ -1,4 +1,4 @@
-"""Searches one order of jobs for the fast end of a plain shop's front, forwards and backwards."""
+"""Searches one order of jobs for the fast end of the front, in the shop as it is and run backwards."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, Shop
 
 _TIME_WEIGHTS = (1.0, 0.0, 2.0, 0.5)
+_TARDINESS_WEIGHTS = (4.0, 1.0, 16.0)
 """Coolings take these weights in turn."""
 _WORK_AN_OPERATION, _GROWTH, _MOST_GROWTHS = 10_000, 1.4, 12
 _EVEN_TURNS, _LEADER_TURNS = 100, 4
@@ -30,12 +31,12 @@ def mirrored(shop: Shop) -> Shop:
 
 
 def first_order(shop: Shop) -> Indices:
-    """Sort by release, then by Palmer's slope: jobs whose work comes late go first."""
+    """Sort by release and due date, then by Palmer's slope: jobs whose work comes late go first."""
     time = np.where(shop.time == INELIGIBLE, NEVER, shop.time)
     shortest = np.minimum.reduceat(time, shop.first_machine[:-1]) % NEVER
     load = shortest / np.diff(shop.first_machine)[:, None]
     slope = (np.linspace(1, -1, len(load))[:, None] * load).sum(axis=0)
-    return np.lexsort((-load.sum(axis=0), slope, shop.jobs.release)).astype(np.uint32)
+    return np.lexsort((-load.sum(axis=0), slope, shop.jobs.due, shop.jobs.release)).astype(np.uint32)
 
 
 class Chain:
@@ -80,6 +81,7 @@ class Chain:
             _WORK_AN_OPERATION * dispatcher.steps.size * _GROWTH ** min(self._coolings, _MOST_GROWTHS)
         )
         state.time_weight = _TIME_WEIGHTS[self._coolings % len(_TIME_WEIGHTS)]
+        state.tardiness_weight = _TARDINESS_WEIGHTS[self._coolings % len(_TARDINESS_WEIGHTS)]
         self._coolings += 1
 
     def _sketch(self, order: Indices) -> Sketch:
@@ -99,6 +101,10 @@ class OrderSearch:
         directions = (False, True) if starts_empty(shop) and len(shop.transport) > 1 else (False,)
         self.chains = [Chain(shop, backwards, units, seed) for backwards in directions]
         self._turn = 0
+
+    @property
+    def evaluations(self) -> int:
+        return sum(chain.evaluations for chain in self.chains)
 
     def advance(self, work: int) -> Sketch | None:
         self._turn += 1

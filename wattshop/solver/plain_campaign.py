@@ -26,7 +26,7 @@ class PlainCampaign:
 
     @property
     def evaluations(self) -> int:
-        return sum(chain.evaluations for chain in self._orders.chains)
+        return self._orders.evaluations
 
     def dispatch(self, thrift: float) -> None:
         self._take(self._orders.chains[0].dispatched(thrift))

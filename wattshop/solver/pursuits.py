@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, members_of
+from wattshop.solver.kernels.jit import Integers
 from wattshop.solver.kernels.local.units import Units
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable
@@ -27,13 +28,14 @@ _CAP_PRICE = 3.0
 _FAST_HEAT, _FAST_COLD, _FAST_EFFORT = 0.6, 0.1, 0.8
 _FAST_GRAPH_HEAT, _FAST_GRAPH_COLD, _FAST_GRAPH_SHARE = 0.025, 0.005, 0.25
 _LINE_HEAT, _LINE_COLD, _LINE_EFFORT = 0.7, 0.2, 0.7
-_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.11, 0.03, 0.62
+_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.1, 0.025, 0.72
 _DUE_PRICE = 5.0
 """Of tardiness, against the overrun that a fast run works off."""
 
 _FRUGAL_HEAT, _FRUGAL_COLD, _FRUGAL_PENALTY = 0.4, 0.04, 0.6
 _FRUGAL_GRAPH_HEAT, _FRUGAL_GRAPH_COLD, _FRUGAL_GRAPH_PENALTY = 0.15, 0.02, 5.0
 _FRUGAL_GRAPH_SHARE, _ANEW_SHARE, _OPTIMISM = 0.33, 0.6, 1.02
+_BEYOND_SHARE, _MEMBER_SHARE, _BEYOND = 0.2, 0.4, 0.25
 
 _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
@@ -119,10 +121,7 @@ class Pursuits:
         """Seek the least energy by some makespan along the front."""
         members, energy, rng = members_of(self._archive), self._units.energy, self._rng
         times = members.makespan
-        anywhere = times[0] + rng.uniform(0, 1.07) ** 2 * (times[-1] - times[0] + self._units.time)
-        limit = int(
-            min(anywhere if rng.random() < 0.5 else rng.choice(times) - 1, self._shop.goal.max_makespan)
-        )
+        limit = min(self._draw_limit(times), self._shop.goal.max_makespan)
         place = max(int(np.searchsorted(times, limit, side="right")) - 1, 0)
         self.sequencer.load(place)
         price = self._price * self._around(2)
@@ -174,6 +173,15 @@ class Pursuits:
         else:
             yield from self.sequencer.list_run(replace(aim, cold=hot / 10), work * 0.6)
             yield from self.sequencer.graph_run(replace(aim, hot=hot / 10), work * 0.4)
+
+    def _draw_limit(self, times: Integers) -> int:
+        draw, reach = self._rng.random(2)
+        if draw < _BEYOND_SHARE:
+            # The next saving may lie a whole night or weekend past the green end.
+            return int(times[-1] * (1 + _BEYOND * reach))
+        if draw < 1 - _MEMBER_SHARE:
+            return int(times[0] + reach**2 * (times[-1] - times[0] + self._units.time))
+        return int(self._rng.choice(times)) - 1
 
     def _slope(self, place: int) -> float:
         """Return the energy that a step of tardiness saves around a member; past the ends, a guess."""

@@ -14,6 +14,8 @@ from wattshop.solver.kernels.timetable import Timetable
 _ROUNDS = 60
 _MOST_JOBS = 400
 """More are sampled."""
+_MOST_CELLS = 400_000
+"""Past this a shop has so many machines that each gets few jobs, and goes without tolls."""
 _FIRST_STEP, _LAST_STEP = 1.0, 0.02
 
 
@@ -25,17 +27,20 @@ class Tolls:
         # By stage, machine of the stage and job, so that all stages are priced at once.
         self._cells = shop.machines.stage, np.arange(len(shop.time)) - shop.first_machine[shop.machines.stage]
         shape = len(shop.transport), self._cells[1].max() + 1, len(shop.jobs[sample])
+        has_choices = (np.add.reduceat(eligible, shop.first_machine[:-1], dtype=int) > 1).any()
+        self._apply = bool(has_choices and np.prod(shape) <= _MOST_CELLS)
+        if not self._apply:
+            return
         self._time, self._energy = np.zeros(shape), np.full(shape, np.inf)
         self._time[self._cells] = (shop.time * eligible)[:, sample]
         self._energy[self._cells] = np.where(eligible, shop.energy, np.inf)[:, sample]
-        self._has_choices = bool((np.add.reduceat(eligible, shop.first_machine[:-1], dtype=int) > 1).any())
         self._scale = len(shop.jobs) / shape[2]
         self._power = shop.energy[eligible].sum() / max(shop.time[eligible].sum(), 1) or 1.0
 
     def for_energy(self, table: Timetable, makespan: int, limit: int) -> Floats:
         """Return energy a step, if by `limit` each stage's machines get as busy as its busiest now is."""
         shop = self._shop
-        if not self._has_choices:
+        if not self._apply:
             return np.zeros(len(shop.time))
         machines, jobs = table.machine[table.machine != NOBODY], np.nonzero(table.machine != NOBODY)[1]
         loads = np.bincount(machines, shop.time[machines, jobs], len(shop.time))
@@ -50,7 +55,7 @@ class Tolls:
 
     def for_time(self, makespan: int) -> Floats:
         """Return weights, 1 on a stage's mean, under which its machines get equal shares of their time."""
-        if not self._has_choices:
+        if not self._apply:
             return np.ones(len(self._shop.time))
         uptime, barred = self._by_stage(self._uptime(makespan)), np.where(self._energy < np.inf, 0, np.inf)
         real = np.zeros(uptime.shape, bool)

@@ -21,8 +21,8 @@ from wattshop.solver.kernels.local.lanes import (
 from wattshop.solver.kernels.local.units import Units
 from wattshop.solver.kernels.placing import Floor, append, new_floor, next_start, open_stage
 from wattshop.solver.kernels.rng import Rng
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
-from wattshop.solver.kernels.timetable import Timetable, new_timetable
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, changeover, machines_of
+from wattshop.solver.kernels.timetable import Timetable, new_timetable, tardiness_of
 
 _MEAN_END_WEIGHT = 0.3
 """The last machines' mean end breaks ties, of which the makespan alone has far too many."""
@@ -35,7 +35,8 @@ class Dispatcher(NamedTuple):
     ----------
     state
         One record: the `work` done and the `budget` of this cooling; `evaluations`; the `cost` and
-        `best_cost`; and the weights that the dispatching rule gives an option's time and energy.
+        `best_cost`; and the weights that the dispatching rule gives an option's time and energy, and the
+        cost gives tardiness.
     job_bits
         The low bits of a key that hold the job; 0 if the shop cannot be dispatched in lanes.
     keys, moves
@@ -67,7 +68,9 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
         and int(time.sum()) < 2 ** (31 - job_bits)
     )
     return Dispatcher(
-        state=records(1, "work budget evaluations", "cost best_cost time_weight energy_weight"),
+        state=records(
+            1, "work budget evaluations", "cost best_cost time_weight energy_weight tardiness_weight"
+        ),
         order=order.copy(),
         best=order.copy(),
         table=new_timetable(shop),
@@ -83,7 +86,7 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
 
 def starts_empty(shop: Shop) -> bool:
     """Whether nothing but the jobs' routes bounds their times, so that the shop can also run backwards."""
-    return not (shop.jobs.release.any() or shop.machines.opens.any())
+    return not (shop.constrained or shop.jobs.release.any() or shop.machines.opens.any())
 
 
 @kernel
@@ -106,8 +109,13 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
             for machine in range(first, last):
                 time = shop.time[machine, job]
                 if time != INELIGIBLE:
-                    price = next_start(shop, floor, machine, job, ready) + time + state.time_weight * time
-                    price += state.energy_weight * shop.energy[machine, job]
+                    setup, setup_energy = changeover(shop, machine, floor.last[machine], job)
+                    price = (
+                        next_start(shop, floor, machine, job, ready)
+                        + time
+                        + state.time_weight * (setup + time)
+                    )
+                    price += state.energy_weight * (shop.energy[machine, job] + setup_energy)
                     if (price, floor.free[machine]) < least:
                         chosen, least = machine, (price, floor.free[machine])
             if chosen != NOBODY:
@@ -116,8 +124,14 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
         for machine in range(first, last):
             makespan = max(makespan, floor.free[machine] if table.length[machine] > 0 else 0)
             mean_end += floor.free[machine] / (last - first)
-    state.work += (len(shop.time) + 2 * len(shop.transport)) * len(order) * 5 // 4 + 16
-    return makespan + _MEAN_END_WEIGHT * (mean_end - makespan)
+    state.work += (len(shop.time) + 2 * len(shop.transport)) * len(order) * (
+        5 + 2 * shop.constrained
+    ) // 4 + 16
+    return (
+        makespan
+        + _MEAN_END_WEIGHT * (mean_end - makespan)
+        + state.tardiness_weight * tardiness_of(shop, table)
+    )
 
 
 @inline

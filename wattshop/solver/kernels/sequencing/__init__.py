@@ -3,4 +3,5 @@
 Both anneal towards an `aim` over the shop's `routes`, and re-time only what a move changes. `list_moves`
 works on a `job_list`, in which a job keeps its place at every stage; it finds a schedule's outline fast.
 `graph_moves` works on the `graph` of the machines' queues, in which any operation may pass any other.
+`wattshop.solver.sequencer` cools them, and `wattshop.solver.pursuits` says what for.
 """

@@ -184,11 +184,17 @@ def _set_end(graph: Graph, operation: int, end: int) -> None:
 
 
 @inline
-def propagate(shop: Shop, graph: Graph, leeway: float) -> bool:
-    """Re-time what the edits touch. Give up once an operation ends more than `leeway` past its `latest`."""
+def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> bool:
+    """Re-time what the edits touch. Give up once an operation ends more than `leeway` past its `latest`.
+
+    After the last edit, `latest` still holds as it did before the move, and `later_leeway` applies.
+    """
     run, state, nodes, count = graph.run[0], graph.state[0], graph.nodes, len(graph.by_time)
+    edited_until = 0
     for edit in graph.edits[: state.edits]:
-        for operation in (edit.node, nodes[unsigned(edit.node)].after, nodes[unsigned(edit.before)].after):
+        node = nodes[unsigned(edit.node)]
+        edited_until = max(edited_until, node.end, nodes[unsigned(node.before)].end)
+        for operation in (edit.node, node.after, nodes[unsigned(edit.before)].after):
             if operation < count:
                 _mark(graph, operation)
     changes, visits, fits = 0, 0, True
@@ -205,7 +211,9 @@ def propagate(shop: Shop, graph: Graph, leeway: float) -> bool:
             if fits:
                 length = node.setup + node.time
                 free = earliest_fit(shop, machine, max(free, node.ready - node.setup), length) + length
-                fits = free - node.latest <= leeway
+                fits = free - max(node.latest, node.end) <= (
+                    later_leeway if node.end > edited_until else leeway
+                )
                 moved = fits and free != node.end
             if moved:
                 change = graph.changes[unsigned(changes)]

@@ -218,7 +218,15 @@ def anneal_graph(
         run.evaluations += 1
         room = ceiling - cost_of(run, Totals(0.0, 0.0, state.energy, state.effort))
         leeway = min(room / min(run.tardiness, run.overrun), run.leeway)
-        if room >= 0 and propagate(shop, graph, leeway) and cost_of(run, totals_of(graph)) <= ceiling:
+        later_leeway = leeway
+        if state.tardiness == 0:
+            # With no tardiness to win back, a job that ends later must be paid for by this move's savings.
+            later_leeway = min(max(room / run.overrun - state.overrun, 0.0), leeway)
+        if (
+            room >= 0
+            and propagate(shop, graph, leeway, later_leeway)
+            and cost_of(run, totals_of(graph)) <= ceiling
+        ):
             unseen = True
         else:
             undo(shop, graph, totals)
