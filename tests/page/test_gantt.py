@@ -120,8 +120,8 @@ def test_the_wheel_zooms_only_with_control(page):
     page.locator("#gantt-chart").hover()
     before = page.evaluate("scrollY")
 
-    page.mouse.wheel(0, 40)
-    page.wait_for_function("before => scrollY > before", arg=before)
+    page.mouse.wheel(0, -40)
+    page.wait_for_function("before => scrollY < before", arg=before)
     assert "from=" not in page.url
 
     page.locator("#gantt-chart").hover()

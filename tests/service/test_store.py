@@ -1,5 +1,6 @@
 import base64
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,22 @@ from tests.service.bodies import example
 from wattshop.model import Bounds, Plan, Point, Progress
 from worker.checkpoints import Checkpoints
 
-SAMPLE = json.loads(Path(__file__).with_name("format_1.json").read_text())
+SAMPLES = {
+    version: json.loads(Path(__file__).with_name(f"format_{version}.json").read_text()) for version in (1, 2)
+}
+
+
+def restore(client, sample):
+    for command in sample["commands"]:
+        words = [base64.b64decode(word["base64"]) if isinstance(word, dict) else word for word in command]
+        client.execute_command(*words)
+
+
+def holds(answer, expected):
+    """Tell whether an answer has all that it had, whatever fields it has gained."""
+    if isinstance(expected, dict):
+        return all(key in answer and holds(answer[key], value) for key, value in expected.items())
+    return answer == expected
 
 
 def test_a_plan_comes_back_as_it_was_stored():
@@ -26,17 +42,36 @@ def test_a_plan_comes_back_as_it_was_stored():
     assert unpack_plan(pack_plan(plan)).id == plan.id
 
 
-def test_data_stored_in_format_version_1_is_still_served_and_solved(start_service, valkey):
-    """The sample holds a finished job and one that was killed in mid-solve. Never write it anew."""
-    for command in SAMPLE["commands"]:
-        words = [base64.b64decode(word["base64"]) if isinstance(word, dict) else word for word in command]
-        valkey.client.execute_command(*words)
+@pytest.mark.parametrize("version", SAMPLES)
+def test_data_stored_in_each_format_version_is_still_served_and_solved(start_service, valkey, version):
+    """A sample holds a finished job and one that was killed in mid-solve. Never write one anew."""
+    sample = SAMPLES[version]
+    restore(valkey.client, sample)
     service = start_service(redis_url=valkey.url, retention_days=100_000, lease_seconds=3)
 
-    for path, expected in SAMPLE["answers"].items():
-        assert service.get(path).items() >= expected.items()
-    job = service.wait(SAMPLE["interrupted"])
+    for path, expected in sample["answers"].items():
+        assert holds(service.get(path), expected), path
+    job = service.wait(sample["interrupted"])
     assert (job["status"], job["attempts"]) == ("finished", 2)
+    assert (service.front(job["id"])["baseline"] is None) == (version == 1)
+
+
+def test_a_job_of_version_1_gains_no_setting_that_its_release_would_refuse(store, valkey):
+    restore(valkey.client, SAMPLES[1])
+    key = f"wattshop:job:{SAMPLES[1]['interrupted']}"
+    before = json.loads(valkey.client.get(key))
+    Attempt(store, before["ticket"]).release()
+    after = json.loads(valkey.client.get(key))
+    assert (after["format"], after["status"], after["settings"]) == (1, "queued", before["settings"])
+
+
+def test_a_retry_is_known_again_across_the_upgrade_from_version_1():
+    job = {"id": "A", "options": [{"machine": "a", "time": 2, "power": 1}], "due": 5}
+    body = {"instance": {"stages": [{"id": "S", "machines": [{"id": "a"}]}], "jobs": [job]}}
+    in_version_1 = "8eca17461dfc46af2f7ce81f9da66adf45f31acb77888ea14554a6c82d3872ab"
+    assert read_submission(json.dumps(body).encode(), Limits()).fingerprint == in_version_1
+    job["tardiness_weight"] = 2
+    assert read_submission(json.dumps(body).encode(), Limits()).fingerprint != in_version_1
 
 
 @pytest.fixture
@@ -82,7 +117,8 @@ def test_an_attempt_that_has_lost_its_job_can_write_nothing(store, attempt, valk
 
 def test_checkpoints_of_a_large_shop_keep_only_the_latest_replaced_plans(store, attempt):
     attempt.start("worker", 1)
-    checkpoints = Checkpoints(attempt, Counters(elapsed=10), Bounds(makespan=0, energy=0), drafts=[])
+    show = partial(store.front(attempt.job_id).with_points, warnings=[])
+    checkpoints = Checkpoints(attempt, Counters(elapsed=10), show, drafts=[])
     zeros = np.zeros(1_000_000, np.int32)
     points = [Point(5 - k, 1, 0, Plan(zeros, zeros, np.full(len(zeros), k))) for k in range(5)]
     for k, point in enumerate(points):

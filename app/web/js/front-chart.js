@@ -67,7 +67,7 @@ function namedDots({ points, named }) {
       formatter: capital(shown.axis.name(name)),
       color: cssValue(name),
       fontWeight: "bold",
-      position: { fastest: [19, -11], balanced: [15, -17], greenest: [-22, -21] }[name],
+      position: { fastest: [19, -2], balanced: [15, -17], greenest: [-22, -21] }[name],
     },
   }));
 }
