@@ -13,6 +13,7 @@ from benchmarks.data import Json
 from benchmarks.solvers import Outcome, schedules_of
 from wattshop.judge import Judge
 from wattshop.model import Instance, Schedule, Settings, parse
+from wattshop.model.fields import TICKS
 
 _NEVER = 10**7
 
@@ -43,7 +44,7 @@ def _model(shop: Instance) -> tuple[Model, list[tuple[str, str]]]:
     """Return the model, and the job and machine of each of its modes."""
     model, modes = Model(), []
     machines = {
-        each.id: model.add_machine([(int(down.start), int(down.end)) for down in each.downtime])
+        each.id: model.add_machine([(start // TICKS, end // TICKS) for start, end in shop.stoppages(each)])
         for each in shop.machines
     }
     visitors: dict[str, list] = {name: [] for name in machines}

@@ -8,6 +8,8 @@ from collections import Counter
 from collections.abc import Callable
 from itertools import count
 
+import numpy as np
+
 from wattshop.solver.kernels.archive import member
 from wattshop.solver.kernels.local.memetic import improve, offer_stretched
 from wattshop.solver.kernels.local.runs import Island
@@ -25,9 +27,10 @@ _FIRST_DESCENT, _GROWTH, _DEEPEST_DESCENT = 12_000, 2.5, 40_000
 """For each operation; the deepest also for each job."""
 _GENTLE, _WARMTHS = 0.05, (1.0, 1.0, 0.5, 1.0, 1.6, 0.5)
 """Of the descents in turn. The cooler ones keep the outline of the best schedule."""
+_BURST, _BURST_WARMTHS = 30, (0.2, 8.0)
 _FILLING_SHARE, _TRADING_SHARE = 0.1, 5.0
 """Of the descent before it. The first grows with every descent that gains nothing."""
-_FAST_RUN = 25_000
+_FAST_RUN, _LINE_RUN = 25_000, 3000
 """For each operation and job, and for each such run so far."""
 _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
 """For each operation; later the runs grow, so that about so many take as long as all filling so far."""
@@ -35,6 +38,8 @@ _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
 _STEP, _FIRST_POLISH = 1_000_000, 50_000_000
 _ISLAND_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
 _LEADER_SHARE = 0.85
+_SMALL_LINE = 30
+"""Up to so many jobs, the island shortens a line as well as the fast runs do."""
 
 _Run = Callable[[], Steps]
 
@@ -86,7 +91,10 @@ class Campaign:
         for descent in count():
             before, work = self._standing(), self._fitted(wanted, 0.3 if trades else 1 - _FILLING_SHARE)
             if self._is_late() and (descent == 0 or work > wanted / 8):
-                yield from self._descend(work, _WARMTHS[descent % len(_WARMTHS)])
+                if failures and descent % 2 and self._pursuits.sequencer.is_one_queue and not trades:
+                    yield from self._burst(work)
+                else:
+                    yield from self._descend(work, _WARMTHS[descent % len(_WARMTHS)])
                 deepest = _DEEPEST_DESCENT * self._operations * len(self._shop.jobs)
                 wanted = min(wanted * _GROWTH, deepest, _LONGEST_RUN)
             failures = 0 if self._standing() < before else failures + 1
@@ -117,6 +125,12 @@ class Campaign:
                 break
         self._stretch()
 
+    def _burst(self, work: int) -> Steps:
+        """Make many short descents. On one machine, the long ones all end in the same broad valley."""
+        for warmth in np.geomspace(*_BURST_WARMTHS, _BURST):
+            if self._is_late():
+                yield from self._descend(work // _BURST, warmth)
+
     def _fill(self) -> Steps:
         """Make the kind of run that is furthest behind its share."""
         shares = self._shares()
@@ -136,7 +150,8 @@ class Campaign:
         if self._is_late() and self._work[self._island_step] < _FIRST_POLISH:
             return {self._island_step: 1.0}
         if not less(self._guest.units.least_energy, member(self._archive, 0).energy):
-            return {self._island_step: _MINOR_SHARE, **self._fast_shares(1.0)}
+            island = min(_SMALL_LINE / len(self._shop.jobs), 1.0) if self._pursuits.is_line else _MINOR_SHARE
+            return {self._island_step: island, **self._fast_shares(1.0)}
         return {
             self._island_step: _ISLAND_SHARE,
             **self._fast_shares(_FAST_SHARE),
@@ -163,7 +178,8 @@ class Campaign:
 
     def _fast_run(self) -> Steps:
         share = self._shares()[self._fast_run] * (_FILLING_SHARE if self._is_late() else 1.0)
-        work = min(_FAST_RUN * self._operations * len(self._shop.jobs), share * _LONGEST_RUN)
+        length = _LINE_RUN if self._pursuits.is_line else _FAST_RUN
+        work = min(length * self._operations * len(self._shop.jobs), share * _LONGEST_RUN)
         work = min(work * self._runs[self._fast_run], share * self._budget, _LONGEST_RUN)
         yield from self._pursuits.fast(self._fitted(work, 0.9))
         self._stretch()

@@ -28,7 +28,8 @@ _CAP_PRICE = 3.0
 _FAST_HEAT, _FAST_COLD, _FAST_EFFORT = 0.6, 0.1, 0.8
 _FAST_GRAPH_HEAT, _FAST_GRAPH_COLD, _FAST_GRAPH_SHARE = 0.025, 0.005, 0.25
 _LINE_HEAT, _LINE_COLD, _LINE_EFFORT = 0.7, 0.2, 0.7
-_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.1, 0.025, 0.72
+_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.15, 0.025, 0.72
+_MELTING_JOBS = 100
 _DUE_PRICE = 5.0
 """Of tardiness, against the overrun that a fast run works off."""
 
@@ -50,6 +51,7 @@ class Pursuits:
         self._tolls = Tolls(shop)
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
+        self.is_line = not (self.sequencer.has_choices or len(shop.downtime))
 
     def punctual(self, work: int, warmth: float) -> Steps:
         """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""
@@ -97,7 +99,7 @@ class Pursuits:
             ramp=2.0,
         )
         self.sequencer.load(0)
-        if not (self.sequencer.has_choices or len(self._shop.downtime)):
+        if self.is_line:
             yield from self._fast_line(aim, work)
             return
         yield from self.sequencer.list_run(aim, work * (1 - _FAST_GRAPH_SHARE))
@@ -112,7 +114,11 @@ class Pursuits:
         aim = replace(aim, effort=_LINE_EFFORT / len(self._shop.transport), ramp=1.0)
         coarse = replace(aim, hot=unit * _LINE_HEAT * self._around(1.3), cold=unit * _LINE_COLD, chased=2)
         yield from self.sequencer.list_run(coarse, work * (1 - _LINE_GRAPH_SHARE))
-        fine = replace(aim, hot=unit * _LINE_GRAPH_HEAT * self._around(1.5), cold=unit * _LINE_GRAPH_COLD)
+        # With few jobs, the best schedules lie far from every list, and the queues must melt to get there.
+        unit *= max(_MELTING_JOBS / len(self._shop.jobs), 1.0) ** self._rng.random()
+        fine = replace(
+            aim, hot=unit * _LINE_GRAPH_HEAT * self._around(1.5), cold=unit * _LINE_GRAPH_COLD, chased=5
+        )
         yield from self.sequencer.graph_run(fine, work * _LINE_GRAPH_SHARE * 0.6)
         self.sequencer.load(0)
         yield from self.sequencer.graph_run(fine, work * _LINE_GRAPH_SHARE * 0.4)
