@@ -28,7 +28,14 @@ class PyJobShop:
         points = [judge.baseline(Settings()).point]
         start = _solution(model, modes, judge.schedule(points[0].plan))
         result = model.solve(
-            time_limit=seconds, display=False, num_workers=threads, initial_solution=start, random_seed=seed
+            time_limit=seconds,
+            display=False,
+            num_workers=threads,
+            initial_solution=start,
+            random_seed=seed,
+            # On one core, CP-SAT's default search never gets past the starting solution.
+            use_lns_only=True,
+            interleave_search=True,
         )
         if result.best.tasks:
             operations = [
