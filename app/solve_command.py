@@ -182,7 +182,7 @@ def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
     # Imported here, since the API process shares this command line and must not load numba.
     from wattshop import solver
 
-    message = "Loading the solver. On a first run that means compiling it, which takes a minute or two."
+    message = "Loading the solver. On a first run that means compiling it, which takes a few minutes."
     notice = threading.Timer(_COMPILE_NOTICE_AFTER, click.echo, [message], {"err": True})
     if not quiet:
         notice.start()
