@@ -26,7 +26,7 @@ from rq.utils import now
 from rq.worker import WorkerStatus
 
 from app.config import Config, usable_cores
-from app.processes import describe_exit, die_with_parent, give_way
+from app.launch.processes import describe_exit, die_with_parent, give_way
 from app.store import Attempt, AttemptLostError, JobStore, Sweeper, connect
 from worker.patience import patiently
 from worker.solving import HANDED_BACK

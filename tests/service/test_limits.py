@@ -2,9 +2,9 @@ import json
 
 import pytest
 
+from app.api.intake import read_submission
+from app.api.limits import check_instance
 from app.config import Limits
-from app.intake import read_submission
-from app.limits import check_instance
 from tests.service.bodies import example
 from wattshop.model import InputError
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from app.api.intake import read_submission
 from app.config import Limits
-from app.intake import read_submission
 from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_plan
 from app.store.codec import pack_plan
 from tests.service.bodies import example

@@ -17,8 +17,8 @@ from redis import RedisError
 from redis.client import Pipeline
 from standardwebhooks import Webhook
 
+from app.api.schemas import JobState
 from app.config import Config, variable
-from app.schemas import JobState
 from app.store import JobStore, SolveJob
 from app.store.records import now
 from wattshop.model import Fault, InputError

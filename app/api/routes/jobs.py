@@ -12,8 +12,7 @@ from fastapi.routing import APIRoute
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
-from app.config import variable
-from app.deps import (
+from app.api.deps import (
     Body,
     Configured,
     Offloaded,
@@ -25,12 +24,13 @@ from app.deps import (
     owned_job,
     services,
 )
-from app.intake import JobRequest, read_submission
-from app.openapi import JOB_EXAMPLE, json_body
-from app.problems import Kind, ProblemError
-from app.schemas import JobList, JobState
+from app.api.intake import JobRequest, read_submission
+from app.api.openapi import JOB_EXAMPLE, json_body
+from app.api.problems import Kind, ProblemError
+from app.api.schemas import JobList, JobState
+from app.api.webhooks import check_webhook
+from app.config import variable
 from app.store import IdempotencyError, QueueFullError, Status
-from app.webhooks import check_webhook
 from wattshop.model import Fault
 
 log = logging.getLogger(__name__)

@@ -9,16 +9,16 @@ from importlib.metadata import version
 from fastapi import Depends, FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app.access import Gate
+from app.api.access import Gate
+from app.api.deps import Services, authenticate
+from app.api.housekeeping import keep_house
+from app.api.offload import Offload
+from app.api.openapi import PROBLEMS, add_schemas
+from app.api.problems import handle_problems
+from app.api.routes import evaluate, health, jobs, page, results, tables
+from app.api.webhooks import Courier
 from app.config import Config
-from app.deps import Services, authenticate
-from app.housekeeping import keep_house
-from app.offload import Offload
-from app.openapi import PROBLEMS, add_schemas
-from app.problems import handle_problems
-from app.routes import evaluate, health, jobs, page, results, tables
 from app.store import JobStore, Poller
-from app.webhooks import Courier
 
 _DESCRIPTION = """
 Plans a hybrid flow shop for both time and energy. Post a shop to `/jobs`, poll the job until it has

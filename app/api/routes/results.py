@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Path, Response
 
-from app.deps import Offloaded, OwnedJob, Store, no_such_job
-from app.downloads import documented, download
-from app.problems import Kind, ProblemError
-from app.rendering import ChartFormat, TableFormat, render_gantt, render_schedule
-from app.schemas import ParetoFront
+from app.api.deps import Offloaded, OwnedJob, Store, no_such_job
+from app.api.downloads import documented, download
+from app.api.problems import Kind, ProblemError
+from app.api.rendering import ChartFormat, TableFormat, render_gantt, render_schedule
+from app.api.schemas import ParetoFront
 from app.store import SolveJob
 from app.store.codec import unpack
 from wattshop.formats import write_front

@@ -2,22 +2,15 @@
 
 import hashlib
 import hmac
-import ipaddress
 from contextlib import suppress
 from urllib.parse import urlsplit
 
 from fastapi import Request
 
-from app.config import Config, variable
-from app.problems import Kind, ProblemError
+from app.api.problems import Kind, ProblemError
+from app.config import Config, is_loopback, variable
 
 ANONYMOUS = "anonymous"
-
-
-def is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ipaddress.ip_address(host).is_loopback
-    return host == "localhost"
 
 
 def _digest(key: str) -> str:

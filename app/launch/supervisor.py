@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from app.processes import describe_exit, die_with_parent
+from app.launch.processes import describe_exit, die_with_parent
 
 log = logging.getLogger(__name__)
 

@@ -5,7 +5,7 @@ import sys
 
 import uvicorn
 
-from app.api import create_app
+from app.api.application import create_app
 from app.config import Config
 from app.logs import configure_logging
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from app.processes import die_with_parent, give_way
+from app.launch.processes import die_with_parent, give_way
 
 
 def _outcome(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, Exception | None]:
@@ -26,7 +26,7 @@ def main() -> None:
     descriptor, parent = map(int, sys.argv[1:])
     die_with_parent(parent)
     # Now, rather than while the first request waits.
-    for module in ("app.intake", "app.rendering"):
+    for module in ("app.api.intake", "app.api.rendering"):
         importlib.import_module(module)
     give_way()
     # Reading a large shop makes millions of objects and no garbage, so collect seldom.

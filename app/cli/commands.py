@@ -7,11 +7,11 @@ from collections.abc import Mapping
 import click
 from pydantic import ValidationError
 
+from app.cli.solve import solve, template
 from app.config import PREFIX, Config, known_variables, variable
+from app.launch.processes import python_module
+from app.launch.supervisor import StartupError
 from app.logs import configure_logging
-from app.processes import python_module
-from app.solve_command import solve, template
-from app.supervisor import StartupError
 from wattshop.model.fields import nearest
 
 log = logging.getLogger(__name__)
@@ -40,7 +40,7 @@ main.add_command(template)
 def serve(**options: object) -> None:
     """Run the API, the planner's page and workers."""
     # Imported here to keep `wattshop solve` and `--help` quick.
-    from app.serve import run_service
+    from app.launch.serve import run_service
 
     try:
         run_service(_configure(options))

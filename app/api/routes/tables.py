@@ -5,11 +5,11 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Response
 from pydantic import BaseModel, Field
 
+from app.api.deps import Body, Configured, Offloaded
+from app.api.downloads import documented, download
+from app.api.limits import check_instance, check_magnitudes
+from app.api.problems import Kind, ProblemError
 from app.config import Limits, variable
-from app.deps import Body, Configured, Offloaded
-from app.downloads import documented, download
-from app.limits import check_instance, check_magnitudes
-from app.problems import Kind, ProblemError
 from wattshop.formats import ReadLimits, ReadOptions, TooLargeError, read_file, write_template
 from wattshop.model import Instance, Settings
 

@@ -6,8 +6,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app.intake import EvaluationRequest, JobRequest
-from app.problems import MEDIA_TYPE, Problem
+from app.api.intake import EvaluationRequest, JobRequest
+from app.api.problems import MEDIA_TYPE, Problem
 
 _REFERENCE = "#/components/schemas/{model}"
 

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, Field
 
-from app.problems import Kind, Problem
+from app.api.problems import Kind, Problem
 from app.store import (
     BaselinePoint,
     Counters,

@@ -9,10 +9,10 @@ from fastapi.security import HTTPBearer
 from fastapi.security.utils import get_authorization_scheme_param
 from starlette.requests import ClientDisconnect
 
-from app.access import Gate
+from app.api.access import Gate
+from app.api.offload import Offload
+from app.api.problems import Kind, ProblemError
 from app.config import Config, variable
-from app.offload import Offload
-from app.problems import Kind, ProblemError
 from app.store import JobStore, Poller, SolveJob
 
 

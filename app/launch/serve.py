@@ -6,11 +6,10 @@ import os
 import socket
 from contextlib import ExitStack
 
-from app.access import is_loopback
-from app.config import Config, usable_cores, variable
-from app.embedded import embedded_server
-from app.processes import python_module
-from app.supervisor import Child, StartupError, Supervisor, stop
+from app.config import Config, is_loopback, usable_cores, variable
+from app.launch.embedded import embedded_server
+from app.launch.processes import python_module
+from app.launch.supervisor import Child, StartupError, Supervisor, stop
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +31,7 @@ def run_service(config: Config) -> None:
         environment = {**os.environ, variable("redis_url"): url, variable("threads"): str(threads)}
         descriptor = listener.fileno()
         children = [
-            Child("api", [*python_module("app.server"), str(descriptor)], environment, files=[descriptor]),
+            Child("api", [*python_module("app.api"), str(descriptor)], environment, files=[descriptor]),
             *(Child(f"worker-{n + 1}", python_module("worker"), environment) for n in range(config.workers)),
         ]
         stack.callback(stop, children)

@@ -15,8 +15,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from queue import SimpleQueue
 from typing import Any, TypeVar, TypeVarTuple
 
-from app.problems import Kind, ProblemError
-from app.processes import python_module
+from app.api.problems import Kind, ProblemError
+from app.launch.processes import python_module
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +31,7 @@ class _PoolProcess:
     def start(self) -> None:
         self._socket, theirs = socket.socketpair()
         with theirs:
-            command = [*python_module("app.pool_process"), str(theirs.fileno()), str(os.getpid())]
+            command = [*python_module("app.api.pool_process"), str(theirs.fileno()), str(os.getpid())]
             self._process = subprocess.Popen(command, pass_fds=[theirs.fileno()])
 
     def call(self, task: object) -> Any:

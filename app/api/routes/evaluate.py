@@ -2,9 +2,9 @@
 
 from fastapi import APIRouter, Response
 
-from app.deps import Body, Configured, Offloaded
-from app.intake import EvaluationRequest, evaluate
-from app.openapi import EVALUATION_EXAMPLE, json_body
+from app.api.deps import Body, Configured, Offloaded
+from app.api.intake import EvaluationRequest, evaluate
+from app.api.openapi import EVALUATION_EXAMPLE, json_body
 from wattshop.model import Evaluation
 
 router = APIRouter(tags=["evaluate"])

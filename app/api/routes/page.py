@@ -7,7 +7,7 @@ from fastapi.staticfiles import StaticFiles
 
 router = APIRouter(include_in_schema=False)
 
-_files = StaticFiles(directory=Path(__file__).parent.parent / "web")
+_files = StaticFiles(directory=Path(__file__).parents[2] / "web")
 
 _HEADERS = {
     "Content-Security-Policy": (

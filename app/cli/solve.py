@@ -13,8 +13,8 @@ import click
 from pydantic import BaseModel
 from tqdm import tqdm
 
+from app.cli.output import front_json, front_table, table_format, write_files
 from app.config import usable_cores, variable
-from app.solve_output import front_json, front_table, table_format, write_files
 from wattshop.formats import (
     ReadOptions,
     decode_json,

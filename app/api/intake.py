@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
+from app.api.limits import check_magnitudes, check_request, check_settings
 from app.config import Limits
-from app.limits import check_magnitudes, check_request, check_settings
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
 from app.store.codec import pack_instance, pack_plan, pack_settings
 from app.store.records import unused_additions

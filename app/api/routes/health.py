@@ -4,9 +4,9 @@ from fastapi import APIRouter, Depends, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
-from app.deps import Offloaded, Store, authenticate
-from app.metrics import StoreCollector
-from app.schemas import Health, Readiness
+from app.api.deps import Offloaded, Store, authenticate
+from app.api.metrics import StoreCollector
+from app.api.schemas import Health, Readiness
 
 router = APIRouter(tags=["operations"])
 

@@ -1,0 +1,1 @@
+"""The HTTP process: routes, access, intake, problems, its process pool, and webhooks."""

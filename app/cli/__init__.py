@@ -1,0 +1,5 @@
+"""The `wattshop` command and its output."""
+
+from app.cli.commands import main
+
+__all__ = ["main"]

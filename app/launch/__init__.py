@@ -1,0 +1,1 @@
+"""`wattshop serve`: the supervisor and the embedded server."""
