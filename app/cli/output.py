@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from wattshop.formats import write_front, write_gantt, write_schedule
-from wattshop.formats.plans import TableFormat, point_names
+from wattshop.formats.write.plans import TableFormat, point_names
 from wattshop.judge import Judge
 from wattshop.model import Baseline, Front, Instance, Point
 from wattshop.model.front import named_points

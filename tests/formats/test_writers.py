@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from tests.formats.files import read
 from wattshop.formats import read_file, write_front, write_gantt, write_schedule, write_template
-from wattshop.formats.time_axis import ticks
+from wattshop.formats.write.time_axis import ticks
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
 from wattshop.model.schedule import GivenOperation

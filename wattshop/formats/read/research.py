@@ -7,8 +7,8 @@ With both counts on the first line, a row of times is a stage; with a line for e
 import re
 from typing import Any, NamedTuple
 
-from wattshop.formats.errors import refused, shown
-from wattshop.formats.options import Layout, ReadLimits
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.options import Layout, ReadLimits
 from wattshop.model.fields import LATEST_TIME
 
 _OPENING = re.compile(r"\s*+\d++\s++\d++\s++\d++(?:\s|$)")

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
-from wattshop.formats.errors import shown
+from wattshop.formats.read.errors import shown
 
 DecimalMark = Literal["point", "comma"]
 

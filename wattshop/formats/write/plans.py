@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
-from wattshop.formats.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
 from wattshop.model import Schedule
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives, named_points
 from wattshop.model.schedule import JobEnd

@@ -7,16 +7,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from wattshop.formats.cells import Cells
-from wattshop.formats.csv_reader import find_separator, read_csv
-from wattshop.formats.encodings import decode_text
-from wattshop.formats.errors import malformed, refused, shown
-from wattshop.formats.options import ReadLimits, ReadOptions
-from wattshop.formats.research import is_research, research_document
-from wattshop.formats.sheets import JOBS, Table
-from wattshop.formats.shop_tables import locate, shop_document
-from wattshop.formats.strict_json import decode_json, parse_json
-from wattshop.formats.xlsx_reader import read_xlsx
+from wattshop.formats.read.cells import Cells
+from wattshop.formats.read.csv_reader import find_separator, read_csv
+from wattshop.formats.read.encodings import decode_text
+from wattshop.formats.read.errors import malformed, refused, shown
+from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.research import is_research, research_document
+from wattshop.formats.read.sheets import JOBS, Table
+from wattshop.formats.read.shop_tables import locate, shop_document
+from wattshop.formats.read.strict_json import decode_json, parse_json
+from wattshop.formats.read.xlsx_reader import read_xlsx
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Input, Text

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from openpyxl.utils import get_column_letter
 
-from wattshop.formats.errors import refused, shown
+from wattshop.formats.read.errors import refused, shown
 
 MOST_COLUMNS = 256
 HEADER_SEARCH = 50

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
-from wattshop.formats.errors import TooLargeError, malformed
+from wattshop.formats.read.errors import TooLargeError, malformed
 from wattshop.model import Fault
 
 _CHUNK = 2**16

@@ -7,7 +7,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
-from wattshop.formats.errors import malformed
+from wattshop.formats.read.errors import malformed
 from wattshop.model import Fault, InputError
 from wattshop.model.faults import names_along, pointer
 from wattshop.model.fields import Place

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from wattshop.formats.errors import malformed, refused
-from wattshop.formats.sheets import JOBS, MOST_COLUMNS, Cell, Row, Table, best_header, clean
+from wattshop.formats.read.errors import malformed, refused
+from wattshop.formats.read.sheets import JOBS, MOST_COLUMNS, Cell, Row, Table, best_header, clean
 from wattshop.model.faults import MOST_FAULTS
 
 _SEPARATORS = ",;\t|"

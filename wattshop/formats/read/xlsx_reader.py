@@ -15,9 +15,9 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelt
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
-from wattshop.formats.errors import refused, shown
-from wattshop.formats.options import ReadLimits
-from wattshop.formats.sheets import (
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.options import ReadLimits
+from wattshop.formats.read.sheets import (
     DOWNTIME,
     JOBS,
     MACHINES,
@@ -33,7 +33,7 @@ from wattshop.formats.sheets import (
     fold,
     named_columns,
 )
-from wattshop.formats.xlsx_archive import Archive, damaged
+from wattshop.formats.read.xlsx_archive import Archive, damaged
 from wattshop.model import InputError
 
 _MOST_SHEETS = 100

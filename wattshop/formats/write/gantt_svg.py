@@ -7,7 +7,7 @@ from itertools import groupby
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from wattshop.formats.time_axis import ticks
+from wattshop.formats.write.time_axis import ticks
 from wattshop.model import Gantt, Instance
 from wattshop.model.fields import TICKS
 from wattshop.model.schedule import GanttRow, Period, Segment

@@ -1,7 +1,7 @@
 """A small filled-in shop for planners to overwrite. It is in minutes, kW and kWh."""
 
-from wattshop.formats.plans import TableFormat
-from wattshop.formats.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.formats.write.plans import TableFormat
+from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
 
 # Stage, standby power, switch energy.
 _MACHINES = {

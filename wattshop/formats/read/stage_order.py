@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from wattshop.formats.errors import refused, shown
-from wattshop.formats.sheets import Row, Table, clean
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.sheets import Row, Table, clean
 
 Route = dict[str, Row]
 """The stages that a job visits, in the order of its rows, each with its first row."""

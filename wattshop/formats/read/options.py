@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
-from wattshop.formats.dates import DateOrder, in_zone
-from wattshop.formats.numbers import DecimalMark
+from wattshop.formats.read.dates import DateOrder, in_zone
+from wattshop.formats.read.numbers import DecimalMark
 from wattshop.model.fields import Id, Input, Text, TimeZone, refuse
 
 TimeUnit = Literal["second", "minute", "hour"]

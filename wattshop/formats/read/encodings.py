@@ -10,7 +10,7 @@ import json
 import re
 import unicodedata
 
-from wattshop.formats.errors import malformed, refused, shown
+from wattshop.formats.read.errors import malformed, refused, shown
 
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")

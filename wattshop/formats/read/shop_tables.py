@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from wattshop.formats.cells import MOMENTS, Cells, Value
-from wattshop.formats.errors import refused, shown
-from wattshop.formats.options import ReadLimits, ReadOptions
-from wattshop.formats.sheets import DOWNTIME, JOB_COLUMNS, JOBS, MACHINE_COLUMNS, MACHINES, Row, Table
-from wattshop.formats.stage_order import Route, given_order, implied_order
+from wattshop.formats.read.cells import MOMENTS, Cells, Value
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.sheets import DOWNTIME, JOB_COLUMNS, JOBS, MACHINE_COLUMNS, MACHINES, Row, Table
+from wattshop.formats.read.stage_order import Route, given_order, implied_order
 from wattshop.model import Fault
 from wattshop.model.faults import MOST_FAULTS
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from datetime import datetime, tzinfo
 from typing import Literal
 
-from wattshop.formats.errors import shown
+from wattshop.formats.read.errors import shown
 
 DateOrder = Literal["dmy", "mdy"]
 

@@ -7,11 +7,11 @@ from zoneinfo import ZoneInfo
 
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
-from wattshop.formats import numbers
-from wattshop.formats.dates import Dates, in_zone
-from wattshop.formats.errors import refused, shown
-from wattshop.formats.options import ReadOptions, TimeUnit
-from wattshop.formats.sheets import Cell, Table, Unreadable, fold
+from wattshop.formats.read import numbers
+from wattshop.formats.read.dates import Dates, in_zone
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.options import ReadOptions, TimeUnit
+from wattshop.formats.read.sheets import Cell, Table, Unreadable, fold
 
 IDS = ("job", "stage", "machine", "family", "initial_family", "from", "to")
 DURATIONS = ("time", "min_off_time", "transport_time")

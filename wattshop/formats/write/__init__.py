@@ -1,0 +1,1 @@
+"""Tables, the Gantt chart and the templates."""
