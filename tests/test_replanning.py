@@ -11,7 +11,7 @@ import pytest
 
 from tests.service.harness import PATIENCE, environment
 from wattshop.model import Instance
-from wattshop.model.instance import Job, Machine, Stage
+from wattshop.model.parts import Job, Machine, Stage
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = ROOT / "examples" / "replan.py"

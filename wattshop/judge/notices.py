@@ -9,7 +9,7 @@ from wattshop.judge.shop import Shop, Station, shown
 from wattshop.model import Instance, Notice, Point, Settings
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Place, to_ticks
-from wattshop.model.instance import Machine
+from wattshop.model.parts import Machine
 
 _MOST_OF_A_KIND = 5
 """The warnings are part of every poll, which must stay small."""

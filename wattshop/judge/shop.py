@@ -10,7 +10,8 @@ import numpy as np
 
 from wattshop.model.consistency import SLACK
 from wattshop.model.fields import TICKS, to_ticks
-from wattshop.model.instance import Instance, Machine
+from wattshop.model.instance import Instance
+from wattshop.model.parts import Machine
 
 NEVER = 2**62
 """Later than any time, and longer than any gap."""

@@ -1,17 +1,12 @@
 """Finds what contradicts itself in an instance whose fields are each valid."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from wattshop.model.fields import LATEST_TIME, TICKS, Place, to_ticks
-
-if TYPE_CHECKING:
-    from wattshop.model.instance import Instance, Job
+from wattshop.model.parts import Job, UncheckedInstance
 
 Found = Iterator[tuple[Place, str]]
 
@@ -19,7 +14,7 @@ SLACK = 2
 """Ticks forgiven between given times, each of which was rounded by itself."""
 
 
-def contradictions(instance: Instance) -> Found:
+def contradictions(instance: UncheckedInstance) -> Found:
     """Yield the place and cause of each fault. A check runs only if those that it relies on pass."""
     for checks in ((_clock, _names), (_routes, _downtime), (_fixed_routes, _horizon), (_fixed_overlaps,)):
         clean = True
@@ -31,7 +26,7 @@ def contradictions(instance: Instance) -> Found:
             return
 
 
-def _moments(instance: Instance) -> Iterator[tuple[Place, float | datetime]]:
+def _moments(instance: UncheckedInstance) -> Iterator[tuple[Place, float | datetime]]:
     yield ("now",), instance.now
     for s, stage in enumerate(instance.stages):
         for m, machine in enumerate(stage.machines):
@@ -48,7 +43,7 @@ def _moments(instance: Instance) -> Iterator[tuple[Place, float | datetime]]:
             yield ("jobs", j, "fixed", f, "start"), fixed.start
 
 
-def _clock(instance: Instance) -> Found:
+def _clock(instance: UncheckedInstance) -> Found:
     if instance.start_time is not None and instance.time_unit is None:
         yield ("start_time",), "needs time_unit"
         return
@@ -70,7 +65,7 @@ def _repeats(keys: Iterable[Hashable]) -> Iterator[int]:
         seen.add(key)
 
 
-def _names(instance: Instance) -> Found:
+def _names(instance: UncheckedInstance) -> Found:
     for s in _repeats(stage.id for stage in instance.stages):
         yield ("stages", s, "id"), "is repeated; stage ids must be unique"
     for j in _repeats(job.id for job in instance.jobs):
@@ -91,11 +86,11 @@ def _names(instance: Instance) -> Found:
         yield (*places[m], "id"), "is repeated; machine ids must be unique over the shop"
 
 
-def _stage_of(instance: Instance) -> dict[str, int]:
+def _stage_of(instance: UncheckedInstance) -> dict[str, int]:
     return {machine.id: s for s, stage in enumerate(instance.stages) for machine in stage.machines}
 
 
-def _routes(instance: Instance) -> Found:
+def _routes(instance: UncheckedInstance) -> Found:
     stage_of = _stage_of(instance)
     stage_index = {stage.id: s for s, stage in enumerate(instance.stages)}
     for j, job in enumerate(instance.jobs):
@@ -103,7 +98,9 @@ def _routes(instance: Instance) -> Found:
             yield ("jobs", j, *place), why
 
 
-def _route(instance: Instance, job: Job, stage_of: dict[str, int], stage_index: dict[str, int]) -> Found:
+def _route(
+    instance: UncheckedInstance, job: Job, stage_of: dict[str, int], stage_index: dict[str, int]
+) -> Found:
     for k, name in enumerate(job.skip):
         if name not in stage_index:
             yield ("skip", k), f"the shop has no stage {name!r}"
@@ -129,7 +126,7 @@ def _route(instance: Instance, job: Job, stage_of: dict[str, int], stage_index: 
             yield ("options",), f"has none for stage {name!r}; add one, or list the stage in skip"
 
 
-def _downtime(instance: Instance) -> Found:
+def _downtime(instance: UncheckedInstance) -> Found:
     for s, stage in enumerate(instance.stages):
         for m, machine in enumerate(stage.machines):
             for d, down in enumerate(machine.downtime):
@@ -137,7 +134,7 @@ def _downtime(instance: Instance) -> Found:
                     yield ("stages", s, "machines", m, "downtime", d, "end"), "must be after the start"
 
 
-def _fixed_routes(instance: Instance) -> Found:
+def _fixed_routes(instance: UncheckedInstance) -> Found:
     stage_of = _stage_of(instance)
     for j, job in enumerate(instance.jobs):
         if not job.fixed:
@@ -163,7 +160,7 @@ def _fixed_routes(instance: Instance) -> Found:
             cause = f"its fixed operation on {fixed.machine!r} and any transport"
 
 
-def _fixed_overlaps(instance: Instance) -> Found:
+def _fixed_overlaps(instance: UncheckedInstance) -> Found:
     queues = defaultdict(list)
     for j, job in enumerate(instance.jobs):
         times = {option.machine: option.time for option in job.options} if job.fixed else {}
@@ -184,7 +181,7 @@ def _fixed_overlaps(instance: Instance) -> Found:
                 )
 
 
-def horizon(instance: Instance) -> float:
+def horizon(instance: UncheckedInstance) -> float:
     """Return a time by which all work is done, even one operation at a time on the slowest machines."""
     stage_of = _stage_of(instance)
     waits = (moment for place, moment in _moments(instance) if place[-1] != "due")
@@ -204,7 +201,7 @@ def horizon(instance: Instance) -> float:
     return total
 
 
-def _horizon(instance: Instance) -> Found:
+def _horizon(instance: UncheckedInstance) -> Found:
     end = horizon(instance)
     if end > LATEST_TIME:
         yield (

@@ -1,168 +1,21 @@
 """A hybrid flow shop and the jobs to plan in it."""
 
-from datetime import datetime, timedelta
 from itertools import islice
-from typing import Literal, Self
-from zoneinfo import ZoneInfo
+from typing import Self
 
-from pydantic import Field, JsonValue, model_validator
+from pydantic import model_validator
 
 from wattshop.model.consistency import contradictions
 from wattshop.model.faults import MOST_FAULTS
-from wattshop.model.fields import (
-    TICKS,
-    Amount,
-    Duration,
-    Id,
-    Input,
-    Moment,
-    Text,
-    Timestamp,
-    TimeZone,
-    Weight,
-    refuse,
-    to_ticks,
-)
-
-_SECONDS = {"second": 1, "minute": 60, "hour": 3600}
-_METADATA = "Your own JSON, given back untouched."
+from wattshop.model.fields import refuse
+from wattshop.model.parts import UncheckedInstance
 
 
-class Downtime(Input):
-    """A period in which a machine neither processes nor is set up."""
-
-    start: Moment
-    end: Moment
-
-
-class Setup(Input):
-    """The changeover between two job families. It ends as its operation starts."""
-
-    from_: Id = Field(alias="from")
-    to: Id
-    time: Duration
-    power: Amount = 0
-
-
-class Machine(Input):
-    """One of a stage's parallel machines."""
-
-    id: Id = Field(description="Unique over the shop.")
-    standby_power: Amount = 0
-    switch_energy: Amount | None = Field(
-        default=None, description="Cost of one switch off and on again. Without it the machine stays on."
-    )
-    min_off_time: Duration = Field(default=0, description="A shorter gap is spent on standby.")
-    available_from: Moment = Field(default=0, description="No operation or setup starts before this.")
-    downtime: list[Downtime] = Field(default_factory=list)
-    setups: list[Setup] = Field(default_factory=list, description="A pair not listed needs no setup.")
-    initial_family: Id | None = Field(default=None, description="What it is set up for at first.")
-    metadata: JsonValue = Field(default=None, description=_METADATA)
-
-
-class Stage(Input):
-    """A step of the route, done on one of its machines."""
-
-    id: Id
-    machines: list[Machine]
-    transport_time: Duration = Field(
-        default=0, description="Least time from an operation's end here to the job's next start."
-    )
-
-
-class Option(Input):
-    """What a job takes on one machine that is eligible for it."""
-
-    machine: Id
-    time: Duration
-    power: Amount
-
-
-class Fixed(Input):
-    """An operation that is done, running or promised, and does not move."""
-
-    machine: Id
-    start: Moment
-
-
-class Job(Input):
-    """A workpiece that visits the stages in order."""
-
-    id: Id
-    options: list[Option]
-    family: Id | None = Field(default=None, description="Its setup family; its own id by default.")
-    release: Moment = Field(default=0, description="Its earliest start.")
-    due: Moment | None = Field(default=None, description="When its last operation should end.")
-    tardiness_weight: Weight = Field(default=1, description="What a unit of its lateness adds to tardiness.")
-    skip: list[Id] = Field(default_factory=list, description="Stages that it does not visit.")
-    fixed: list[Fixed] = Field(default_factory=list, description="A prefix of its route.")
-    metadata: JsonValue = Field(default=None, description=_METADATA)
-
-    @property
-    def setup_family(self) -> str:
-        return self.id if self.family is None else self.family
-
-
-class Instance(Input):
+class Instance(UncheckedInstance):
     """A shop and its jobs. One that validates has a feasible schedule."""
-
-    name: Text | None = None
-    time_unit: Literal["second", "minute", "hour"] | None = Field(
-        default=None, description="With it, powers are in kW and energies in kWh."
-    )
-    start_time: Timestamp | None = Field(
-        default=None, description="The clock time of 0. Any point in time may then be a timestamp."
-    )
-    time_zone: TimeZone | None = Field(
-        default=None, description="IANA zone in which clock times come back; else start_time's offset."
-    )
-    now: Moment = Field(default=0, description="Only fixed operations start before this.")
-    stages: list[Stage] = Field(min_length=1)
-    jobs: list[Job] = Field(min_length=1)
-    metadata: JsonValue = Field(default=None, description=_METADATA)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if faults := list(islice(contradictions(self), MOST_FAULTS)):
             refuse(faults)
         return self
-
-    @property
-    def machines(self) -> list[Machine]:
-        """All machines, stage by stage. A `Plan` names a machine by its index here."""
-        return [machine for stage in self.stages for machine in stage.machines]
-
-    @property
-    def energy_scale(self) -> float:
-        """What turns time x power into the unit of energy."""
-        return _SECONDS[self.time_unit] / 3600 if self.time_unit else 1.0
-
-    def ticks(self, moment: float | datetime) -> int:
-        """Return a point in time as ticks from 0; negative for a timestamp before `start_time`."""
-        if not isinstance(moment, datetime):
-            return to_ticks(moment)
-        if self.start_time is None or self.time_unit is None:
-            raise ValueError("a timestamp needs the instance's start_time and time_unit")
-        return to_ticks((moment - self.start_time).total_seconds() / _SECONDS[self.time_unit])
-
-    def stoppages(self, machine: Machine) -> list[tuple[int, int]]:
-        """Return when a machine is down, as rising periods of ticks that do not overlap."""
-        merged: list[tuple[int, int]] = []
-        for start, end in sorted((self.ticks(down.start), self.ticks(down.end)) for down in machine.downtime):
-            if merged and start < merged[-1][1]:
-                merged[-1] = merged[-1][0], max(merged[-1][1], end)
-            else:
-                merged.append((start, end))
-        return merged
-
-    def clock(self, time: float) -> datetime | None:
-        """Return the clock time of a point in time, or None in a shop without `start_time`."""
-        if self.start_time is None or self.time_unit is None:
-            return None
-        unit = _SECONDS[self.time_unit]
-        exact = time * unit
-        # The fewest digits that still mean this time: 0.333333 minutes is 20 seconds.
-        roundings = (round(exact, digits) for digits in (0, 3))
-        seconds = next((each for each in roundings if abs(each - exact) < unit / TICKS), exact)
-        moment = self.start_time + timedelta(seconds=seconds)
-        return moment.astimezone(ZoneInfo(self.time_zone)) if self.time_zone else moment
