@@ -9,7 +9,7 @@ import numpy as np
 from wattshop.bounds.load import load_bound
 from wattshop.bounds.work import Options, Work
 from wattshop.judge.runs import makespan
-from wattshop.judge.shop import Shop
+from wattshop.judge.shop import ShopTables
 
 # Load bounds are worked out in floats, and their noise must not round them up a step too far.
 _SAFETY = 1 - 1e-12
@@ -26,7 +26,7 @@ def least_makespan(work: Work) -> int:
     return max(*exact, math.ceil(max(loads, default=0) * _SAFETY / grid) * grid)
 
 
-def _grid(shop: Shop) -> int:
+def _grid(shop: ShopTables) -> int:
     times = {*shop.releases, *shop.transports}
     for station in shop.stations:
         times.update(station.times.values(), station.fixed.values(), [station.opens])

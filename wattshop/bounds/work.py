@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from wattshop.judge.placing import fixed_runs, opening_after
 from wattshop.judge.runs import Run, completions
-from wattshop.judge.shop import NEVER, NO_CHANGEOVER, Changeover, Shop
+from wattshop.judge.shop import NEVER, NO_CHANGEOVER, Changeover, ShopTables
 
 Integers = NDArray[np.int64]
 
@@ -19,7 +19,7 @@ class Options(NamedTuple):
     Attributes
     ----------
     machines
-        Indices into `Shop.stations`.
+        Indices into `ShopTables.stations`.
     heads
         The earliest time at which the machine could take up the job.
     setups
@@ -58,7 +58,7 @@ class Work:
     `ends` holds for each job a time before which it cannot end.
     """
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: ShopTables) -> None:
         self.shop = shop
         self.fixed = fixed_runs(shop)
         self.stages: list[Options] = []
@@ -112,7 +112,7 @@ class Work:
             goes_on[jobs] = True
 
 
-def _least_setups(shop: Shop, fixed: Run, jobs: list[int]) -> list[Changeover]:
+def _least_setups(shop: ShopTables, fixed: Run, jobs: list[int]) -> list[Changeover]:
     """Return for each job the least time, and the least energy, of a setup after anything else."""
     station = fixed.station
     if not station.changeovers:

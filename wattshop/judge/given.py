@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from wattshop.judge.rules import violation
-from wattshop.judge.shop import Shop, Station, shown
+from wattshop.judge.shop import ShopTables, Station, shown
 from wattshop.model import Instance, Plan
 from wattshop.model.consistency import SLACK
 from wattshop.model.fields import LATEST_TIME, to_ticks
@@ -18,7 +18,7 @@ _LAST_DAY = datetime(9999, 12, 30, tzinfo=UTC)
 _Breaches = Iterator[tuple[str, str]]
 
 
-def read_plan(shop: Shop, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
+def read_plan(shop: ShopTables, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
     """Return the operations that can be placed, and what is wrong with the way that they are written."""
     instance = shop.instance
     jobs = {name: index for index, name in enumerate(shop.job_ids)}
@@ -65,7 +65,7 @@ def _unreadable(
 
 
 def _false_claims(
-    shop: Shop, operation: GivenOperation, station: Station, start: int, time: int | None
+    shop: ShopTables, operation: GivenOperation, station: Station, start: int, time: int | None
 ) -> _Breaches:
     stage = shop.stage_ids[station.stage]
     if operation.stage not in (None, stage):

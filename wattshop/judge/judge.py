@@ -12,7 +12,7 @@ from wattshop.judge.placing import Floor
 from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
 from wattshop.judge.runs import delays, makespan, runs_of, tardiness
-from wattshop.judge.shop import Shop
+from wattshop.judge.shop import ShopTables
 from wattshop.model import Baseline, Evaluation, Gantt, Instance, Notice, Plan, Point, Schedule, Settings
 from wattshop.model.fields import TICKS
 from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
@@ -46,7 +46,7 @@ class Judge:
     """Checks, costs and describes plans. Build it once for an instance, and ask it many times."""
 
     def __init__(self, instance: Instance) -> None:
-        self._shop = Shop(instance)
+        self._shop = ShopTables(instance)
 
     @cached_property
     def _floor(self) -> Floor:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from wattshop.judge.placing import Floor
-from wattshop.judge.shop import Shop, Station, shown
+from wattshop.judge.shop import ShopTables, Station, shown
 from wattshop.model import Instance, Notice, Point, Settings
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Place, to_ticks
@@ -47,7 +47,7 @@ def front_warnings(instance: Instance, settings: Settings, points: Sequence[Poin
     return [Notice(code="past_max_makespan", pointer="/settings/max_makespan", detail=detail)]
 
 
-def _machines(shop: Shop) -> Iterator[tuple[Place, Machine, Station]]:
+def _machines(shop: ShopTables) -> Iterator[tuple[Place, Machine, Station]]:
     stations = iter(shop.stations)
     for s, stage in enumerate(shop.instance.stages):
         for m, machine in enumerate(stage.machines):
@@ -58,7 +58,7 @@ def _look(name: str) -> str:
     return "".join(name.casefold().split())
 
 
-def _lookalikes(shop: Shop) -> _Found:
+def _lookalikes(shop: ShopTables) -> _Found:
     alike, seen = defaultdict(list), set()
     for family in dict.fromkeys(shop.families):
         alike[_look(family)].append(family)
@@ -82,7 +82,7 @@ def _named_families(machine: Machine) -> Iterator[tuple[Place, str]]:
         yield ("initial_family",), machine.initial_family
 
 
-def _unused_setups(shop: Shop) -> _Found:
+def _unused_setups(shop: ShopTables) -> _Found:
     for place, machine, station in _machines(shop):
         if not machine.setups:
             continue
@@ -126,7 +126,7 @@ def _after_last_downtime(floor: Floor) -> _Found:
             )
 
 
-def _late_even_alone(shop: Shop, earliest_ends: Mapping[int, int]) -> _Found:
+def _late_even_alone(shop: ShopTables, earliest_ends: Mapping[int, int]) -> _Found:
     for job, due in shop.dues.items():
         if earliest_ends[job] > due:
             yield (

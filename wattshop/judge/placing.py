@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from wattshop.judge.runs import Run, completions, run_of
-from wattshop.judge.shop import NEVER, Shop, Station
+from wattshop.judge.shop import NEVER, ShopTables, Station
 
 
 class Opening(NamedTuple):
@@ -27,7 +27,7 @@ class Floor:
         By job: when it can start the first of those.
     """
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: ShopTables) -> None:
         self.shop = shop
         self.fixed = fixed_runs(shop)
         self.openings = [opening_after(shop, run) for run in self.fixed]
@@ -72,16 +72,16 @@ class Floor:
         return ends
 
 
-def fixed_runs(shop: Shop) -> list[Run]:
+def fixed_runs(shop: ShopTables) -> list[Run]:
     """Return each machine's fixed work."""
     return [_fixed_run(shop, station) for station in shop.stations]
 
 
-def _fixed_run(shop: Shop, station: Station) -> Run:
+def _fixed_run(shop: ShopTables, station: Station) -> Run:
     jobs = sorted(station.fixed, key=lambda job: (station.fixed[job], station.times[job], job))
     return run_of(shop, station, jobs, [station.fixed[job] for job in jobs])
 
 
-def opening_after(shop: Shop, run: Run) -> Opening:
+def opening_after(shop: ShopTables, run: Run) -> Opening:
     family = shop.families[run.jobs[-1]] if run.jobs else run.station.initial_family
     return Opening(max([run.station.opens, *run.ends]), family)

@@ -13,7 +13,7 @@ import numpy as np
 
 from wattshop.judge.idling import early_levels, late_levels
 from wattshop.judge.runs import Run, makespan, runs_of
-from wattshop.judge.shop import NEVER, Shop, tidy
+from wattshop.judge.shop import NEVER, ShopTables, tidy
 from wattshop.model import Plan
 
 _MOST_ROUNDS = 4
@@ -23,7 +23,7 @@ _MOST_DOWNTIMES_PASSED = 16
 Starts = list[int]
 
 
-def retime(shop: Shop, plan: Plan) -> Plan:
+def retime(shop: ShopTables, plan: Plan) -> Plan:
     """Return the plan with no more energy, makespan or tardiness of any job, and fixed work unmoved."""
     lanes = _lanes(shop, runs_of(shop, plan))
     given = plan.starts.tolist()
@@ -147,7 +147,7 @@ class _Lane:
         return feasible
 
 
-def _lanes(shop: Shop, runs: list[Run]) -> list[_Lane]:
+def _lanes(shop: ShopTables, runs: list[Run]) -> list[_Lane]:
     horizon = makespan(runs)
     lanes: list[_Lane] = []
     previous: dict[int, tuple[_Lane, int, int]] = {}

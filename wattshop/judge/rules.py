@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from wattshop.judge.runs import Run
-from wattshop.judge.shop import NEVER, Shop, Station, shown
+from wattshop.judge.shop import NEVER, ShopTables, Station, shown
 from wattshop.model.consistency import SLACK
 from wattshop.model.schedule import Violation
 
@@ -17,7 +17,7 @@ def violation(rule: str, job: str, machine: str | None, fault: str) -> Violation
     return Violation(rule=rule, job=job, machine=machine, detail=f"{subject} {fault}")
 
 
-def violations(shop: Shop, runs: Sequence[Run]) -> Found:
+def violations(shop: ShopTables, runs: Sequence[Run]) -> Found:
     for stage, group in groupby(runs, key=lambda run: run.station.stage):
         yield from _one_visit_each(shop, stage, list(group))
     yield from _route_order(shop, runs)
@@ -27,7 +27,7 @@ def violations(shop: Shop, runs: Sequence[Run]) -> Found:
                 yield violation(rule, shop.job_ids[job], run.station.id, fault)
 
 
-def _one_visit_each(shop: Shop, stage: int, runs: Sequence[Run]) -> Found:
+def _one_visit_each(shop: ShopTables, stage: int, runs: Sequence[Run]) -> Found:
     name = shop.stage_ids[stage]
     present = set().union(*(run.jobs for run in runs))
     for job in sorted(shop.visitors[stage] - present):
@@ -43,7 +43,7 @@ def _one_visit_each(shop: Shop, stage: int, runs: Sequence[Run]) -> Found:
                 yield violation("repeated_operation", shop.job_ids[job], run.station.id, fault)
 
 
-def _route_order(shop: Shop, runs: Sequence[Run]) -> Found:
+def _route_order(shop: ShopTables, runs: Sequence[Run]) -> Found:
     ready = list(shop.releases)
     came_from: list[Station | None] = [None] * len(ready)
     for station, jobs, _, starts, ends, _ in runs:
@@ -56,7 +56,7 @@ def _route_order(shop: Shop, runs: Sequence[Run]) -> Found:
 
 
 def _too_soon(
-    shop: Shop, job: int, station: Station, start: int, before: Station | None, ready: int
+    shop: ShopTables, job: int, station: Station, start: int, before: Station | None, ready: int
 ) -> Found:
     name, starts = shop.job_ids[job], f"starts at {shown(start)}"
     if start + SLACK < shop.releases[job]:
@@ -77,7 +77,7 @@ def _too_soon(
 _Breaches = Iterator[tuple[str, int, str]]
 
 
-def _eligibility(shop: Shop, run: Run) -> _Breaches:
+def _eligibility(shop: ShopTables, run: Run) -> _Breaches:
     stage = run.station.stage
     for job in sorted(set(run.jobs).difference(run.station.times)):
         if job in shop.visitors[stage]:
@@ -86,7 +86,7 @@ def _eligibility(shop: Shop, run: Run) -> _Breaches:
             yield "skipped_stage", job, f"is at stage {shop.stage_ids[stage]!r}, which the job skips"
 
 
-def _fixed_work(shop: Shop, run: Run) -> _Breaches:
+def _fixed_work(shop: ShopTables, run: Run) -> _Breaches:
     fixed = run.station.fixed
     if not fixed:
         return
@@ -106,7 +106,7 @@ def _fixed_work(shop: Shop, run: Run) -> _Breaches:
             )
 
 
-def _one_at_a_time(shop: Shop, run: Run) -> _Breaches:
+def _one_at_a_time(shop: ShopTables, run: Run) -> _Breaches:
     holder, free = 0, -NEVER
     for job, begin, start, end in zip(run.jobs, run.begins, run.starts, run.ends, strict=True):
         if begin + SLACK < free:
@@ -120,7 +120,7 @@ def _one_at_a_time(shop: Shop, run: Run) -> _Breaches:
         holder, free = job, end
 
 
-def _availability(shop: Shop, run: Run) -> _Breaches:
+def _availability(shop: ShopTables, run: Run) -> _Breaches:
     station = run.station
     if min(run.begins, default=NEVER) + SLACK >= station.opens:
         return
@@ -136,7 +136,7 @@ def _availability(shop: Shop, run: Run) -> _Breaches:
             yield "available_from", job, fault
 
 
-def _downtime(shop: Shop, run: Run) -> _Breaches:
+def _downtime(shop: ShopTables, run: Run) -> _Breaches:
     station = run.station
     if not station.downtime:
         return

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.judge.shop import NO_CHANGEOVER, Shop, Station
+from wattshop.judge.shop import NO_CHANGEOVER, ShopTables, Station
 from wattshop.model import Plan
 from wattshop.model.fields import TICKS
 
@@ -30,7 +30,7 @@ class Run(NamedTuple):
         return [begin - end for end, begin in zip(self.ends, self.begins[1:], strict=False)]
 
 
-def run_of(shop: Shop, station: Station, jobs: list[int], starts: list[int]) -> Run:
+def run_of(shop: ShopTables, station: Station, jobs: list[int], starts: list[int]) -> Run:
     """Lay out jobs on a machine. One that is not eligible there takes no time."""
     times = station.times
     ends = [start + times.get(job, 0) for job, start in zip(jobs, starts, strict=True)]
@@ -43,7 +43,7 @@ def run_of(shop: Shop, station: Station, jobs: list[int], starts: list[int]) -> 
     return Run(station, jobs, begins, starts, ends, [setup.energy for setup in setups])
 
 
-def runs_of(shop: Shop, plan: Plan) -> list[Run]:
+def runs_of(shop: ShopTables, plan: Plan) -> list[Run]:
     """Return a run for every machine, used or not."""
     cuts = np.searchsorted(plan.machines, range(len(shop.stations) + 1)).tolist()
     jobs, starts = plan.jobs.tolist(), plan.starts.tolist()
@@ -61,7 +61,7 @@ def completions(runs: Iterable[Run]) -> dict[int, int]:
     return done
 
 
-def delays(shop: Shop, runs: Iterable[Run]) -> dict[int, int]:
+def delays(shop: ShopTables, runs: Iterable[Run]) -> dict[int, int]:
     """Return by how much each late job misses its due date."""
     if not shop.dues:
         return {}
@@ -69,7 +69,7 @@ def delays(shop: Shop, runs: Iterable[Run]) -> dict[int, int]:
     return {job: done[job] - due for job, due in shop.dues.items() if done.get(job, due) > due}
 
 
-def tardiness(shop: Shop, lateness: Mapping[int, int]) -> float:
+def tardiness(shop: ShopTables, lateness: Mapping[int, int]) -> float:
     """Return the sum of weight x lateness, in the instance's unit and without float noise."""
     return float(f"{fsum(shop.weights[job] * late for job, late in lateness.items()) / TICKS:.15g}")
 

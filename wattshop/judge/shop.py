@@ -115,7 +115,7 @@ def _off_from(machine: Machine, scale: float) -> int:
     return min(max(math.floor(break_even) + 1, to_ticks(machine.min_off_time) - SLACK), NEVER)
 
 
-class Shop:
+class ShopTables:
     """The tables of a whole instance.
 
     Attributes

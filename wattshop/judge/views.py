@@ -5,18 +5,18 @@ from datetime import datetime
 from typing import Any
 
 from wattshop.judge.runs import Run, completions, delays
-from wattshop.judge.shop import Shop, tidy
+from wattshop.judge.shop import ShopTables, tidy
 from wattshop.model.fields import TICKS
 from wattshop.model.schedule import GanttRow, JobEnd, Operation, Period, Segment
 
 
-def _period(shop: Shop, start: int, end: int) -> dict[str, Any]:
+def _period(shop: ShopTables, start: int, end: int) -> dict[str, Any]:
     clock = shop.instance.clock
     since, until = start / TICKS, end / TICKS
     return {"start": since, "end": until, "start_at": clock(since), "end_at": clock(until)}
 
 
-def operations(shop: Shop, runs: Sequence[Run]) -> list[Operation]:
+def operations(shop: ShopTables, runs: Sequence[Run]) -> list[Operation]:
     return [
         Operation(
             job=shop.job_ids[job],
@@ -29,7 +29,7 @@ def operations(shop: Shop, runs: Sequence[Run]) -> list[Operation]:
     ]
 
 
-def job_ends(shop: Shop, runs: Sequence[Run], earliest_ends: Mapping[int, int]) -> list[JobEnd]:
+def job_ends(shop: ShopTables, runs: Sequence[Run], earliest_ends: Mapping[int, int]) -> list[JobEnd]:
     entries = []
     for job, end in sorted(completions(runs).items()):
         ticks = {"end": end}
@@ -43,7 +43,7 @@ def job_ends(shop: Shop, runs: Sequence[Run], earliest_ends: Mapping[int, int]) 
     return entries
 
 
-def _clock_or_none(shop: Shop, time: float) -> datetime | None:
+def _clock_or_none(shop: ShopTables, time: float) -> datetime | None:
     """A due date that stands for "never" may lie past the last year that a clock can show."""
     try:
         return shop.instance.clock(time)
@@ -51,7 +51,7 @@ def _clock_or_none(shop: Shop, time: float) -> datetime | None:
         return None
 
 
-def gantt_rows(shop: Shop, runs: Sequence[Run]) -> list[GanttRow]:
+def gantt_rows(shop: ShopTables, runs: Sequence[Run]) -> list[GanttRow]:
     last_stage = {job: run.station.stage for run in runs for job in run.jobs}
     late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
     return [
@@ -65,7 +65,7 @@ def gantt_rows(shop: Shop, runs: Sequence[Run]) -> list[GanttRow]:
     ]
 
 
-def _segments(shop: Shop, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:
+def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:
     station = run.station
     for job, gap, begin, start, end, setup_energy in zip(
         run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, run.setup_energies, strict=False
