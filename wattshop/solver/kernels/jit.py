@@ -1,15 +1,14 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from wattshop.solver.kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parts = TypeVar("Parts", bound=tuple[Any, ...])
@@ -31,32 +30,12 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _SMALL, _PADDING = 2**16, 32
 
 
-def _cache_folder() -> str | None:
-    """Return a writable folder named after all kernel sources, since numba overlooks a changed callee."""
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
-        digest.update(source.read_bytes())
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(home, "wattshop"), digest.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return str(folder) if os.access(folder, os.W_OK) else None
-
-
-_CACHE_FOLDER = _cache_folder()
-
-
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
-    # numba reads the folder as it decorates; other users of numba in this process keep theirs.
-    config: Any = numba.config
-    theirs, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER or ""
-    try:
-        return cast(Function, numba.njit(cache=bool(_CACHE_FOLDER), nogil=True, **_OPTIONS)(function))
-    finally:
-        config.CACHE_DIR = theirs
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    # With NUMBA_DISABLE_JIT this is the function itself, which ignores the attribute.
+    dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def step(function: Function) -> Function:
