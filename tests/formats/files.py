@@ -1,6 +1,7 @@
 """Small files for the readers' tests."""
 
 import io
+import zipfile
 
 import pytest
 from openpyxl import Workbook
@@ -9,6 +10,7 @@ from wattshop.formats import ReadOptions, read_instance
 from wattshop.model import InputError
 
 HEADER = "job,stage,machine,time,power"
+SHEET = "xl/worksheets/sheet1.xml"
 CLOCK = {"time_unit": "minute", "start_time": "2027-03-01T06:00:00+01:00"}
 
 
@@ -37,4 +39,12 @@ def workbook(**sheets):
 def saved(book):
     file = io.BytesIO()
     book.save(file)
+    return file.getvalue()
+
+
+def edited(data, name, edit):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
+        for part in old.namelist():
+            new.writestr(part, edit(old.read(part)) if part == name else old.read(part))
     return file.getvalue()

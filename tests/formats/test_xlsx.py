@@ -7,20 +7,11 @@ from datetime import datetime, time, timedelta
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from tests.formats.files import CLOCK, HEADER, read, refusal, saved, workbook
+from tests.formats.files import CLOCK, HEADER, SHEET, edited, read, refusal, saved, workbook
 from wattshop.formats import MalformedError, ReadLimits, TooLargeError, read_file, write_template
 from wattshop.model import InputError
 
 JOBS = [HEADER, ["A", "cut", "saw", 12.5, 6], ["A", "bake", "oven", 20, 9]]
-SHEET = "xl/worksheets/sheet1.xml"
-
-
-def edited(data, name, edit):
-    file = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new:
-        for part in old.namelist():
-            new.writestr(part, edit(old.read(part)) if part == name else old.read(part))
-    return file.getvalue()
 
 
 def test_a_sheet_reads_as_its_csv_twin_wherever_it_stands():
@@ -159,3 +150,32 @@ def test_a_damaged_workbook_is_read_or_refused_but_never_crashes():
         for damaged in (scramble(data), edited(data, draw.choice(parts), scramble)):
             with suppress(InputError):
                 assert read(damaged)["jobs"]
+
+
+@pytest.mark.parametrize(
+    "blanks",
+    [
+        '<c s="0"/>' * 12,
+        "<c/>" * 6 + '<c s="0"></c>' * 6,
+        "".join(f'<c r="{letter}2" s="0"/>' for letter in "BCDEFGHIJKLM"),
+        '<c/><c s="0" r="E2"/>' + "<c/>" * 8,
+        "<c/>" * 8 + "<c r='L2'/><c/>",
+    ],
+)
+def test_cells_that_are_only_formatted_keep_the_others_in_their_columns(blanks):
+    values = "".join(f'<c t="str"><v>{value}</v></c>' for value in ("cut", "saw", 5, 6))
+    row = f'<row><c t="str"><v><![CDATA[A]]></v></c>{blanks}{values}</row></sheetData>'
+    book = saved(workbook(jobs=[["job", *[None] * 12, "stage", "machine", "time", "power"]]))
+    for text in (row, row.replace("<![CDATA[A]]>", "A")):
+        file = edited(book, SHEET, lambda xml, text=text: xml.replace(b"</sheetData>", text.encode()))
+        assert read(file) == read(f"{HEADER}\nA,cut,saw,5,6")
+
+
+def test_text_that_looks_like_empty_cells_stays_text():
+    name = "<c/>" * 9
+    row = f'<row><c t="str"><v><![CDATA[{name}]]></v></c>'
+    row += "".join(f'<c t="str"><v>{value}</v></c>' for value in ("cut", "saw", 5, 6)) + "</row></sheetData>"
+    file = edited(
+        saved(workbook(jobs=[HEADER])), SHEET, lambda xml: xml.replace(b"</sheetData>", row.encode())
+    )
+    assert read(file)["jobs"][0]["id"] == name

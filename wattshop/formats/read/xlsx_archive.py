@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from wattshop.model import Fault
 _CHUNK = 2**16
 _LONGEST_TAG = 2**20
 _MOST_DEPTH = 64
+_BLANK_CELLS = re.compile(rb"(?:<c(?: [^<>]*+)?(?<=/)>|<c/>|<c(?: [^<>]*+)?></c>){8,}+")
 # How zipfile and expat report damage.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, RuntimeError, ValueError)
 
@@ -68,7 +70,7 @@ class Archive:
         self._check_size(self._unpacked)
         try:
             with self._zip.open(part) as stream:
-                yield from _parse(iter(lambda: stream.read(_CHUNK), b""))
+                yield from _parse(_without_blanks(iter(lambda: stream.read(_CHUNK), b"")))
         except _DAMAGE as error:
             damaged(f"its part {name!r} is damaged ({error})")
 
@@ -76,6 +78,30 @@ class Archive:
         if size > self._most_bytes:
             detail = f"the workbook unpacks to {size:,} bytes, past the limit of {self._most_bytes:,}"
             raise TooLargeError([Fault(pointer="", detail=detail)])
+
+
+def _without_blanks(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """Shorten each run of cells that are only formatted, of which a sheet can hold millions.
+
+    What is left is the last one that says where it is, and `<blanks count="n"/>` for those after it.
+    """
+
+    def shorten(run: re.Match[bytes]) -> bytes:
+        _, found, after = run[0].rpartition(b' r="')
+        reference, _, rest = after.partition(b'"') if found else (b"", b"", after)
+        if b"r" in rest:
+            return run[0]
+        return (b'<c r="%b"/>' % reference if found else b"") + b'<blanks count="%d"/>' % rest.count(b"<c")
+
+    tail = b""
+    for chunk in chunks:
+        # From a CDATA section on, what looks like a cell may be a user's text.
+        if b"<![" in tail + chunk:
+            yield chunk
+            yield from chunks
+            return
+        tail = chunk[-2:]
+        yield _BLANK_CELLS.sub(shorten, chunk)
 
 
 def _parse(chunks: Iterator[bytes]) -> Iterator[Element]:

@@ -162,6 +162,8 @@ class _Workbook:
                 formula = None
             elif tag == "v" or (tag == "t" and parent != "rPh"):
                 runs.append(text)
+            elif tag == "blanks":
+                column += int(attributes["count"])
             elif tag == "f":
                 formula = text
             elif tag == "row":
