@@ -11,17 +11,43 @@ x-wattshop: &wattshop
     redis:
       condition: service_healthy
 
+x-settings: &settings
+  WATTSHOP_REDIS_URL: redis://redis:6379
+  WATTSHOP_LEASE_SECONDS: ${WATTSHOP_LEASE_SECONDS:-}
+  WATTSHOP_LOG_LEVEL: ${WATTSHOP_LOG_LEVEL:-}
+  WATTSHOP_LOG_FORMAT: ${WATTSHOP_LOG_FORMAT:-}
+
 services:
   api:
     <<: *wattshop
     command: [serve, --workers, "0"]
     environment:
-      WATTSHOP_REDIS_URL: redis://redis:6379
+      <<: *settings
       WATTSHOP_API_KEYS: ${WATTSHOP_API_KEYS:?Set WATTSHOP_API_KEYS to one or more secret keys}
+      WATTSHOP_ROOT_PATH: ${WATTSHOP_ROOT_PATH:-}
+      WATTSHOP_POOL_SIZE: ${WATTSHOP_POOL_SIZE:-}
       WATTSHOP_WEBHOOK_HOSTS: ${WATTSHOP_WEBHOOK_HOSTS:-}
       WATTSHOP_WEBHOOK_SECRET: ${WATTSHOP_WEBHOOK_SECRET:-}
+      WATTSHOP_WEBHOOK_RETRY_SECONDS: ${WATTSHOP_WEBHOOK_RETRY_SECONDS:-}
       WATTSHOP_RETENTION_DAYS: ${WATTSHOP_RETENTION_DAYS:-}
+      WATTSHOP_MAX_BODY_BYTES: ${WATTSHOP_MAX_BODY_BYTES:-}
+      WATTSHOP_MAX_JOBS: ${WATTSHOP_MAX_JOBS:-}
+      WATTSHOP_MAX_STAGES: ${WATTSHOP_MAX_STAGES:-}
+      WATTSHOP_MAX_MACHINES: ${WATTSHOP_MAX_MACHINES:-}
+      WATTSHOP_MAX_OPERATIONS: ${WATTSHOP_MAX_OPERATIONS:-}
+      WATTSHOP_MAX_OPTIONS: ${WATTSHOP_MAX_OPTIONS:-}
+      WATTSHOP_MAX_SETUPS: ${WATTSHOP_MAX_SETUPS:-}
+      WATTSHOP_MAX_DOWNTIMES: ${WATTSHOP_MAX_DOWNTIMES:-}
+      WATTSHOP_MAX_MAGNITUDE: ${WATTSHOP_MAX_MAGNITUDE:-}
       WATTSHOP_MAX_TIME_LIMIT: ${WATTSHOP_MAX_TIME_LIMIT:-}
+      WATTSHOP_MAX_POPULATION: ${WATTSHOP_MAX_POPULATION:-}
+      WATTSHOP_MAX_POPULATION_OPERATIONS: ${WATTSHOP_MAX_POPULATION_OPERATIONS:-}
+      WATTSHOP_MAX_MUTATION_ATTEMPTS: ${WATTSHOP_MAX_MUTATION_ATTEMPTS:-}
+      WATTSHOP_MAX_INITIAL_SCHEDULES: ${WATTSHOP_MAX_INITIAL_SCHEDULES:-}
+      WATTSHOP_MAX_QUEUE_LENGTH: ${WATTSHOP_MAX_QUEUE_LENGTH:-}
+      WATTSHOP_MAX_WAITING_REQUESTS: ${WATTSHOP_MAX_WAITING_REQUESTS:-}
+      WATTSHOP_MAX_REQUEST_SECONDS: ${WATTSHOP_MAX_REQUEST_SECONDS:-}
+    mem_limit: ${API_MEMORY:-4g}
     ports: ["${WATTSHOP_PORT:-8000}:8000"]
     networks: [default, store]
 
@@ -29,8 +55,9 @@ services:
     <<: *wattshop
     command: [worker]
     environment:
-      WATTSHOP_REDIS_URL: redis://redis:6379
+      <<: *settings
       WATTSHOP_THREADS: ${WATTSHOP_THREADS:-2}
+    mem_limit: ${WORKER_MEMORY:-2g}
     networks: [store]
     healthcheck:
       test: [CMD, python, -m, worker.health]
@@ -41,7 +68,10 @@ services:
 
   redis:
     image: valkey/valkey:8.1-alpine
-    command: [valkey-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction, --save, ""]
+    command: [valkey-server, --appendonly, "yes", --appendfsync, always, --save, "",
+              --maxmemory, "${WATTSHOP_STORE_MAX_BYTES:-1073741824}", --maxmemory-policy, noeviction]
+    # Above twice maxmemory, which a rewrite of the log can take: a full store refuses jobs, and is not killed.
+    mem_limit: ${STORE_MEMORY:-2560m}
     restart: unless-stopped
     volumes: ["jobs:/data"]
     networks: [store]

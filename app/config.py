@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
-from redis.connection import parse_url
 
 PREFIX = "WATTSHOP_"
+PATH_PREFIX = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)+"
 
 
 def _split(value: Any) -> Any:
@@ -21,6 +21,12 @@ def _split(value: Any) -> Any:
 
 Words = Annotated[list[str], NoDecode, BeforeValidator(_split)]
 Secrets = Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)]
+
+
+def split_name(entry: SecretStr) -> tuple[str, str]:
+    """Return the name, if any, and the secret of an entry `NAME:SECRET`."""
+    name, _, secret = entry.get_secret_value().rpartition(":")
+    return name, secret
 
 
 def usable_cores() -> int:
@@ -41,7 +47,7 @@ def is_loopback(host: str) -> bool:
 
 class _Environment(BaseSettings):
     model_config = SettingsConfigDict(
-        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False
+        env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False, hide_input_in_errors=True
     )
 
 
@@ -63,6 +69,8 @@ class Limits(_Environment):
     max_mutation_attempts: int = Field(default=10_000, gt=0)
     max_initial_schedules: int = Field(default=200, ge=0)
     max_queue_length: int = Field(default=1_000, gt=0)
+    max_waiting_requests: int = Field(default=200, gt=0)
+    max_request_seconds: float = Field(default=120, gt=0)
 
 
 class Config(_Environment):
@@ -70,6 +78,7 @@ class Config(_Environment):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    root_path: str = ""
     workers: int = Field(default_factory=lambda: max(1, usable_cores() // 2), ge=0)
     threads: int | None = Field(default=None, ge=1)
     pool_size: int = Field(default=2, ge=1)
@@ -87,12 +96,13 @@ class Config(_Environment):
     log_format: Literal["auto", "json", "text"] = "auto"
     limits: Limits = Field(default_factory=Limits)
 
-    @field_validator("redis_url")
+    @field_validator("root_path")
     @classmethod
-    def _is_redis_url(cls, url: str | None) -> str | None:
-        if url is not None:
-            parse_url(url)
-        return url
+    def _is_a_path(cls, path: str) -> str:
+        path = f"/{path.strip('/')}".rstrip("/")
+        if path and not re.fullmatch(PATH_PREFIX, path):
+            raise ValueError("must be a path such as /wattshop, of letters, digits and - . _ ~")
+        return path
 
     @field_validator("api_keys")
     @classmethod
@@ -105,9 +115,11 @@ class Config(_Environment):
     @classmethod
     def _are_signing_secrets(cls, secrets: list[SecretStr]) -> list[SecretStr]:
         for secret in secrets:
-            found = re.fullmatch(r"whsec_([A-Za-z0-9+/]+)=*", secret.get_secret_value())
+            found = re.fullmatch(r"(?:[\w.-]+:)?whsec_([A-Za-z0-9+/]+)=*", secret.get_secret_value())
             if not found or not 24 <= len(base64.b64decode(found[1] + "==")) <= 64:
-                raise ValueError("must be whsec_ followed by 24 to 64 random bytes in base64")
+                raise ValueError(
+                    "each entry must be SECRET or NAME:SECRET: whsec_ and 24 to 64 random bytes in base64"
+                )
         return secrets
 
     @field_validator("webhook_hosts")

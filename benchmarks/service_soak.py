@@ -54,7 +54,7 @@ def kill(service: Service, victim: str, rng: random.Random) -> None:
         return
     worker = f"worker-{rng.randint(1, 2)}"
     if victim in ("work horse", "api pool"):
-        rng.choice(service.child("api" if victim == "api pool" else worker).children()).kill()
+        rng.choice(service.child("api" if victim == "api pool" else worker).children(recursive=True)).kill()
     else:
         service.child(worker if victim == "worker" else victim).kill()
 

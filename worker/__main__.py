@@ -2,12 +2,26 @@
 
 import logging
 import signal
+import sys
 import time
+from contextlib import suppress
+
+from redis import RedisError
 
 from app.config import Config
 from app.logs import configure_logging
+from app.store import connect
+from app.store.inspection import inspect_server
 
 log = logging.getLogger("worker")
+
+
+def _inspect_redis(config: Config) -> None:
+    """Name what is missing at once. A server that is away is waited for later."""
+    assert config.redis_url is not None
+    with suppress(RedisError), connect(config.redis_url) as client:
+        if lack := inspect_server(client).lack:
+            log.error(lack)
 
 
 def main() -> None:
@@ -15,6 +29,7 @@ def main() -> None:
     configure_logging(config)
     # No job is held yet, so Ctrl-C may end the compiler at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _inspect_redis(config)
     log.info("loading the solver; the first start compiles it, and jobs wait in the queue until then")
     started = time.monotonic()
     from wattshop.solver import warm_up
@@ -22,7 +37,8 @@ def main() -> None:
 
     warm_up()
     log.info("worker ready", extra={"seconds": round(time.monotonic() - started, 1)})
-    SolveWorker(config).work()
+    if not SolveWorker(config).work_until_stopped():
+        sys.exit(1)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from redis import RedisError
 
+from app.store.trouble import diagnose
+
 log = logging.getLogger(__name__)
 
 Result = TypeVar("Result")
@@ -24,6 +26,10 @@ def patiently(action: Callable[[], Result], give_up: Callable[[], bool] = lambda
             if give_up():
                 raise
             if not warned:
-                log.warning("Redis is not available; waiting for it", extra={"cause": str(error)})
+                kind, detail = diagnose(error)
+                if kind in ("away", "full"):
+                    log.warning("Redis is not available; waiting for it", extra={"cause": str(error)})
+                else:
+                    log.error("%s Waiting for that to be mended.", detail, extra={"cause": str(error)})
                 warned = True
             time.sleep(RETRY_SECONDS)

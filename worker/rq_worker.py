@@ -18,6 +18,7 @@ from typing import NoReturn
 
 from redis import RedisError
 from redis.client import Pipeline
+from redis.exceptions import OutOfMemoryError
 from rq import Queue, Worker, worker_registration
 from rq.exceptions import DequeueTimeout
 from rq.job import Job
@@ -27,9 +28,11 @@ from rq.worker import WorkerStatus
 
 from app.config import Config, usable_cores
 from app.launch.processes import describe_exit, die_with_parent, give_way
-from app.store import Attempt, AttemptLostError, JobStore, Sweeper, connect
-from worker.patience import patiently
-from worker.solving import HANDED_BACK
+from app.store import Attempt, AttemptLostError, JobStore, Rota, Sweeper, connect
+from app.store.full import run_even_if_full
+from app.store.sweeper import BEATS_PER_LEASE
+from worker.patience import RETRY_SECONDS, patiently
+from worker.solving import HANDED_BACK, OUT_OF_MEMORY
 
 log = logging.getLogger(__name__)
 
@@ -45,6 +48,7 @@ class SolveWorker(Worker):
         assert config.redis_url is not None
         self._store = JobStore(config.redis_url)
         self._sweeper = Sweeper(self._store, config.lease_seconds)
+        self._rota = Rota(self._store)
         self._lease = config.lease_seconds
         self._threads = config.threads or usable_cores()
         # RQ lengthens the timeout of the connection that it is given, so it gets one of its own.
@@ -56,6 +60,11 @@ class SolveWorker(Worker):
         )
         self.hostname, self.pid = socket.gethostname(), os.getpid()
         self.birth_date = now()
+
+    def work_until_stopped(self) -> bool:
+        """Return False if an error ended the work. RQ logs that, and then returns as from a stop."""
+        self.work()
+        return self._stopping()
 
     @property
     def dequeue_timeout(self) -> int:
@@ -74,11 +83,19 @@ class SolveWorker(Worker):
     def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
         """Register anew each time, since the entry expires in an outage that lasts a lease."""
         self.last_heartbeat = now()
-        with suppress(RedisError), self._store.redis.pipeline() as pipe:
-            pipe.hset(self.key, mapping={**self.serialize(), "state": self.get_state()})
-            pipe.expire(self.key, math.ceil(self._lease) + self.dequeue_timeout)
-            worker_registration.register(self, pipe)
-            pipe.execute()
+        fields = {**self.serialize(), "state": self.get_state()}
+        renewal = ["EXPIRE", self.key, str(math.ceil(self._lease) + self.dequeue_timeout)]
+        registration = [
+            ["HSET", self.key, *(str(word) for field in fields.items() for word in field)],
+            renewal,
+            ["SADD", self.redis_workers_keys, self.key],
+            ["SADD", worker_registration.WORKERS_BY_QUEUE_KEY % self.queues[0].name, self.key],
+        ]
+        with suppress(RedisError):
+            try:
+                run_even_if_full(self._store.redis, registration)
+            except OutOfMemoryError:
+                self._store.redis.execute_command(*renewal)
 
     def register_death(self) -> None:
         with suppress(RedisError):
@@ -97,6 +114,10 @@ class SolveWorker(Worker):
         def wait_for_ticket() -> tuple[Job, Queue] | None:
             self.heartbeat()
             self._sweeper.sweep()
+            while ticket := self._rota.next_ticket():
+                if job := self._store.tickets.take(ticket):
+                    return job, self.queues[0]
+            # In an empty queue, the turn is whoever's comes first.
             return Queue.dequeue_any(self.queues, timeout, self.connection, serializer=JSONSerializer)
 
         self._state = WorkerStatus.IDLE.value
@@ -128,6 +149,8 @@ class SolveWorker(Worker):
             give_way()
             self.setup_work_horse_signals()  # type: ignore[no-untyped-call]
             code = job.perform()
+        except MemoryError:
+            code = OUT_OF_MEMORY
         except Exception:
             log.exception("the work horse failed", extra={"job_id": Attempt(self._store, job.id).job_id})
         finally:
@@ -146,25 +169,36 @@ class SolveWorker(Worker):
                 hung = True
                 os.kill(self.horse_pid, signal.SIGKILL)
             elif moment > beat_at:
-                beat_at = moment + self._lease / 5
+                beat_at = moment + self._lease / BEATS_PER_LEASE
                 try:
                     self._beat(attempt)
                 except AttemptLostError:
                     kill_at = min(kill_at, moment + 0.5)
                 except RedisError:
+                    beat_at = min(beat_at, moment + RETRY_SECONDS)
                     if not self._stopping():
                         # The horse is waiting for Redis too, and may hold the result.
                         kill_at = max(kill_at, moment + _OVERRUN_SECONDS)
             time.sleep(0.02)
         if self._stopping() or code in (HANDED_BACK, -signal.SIGTERM):
             return None
-        return "the solver ran far past its time limit" if hung else f"the solver {describe_exit(code)}"
+        return _crash(code, hung)
 
     def _beat(self, attempt: Attempt) -> None:
         self.heartbeat()
-        self.run_maintenance_tasks()
         attempt.beat()
+        self.run_maintenance_tasks()
 
     def _reap_horse(self) -> int | None:
         pid, status = os.waitpid(self.horse_pid, os.WNOHANG)
         return os.waitstatus_to_exitcode(status) if pid else None
+
+
+def _crash(code: int, hung: bool) -> str:
+    if hung:
+        return "the solver ran far past its time limit"
+    if code == OUT_OF_MEMORY:
+        return "the solver ran out of memory; give the workers more, or use fewer threads or a smaller shop"
+    # The kernel kills with the first, and a library that cannot allocate ends with the second.
+    hint = ", as happens when memory runs out" if -code in (signal.SIGKILL, signal.SIGABRT) else ""
+    return f"the solver {describe_exit(code)}{hint}"

@@ -12,6 +12,7 @@ from typing import TypeVar
 from redis import RedisError
 
 from app.config import Config
+from app.launch.processes import is_lack_of_memory
 from app.store import Attempt, AttemptLostError, JobStore, SolveJob, StoredFront, unpack_instance, unpack_plan
 from app.store.codec import unpack_settings
 from wattshop.judge import front_warnings
@@ -26,6 +27,9 @@ Part = TypeVar("Part")
 
 HANDED_BACK = 75
 """The exit code of a work horse that left its job unfinished because it was asked to."""
+
+OUT_OF_MEMORY = 71
+"""The exit code of one that could not allocate. The job is tried again: another worker may have more."""
 
 _POLL_SECONDS = 0.1
 _WRITE_TIMEOUT = 30
@@ -48,6 +52,8 @@ def run_attempt(ticket: str) -> int:
     except AttemptLostError:
         log.info("job is no longer this worker's", extra=about)
     except Exception as error:
+        if is_lack_of_memory(error):
+            return OUT_OF_MEMORY
         log.exception("job failed", extra=about)
         detail = f"{type(error).__name__}: {error}"[:1000]
         with suppress(AttemptLostError):

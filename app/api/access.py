@@ -8,9 +8,13 @@ from urllib.parse import urlsplit
 from fastapi import Request
 
 from app.api.problems import Kind, ProblemError
-from app.config import Config, is_loopback, variable
+from app.config import Config, is_loopback, split_name, variable
 
 ANONYMOUS = "anonymous"
+
+
+def named_owner(name: str) -> str:
+    return f"name-{name}"
 
 
 def _digest(key: str) -> str:
@@ -24,8 +28,8 @@ class Gate:
         self._any_host = config.allow_unauthenticated
         self._owners: dict[str, str] = {}
         for entry in config.api_keys:
-            name, _, key = entry.get_secret_value().rpartition(":")
-            self._owners[_digest(key)] = f"name-{name}" if name else f"key-{_digest(key)[:32]}"
+            name, key = split_name(entry)
+            self._owners[_digest(key)] = named_owner(name) if name else f"key-{_digest(key)[:32]}"
 
     def admit(self, request: Request, key: str | None) -> str:
         """Return the owner of the jobs that this request may see."""

@@ -11,9 +11,10 @@ from fastapi_offline import FastAPIOffline
 
 from app.api.access import Gate
 from app.api.deps import Services, authenticate
-from app.api.housekeeping import keep_house
-from app.api.offload import Offload
+from app.api.housekeeping import Housekeeper
 from app.api.openapi import PROBLEMS, add_schemas
+from app.api.pool.lanes import Lanes
+from app.api.prefix import Prefixed
 from app.api.problems import handle_problems
 from app.api.routes import evaluate, health, jobs, page, results, tables
 from app.api.webhooks import Courier
@@ -29,11 +30,12 @@ ended, pick a point of its front, and fetch that schedule.
 def create_app(config: Config, redis_url: str) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        store, poller, offload = JobStore(redis_url), Poller(redis_url), Offload(config.pool_size)
-        app.state.services = Services(config, Gate(config), store, poller, offload, asyncio.Event())
-        tasks = [
-            asyncio.create_task(work) for work in (keep_house(store, config), Courier(store, config).run())
-        ]
+        store, poller, lanes = JobStore(redis_url), Poller(redis_url), Lanes(config)
+        housekeeper = Housekeeper(store, config)
+        app.state.services = Services(
+            config, Gate(config), store, poller, lanes, housekeeper, asyncio.Event()
+        )
+        tasks = [asyncio.create_task(chore.run()) for chore in (housekeeper, Courier(store, config))]
         # A full collection over everything imported would stall the polls for tens of milliseconds.
         gc.freeze()
         try:
@@ -43,7 +45,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
                 task.cancel()
             await asyncio.wait(tasks)
             await poller.close()
-            offload.close()
+            lanes.forks.close()
 
     app = FastAPIOffline(
         title="Wattshop",
@@ -56,12 +58,11 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         # The default validator is a web service, and the docs must work offline.
         swagger_ui_parameters={"validatorUrl": None},
     )
-    # Each route of `jobs` asks for the owner itself.
-    app.include_router(jobs.router)
-    for router in (results.router, evaluate.router, tables.router):
+    for router in (jobs.router, results.router, evaluate.router, tables.router):
         app.include_router(router, dependencies=[Depends(authenticate)])
     for router in (health.router, page.router, tables.templates):
         app.include_router(router)
+    app.add_middleware(Prefixed, root_path=config.root_path)
     handle_problems(app)
     add_schemas(app)
     return app

@@ -1,19 +1,23 @@
 """What routes have injected. All are coroutines, since FastAPI gives each plain function a thread."""
 
 import asyncio
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, TypeVar, TypeVarTuple
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 from fastapi.security.utils import get_authorization_scheme_param
-from starlette.requests import ClientDisconnect
 
 from app.api.access import Gate
-from app.api.offload import Offload
+from app.api.housekeeping import Housekeeper
+from app.api.pool.lanes import Lanes
 from app.api.problems import Kind, ProblemError
-from app.config import Config, variable
+from app.config import Config
 from app.store import JobStore, Poller, SolveJob
+
+Result = TypeVar("Result")
+Arguments = TypeVarTuple("Arguments")
 
 
 @dataclass(frozen=True)
@@ -24,13 +28,20 @@ class Services:
     gate: Gate
     store: JobStore
     poller: Poller
-    offload: Offload
+    lanes: Lanes
+    housekeeper: Housekeeper
     closing: asyncio.Event
 
 
 def services(request: Request) -> Services:
     found: Services = request.app.state.services
     return found
+
+
+def root_path(request: Request) -> str:
+    """Return what the caller puts before each of our paths."""
+    root: str = request.scope.get("root_path", "")
+    return root
 
 
 def no_such_job() -> ProblemError:
@@ -57,29 +68,6 @@ async def owned_job(request: Request, owner: Owner, id: str) -> SolveJob:
     return job
 
 
-async def _body(request: Request) -> bytes:
-    """Read the body whatever its Content-Type, which `curl -d` gets wrong."""
-    if request.headers.get("content-encoding", "identity").lower() != "identity":
-        raise ProblemError(Kind.UNSUPPORTED_ENCODING, "Send the body without a Content-Encoding.")
-    limit = services(request).config.limits.max_body_bytes
-    too_large = ProblemError(
-        Kind.BODY_TOO_LARGE, f"The body is past the limit of {limit} bytes ({variable('max_body_bytes')})."
-    )
-    if int(request.headers.get("content-length", 0)) > limit:
-        raise too_large
-    chunks, size = [], 0
-    try:
-        async for chunk in request.stream():
-            size += len(chunk)
-            if size > limit:
-                raise too_large
-            chunks.append(chunk)
-    except ClientDisconnect:
-        raise ProblemError(Kind.MALFORMED_BODY, "The body was cut off.") from None
-    # Joining megabytes would stall the event loop, and in a thread it releases the GIL.
-    return await asyncio.to_thread(b"".join, chunks)
-
-
 async def _config(request: Request) -> Config:
     return services(request).config
 
@@ -88,12 +76,27 @@ async def _store(request: Request) -> JobStore:
     return services(request).store
 
 
-async def _offload(request: Request) -> Offload:
-    return services(request).offload
+@dataclass(frozen=True)
+class _Offload:
+    """The pool, for one request."""
+
+    request: Request
+    owner: str
+
+    async def upload(self, read: Callable[[bytes, *Arguments], Result], *arguments: *Arguments) -> Result:
+        return await services(self.request).lanes.upload(self.request, self.owner, read, *arguments)
+
+    async def download(
+        self, render: Callable[[*Arguments], bytes], load: Callable[[], tuple[*Arguments]]
+    ) -> bytes:
+        return await services(self.request).lanes.download(self.request, self.owner, render, load)
+
+
+async def _offload(request: Request, owner: Owner) -> _Offload:
+    return _Offload(request, owner)
 
 
 OwnedJob = Annotated[SolveJob, Depends(owned_job)]
-Body = Annotated[bytes, Depends(_body)]
 Configured = Annotated[Config, Depends(_config)]
 Store = Annotated[JobStore, Depends(_store)]
-Offloaded = Annotated[Offload, Depends(_offload)]
+Offload = Annotated[_Offload, Depends(_offload)]

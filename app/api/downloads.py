@@ -14,8 +14,10 @@ _MEDIA_TYPES = {
 
 
 def documented(*formats: str) -> dict[int | str, dict[str, Any]]:
-    """Return the OpenAPI `responses` of a route that can answer with these kinds of file."""
-    return {200: {"content": {_MEDIA_TYPES[format]: {} for format in formats}}}
+    """Return the OpenAPI `responses` of a route that answers with one of these kinds of file."""
+    # The first is the one that every generator of clients takes for bytes.
+    types = ["application/octet-stream", *(_MEDIA_TYPES[format] for format in formats)]
+    return {200: {"content": {each: {"schema": {"type": "string", "format": "binary"}} for each in types}}}
 
 
 def download(content: bytes, stem: str, format: str) -> Response:

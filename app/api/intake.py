@@ -4,19 +4,22 @@ import hashlib
 import secrets
 from typing import Any, TypeVar
 
-from pydantic import Field
+from pydantic import BaseModel, Field
 
-from app.api.limits import check_magnitudes, check_request, check_settings
+from app.api.limits import check_instance, check_magnitudes, check_request, check_settings
 from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
 from app.store.codec import pack_instance, pack_plan, pack_settings
 from app.store.records import unused_additions
 from wattshop.bounds import lower_bounds
-from wattshop.formats import decode_json
+from wattshop.formats import ReadLimits, ReadOptions, decode_json, read_file
 from wattshop.judge import Judge
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.fields import Input, Text
 from wattshop.model.schedule import GivenOperation
+
+UNPACKED_BODIES = 4
+"""A workbook may unpack to this many times the limit on a body."""
 
 
 class JobRequest(Input):
@@ -97,3 +100,26 @@ def evaluate(body: bytes, limits: Limits) -> bytes:
     """Return the verdict on a caller's own plan, as JSON."""
     request = _read(EvaluationRequest, body, limits)
     return Judge(request.instance).evaluate(request.operations).model_dump_json().encode()
+
+
+class Conversion(BaseModel):
+    """The instance in a file. Fields that the file leaves at their defaults are left out."""
+
+    instance: Instance
+    settings: Settings | None = Field(default=None, description="If the file is a whole job body.")
+    label: str | None = Field(default=None, description="If the file is a whole job body.")
+    notes: list[str] | None = Field(default=None, description="For people: what was ignored or inferred.")
+
+
+def convert(body: bytes, options: ReadOptions, limits: Limits) -> bytes:
+    """Return the `Conversion` of a file, as JSON."""
+    bounds = ReadLimits(
+        operations=limits.max_operations,
+        options=limits.max_options,
+        rows=max(limits.max_options, limits.max_setups, limits.max_downtimes) + 100,
+        unpacked_bytes=UNPACKED_BODIES * limits.max_body_bytes,
+    )
+    reading = read_file(body, options, limits=bounds, screen=lambda shop: check_instance(shop, limits))
+    check_magnitudes(reading.instance, limits)
+    found = {name: value for name, value in vars(reading).items() if value}
+    return Conversion.model_construct(**found).model_dump_json(exclude_unset=True).encode()

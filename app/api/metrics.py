@@ -22,7 +22,8 @@ class StoreCollector(Collector):
             ("webhooks_pending", "Webhooks that wait to be delivered.", found.pending_webhooks),
             ("store_bytes", "Memory that Redis uses.", found.used_bytes),
         ):
-            yield GaugeMetricFamily(f"wattshop_{name}", meaning, value)
+            if value is not None:
+                yield GaugeMetricFamily(f"wattshop_{name}", meaning, value)
 
         for name, meaning, counter in (
             ("jobs_submitted", "Jobs accepted.", "submitted"),

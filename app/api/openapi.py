@@ -48,7 +48,11 @@ def _schema(model: type[BaseModel]) -> dict[str, Any]:
 
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     statuses: {"description": meaning, "content": {MEDIA_TYPE: _schema(Problem)}}
-    for statuses, meaning in (("4XX", "The request was refused."), ("503", "Try again after `Retry-After`."))
+    for statuses, meaning in (
+        ("4XX", "The request was refused."),
+        ("500", "The operator has to look into it."),
+        ("503", "Try again after `Retry-After`."),
+    )
 }
 
 

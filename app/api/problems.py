@@ -8,10 +8,12 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from redis import RedisError
-from redis.exceptions import OutOfMemoryError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
+from app.launch.processes import is_lack_of_memory
+from app.store.trouble import diagnose
 from wattshop.formats import MalformedError
 from wattshop.model import Fault, InputError
 
@@ -38,12 +40,16 @@ class Kind(Enum):
     FORBIDDEN = 403, "The request comes from another site"
     NOT_FOUND = 404, "Not found"
     METHOD_NOT_ALLOWED = 405, "Method not allowed"
+    REQUEST_TIMEOUT = 408, "The body stopped coming"
     BODY_TOO_LARGE = 413, "The body is too large"
     UNSUPPORTED_ENCODING = 415, "The body's encoding is not supported"
     INVALID_INPUT = 422, "The input is not valid"
     IDEMPOTENCY_KEY_REUSED = 422, "The Idempotency-Key belongs to another request"
+    TOO_MUCH_WORK = 422, "The body takes too long to read"
     QUEUE_FULL = 429, "The queue is full"
+    TOO_MANY_REQUESTS = 429, "Too many of your requests wait"
     INTERNAL_ERROR = 500, "Internal error"
+    STORE_MISCONFIGURED = 500, "The job store denies what the service needs"
     SOLVER_ERROR = 500, "The solver failed"
     WORKER_DIED = 500, "The job kept losing its worker"
     UNAVAILABLE = 503, "The service is unavailable for now"
@@ -62,6 +68,12 @@ class ProblemError(Exception):
         self.problem = kind.problem(detail, errors)
 
 
+_STORE_PROBLEMS = {
+    "away": Kind.UNAVAILABLE,
+    "full": Kind.UNAVAILABLE,
+    "denied": Kind.STORE_MISCONFIGURED,
+    "fault": Kind.INTERNAL_ERROR,
+}
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "10"}, 503: {"Retry-After": "2"}}
 
 
@@ -120,13 +132,27 @@ def handle_problems(app: FastAPI) -> None:
         )
         return _respond(problem, error.headers)
 
+    @app.exception_handler(ClientDisconnect)
+    async def caller_left(_: Request, error: ClientDisconnect) -> Response:
+        return _respond(Kind.MALFORMED_BODY.problem("The body was cut off."))
+
     @app.exception_handler(RedisError)
-    async def store_away(_: Request, error: RedisError) -> Response:
-        log.debug("Redis refused a request", extra={"cause": str(error)})
-        if isinstance(error, OutOfMemoryError):
-            return _respond(Kind.UNAVAILABLE.problem("The job store is full. Delete old jobs, or try later."))
-        return _respond(Kind.UNAVAILABLE.problem("The job store is not available. Try again shortly."))
+    async def store_refused(request: Request, error: RedisError) -> Response:
+        trouble = diagnose(error)
+        level = logging.ERROR if trouble.kind == "fault" else logging.DEBUG
+        log.log(level, "Redis refused a request", extra={"cause": str(error)})
+        if trouble.kind == "denied":
+            request.app.state.services.housekeeper.inspect_again()
+        return _respond(_STORE_PROBLEMS[trouble.kind].problem(trouble.detail))
+
+    @app.exception_handler(MemoryError)
+    async def out_of_memory(_: Request, error: MemoryError) -> Response:
+        log.warning("a request ran out of memory")
+        detail = "The service ran out of memory for this request. Try again later, or with a smaller shop."
+        return _respond(Kind.UNAVAILABLE.problem(detail))
 
     @app.exception_handler(Exception)
-    async def unexpected(_: Request, error: Exception) -> Response:
+    async def unexpected(request: Request, error: Exception) -> Response:
+        if is_lack_of_memory(error):
+            return await out_of_memory(request, MemoryError())
         return _respond(Kind.INTERNAL_ERROR.problem("The server's log has the cause."))

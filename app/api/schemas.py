@@ -51,8 +51,8 @@ class JobState(BaseModel):
     links: Links
 
     @classmethod
-    def of(cls, job: SolveJob) -> Self:
-        path = f"/jobs/{job.id}"
+    def of(cls, job: SolveJob, root_path: str) -> Self:
+        path = f"{root_path}/jobs/{job.id}"
         links = Links(
             self=path,
             instance=f"{path}/instance",

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import sys
 from collections.abc import Mapping
 
 import click
@@ -32,6 +33,7 @@ main.add_command(template)
 @main.command(epilog=_EPILOG)
 @click.option("--host", help="Address to listen on.  [default: 127.0.0.1]")
 @click.option("--port", type=int, help="Port to listen on.  [default: 8000]")
+@click.option("--root-path", metavar="PATH", help="The path below which a proxy serves Wattshop.")
 @click.option("--workers", type=int, help="Jobs solved at once; 0 for none.  [default: half the cores]")
 @click.option("--threads", type=int, help="Most threads for one job.  [default: cores / workers]")
 @click.option("--data-dir", metavar="DIR", help="The embedded server's data.  [default: wattshop-data]")
@@ -74,7 +76,28 @@ def _configure(options: Mapping[str, object]) -> Config:
         raise click.ClickException("\n".join(faults).replace("Value error, ", "")) from None
     configure_logging(config)
     _check_spelling(config)
+    if config.redis_url is not None:
+        _check_redis_url(config.redis_url)
     return config
+
+
+def _check_redis_url(url: str) -> None:
+    from app.store.address import read_address
+
+    try:
+        address = read_address(url)
+    except ValueError as error:
+        raise click.ClickException(f"{variable('redis_url')} {error}.") from None
+    if address.has_password:
+        _leave_command_line(url)
+
+
+def _leave_command_line(url: str) -> None:
+    """Start again without `--redis-url`, which `ps` shows to every user. The environment has it by now."""
+    words = [word for word in sys.orig_argv if word not in ("--redis-url", url, f"--redis-url={url}")]
+    if words != sys.orig_argv:
+        log.warning("others could see the Redis password for a moment; set %s instead", variable("redis_url"))
+        os.execv(sys.executable, words)
 
 
 def _check_spelling(config: Config) -> None:

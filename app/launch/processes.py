@@ -1,12 +1,15 @@
 """What starting a child process takes, in `serve`, the API and the worker alike."""
 
 import ctypes
+import errno
 import os
 import signal
 import sys
 
 _PR_SET_PDEATHSIG = 1
-_NICENESS = 10
+
+HEAVY_WORK = 10
+"""The niceness of solving, and of reading a body."""
 
 
 def python_module(name: str) -> list[str]:
@@ -23,9 +26,18 @@ def die_with_parent(parent: int) -> None:
         os._exit(1)
 
 
-def give_way() -> None:
+def give_way(niceness: int = HEAVY_WORK) -> None:
     """Lower this process's priority, so that heavy work on a busy machine does not hold up polls."""
-    os.nice(_NICENESS)
+    os.nice(niceness)
+
+
+def is_lack_of_memory(error: BaseException) -> bool:
+    """Tell whether an allocation failed: an object's, a system call's, or that of a thread's stack."""
+    return (
+        isinstance(error, MemoryError)
+        or (isinstance(error, OSError) and error.errno == errno.ENOMEM)
+        or (isinstance(error, RuntimeError) and "can't start new thread" in str(error))
+    )
 
 
 def describe_exit(code: int) -> str:

@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -88,9 +88,9 @@ class Supervisor:
     def _request_stop(self, *_: object) -> None:
         self.stopping = True
 
-    def watch(self, children: Sequence[Child]) -> None:
-        """Keep children alive until a signal comes."""
+    def watch(self, chores: Sequence[Callable[[], None]]) -> None:
+        """Do each chore ten times a second, until a signal comes."""
         while not self.stopping:
-            for child in children:
-                child.keep_alive()
+            for chore in chores:
+                chore()
             time.sleep(0.1)

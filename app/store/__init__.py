@@ -2,7 +2,7 @@
 
 from app.store.attempts import Attempt, AttemptLostError
 from app.store.codec import unpack_instance, unpack_plan
-from app.store.connection import connect, durability_warnings
+from app.store.connection import connect
 from app.store.jobs import IdempotencyError, JobStore, QueueFullError
 from app.store.poller import Poller
 from app.store.records import (
@@ -16,6 +16,7 @@ from app.store.records import (
     StoredFront,
     Submission,
 )
+from app.store.rota import Rota
 from app.store.sweeper import Sweeper
 
 __all__ = [
@@ -30,13 +31,13 @@ __all__ = [
     "JobStore",
     "Poller",
     "QueueFullError",
+    "Rota",
     "SolveJob",
     "Status",
     "StoredFront",
     "Submission",
     "Sweeper",
     "connect",
-    "durability_warnings",
     "unpack_instance",
     "unpack_plan",
 ]

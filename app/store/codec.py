@@ -2,22 +2,34 @@
 
 import json
 import zlib
+from collections.abc import Iterator
 
 import numpy as np
 
 from wattshop.model import Instance, Plan, Settings
 
 _VERSION = b"\x01"
+_PIECE = 2**15
 
 
 def _pack(raw: bytes) -> bytes:
     return _VERSION + zlib.compress(raw, level=1)
 
 
-def unpack(packed: bytes) -> bytes:
+def _compressed(packed: bytes) -> memoryview:
     if packed[:1] != _VERSION:
         raise ValueError(f"stored data has format version {packed[0]}, which needs a newer Wattshop")
-    return zlib.decompress(packed[1:])
+    return memoryview(packed)[1:]
+
+
+def unpack(packed: bytes) -> bytes:
+    return zlib.decompress(_compressed(packed))
+
+
+def unpack_in_pieces(packed: bytes) -> Iterator[bytes]:
+    """As `unpack`, without ever holding the whole."""
+    data, stream = _compressed(packed), zlib.decompressobj()
+    return (stream.decompress(data[at : at + _PIECE]) for at in range(0, len(data), _PIECE))
 
 
 def pack_instance(instance: Instance) -> bytes:

@@ -1,31 +1,26 @@
 """The job store. Every change is one transaction over a job's record, queue entry and indexes."""
 
-import json
 from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
+from redis import ResponseError
 from redis.client import Pipeline
 
 from app.store import keys
 from app.store.connection import TIMEOUT, connect
+from app.store.full import run_even_if_full
 from app.store.records import Delivery, SolveJob, Status, StoredFront, Submission, new_job_id, now
 from app.store.statistics import Statistics, count, count_change
 from app.store.tickets import Tickets
+from app.store.trouble import NoRoomError, is_denial
 
 Edit = Callable[[SolveJob, Pipeline], None]
 """Changes a record in place, and may add commands to its transaction. It is run again after a race."""
 
-# A full Redis refuses MULTI, but runs a script that only deletes. Deleting is how room is made.
-_RUN_IF_UNCHANGED = """
-if redis.call('GET', KEYS[1]) ~= ARGV[1] then return 0 end
-for _, command in ipairs(cjson.decode(ARGV[2])) do redis.call(unpack(command)) end
-return 1
-"""
-
 
 class QueueFullError(Exception):
-    """As many jobs wait as the operator allows."""
+    """As many of an owner's jobs wait as the operator allows."""
 
 
 class IdempotencyError(Exception):
@@ -67,10 +62,13 @@ class JobStore:
             "front": submission.front.model_dump_json(),
         }
 
+        waiting = keys.listing(owner, "queued")
+
         def write(pipe: Pipeline) -> SolveJob:
-            if earlier := self._made_before(job):
+            if earlier := self._made_before(pipe, job):
                 return earlier
-            if self.redis.scard(keys.QUEUED) >= max_queue_length:
+            self.check_room()
+            if pipe.zcard(waiting) >= max_queue_length:
                 raise QueueFullError
             pipe.multi()
             pipe.set(keys.record(job.id), job.stored())
@@ -83,14 +81,14 @@ class JobStore:
             count(pipe, "submitted")
             return job
 
-        watched = [keys.QUEUED, *filter(None, [job.idempotency_key])]
+        watched = [waiting, *filter(None, [job.idempotency_key])]
         created: SolveJob = self.redis.transaction(write, *watched, value_from_callable=True)
         return created
 
-    def _made_before(self, job: SolveJob) -> SolveJob | None:
+    def _made_before(self, pipe: Any, job: SolveJob) -> SolveJob | None:
         # Without a key this finds the job itself, if its transaction went through and the answer was lost.
-        earlier_id = self.redis.get(job.idempotency_key) if job.idempotency_key else None
-        earlier = self.get(earlier_id.decode() if earlier_id else job.id)
+        earlier_id = pipe.get(job.idempotency_key) if job.idempotency_key else None
+        earlier = _parse(pipe.get(keys.record(earlier_id.decode() if earlier_id else job.id)))
         if earlier and earlier.fingerprint != job.fingerprint:
             raise IdempotencyError
         return earlier
@@ -152,13 +150,14 @@ class JobStore:
                 ["ZREM", keys.RUNNING, job.ticket],
                 *self.tickets.withdrawal(job.ticket),
             ]
-            self.redis.eval(_RUN_IF_UNCHANGED, 1, keys.record(job_id), stored, json.dumps(commands))
+            run_even_if_full(self.redis, commands, keys.record(job_id), stored)
 
     def change(self, job_id: str, edit: Edit) -> SolveJob | None:
         """Apply `edit` atomically and return the job as it then is, or None if there is no such job."""
 
-        def write(pipe: Pipeline) -> SolveJob | None:
-            old = self.get(job_id)
+        def write(pipe: Any) -> SolveJob | None:
+            # On the connection that watches: during a failover, another may lead to another server.
+            old = _parse(pipe.get(keys.record(job_id)))
             if old is None:
                 return None
             new = old.model_copy(deep=True)
@@ -191,14 +190,16 @@ class JobStore:
             pipe.zadd(keys.ENDED, {new.id: new.finished_at.timestamp()})
         elif new.status == "running":
             pipe.zadd(keys.RUNNING, {new.ticket: 0})
+            pipe.lrem(keys.TURNS, 0, new.owner)
+            pipe.rpush(keys.TURNS, new.owner)
         else:
             self.tickets.issue(pipe, new.ticket, at_front=True)
 
     def ended_before(self, moment: datetime, limit: int) -> list[str]:
         return self._up_to(keys.ENDED, moment, limit)
 
-    def due_webhooks(self, limit: int) -> list[str]:
-        return self._up_to(keys.WEBHOOKS, now(), limit)
+    def due_webhooks(self) -> list[str]:
+        return self._up_to(keys.WEBHOOKS, now(), limit=-1)
 
     def _up_to(self, index: str, moment: datetime, limit: int) -> list[str]:
         return [
@@ -209,9 +210,29 @@ class JobStore:
         """Raise RedisError if Redis is away, full or read-only, with a write that changes nothing."""
         self.redis.set(keys.PROBE, "", xx=True)
 
+    def lack_of_room(self) -> str | None:
+        """Return the reason that `refuse_jobs` gave, while it holds."""
+        reason: bytes | None = self.redis.get(keys.NO_ROOM)
+        return reason.decode() if reason else None
+
+    def check_room(self) -> None:
+        if reason := self.lack_of_room():
+            raise NoRoomError(reason)
+
+    def refuse_jobs(self, reason: str | None, seconds: int) -> None:
+        """Have every API refuse new jobs for a while, or with None take them again."""
+        command = ["SET", keys.NO_ROOM, reason, "EX", str(seconds)] if reason else ["DEL", keys.NO_ROOM]
+        run_even_if_full(self.redis, [command])
+
     def statistics(self) -> Statistics:
         with self.redis.pipeline(transaction=False) as pipe:
             pipe.scard(keys.QUEUED).zcard(keys.RUNNING).zcard(keys.WEBHOOKS)
-            queued, running, webhooks, memory, stored = pipe.info("memory").hgetall(keys.METRICS).execute()
+            queued, running, webhooks, stored = pipe.hgetall(keys.METRICS).execute()
+        try:
+            used_bytes = self.redis.info("memory")["used_memory"]
+        except ResponseError as error:
+            if not is_denial(error):
+                raise
+            used_bytes = None
         counters = {name.decode(): float(value) for name, value in stored.items()}
-        return Statistics(queued, running, webhooks, memory["used_memory"], counters)
+        return Statistics(queued, running, webhooks, used_bytes, counters)

@@ -16,6 +16,15 @@ ENDED = "wattshop:ended"
 WEBHOOKS = "wattshop:webhooks"
 """Sorted set of the ids of jobs with a webhook to deliver, scored by when it is due."""
 
+TURNS = "wattshop:turns"
+"""List of the owners whose jobs have started since the queue was last empty, the latest last."""
+
+SILENCE = "wattshop:silence"
+"""Hash of the tickets that have missed a heartbeat: their count of heartbeats, and the seconds since."""
+
+NO_ROOM = "wattshop:no-room"
+"""String: why new jobs are refused. It is there, and expires, only while the embedded disk is nearly full."""
+
 METRICS = "wattshop:metrics"
 """Hash of counters."""
 

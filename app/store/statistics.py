@@ -17,7 +17,7 @@ class Statistics:
     queued: int
     running: int
     pending_webhooks: int
-    used_bytes: int
+    used_bytes: int | None
     counters: Mapping[str, float]
 
     def count(self, name: str) -> float:

@@ -30,7 +30,12 @@ class Tickets:
             ["LREM", self.queue.intermediate_queue_key, "0", ticket],
             ["DEL", Job.key_for(ticket)],
             ["SREM", keys.QUEUED, ticket],
+            ["HDEL", keys.SILENCE, ticket],
         ]
+
+    def take(self, ticket: str) -> Job | None:
+        """Take a ticket out of the queue, unless another worker was quicker."""
+        return self.queue.fetch_job(ticket) if self.queue.remove(ticket) else None
 
     def taken(self) -> dict[str, float | None]:
         """Return the tickets that have left the queue, with their heartbeats; None if not yet started."""

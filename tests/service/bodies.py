@@ -1,8 +1,10 @@
 """Request bodies, and checks of what comes back."""
 
 import json
+from functools import cache
 from pathlib import Path
 
+from tests.formats.files import HEADER, SHEET, edited, saved, workbook
 from tests.shops import random_shop
 
 ROOT = Path(__file__).parents[2]
@@ -18,6 +20,15 @@ def endless(**settings):
     """Return a job that keeps improving until it is stopped."""
     instance = random_shop(3, jobs=40, stages=4, machines=3, constraints=(), longest=99)
     return {"instance": instance, "settings": {"time_limit": 300, "stall_limit": None, "seed": 1, **settings}}
+
+
+@cache
+def slow_workbook(cell=b"<c><v/></c>", unpacked=88_000_000):
+    """Return a small, legal file that takes a reader many seconds, since it is all empty values."""
+    row = b"<row>" + cell * 1000 + b"</row>"
+    rows = row * (unpacked // len(row))
+    book = saved(workbook(jobs=[HEADER, ["A", "cut", "saw", 5, 6]]))
+    return edited(book, SHEET, lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
 
 
 def problem(response, status, kind):

@@ -1,3 +1,5 @@
+from contextlib import ExitStack
+
 import pytest
 
 from tests.service.harness import Valkey, scratch, serving
@@ -11,8 +13,17 @@ def idle():
 
 
 @pytest.fixture
-def valkey():
-    with scratch() as folder:
-        server = Valkey(folder)
-        yield server
-        server.kill()
+def start_valkey():
+    with ExitStack() as stack:
+
+        def start(*options, port=0):
+            server = Valkey(stack.enter_context(scratch()), *options, port=port)
+            stack.callback(server.kill)
+            return server
+
+        yield start
+
+
+@pytest.fixture
+def valkey(start_valkey):
+    return start_valkey()

@@ -1,5 +1,6 @@
 """Real services for tests and benchmarks: `wattshop serve`, `wattshop worker` and Valkey as processes."""
 
+import copy
 import json
 import os
 import socket
@@ -39,8 +40,11 @@ def free_port():
 
 
 def environment(**settings):
+    """A name in capitals is a variable as it stands; any other is one of our settings."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("WATTSHOP_")}
-    return inherited | {f"WATTSHOP_{name.upper()}": str(value) for name, value in settings.items()}
+    return inherited | {
+        name if name.isupper() else f"WATTSHOP_{name.upper()}": str(value) for name, value in settings.items()
+    }
 
 
 def is_gone(process):
@@ -51,18 +55,18 @@ def is_gone(process):
 
 
 class Command:
-    """A `wattshop` command in the background, and its log."""
+    """A `wattshop` command in the background, and its log. `wrapper` is a command that runs it."""
 
-    def __init__(self, log_path, *arguments, **settings):
+    def __init__(self, log_path, *arguments, wrapper=(), **settings):
         self._log_path = log_path
-        self._arguments = arguments
+        self._command = [*wrapper, WATTSHOP, *arguments]
         self.settings = settings
         self.start()
 
     def start(self):
         with self._log_path.open("ab") as log:
             self.process = psutil.Popen(
-                [WATTSHOP, *self._arguments], env=environment(**self.settings), stdout=log, stderr=log
+                self._command, env=environment(**self.settings), stdout=log, stderr=log
             )
 
     def family(self):
@@ -103,13 +107,13 @@ class Command:
 class Service(Command):
     """`wattshop serve` on a free port. Keywords are its settings; `http` sends the first API key."""
 
-    def __init__(self, folder, workers=1, **settings):
+    def __init__(self, folder, *arguments, workers=1, **settings):
         settings = {"port": free_port(), "data_dir": folder / "data", "threads": 1, **settings}
         self.url = f"http://127.0.0.1:{settings['port']}"
         key = settings.get("api_keys", "").split(",")[0].rpartition(":")[2]
         headers = {"Authorization": f"Bearer {key}"} if key else {}
         self.http = httpx2.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
-        super().__init__(folder / "serve.log", "serve", workers=workers, **settings)
+        super().__init__(folder / "serve.log", "serve", *arguments, workers=workers, **settings)
 
     def ready(self, workers=None):
         """Wait until the API answers and its workers are warm."""
@@ -135,6 +139,29 @@ class Service(Command):
     def child(self, name):
         """Return the latest process called `api`, `valkey`, `worker-1` and so on."""
         return psutil.Process(self.logged("process started", child=name)[-1]["child_pid"])
+
+    def tasks(self):
+        """Return the processes in which the API is reading or rendering."""
+        found = []
+        for helper in self.child("api").children():
+            with suppress(psutil.NoSuchProcess):
+                found += [task for task in helper.children() if not is_gone(task)]
+        return found
+
+    def caller(self, key):
+        """Return the same service as the holder of another key sees it."""
+        other = copy.copy(self)
+        headers = {"Authorization": f"Bearer {key}"}
+        other.http = httpx2.Client(base_url=self.url, headers=headers, timeout=PATIENCE, trust_env=False)
+        return other
+
+    def begin_post(self, path, body, sent=None):
+        """Send a POST, or `sent` bytes of its body, and return the socket without waiting for the answer."""
+        connection = socket.create_connection(("127.0.0.1", self.settings["port"]), PATIENCE)
+        key = self.http.headers.get("authorization", "none")
+        head = f"POST {path} HTTP/1.1\r\nHost: localhost\r\nAuthorization: {key}\r\n"
+        connection.sendall(f"{head}Content-Length: {len(body)}\r\n\r\n".encode() + body[:sent])
+        return connection
 
     def get(self, path):
         response = self.http.get(path)
@@ -190,17 +217,19 @@ def serving(**settings):
 
 
 class Valkey:
-    """A server of the test's own, as an operator would run beside `--redis-url`."""
+    """A server of the test's own, as an operator would run beside `--redis-url`. `port` is on loopback."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, *options, port=0):
         self._folder = folder
+        self._options = [*options, "--bind", "127.0.0.1", "--port", str(port)]
+        self.port = port
         self.url = f"unix://{folder}/valkey.sock"
         self.client = redis.Redis.from_url(self.url)
         self.start()
 
     def start(self):
-        options = "--port 0 --unixsocket valkey.sock --appendonly yes --appendfsync always --logfile log"
-        self.process = psutil.Popen([get_binary_path(), *options.split()], cwd=self._folder)
+        options = "--unixsocket valkey.sock --appendonly yes --appendfsync always --logfile log"
+        self.process = psutil.Popen([get_binary_path(), *options.split(), *self._options], cwd=self._folder)
 
         def answers():
             with suppress(redis.ConnectionError):
@@ -209,8 +238,9 @@ class Valkey:
         until(answers)
 
     def kill(self):
-        self.process.kill()
-        self.process.wait()
+        if self.process.poll() is None:
+            self.process.kill()
+            self.process.wait()
 
 
 def traces(client, job_id):

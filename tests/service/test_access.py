@@ -1,5 +1,8 @@
 import pytest
+from fastapi import Depends, FastAPI, HTTPException
+from fastapi.testclient import TestClient
 
+from app.api.routes import jobs
 from tests.service.bodies import example, problem
 from tests.service.harness import serving
 
@@ -93,3 +96,12 @@ def test_the_operator_can_let_any_host_name_in_but_not_other_sites(start_service
     service = start_service(workers=0, allow_unauthenticated=True)
     assert service.http.get("/jobs", headers={"Host": "planning.example"}).status_code == 200
     assert service.http.get("/jobs", headers={"Origin": "https://elsewhere.example"}).status_code == 403
+
+
+def test_a_guard_on_the_router_covers_the_poll_too():
+    def guard():
+        raise HTTPException(418)
+
+    app = FastAPI()
+    app.include_router(jobs.router, dependencies=[Depends(guard)])
+    assert TestClient(app).get("/jobs/any").status_code == 418

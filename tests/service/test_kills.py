@@ -1,11 +1,13 @@
 """A job outlives the processes that run it."""
 
 import signal
+import sys
 
+import psutil
 import pytest
 
-from app.store import JobStore
-from tests.service.bodies import covers, endless, example, has_front
+from app.store import Attempt, JobStore
+from tests.service.bodies import covers, endless, example, has_front, problem
 from tests.service.harness import Command, is_gone, serving, traces, until
 
 
@@ -146,3 +148,65 @@ def test_a_frozen_worker_that_wakes_up_cannot_touch_the_job(start_service):
     assert service.stop_job(job["id"])["attempts"] == 2
     finishes = until(lambda: service.logged("job finished", job_id=job["id"]))
     assert [entry["pid"] for entry in finishes] == [successor.pid]
+
+
+def test_kills_that_come_faster_than_the_lease_do_not_put_recovery_off(start_service):
+    service = start_service(workers=0, lease_seconds=6)
+    job_id = service.submit(example())
+    store = JobStore(service.redis_url)
+    Attempt(store, store.get(job_id).ticket).start("a worker that dies at once", 1)
+
+    def silence():
+        return max((float(note.split()[1]) for note in store.redis.hvals("wattshop:silence")), default=0)
+
+    for seconds, victim in ((1, "valkey"), (3, "api"), (4, "valkey")):
+        until(lambda seconds=seconds: silence() > seconds)
+        service.child(victim).kill()
+        service.ready()
+        # Timed afresh, it would stand at about a second after the next sweeps.
+        noted = silence()
+        assert until(lambda noted=noted: silence() != noted or store.get(job_id).crashes)
+        assert silence() > seconds or store.get(job_id).crashes
+    assert service.wait(job_id, lambda job: job["status"] == "queued")["attempts"] == 1
+    assert not store.redis.exists("wattshop:silence")
+
+
+def test_a_worker_that_crashes_exits_with_an_error_and_other_jobs_go_on(start_service):
+    service = start_service(lease_seconds=2)
+    blocker, damaged, sound = service.submit(endless()), service.submit(example()), service.submit(example())
+    service.wait(blocker, has_front)
+    service.redis().set(f"wattshop:job:{damaged}", "{}")
+    service.stop_job(blocker)
+    until(lambda: service.logged("process exited with code 1; restarting it", child="worker-1"))
+    assert service.wait(sound)["status"] == "finished"
+    assert until(lambda: service.logged("the job's record cannot be read", job_id=damaged))
+
+
+def limit_memory(process, spare):
+    """Let a process, and those that it starts from now on, grow by so many bytes."""
+    process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + spare, psutil.RLIM_INFINITY))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="sets another process's limits")
+def test_running_out_of_memory_is_named_and_passes(start_service):
+    service = start_service()
+    padded = example()
+    padded["instance"]["metadata"] = [[]] * 2_000_000
+    processes = [service.child("worker-1"), *service.child("api").children()]
+
+    limit_memory(processes[0], 40_000_000)
+    job = service.wait(service.submit(padded))
+    assert (job["status"], job["attempts"]) == ("failed", 3)
+    assert "ran out of memory" in job["error"]["detail"]
+
+    for process in processes[1:]:
+        limit_memory(process, 40_000_000)
+    for response in (
+        service.http.post("/jobs", json=padded),
+        service.http.get(f"/jobs/{job['id']}/schedules/baseline"),
+    ):
+        assert "memory" in problem(response, 503, "unavailable")["detail"]
+
+    for process in processes:
+        process.rlimit(psutil.RLIMIT_AS, (psutil.RLIM_INFINITY,) * 2)
+    assert service.wait(service.submit(example()))["status"] == "finished"

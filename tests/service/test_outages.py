@@ -82,6 +82,9 @@ def test_a_full_redis_refuses_new_jobs_but_serves_and_deletes_old_ones(start_ser
     assert service.metrics()["wattshop_jobs_running"] == 1
     assert service.http.delete(f"/jobs/{done}").status_code == 204
     until(lambda: service.logged(WAITING, pid=horse.pid))
+    # As if its lease had run out meanwhile, or it had only just started.
+    valkey.client.delete(*valkey.client.keys("rq:worker*"))
+    assert until(lambda: service.metrics()["wattshop_workers"] == 1)
 
     valkey.client.config_set("maxmemory", 0)
     assert service.wait(job_id)["status"] == "finished"

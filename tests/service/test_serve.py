@@ -1,6 +1,7 @@
 """`wattshop serve` as an operator meets it."""
 
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ import yaml
 
 from app.config import known_variables
 from tests.service.bodies import ROOT, endless, example, has_front
-from tests.service.harness import PATIENCE, WATTSHOP, environment, free_port, is_gone, until
+from tests.service.harness import PATIENCE, WATTSHOP, environment, free_port, is_gone, scratch, until
 
 
 def refusal(*arguments, **settings):
@@ -45,6 +46,15 @@ def test_a_data_folder_in_use_is_refused(idle):
         ({"redis_url": "localhost"}, "WATTSHOP_REDIS_URL"),
         ({"webhook_hosts": "127.0.0.1"}, "needs WATTSHOP_WEBHOOK_SECRET"),
         ({"webhook_secret": "hunter2"}, "whsec_"),
+        ({"redis_url": "redis://:hunter2/x@127.0.0.1:port"}, "WATTSHOP_REDIS_URL has a host, a port"),
+        ({"redis_url": "redis://:hunter2/x"}, "WATTSHOP_REDIS_URL has a host, a port"),
+        ({"redis_url": "redis+sentinel://:hunter2@127.0.0.1"}, "/MASTER"),
+        ({"webhook_secret": f"mes:whsec_{'A' * 40}", "api_keys": "erp:hunter2"}, "a secret for 'mes'"),
+        (
+            {"webhook_hosts": "127.0.0.1", "webhook_secret": f"whsec_{'A' * 40}", "SSL_CERT_FILE": __file__},
+            "Cannot use SSL_CERT_FILE",
+        ),
+        ({"root_path": "/a b"}, "WATTSHOP_ROOT_PATH"),
         ({"data_dir": __file__}, "Cannot use the data folder"),
         ({"api_key": "hunter2"}, "did you mean WATTSHOP_API_KEYS"),
     ],
@@ -68,7 +78,7 @@ def test_dead_children_are_restarted_and_a_stop_hands_the_job_back(start_service
     service = start_service()
     job_id = service.submit(endless())
     service.wait(job_id, has_front)
-    for process in service.child("api").children():
+    for process in service.child("api").children(recursive=True):
         process.kill()
     assert service.get(f"/jobs/{job_id}/schedules/fastest")["operations"]
     for name in ("api", "valkey"):
@@ -110,6 +120,25 @@ def test_only_workers_load_numba(service):
     assert not any(map(has_numba, [service.process, api, *api.children()]))
 
 
+def test_the_api_outlives_a_cleaning_of_the_temporary_folder(start_service):
+    with scratch() as folder:
+        service = start_service(workers=0, TMPDIR=folder)
+        api = service.child("api")
+        for inner in folder.iterdir():
+            shutil.rmtree(inner)
+        assert service.http.post("/jobs", json=example()).status_code == 503
+        until(lambda: is_gone(api))
+        assert service.ready().submit(example())
+        service.stop()
+        assert list(folder.iterdir()) == []
+
+
+def test_the_api_needs_no_usable_tmpdir(start_service, tmp_path):
+    long = tmp_path / ("long" * 30)
+    long.mkdir()
+    assert start_service(workers=0, TMPDIR=long).submit(example())
+
+
 @pytest.mark.parametrize("path", ["/healthz", "/readyz"])
 def test_a_load_balancer_may_probe_with_head(idle, path):
     assert idle.http.head(path).status_code == 200
@@ -142,6 +171,20 @@ def test_compose_keeps_redis_private_and_durable_and_needs_a_key():
     for name in ("api", "worker"):
         assert services[name]["environment"].keys() <= known_variables()
         assert services[name]["depends_on"].keys() <= services.keys()
+
+
+def test_compose_passes_every_setting_on_and_limits_memory():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    # These describe the inside of the container, which the compose file decides.
+    fixed = {"HOST", "PORT", "WORKERS", "DATA_DIR", "ALLOW_UNAUTHENTICATED", "STORE_MAX_BYTES"}
+    passed = {*services["api"]["environment"], *services["worker"]["environment"]}
+    assert known_variables() - passed == {f"WATTSHOP_{name}" for name in fixed}
+    assert (
+        "WATTSHOP_LEASE_SECONDS" in services["api"]["environment"].keys() & services["worker"]["environment"]
+    )
+    assert "WATTSHOP_API_KEYS" not in services["worker"]["environment"]
+    assert all(service["mem_limit"] for service in services.values())
+    assert "--maxmemory" in services["redis"]["command"]
 
 
 def test_the_docs_list_every_setting():

@@ -1,12 +1,16 @@
 """Probes and metrics for the operator."""
 
-from fastapi import APIRouter, Depends, Response
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from redis import RedisError
 
-from app.api.deps import Offloaded, Store, authenticate
+from app.api.deps import Store, authenticate, services
 from app.api.metrics import StoreCollector
+from app.api.problems import Kind, ProblemError
 from app.api.schemas import Health, Readiness
+from app.store.trouble import diagnose
 
 router = APIRouter(tags=["operations"])
 
@@ -20,11 +24,21 @@ async def get_health() -> Health:
 
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
-def get_readiness(store: Store, offload: Offloaded) -> Readiness:
-    """Answers 200 if Redis takes jobs, and 503 while it is away or full."""
-    offload.wait_until_warm()
-    store.check_writable()
-    return Readiness(workers=len(store.tickets.worker_hosts()))
+async def get_readiness(request: Request, store: Store) -> Readiness:
+    """Answers 200 if Redis takes jobs, and 503 while it is away or full, or denies what is needed."""
+    await services(request).lanes.forks.warm()
+
+    def count_workers() -> int:
+        try:
+            if lack := services(request).housekeeper.lack():
+                raise ProblemError(Kind.UNAVAILABLE, lack)
+            store.check_room()
+            store.check_writable()
+            return len(store.tickets.worker_hosts())
+        except RedisError as error:
+            raise ProblemError(Kind.UNAVAILABLE, diagnose(error).detail) from None
+
+    return Readiness(workers=await run_in_threadpool(count_workers))
 
 
 @router.get("/metrics", response_class=PlainTextResponse, dependencies=[Depends(authenticate)])

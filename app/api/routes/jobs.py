@@ -2,26 +2,24 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Coroutine
-from typing import Annotated, Any
+from collections.abc import AsyncIterator
+from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.routing import APIRoute
 from fastapi.sse import EventSourceResponse, ServerSentEvent
 from redis import RedisError
 
 from app.api.deps import (
-    Body,
     Configured,
-    Offloaded,
+    Offload,
     OwnedJob,
     Owner,
     Store,
-    authenticate,
     no_such_job,
     owned_job,
+    root_path,
     services,
 )
 from app.api.intake import JobRequest, read_submission
@@ -51,36 +49,37 @@ IdempotencyKey = Annotated[
 
 @router.post("", status_code=202, openapi_extra=json_body(JobRequest, JOB_EXAMPLE))
 async def submit_job(
+    request: Request,
     owner: Owner,
-    body: Body,
     config: Configured,
     store: Store,
-    offload: Offloaded,
+    offload: Offload,
     response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> JobState:
     """Queue a shop for planning. Once accepted, the job reaches a final state whatever fails."""
-    submission = await offload(read_submission, body, config.limits)
+    submission = await offload.upload(read_submission, config.limits)
     if submission.webhook is not None:
-        check_webhook(submission.webhook, config.webhook_hosts)
+        check_webhook(submission.webhook, owner, config)
     key = idempotency_key and idempotency_key.removeprefix('"').removesuffix('"')
     most = config.limits.max_queue_length
     try:
         job = await run_in_threadpool(store.create, submission, owner, key, most)
     except QueueFullError:
-        detail = f"The queue is at its limit of {most} jobs ({variable('max_queue_length')})."
+        detail = f"Your jobs that wait are at the limit of {most} ({variable('max_queue_length')})."
         raise ProblemError(Kind.QUEUE_FULL, detail) from None
     except IdempotencyError:
         detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
         raise ProblemError(Kind.IDEMPOTENCY_KEY_REUSED, detail, [Fault(pointer="", detail=detail)]) from None
     log.info("job accepted", extra={"job_id": job.id})
-    state = JobState.of(job)
+    state = JobState.of(job, root_path(request))
     response.headers["Location"] = state.links.self
     return state
 
 
 @router.get("")
 def list_jobs(
+    request: Request,
     owner: Owner,
     store: Store,
     status: Status | None = None,
@@ -90,37 +89,27 @@ def list_jobs(
     """List your jobs, newest first."""
     jobs, more = store.newest(owner, status, before, limit)
     query = {"status": status, "limit": limit, "before": more}
-    following = "/jobs?" + urlencode({name: value for name, value in query.items() if value})
-    return JobList(jobs=[JobState.of(job) for job in jobs], next=following if more else None)
+    root = root_path(request)
+    following = f"{root}/jobs?" + urlencode({name: value for name, value in query.items() if value})
+    return JobList(jobs=[JobState.of(job, root) for job in jobs], next=following if more else None)
 
 
-async def get_job(request: Request, owner: Owner, id: str) -> JobState:
+@router.get("/{id}", response_model=JobState)
+async def get_job(request: Request, owner: Owner, id: str) -> Response:
     """Poll a job. A failed job answers 200 too, with its `error`."""
-    return JobState.of(await owned_job(request, owner, id))
-
-
-class _PollRoute(APIRoute):
-    """Calls `get_job` directly. Polls are most of the traffic, and injection is much of their cost."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        async def handle(request: Request) -> Response:
-            state = await get_job(request, await authenticate(request), request.path_params["id"])
-            return Response(state.model_dump_json(), media_type="application/json")
-
-        return handle
-
-
-router.add_api_route("/{id}", get_job, methods=["GET"], route_class_override=_PollRoute)
+    # Polls are most of the traffic, so this spares them a dependency and the check of the answer.
+    state = JobState.of(await owned_job(request, owner, id), root_path(request))
+    return Response(state.model_dump_json(), media_type="application/json")
 
 
 @router.post("/{id}/stop")
-def stop_job(job: OwnedJob, store: Store) -> JobState:
+def stop_job(request: Request, job: OwnedJob, store: Store) -> JobState:
     """Cancel a queued job, or have a running one finish shortly with its best front. Safe to repeat."""
     stopped = store.stop(job.id)
     if stopped is None:
         raise no_such_job()
     log.info("job asked to stop", extra={"job_id": job.id, "status": stopped.status})
-    return JobState.of(stopped)
+    return JobState.of(stopped, root_path(request))
 
 
 @router.delete("/{id}", status_code=204)
@@ -135,7 +124,7 @@ async def follow_job(request: Request, job: OwnedJob) -> AsyncIterator[ServerSen
     """Stream the job as `progress` events. The last is `finished`, `failed`, `cancelled` or `deleted`."""
     shown = None
     while not services(request).closing.is_set():
-        state = JobState.of(job)
+        state = JobState.of(job, root_path(request))
         if state != shown:
             yield ServerSentEvent(event=job.status if job.ended else "progress", data=state)
             shown = state

@@ -1,23 +1,24 @@
 """What a solve job was given and what it has found."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Path, Response
+from fastapi import APIRouter, Depends, Path, Query, Response
+from fastapi.responses import StreamingResponse
 
-from app.api.deps import Offloaded, OwnedJob, Store, no_such_job
+from app.api.deps import Offload, OwnedJob, Store, no_such_job
 from app.api.downloads import documented, download
 from app.api.problems import Kind, ProblemError
 from app.api.rendering import ChartFormat, TableFormat, render_gantt, render_schedule
 from app.api.schemas import ParetoFront
-from app.store import SolveJob
-from app.store.codec import unpack
+from app.store import JobStore, SolveJob
+from app.store.codec import unpack_in_pieces
 from wattshop.formats import write_front
 from wattshop.model import Gantt, Instance, Schedule
 
 router = APIRouter(prefix="/jobs/{id}", tags=["results"])
 
 
-def _packed_instance(job: OwnedJob, store: Store) -> bytes:
+def _packed_instance(job: SolveJob, store: JobStore) -> bytes:
     packed = store.packed(job.id, "instance")
     if packed is None:
         raise no_such_job()
@@ -31,14 +32,8 @@ def _front(job: OwnedJob, store: Store) -> ParetoFront:
     return ParetoFront.of(front, final=job.ended)
 
 
-PackedInstance = Annotated[bytes, Depends(_packed_instance)]
-CurrentFront = Annotated[ParetoFront, Depends(_front)]
-ScheduleId = Annotated[
-    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
-]
-
-
-def _packed_plan(job: OwnedJob, front: CurrentFront, store: Store, sid: ScheduleId) -> bytes:
+def _packed_plan(job: SolveJob, store: JobStore, sid: str) -> bytes:
+    front = _front(job, store)
     if front.baseline and sid in ("baseline", front.baseline.id):
         packed = store.packed(job.id, "baseline")
     elif not front.points:
@@ -51,49 +46,84 @@ def _packed_plan(job: OwnedJob, front: CurrentFront, store: Store, sid: Schedule
     return packed
 
 
-PackedPlan = Annotated[bytes, Depends(_packed_plan)]
+def _packed_schedule(job: SolveJob, store: JobStore, sid: str) -> tuple[bytes, bytes]:
+    plan = _packed_plan(job, store, sid)
+    return _packed_instance(job, store), plan
+
+
+def _json_only(formats: str) -> Any:
+    """A generated client reads all answers of a route as one type, so files have routes of their own."""
+    description = f"{formats} answers as the route with that ending does."
+    return Query(description=description, json_schema_extra={"enum": ["json"]})
+
+
+CurrentFront = Annotated[ParetoFront, Depends(_front)]
+ScheduleId = Annotated[
+    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
+]
+TableQuery = Annotated[TableFormat, _json_only("`csv` or `xlsx`")]
+TableEnding = Literal["csv", "xlsx"]
 
 
 @router.get("/instance", response_model=Instance)
-def get_instance(instance: PackedInstance) -> Response:
+def get_instance(job: OwnedJob, store: Store) -> Response:
     """The instance as it was understood, with its defaults filled in."""
-    return Response(unpack(instance), media_type="application/json")
+    return StreamingResponse(unpack_in_pieces(_packed_instance(job, store)), media_type="application/json")
 
 
-@router.get("/front", response_model=ParetoFront, responses=documented("csv", "xlsx"))
+@router.get("/front", response_model=ParetoFront)
 async def get_front(
-    job: OwnedJob, front: CurrentFront, offload: Offloaded, format: TableFormat = "json"
+    job: OwnedJob, front: CurrentFront, offload: Offload, format: TableQuery = "json"
 ) -> ParetoFront | Response:
     """The trade between the two objectives: the best so far until the job ends."""
-    if format == "json":
-        return front
-    return _answer(await offload(write_front, front.points, format, front.objectives), format, job, "front")
+    return front if format == "json" else await get_front_table(job, front, offload, format)
 
 
-@router.get("/schedules/{sid}", response_model=Schedule, responses=documented("csv", "xlsx"))
-async def get_schedule(
-    job: OwnedJob,
-    sid: ScheduleId,
-    plan: PackedPlan,
-    instance: PackedInstance,
-    offload: Offloaded,
-    format: TableFormat = "json",
+@router.get("/front.{format}", response_class=Response, responses=documented("csv", "xlsx"))
+async def get_front_table(
+    job: OwnedJob, front: CurrentFront, offload: Offload, format: TableEnding
 ) -> Response:
-    """One schedule of the front, with its energy breakdown. As a table, it is a dispatch list by machine."""
-    return _answer(await offload(render_schedule, instance, plan, format), format, job, f"schedule-{sid}")
+    """The front as a table."""
+    content = await offload.download(write_front, lambda: (front.points, format, front.objectives))
+    return _answer(content, format, job, "front")
 
 
-@router.get("/schedules/{sid}/gantt", response_model=Gantt, responses=documented("svg"))
+@router.get("/schedules/{sid}", response_model=Schedule)
+async def get_schedule(
+    job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload, format: TableQuery = "json"
+) -> Response:
+    """One schedule of the front, with its energy breakdown."""
+    content = await offload.download(render_schedule, lambda: (*_packed_schedule(job, store, sid), format))
+    return _answer(content, format, job, f"schedule-{sid}")
+
+
+@router.get(
+    "/schedules/{sid}/dispatch.{format}", response_class=Response, responses=documented("csv", "xlsx")
+)
+async def get_dispatch_list(
+    job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload, format: TableEnding
+) -> Response:
+    """The schedule as a table, machine by machine."""
+    return await get_schedule(job, sid, store, offload, format)
+
+
+@router.get("/schedules/{sid}/gantt", response_model=Gantt)
 async def get_gantt(
     job: OwnedJob,
     sid: ScheduleId,
-    plan: PackedPlan,
-    instance: PackedInstance,
-    offload: Offloaded,
-    format: ChartFormat = "json",
+    store: Store,
+    offload: Offload,
+    format: Annotated[ChartFormat, _json_only("`svg`")] = "json",
 ) -> Response:
     """What each machine does, and what that costs, from its first operation to its last."""
-    return _answer(await offload(render_gantt, instance, plan, format), format, job, f"gantt-{sid}")
+    content = await offload.download(render_gantt, lambda: (*_packed_schedule(job, store, sid), format))
+    return _answer(content, format, job, f"gantt-{sid}")
+
+
+@router.get("/schedules/{sid}/gantt.svg", response_class=Response, responses=documented("svg"))
+async def get_gantt_chart(job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload) -> Response:
+    """The Gantt chart as a picture."""
+    return await get_gantt(job, sid, store, offload, "svg")
 
 
 def _answer(content: bytes, format: str, job: SolveJob, what: str) -> Response:

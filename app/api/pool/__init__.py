@@ -1,0 +1,1 @@
+"""Heavy work, in other processes. In a thread it would hold the GIL and stall every poll."""
