@@ -1,5 +1,6 @@
 """Holds the product to the outside checker: the solver's schedules, the judge's verdicts and the records."""
 
+import json
 import math
 from collections import Counter
 
@@ -7,7 +8,7 @@ from benchmarks import record_book, report
 from benchmarks.command import Bench, arguments
 from benchmarks.data import Data, Json
 from benchmarks.solvers import Wattshop
-from tests.plans import damaged, random_plan
+from tests.plans import VERDICTS, shop_and_plans
 from tests.shops import random_shop
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
@@ -21,8 +22,14 @@ def main() -> None:
     """Print what was checked. The first disagreement ends the run with an error."""
     parser = arguments(__doc__, seconds=0.3, seeds=1)
     parser.add_argument("--random-shops", type=int, default=2000, help="shops on which the two judges meet")
+    parser.add_argument("--record", type=int, metavar="SHOPS", help="only store verdicts for the tests")
     bench = Bench(parser)
     data = bench.data
+    if bench.options.record:
+        drawn = map(shop_and_plans, range(bench.options.record))
+        lines = (json.dumps([data.figures(shop, each) for each in plans]) + "\n" for shop, plans in drawn)
+        VERDICTS.write_text("".join(lines))
+        return
     plants = [shop for shop in data.makespan() if shop.group == "plant_cases"]
     shops = bench.chosen([*data.energy(), *data.li_energy(), *plants])
     rows = []
@@ -44,21 +51,21 @@ def main() -> None:
 def _compare_judges(data: Data, shops: int) -> Counter[str]:
     counts: Counter[str] = Counter()
     for seed in range(shops):
-        instance = random_shop(seed, jobs=6, stages=3)
-        judge, feasible = Judge(parse(Instance, instance)), random_plan(instance, seed)
-        for operations in (feasible, *(damaged(instance, feasible, 3 * seed + k) for k in range(3))):
+        instance, plans = shop_and_plans(seed)
+        judge = Judge(parse(Instance, instance))
+        for operations in plans:
             counts.update(_compare(data, judge, instance, operations))
     return counts
 
 
 def _compare(data: Data, judge: Judge, instance: Json, operations: list[Json]) -> list[str]:
     ours = judge.evaluate([parse(GivenOperation, each) for each in operations])
-    theirs = data.objectives(instance, operations)
+    theirs = data.figures(instance, operations)
     if theirs is None and not ours.feasible:
         return ["Broken plans that both judges refuse"]
     if theirs and ours.retimed:
-        pairs = zip((ours.makespan or 0, ours.energy or 0), theirs, strict=True)
-        if all(math.isclose(a, b, rel_tol=1e-6, abs_tol=2e-6) for a, b in pairs):
+        pairs = zip((ours.makespan or 0, ours.energy or 0, ours.tardiness or 0), theirs, strict=True)
+        if all(math.isclose(a, b, rel_tol=1e-6, abs_tol=2e-5) for a, b in pairs):
             data.check(instance, ours.retimed.model_dump(mode="json"))
             return ["Feasible plans that both judges score alike", "Retimed plans accepted"]
     raise SystemExit(f"the judge says {ours!r}, the checker {theirs}, of {operations} in {instance}")

@@ -85,6 +85,14 @@ class Data:
             for path in self._files("exact")
         ]
 
+    def mixed(self) -> list[Shop]:
+        """Return the tiny shops that mix calendars, pauses and promises, and have no rates."""
+        shops = (
+            Shop(path, "mixed", _pairs(json.loads(path.read_bytes())["front"]))
+            for path in self._files("mixed")
+        )
+        return [shop for shop in shops if shop.content()["settings"]["objectives"][1] == "energy"]
+
     def li_energy(self) -> list[Shop]:
         return [Shop(path, "li_energy") for path in self._files("li_energy")]
 
@@ -127,14 +135,14 @@ class Data:
         tardiness = schedule.get("tardiness", 0)
         return tardiness, *check(instance, schedule | {"tardiness": tardiness})
 
-    def objectives(self, instance: Json, operations: list[Json]) -> Pair | None:
-        """Return a plan's objectives by the outside checker, or None if it is infeasible."""
+    def figures(self, instance: Json, operations: list[Json]) -> list[float] | None:
+        """Return a plan's makespan, energy and tardiness by the outside checker, or None if it is broken."""
         checker = _script(self.checker_path)
         try:
-            makespan, energy = checker["objectives"](instance, operations)
+            found = checker["figures"](instance, operations)
         except checker["Broken"]:
             return None
-        return makespan, energy
+        return [round(found[name], 6) for name in ("makespan", "energy", "tardiness")]
 
     def _files(self, name: str) -> list[Path]:
         return sorted((self.folder / name).glob("*.json"), key=_by_numbers)

@@ -5,12 +5,19 @@ assignments, orders and start times are tried, deliberate delays included. Histo
 state are merged, and only those that provably cannot reach the front are dropped.
 """
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from functools import cache
+from itertools import islice, pairwise
 from math import ceil, inf
+from zoneinfo import ZoneInfo
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
 _WORST = (inf, inf)
 _NOISE = 1e-9
+_HISTORY, _PROMISED, _FREE = range(3)
+
+REACH = 40
+"""In a shop with calendars, only the schedules that end by then are tried. Its shifts must be whole hours."""
 
 
 def exact_front(instance, max_makespan=inf):
@@ -20,6 +27,8 @@ def exact_front(instance, max_makespan=inf):
     """
     found = _Search(instance).records()
     found = [each for each in found if each[0] <= max_makespan] or found
+    if not found:
+        return inf, []
     least = found[-1][1]
     return least, [(time, round(energy, 12)) for time, tardiness, energy in found if tardiness == least]
 
@@ -43,13 +52,34 @@ class _Units:
             raise ValueError(f"brute force needs whole times, not {time}")
         return int(time)
 
+    def cells(self, periods):
+        return {t for each in periods for t in range(self.whole(each["start"]), self.whole(each["end"]))}
+
+
+def _working_hours(instance, calendar, units):
+    """Return the hours, counted from time 0, in which a calendar works."""
+    zero = datetime.fromisoformat(instance["start_time"])
+    zone = ZoneInfo(instance["time_zone"]) if "time_zone" in instance else zero.tzinfo
+
+    def in_shift(hour, shift):
+        local = (zero + timedelta(hours=hour)).astimezone(zone)
+        start, end = int(shift["start"][:2]), int(shift["end"][:2])
+        since = (local.hour - start) % 24
+        day = (local.replace(tzinfo=None) - timedelta(hours=since)).strftime("%a").lower()
+        return since < ((end - start) % 24 or 24) and day in shift.get("days", [day])
+
+    hours = {hour for hour in range(-REACH, 3 * REACH) if any(in_shift(hour, s) for s in calendar["shifts"])}
+    return hours - units.cells(calendar.get("closed", [])) | units.cells(calendar.get("open", []))
+
 
 class _Machine:
-    def __init__(self, machine, now, units):
+    def __init__(self, machine, instance, now, units):
         self.opens = max(now, units.whole(machine.get("available_from", 0)))
-        self.downtime = [
-            (units.whole(d["start"]), units.whole(d["end"])) for d in machine.get("downtime", [])
-        ]
+        self.down = units.cells(machine.get("downtime", []))
+        for calendar in instance.get("calendars", []):
+            if calendar["id"] == machine.get("calendar"):
+                self.down |= set(range(-REACH, 3 * REACH)) - _working_hours(instance, calendar, units)
+        self.pausable, self.current = machine.get("pausable"), machine.get("current_family")
         self.setups = {
             (s["from"], s["to"]): (units.whole(s["time"]), s["time"] * s.get("power", 0) * units.scale)
             for s in machine.get("setups", [])
@@ -59,18 +89,45 @@ class _Machine:
         self.switch = machine.get("switch_energy", inf)
         self.min_off = units.whole(machine.get("min_off_time", 0))
         self.longest_setup = max((time for time, _ in self.setups.values()), default=0)
+        if self.pausable and self.longest_setup:
+            reach = range(max(self.down, default=0) + self.longest_setup + 2)
+            self.longest_setup = max(t - self.cells(t, self.longest_setup, -1)[0] for t in reach[: REACH + 1])
         # After this much idle time, waiting longer can neither allow nor cheapen anything.
         self.patience = self.longest_setup
         self.always_on = self.standby and self.switch == inf
         if self.standby and not self.always_on:
             self.patience += max(self.min_off, ceil(self.switch / self.standby))
-        self.uses, self.fixed = [], []
+        self.uses = []
 
     def gap_energy(self, gap):
         return min(gap * self.standby, self.switch if gap >= self.min_off else inf)
 
+    def setup(self, before, family):
+        pairs = [(before, family)]
+        if before is not None and before != family:
+            pairs += [(before, "*"), ("*", family), ("*", "*")]
+        return next((self.setups[pair] for pair in pairs if pair in self.setups), (0, 0))
+
     def is_up(self, begin, end):
-        return begin >= self.opens and all(end <= start or stop <= begin for start, stop in self.downtime)
+        if begin == end:
+            return not {begin - 1, begin} <= self.down
+        return self.down.isdisjoint(range(begin, end))
+
+    def cells(self, time, count, direction):
+        """Return, rising, the next or the last `count` working units."""
+        units = (time + k * direction - (direction < 0) for k in range(10**6))
+        return sorted(islice((unit for unit in units if unit not in self.down), count))
+
+    @cache  # noqa: B019
+    def block(self, time, setup, length, not_before):
+        """Return a setup's begin and length, the end, whether both avoid downtime, and the pauses' energy."""
+        pauses = self.pausable and self.is_up(time, time + min(length, 1))
+        before = self.cells(time, setup, -1) if pauses else range(time - setup, time)
+        before = [unit for unit in before if unit >= not_before]
+        during = self.cells(time, length, 1) if pauses else range(time, time + length)
+        begin, end = before[0] if before else time, during[-1] + 1 if during else time
+        gaps = (later - unit - 1 for unit, later in pairwise([*before, *(during or [time])]))
+        return begin, len(before), end, pauses or self.is_up(begin, end), sum(map(self.gap_energy, gaps))
 
     def rested(self, idle):
         """Return the idle time one unit later, where all times that mean the same are one value."""
@@ -78,7 +135,7 @@ class _Machine:
 
 
 class _Job:
-    def __init__(self, job, stages, index, units):
+    def __init__(self, job, stages, index, now, units):
         self.family = job.get("family", job["id"])
         self.release = max(0, units.whole(job.get("release", 0)))
         self.due = units.whole(job["due"]) if "due" in job else inf
@@ -86,6 +143,10 @@ class _Job:
         self.fixed = [(index[f["machine"]], units.whole(f["start"])) for f in job.get("fixed", [])]
         route = [stage for stage in stages if stage["id"] not in job.get("skip", [])]
         self.transports = [units.whole(stage.get("transport_time", 0)) for stage in route[:-1]] + [0]
+        self.history = sum(start < now for _, start in self.fixed)
+        # What has happened did not wait for its release or its transport.
+        if self.history:
+            self.release, self.transports[: self.history - 1] = 0, [0] * (self.history - 1)
         self.steps = [
             {
                 index[o["machine"]]: (units.whole(o["time"]), o["time"] * o["power"] * units.scale)
@@ -106,7 +167,8 @@ class _Search:
     """A state is (done, waits, machines), and its cost is (tardiness, energy).
 
     For each job, `done` counts the operations started and `waits` holds the time until it can go on.
-    A machine is (idle time, family): the time is negative while it works, and None if it cannot matter.
+    A machine is (idle time, family, the kind of its last work). The time is negative while it works, and None
+    if it cannot matter.
     """
 
     def __init__(self, instance, price=None):
@@ -114,27 +176,27 @@ class _Search:
         machines = [machine for stage in instance["stages"] for machine in stage["machines"]]
         index = {machine["id"]: m for m, machine in enumerate(machines)}
         now = max(0, units.whole(instance.get("now", 0)))
-        self.machines = [_Machine(machine, now, units) for machine in machines]
-        self.jobs = [_Job(job, instance["stages"], index, units) for job in instance["jobs"]]
+        self.machines = [_Machine(machine, instance, now, units) for machine in machines]
+        self.jobs = [_Job(job, instance["stages"], index, now, units) for job in instance["jobs"]]
         for j, job in enumerate(self.jobs):
             for k, step in enumerate(job.steps):
                 for m in step:
                     self.machines[m].uses.append((j, k))
-                    self.machines[m].fixed += [(j, k)] * (k < len(job.fixed))
         events = [start for job in self.jobs for _, start in job.fixed]
         for machine in self.machines:
-            last = max([machine.opens, *(stop for _, stop in machine.downtime)])
+            last = max([machine.opens, *(unit + 1 for unit in machine.down)])
             events.append(last + machine.longest_setup)
         # From here on the calendar is empty, so the same state later is never better.
         self.calm = max(events)
+        self.reach = REACH if instance.get("calendars") else inf
 
     def records(self):
         """Return each (makespan, tardiness, energy) that costs less than all shorter schedules."""
-        machines = tuple((None, machine.first_family) for machine in self.machines)
+        machines = tuple((None, machine.first_family, _HISTORY) for machine in self.machines)
         states = {((0,) * len(self.jobs), tuple(job.release for job in self.jobs), machines): (0, 0)}
         all_done = tuple(len(job.steps) for job in self.jobs)
         best, found, seen, time = _WORST, [], {}, 0
-        while states:
+        while states and time <= self.reach:
             states = self.with_all_starts(states, time, best)
             costs = [cost for (done, waits, _), cost in states.items() if done == all_done and not any(waits)]
             tardiness, energy = min(costs, default=_WORST)
@@ -183,19 +245,26 @@ class _Search:
             if waits[j] or step == len(job.steps) or (fixed and job.fixed[step][1] != time):
                 continue
             for m, (length, energy) in job.steps[step].items():
-                machine, (idle, family) = self.machines[m], machines[m]
-                setup, setup_energy = machine.setups.get((family, job.family), (0, 0))
-                if idle is not None and idle < setup:
+                machine, (idle, family, last) = self.machines[m], machines[m]
+                kind = _HISTORY if step < job.history else _PROMISED if fixed else _FREE
+                if machine.current is not None and last == _HISTORY != kind:
+                    family = machine.current
+                setup, setup_energy = machine.setup(family, job.family)
+                free = -inf if idle is None else time - idle
+                begin, done_of_setup, end, clear, pauses = machine.block(
+                    time, setup, length, free if kind == _HISTORY else -inf
+                )
+                if begin < free or (kind == _FREE and not (clear and begin >= machine.opens)):
                     continue
-                if not fixed and not machine.is_up(time - setup, time + length):
+                if fixed and last == _FREE and setup and not (clear or machine.is_up(begin, time)):
                     continue
-                if not fixed and any(done[other] <= k for other, k in machine.fixed):
-                    continue
-                energy += setup_energy + (0 if idle is None else machine.gap_energy(idle - setup))
-                end = time + length if step + 1 == len(job.steps) else -inf
+                energy += setup_energy * done_of_setup / max(setup, 1) + pauses
+                energy += 0 if idle is None else machine.gap_energy(begin - free)
                 now_done = _put(done, j, step + 1)
-                now_machines = _put(machines, m, (-length, job.family if machine.setups else None))
-                now_waits = _put(waits, j, length + job.transports[step])
+                now_state = (job.family, kind) if machine.setups else (None, _HISTORY)
+                now_machines = _put(machines, m, (time - end, *now_state))
+                now_waits = _put(waits, j, end - time + job.transports[step])
+                end = end if step + 1 == len(job.steps) else -inf
                 yield (
                     (now_done, now_waits, self.without_spent(now_machines, now_done)),
                     self.charged(cost, job, end, energy),
@@ -203,7 +272,7 @@ class _Search:
 
     def without_spent(self, machines, done):
         return tuple(
-            state if any(done[j] <= k for j, k in machine.uses) else (None, None)
+            state if any(done[j] <= k for j, k in machine.uses) else (None, None, _HISTORY)
             for machine, state in zip(self.machines, machines, strict=True)
         )
 
@@ -223,14 +292,14 @@ class _Search:
         return (
             time < self.calm
             or any(waits)
-            or any(idle is not None and idle < m.patience for m, (idle, _) in idling)
+            or any(idle is not None and idle < m.patience for m, (idle, *_) in idling)
         )
 
     def aged(self, state):
         done, waits, machines = state
         older = tuple(
-            (idle if idle is None else machine.rested(idle), family)
-            for machine, (idle, family) in zip(self.machines, machines, strict=True)
+            (idle if idle is None else machine.rested(idle), *rest)
+            for machine, (idle, *rest) in zip(self.machines, machines, strict=True)
         )
         return done, tuple(wait and wait - 1 for wait in waits), older
 

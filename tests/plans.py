@@ -1,56 +1,64 @@
 """Seeded random plans for an instance, as the operations that a user would send."""
 
 import random
+from pathlib import Path
 
+from tests.shops import random_shop
 from wattshop.model import Instance, parse
-from wattshop.model.fields import TICKS, to_ticks
+from wattshop.model.times import TICKS, to_ticks
+from wattshop.model.workplaces import workplaces_of
+
+VERDICTS = Path(__file__).with_name("checker_verdicts.jsonl")
+"""What the outside checker says of `shop_and_plans`; `benchmarks.conformance --record` writes it."""
+
+
+def shop_and_plans(seed):
+    """Return a shop with any mix of rules, a feasible plan, and three that may be broken."""
+    shop = random_shop(seed, jobs=6, stages=3, share=(0.5, 0.8)[seed % 2])
+    feasible = random_plan(shop, seed)
+    return shop, [feasible, *(damaged(shop, feasible, 3 * seed + k) for k in range(3))]
 
 
 def random_plan(shop, seed, *, dawdle=0.3):
     """Return feasible operations in running order. A share `dawdle` of them start later than they could."""
     rng = random.Random(seed)
     instance = parse(Instance, shop)
-    ready = {job.id: max(0, instance.ticks(job.release)) for job in instance.jobs}
+    places = workplaces_of(instance)
+    ready = [max(0, instance.ticks(job.release)) for job in instance.jobs]
     operations = []
-    for stage in instance.stages:
-        machines = {machine.id: machine for machine in stage.machines}
-        free = dict.fromkeys(machines, 0)
-        families = {machine.id: machine.initial_family for machine in stage.machines}
-        for start, time, job, name in _queue(rng, instance, machines, ready):
-            machine = machines[name]
-            if start is None:
-                setups = {(setup.from_, setup.to): to_ticks(setup.time) for setup in machine.setups}
-                setup = setups.get((families[name], job.setup_family), 0)
-                opens = max(free[name], instance.ticks(instance.now), instance.ticks(machine.available_from))
-                start = (
-                    max(ready[job.id], opens + setup) + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
-                )
-                for since, until in sorted(
-                    (instance.ticks(d.start), instance.ticks(d.end)) for d in machine.downtime
-                ):
-                    if start + time > since and start - setup < until:
-                        start = until + setup
-            free[name], families[name] = start + time, job.setup_family
-            ready[job.id] = start + time + to_ticks(stage.transport_time)
-            operations.append(
-                {"job": job.id, "machine": name, "start": start / TICKS, "end": free[name] / TICKS}
-            )
+    for s, stage in enumerate(instance.stages):
+        machines = [place for place in places if place.stage == s]
+        queues = {place: [] for place in machines}
+        for job in sorted(range(len(ready)), key=lambda job: ready[job] + rng.randint(0, 4) * TICKS):
+            if eligible := [each for each in machines if job in each.free_jobs and job not in each.misfits]:
+                wish = ready[job] + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
+                queues[rng.choice(eligible)].append((job, wish))
+        for place, queue in queues.items():
+            for job, start, end in _lay_out(instance, place, queue):
+                ready[job] = end + to_ticks(stage.transport_time)
+                names = {"job": instance.jobs[job].id, "machine": place.machine.id}
+                operations.append({**names, "start": start / TICKS, "end": end / TICKS})
     return operations
 
 
-def _queue(rng, instance, machines, ready):
-    """Return a stage's (start, time, job, machine): fixed work, then the rest roughly as it arrives."""
-    fixed, free = [], []
-    for job in instance.jobs:
-        times = {each.machine: to_ticks(each.time) for each in job.options if each.machine in machines}
-        here = [each for each in job.fixed if each.machine in machines]
-        fixed += [(instance.ticks(each.start), times[each.machine], job, each.machine) for each in here]
-        if times and not here:
-            name = rng.choice(list(times))
-            free.append((None, times[name], job, name))
-    fixed.sort(key=lambda entry: entry[:2])
-    free.sort(key=lambda entry: ready[entry[2].id] + rng.randint(0, 4) * TICKS)
-    return fixed + free
+def _lay_out(instance, place, queue):
+    """Yield the job, start and end of a machine's fixed work and of its queue, which leads if it fits."""
+    row = place.fixed_row
+    fixed = list(zip(row.jobs, row.starts, row.ends, strict=True))
+    yield from fixed[: place.settled]
+    pins, (free, before) = fixed[place.settled :], place.opening
+    for job, wish in queue:
+        family = instance.jobs[job].setup_family
+        while True:
+            setup = place.setups.between(before, family).time
+            start, end = place.hours.first_slot(free, wish, setup, place.times[job])
+            if not pins or (start < pins[0][1] and place.setup_fits(family, end, pins[0][0])):
+                break
+            before, free = instance.jobs[pins[0][0]].setup_family, pins[0][2]
+            yield pins.pop(0)
+        before, free = family, end
+        yield job, start, end
+    yield from pins
 
 
 def damaged(shop, operations, seed):
@@ -76,4 +84,15 @@ def damaged(shop, operations, seed):
         operations.append(dict(victim))
     else:
         rng.shuffle(operations)
+    if change in ("shift", "align", "machine") and rng.random() < 0.8:
+        _mend_end(shop, victim)
     return operations
+
+
+def _mend_end(shop, operation):
+    """Give an operation that has moved the end that its pauses, if any, lead to."""
+    instance = parse(Instance, shop)
+    [place] = (each for each in workplaces_of(instance) if each.machine.id == operation["machine"])
+    time = place.times.get([job.id for job in instance.jobs].index(operation["job"]))
+    if time is not None:
+        operation["end"] = place.hours.end_of(to_ticks(operation["start"]), time) / TICKS

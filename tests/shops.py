@@ -4,6 +4,10 @@ import random
 from datetime import datetime, timedelta, timezone
 from itertools import product
 
+from wattshop.model import InputError, Instance, parse
+from wattshop.model.times import TICKS, to_ticks
+from wattshop.model.workplaces import workplaces_of
+
 WHOLE_NUMBER_CONSTRAINTS = (
     "eligibility",
     "zero_times",
@@ -20,12 +24,20 @@ WHOLE_NUMBER_CONSTRAINTS = (
     "fixed",
     "timestamps",
     "weights",
+    "calendar",
+    "pausable",
+    "wildcards",
+    "current_family",
+    "promises",
+    "quick_history",
 )
 """With these every time is a whole number, as brute force needs."""
 
-CONSTRAINTS = (*WHOLE_NUMBER_CONSTRAINTS, "decimal_times")
+CONSTRAINTS = (*WHOLE_NUMBER_CONSTRAINTS, "decimal_times", "thirds")
 
 _START = datetime.fromisoformat("2027-03-28T01:50:00+01:00")
+_EVE_OF_SUMMER_TIME = datetime.fromisoformat("2027-03-27T19:00:00+01:00")
+_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
 def random_shop(seed, jobs=4, stages=2, machines=2, constraints=CONSTRAINTS, *, share=0.5, longest=6):
@@ -45,6 +57,13 @@ def hurried(shop, seed, latest=8):
     return shop | {"jobs": [job | {"due": rng.randint(0, latest)} for job in shop["jobs"]]}
 
 
+def _is_valid(shop):
+    try:
+        return bool(parse(Instance, shop))
+    except InputError:
+        return False
+
+
 class _Drawing:
     def __init__(self, rng, used, jobs, stages, machines, longest):
         self.rng, self.used, self.longest = rng, used, longest
@@ -58,6 +77,8 @@ class _Drawing:
         shop["jobs"] = [self.job(name) for name in self.job_ids]
         if "now" in self.used:
             shop["now"] = self.time(0, self.span // 2)
+        if "calendar" in self.used:
+            self.use_calendars(shop)
         if "fixed" in self.used:
             self.fix_prefixes(shop)
         if "timestamps" in self.used:
@@ -68,6 +89,8 @@ class _Drawing:
         return constraint in self.used and self.rng.random() < chance
 
     def time(self, least, most):
+        if "thirds" in self.used and self.rng.random() < 0.7:
+            return self.rng.randint(3 * least, 3 * most) / 3
         if "decimal_times" in self.used:
             return round(self.rng.uniform(least, most), self.rng.choice([1, 2, 6]))
         return self.rng.randint(least, most)
@@ -89,13 +112,18 @@ class _Drawing:
             machine["available_from"] = self.time(0, self.span // 2)
         if self.sometimes("downtime", 0.7):
             starts = [self.time(0, self.span) for _ in range(rng.randint(1, 3))]
-            machine["downtime"] = [{"start": at, "end": round(at + self.time(1, 4), 6)} for at in starts]
+            machine["downtime"] = [{"start": at, "end": at + self.time(1, 4)} for at in starts]
+        if self.sometimes("pausable", 0.6):
+            machine["pausable"] = True
         if self.sometimes("setups", 0.8):
+            wild = self.sometimes("wildcards", 0.7)
             machine["setups"] = [
                 {"from": before, "to": after, "time": self.time(0, 3), "power": rng.randint(0, 4)}
-                for before, after in product(self.families, repeat=2)
-                if rng.random() < (0.25 if before == after else 0.75)
+                for before, after in product([*self.families, "*"][: len(self.families) + wild], repeat=2)
+                if rng.random() < (0.4 if wild else 0.25 if before == after else 0.75)
             ]
+            if self.sometimes("current_family"):
+                machine["current_family"] = rng.choice(self.families)
             if rng.random() < 0.5:
                 machine["initial_family"] = rng.choice(self.families)
         return machine
@@ -129,38 +157,74 @@ class _Drawing:
             for name in eligible or [self.rng.choice(names)]
         ]
 
-    def fix_prefixes(self, shop):
-        """Dispatch the first operations of some jobs, heedless of the calendar, and fix them there."""
+    def use_calendars(self, shop):
+        """Move to hours on the eve of a clock change, with shifts of which one holds any operation."""
         rng = self.rng
+        shop.update(time_unit="hour", start_time=_EVE_OF_SUMMER_TIME.isoformat(), calendars=[])
+        if rng.random() < 0.7:
+            shop["time_zone"] = "Europe/Berlin"
+        for name in ("early", "late"):
+            # 02:00 does not exist in that night.
+            hours = [hour for hour in range(24) if hour != 2]
+            shifts = [
+                {"start": f"{rng.choice(hours):02}:00", "end": f"{rng.choice(hours):02}:00"} for _ in "ab"
+            ]
+            shifts[1]["days"] = rng.sample(_DAYS, rng.randint(1, 6))
+            calendar = {"id": name, "shifts": shifts}
+            for kind in ("closed", "open"):
+                starts = [self.time(0, 2 * self.span) for _ in range(rng.choice([0, 0, 1, 2]))]
+                calendar[kind] = [{"start": at, "end": at + self.time(1, 5)} for at in starts]
+            shop["calendars"].append(calendar)
+        machines = [machine for stage in shop["stages"] for machine in stage["machines"]]
+        for machine in machines:
+            if rng.random() < 0.7:
+                machine["calendar"] = rng.choice(["early", "late"])
+        # Where a job fits no shift, do as the refusal advises.
+        for machine in rng.sample(machines, len(machines)):
+            if not _is_valid(shop):
+                machine["pausable"] = True
+
+    def fix_prefixes(self, shop):
+        """Dispatch the first operations of some jobs, heedless of downtime, and fix them there."""
+        rng, now = self.rng, to_ticks(shop.get("now", 0))
+        places = {place.machine.id: place for place in workplaces_of(parse(Instance, shop))}
         last = {}
         for job in rng.sample(shop["jobs"], rng.randint(1, (len(shop["jobs"]) + 1) // 2)):
-            times = {option["machine"]: option["time"] for option in job["options"]}
-            family, ready = job.get("family", job["id"]), job.get("release", 0)
+            times = {option["machine"]: to_ticks(option["time"]) for option in job["options"]}
+            done, ready = 0, to_ticks(job.get("release", 0))
             route = [stage for stage in shop["stages"] if stage["id"] not in job.get("skip", [])]
             job["fixed"] = []
             for stage in route[: rng.randint(1, len(route))]:
-                machine = rng.choice([each for each in stage["machines"] if each["id"] in times])
-                name = machine["id"]
-                setups = {(each["from"], each["to"]): each["time"] for each in machine.get("setups", [])}
-                before, free = last.get(name, (None, 0))
-                wait = rng.choice([0, self.time(0, 4)])
-                start = round(max(ready, free + setups.get((before, family), 0)) + wait, 6)
-                job["fixed"].append({"machine": name, "start": start})
+                name = rng.choice([each["id"] for each in stage["machines"] if each["id"] in times])
+                hours, setup, free = places[name].hours, places[name].setups.longest, last.get(name)
+                wait = self.time(0, self.span if self.sometimes("promises") else rng.choice([0, 4]))
+                start = (
+                    ready
+                    if free is None
+                    else max(ready, hours.after(free, setup) if hours.pauses else 0, free + setup)
+                )
+                start += to_ticks(wait)
+                if self.sometimes("quick_history") and max(done, free or 0) < now - TICKS:
+                    start = max(done, free or 0)
+                job["fixed"].append({"machine": name, "start": start / TICKS})
+                done = hours.end_of(start, times[name])
                 # Two fixed operations at one instant would leave the order of their setups open.
-                last[name] = family, start + (times[name] or bool(setups))
-                ready = start + times[name] + stage.get("transport_time", 0)
+                last[name] = done + TICKS * (done == start and bool(places[name].setups.listed))
+                ready = done + to_ticks(stage.get("transport_time", 0))
 
     def use_clock(self, shop):
-        """Move to minutes and kWh, and write some points in time as timestamps with mixed offsets."""
-        shop.update(time_unit="minute", start_time=_START.isoformat())
+        """Write some points in time as timestamps with mixed offsets; in minutes, without a calendar."""
         machines = [machine for stage in shop["stages"] for machine in stage["machines"]]
-        for machine in machines:
-            if "switch_energy" in machine:
-                machine["switch_energy"] = round(machine["switch_energy"] / 60, 3)
+        if "start_time" not in shop:
+            shop.update(time_unit="minute", start_time=_START.isoformat())
+            for machine in machines:
+                if "switch_energy" in machine:
+                    machine["switch_energy"] = round(machine["switch_energy"] / 60, 3)
+        zero, unit = datetime.fromisoformat(shop["start_time"]), timedelta(**{f"{shop['time_unit']}s": 1})
         periods = [each for machine in machines for each in machine.get("downtime", [])]
         fixed = [each for job in shop["jobs"] for each in job.get("fixed", [])]
         for holder in (shop, *machines, *periods, *shop["jobs"], *fixed):
             for key in ("now", "available_from", "start", "end", "release", "due"):
                 if key in holder and self.rng.random() < 0.5:
                     zone = timezone(timedelta(hours=self.rng.choice([0, 1, 2])))
-                    holder[key] = (_START + timedelta(minutes=holder[key])).astimezone(zone).isoformat()
+                    holder[key] = (zero + unit * holder[key]).astimezone(zone).isoformat()

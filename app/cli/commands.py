@@ -13,7 +13,7 @@ from app.config import PREFIX, Config, known_variables, variable
 from app.launch.processes import python_module
 from app.launch.supervisor import StartupError
 from app.logs import configure_logging
-from wattshop.model.fields import nearest
+from wattshop.model.hints import nearest
 
 log = logging.getLogger(__name__)
 

@@ -52,12 +52,18 @@ def pack_plan(plan: Plan) -> bytes:
     """Store jobs, machines and the steps between starts as little-endian 64-bit integers.
 
     All first bytes come first, then all second bytes, and so on: the high ones are nearly all zero.
+    Any remainders follow the zlib data, where a release that does not know them overlooks them.
     """
     columns = np.concatenate([plan.jobs, plan.machines, np.diff(plan.starts, prepend=0)]).astype("<i8")
-    return _pack(columns.view(np.uint8).reshape(-1, 8).T.tobytes())
+    remainders = b"" if plan.remainders is None else zlib.compress(plan.remainders.tobytes())
+    return _pack(columns.view(np.uint8).reshape(-1, 8).T.tobytes()) + remainders
 
 
 def unpack_plan(packed: bytes) -> Plan:
-    planes = np.frombuffer(unpack(packed), np.uint8).reshape(8, -1)
+    stream = zlib.decompressobj()
+    planes = np.frombuffer(stream.decompress(_compressed(packed)), np.uint8).reshape(8, -1)
     jobs, machines, steps = np.frombuffer(planes.T.tobytes(), "<i8").reshape(3, -1)
-    return Plan(jobs.astype(np.int32), machines.astype(np.int32), np.cumsum(steps, dtype=np.int64))
+    remainders = np.frombuffer(zlib.decompress(stream.unused_data), np.int8) if stream.unused_data else None
+    return Plan(
+        jobs.astype(np.int32), machines.astype(np.int32), np.cumsum(steps, dtype=np.int64), remainders
+    )

@@ -13,7 +13,8 @@ from benchmarks.data import Json
 from benchmarks.solvers import Outcome, schedules_of
 from wattshop.judge import Judge
 from wattshop.model import Instance, Schedule, Settings, parse
-from wattshop.model.fields import TICKS
+from wattshop.model.calendars import joined
+from wattshop.model.times import TICKS
 
 _NEVER = 10**7
 
@@ -51,7 +52,9 @@ def _model(shop: Instance) -> tuple[Model, list[tuple[str, str]]]:
     """Return the model, and the job and machine of each of its modes."""
     model, modes = Model(), []
     machines = {
-        each.id: model.add_machine([(start // TICKS, end // TICKS) for start, end in shop.stoppages(each)])
+        each.id: model.add_machine(
+            [(start // TICKS, end // TICKS) for start, end in joined(shop.spans(each.downtime))]
+        )
         for each in shop.machines
     }
     visitors: dict[str, list] = {name: [] for name in machines}

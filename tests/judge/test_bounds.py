@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -103,8 +104,7 @@ def test_bounds_never_pass_the_exact_front(shape):
     for seed in range(50):
         instance = random_shop(seed, *shape, constraints, longest=4)
         found, (_, front) = bounds(instance), exact_front(instance)
-        assert found.makespan <= front[0][0], seed
-        assert found.energy <= front[-1][1] + 1e-9, seed
+        assert all(found.makespan <= time and found.energy <= energy + 1e-9 for time, energy in front), seed
 
 
 @pytest.mark.parametrize(
@@ -132,4 +132,5 @@ def test_the_tardiness_bound_never_passes_the_least_tardiness(shape):
         instance = hurried(random_shop(seed, *shape, WHOLE_NUMBER_CONSTRAINTS, longest=4), seed)
         pairs.append((bounds(instance).tardiness, exact_front(instance)[0]))
     assert all(bound <= least for bound, least in pairs)
+    pairs = [pair for pair in pairs if pair[1] < math.inf]
     assert sum(bound for bound, _ in pairs) > 0.4 * sum(least for _, least in pairs)

@@ -109,7 +109,7 @@ def test_two_millionths_are_forgiven(start, feasible):
 
 @pytest.mark.parametrize(
     ("time", "start", "clear"),
-    [(2, 2, True), (2, 3, False), (2, 7, False), (2, 12, True), (0, 4, True), (0, 10, True), (0, 9, False)],
+    [(2, 2, True), (2, 3, False), (2, 7, False), (2, 12, True), (0, 4, True), (0, 10, False), (0, 9, False)],
 )
 def test_downtimes_may_nest_and_touch(time, start, clear):
     downtime = [{"start": 10, "end": 12}, {"start": 4, "end": 10}, {"start": 5, "end": 6}]
@@ -136,13 +136,13 @@ def test_operations_of_no_length_run_in_the_order_given():
     assert broken(instance, "C a 5", "B a 5", "A a 5") == [("setup", "A", "a")]
 
 
-def test_fixed_work_ignores_the_calendar_and_comes_first():
+def test_fixed_work_ignores_the_calendar_and_does_not_move():
     machine = {"available_from": 6, "downtime": [{"start": 5, "end": 6}]}
     promised = job("A", a=2, b=2, fixed=[{"machine": "a", "start": 5}])
     assert broken(shop("ab", promised, a=machine, now=9), "A a 5") == []
     assert broken(shop("ab", promised), "A a 6") == [("fixed_moved", "A", "a")]
     assert broken(shop("ab", promised), "A b 5") == [("fixed_moved", "A", "a")]
-    assert broken(shop("ab", promised, job("B", a=1)), "B a 0", "A a 5") == [("before_fixed", "B", "a")]
+    assert broken(shop("ab", promised, job("B", a=1)), "B a 0", "A a 5") == []
 
 
 def test_a_plan_holds_the_known_operations_in_running_order():

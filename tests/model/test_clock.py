@@ -6,7 +6,7 @@ import pytest
 
 from tests.judge.small_shops import job, shop
 from wattshop.model import Instance, parse
-from wattshop.model.fields import TICKS
+from wattshop.model.times import MILLIONTH, TICKS
 
 BEFORE_THE_CHANGE = "2027-03-28T01:30:00+01:00"
 
@@ -46,7 +46,7 @@ def test_a_third_of_a_minute_shows_as_twenty_seconds():
 
 
 @pytest.mark.parametrize("unit", ["second", "minute", "hour"])
-def test_a_clock_time_converts_back_to_within_a_tick(unit):
+def test_a_clock_time_converts_back_to_within_a_millionth(unit):
     instance, rng = clocked(time_unit=unit), random.Random(0)
-    for ticks in (rng.randrange(1000 * TICKS) for _ in range(500)):
-        assert abs(instance.ticks(instance.clock(ticks / TICKS)) - ticks) <= 1
+    for ticks in (rng.randrange(0, 1000 * TICKS, MILLIONTH) for _ in range(500)):
+        assert abs(instance.ticks(instance.clock(ticks / TICKS)) - ticks) <= MILLIONTH

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.brute_force import exact_front
+from tests.brute_force import REACH, exact_front
+from tests.judge.small_shops import job
+from tests.judge.small_shops import shop as small_shop
 from tests.shops import WHOLE_NUMBER_CONSTRAINTS, random_shop
 from tests.solver.helpers import ALGORITHMS, assert_front, objectives, solved, table_shop
 from wattshop.judge import Judge
@@ -27,7 +29,12 @@ def test_a_tiny_shops_front_equals_brute_force(seed):
     share = (0.3, 0.5, 0.8, 0.5, 1)[seed % 5]
     shop = random_shop(seed, *TINY_SHAPES[seed % 6], WHOLE_NUMBER_CONSTRAINTS, longest=4, share=share)
     tardiness, front = exact_front(shop)
-    assert_front(solved(shop, max_generations=6), front, tardiness)
+    if not front:
+        assert solved(shop).points[0].makespan > REACH
+        return
+    assert_front(
+        solved(shop, max_generations=6, max_makespan=REACH if "calendars" in shop else None), front, tardiness
+    )
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
@@ -74,3 +81,10 @@ def test_a_long_front_is_thinned_evenly_and_keeps_its_ends():
     assert len(makespans) == 200
     assert (makespans[0], makespans[-1]) == (0.01, 1023)
     assert max(after - before for before, after in pairwise(makespans)) <= 2 * 1023 / 199
+
+
+def test_no_sliver_of_work_is_left_for_after_a_pause():
+    """A judge overlooks two millionths, so the search must not count on a pause that only they cause."""
+    machine = {"pausable": True, "standby_power": 1, "downtime": [{"start": 2, "end": 24}]}
+    front = solved(small_shop("a", *(job(name, a=0.666667) for name in "ABC"), a=machine), algorithm="nsga2")
+    assert objectives(front)[0][0] <= 2.000001

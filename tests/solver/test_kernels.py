@@ -12,8 +12,9 @@ from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import members_of, new_archive, offer
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.local.dispatch import dispatch, new_dispatcher
-from wattshop.solver.kernels.local.line import measure, new_line, place_early, place_late
+from wattshop.solver.kernels.local.line import measure, new_line
 from wattshop.solver.kernels.local.order_moves import anneal_order
+from wattshop.solver.kernels.local.stretches import place_early, place_late
 from wattshop.solver.kernels.local.units import units_of
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score

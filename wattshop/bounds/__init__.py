@@ -6,7 +6,7 @@ from wattshop.bounds.tardiness import least_tardiness
 from wattshop.bounds.work import Work
 from wattshop.judge.shop import ShopTables
 from wattshop.model import Bounds, Instance
-from wattshop.model.fields import TICKS
+from wattshop.model.times import TICKS
 
 __all__ = ["lower_bounds"]
 

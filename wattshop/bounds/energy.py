@@ -5,18 +5,31 @@ from math import fsum
 
 import numpy as np
 
-from wattshop.bounds.work import Options, Work
+from wattshop.bounds.work import Options, Work, least_setups
 from wattshop.judge.energy import energy_of
-from wattshop.judge.shop import NEVER, tidy
+from wattshop.judge.shop import tidy
+from wattshop.model.times import NEVER
 
 
 def least_energy(work: Work) -> float:
     """Return the cost of the fixed work, and of the cheapest option of each free operation."""
-    parts = list(energy_of(work.fixed))
+    parts = [*energy_of(work.settled), *_pins(work)]
     for options in work.stages:
         parts += np.minimum.reduceat(options.energies, options.firsts()).tolist()
         parts += _waits_after_fixed_work(work, options)
     return tidy(fsum(parts))
+
+
+def _pins(work: Work) -> Iterator[float]:
+    """Yield what the fixed work that is not settled costs, whatever runs between."""
+    for fixed, settled in zip(work.fixed, work.settled, strict=True):
+        station, first = fixed.station, len(settled.jobs)
+        for place, setup in enumerate(least_setups(work.shop, station, fixed.jobs[first:]), start=first):
+            yield station.energies[fixed.jobs[place]] + setup.energy
+            pauses = fixed.pauses.get(place, [])
+            yield from (
+                station.idle_energy(end - start) for start, end in pauses if start >= fixed.starts[place]
+            )
 
 
 def _waits_after_fixed_work(work: Work, options: Options) -> Iterator[float]:
@@ -24,11 +37,9 @@ def _waits_after_fixed_work(work: Work, options: Options) -> Iterator[float]:
     starts = np.full(len(work.fixed), NEVER)
     np.minimum.at(starts, options.machines, options.heads + options.setups)
     for machine in np.unique(options.forced().machines).tolist():
-        run = work.fixed[machine]
-        if run.jobs:
-            station = run.station
-            longest_setup = max((setup.time for setup in station.changeovers.values()), default=0)
-            gap = max(int(starts[machine]) - longest_setup, station.opens) - run.ends[-1]
+        run, station = work.settled[machine], work.settled[machine].station
+        if run.jobs and len(run.jobs) == len(station.fixed) and not station.hours.pauses:
+            gap = max(int(starts[machine]) - station.setups.longest, station.opens) - run.ends[-1]
             # A longer gap costs less if it lets the machine switch off.
             yield min(
                 station.idle_energy(gap), np.inf if station.off_from == NEVER else station.switch_energy

@@ -11,21 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wattshop.bounds.work import Integers, Options
-from wattshop.judge.shop import Station
+from wattshop.model.times import Span
 
 Floats = NDArray[np.float64]
+Closed = Sequence[Sequence[Span]]
+"""See `Work.closed`."""
 
 _WEIGHT_ROUNDS = 60
 
 
-def load_bound(stations: Sequence[Station], options: Options) -> float:
+def load_bound(closed: Closed, options: Options) -> float:
     """Return a time, in ticks, before which the jobs of `options` cannot all be finished."""
     used, machines = np.unique(options.machines, return_inverse=True)
-    stations = [stations[machine] for machine in used]
+    closed = [closed[machine] for machine in used]
     options = options._replace(machines=machines)
     return max(
-        max(_by_first_jobs(part, weights), _by_calendars(stations, part, weights))
-        for weights in _weightings(options, len(stations))
+        max(_by_first_jobs(part, weights), _by_calendars(closed, part, weights))
+        for weights in _weightings(options, len(closed))
         for part in _critical_parts(options, weights)
     )
 
@@ -96,30 +98,28 @@ def _by_first_jobs(options: Options, weights: Floats) -> float:
     return _time_to_fill(changes, _work(options, weights).sum())
 
 
-def _by_calendars(stations: Sequence[Station], options: Options, weights: Floats) -> float:
+def _by_calendars(closed: Closed, options: Options, weights: Floats) -> float:
     """Bound by each machine's own earliest start and downtime."""
-    return _time_to_fill(_rate_changes(stations, options, weights), _work(options, weights).sum())
+    return _time_to_fill(_rate_changes(closed, options, weights), _work(options, weights).sum())
 
 
-def capacity(stations: Sequence[Station], options: Options) -> tuple[Floats, Floats]:
+def capacity(closed: Closed, options: Options) -> tuple[Floats, Floats]:
     """Return rising times, and how much work of jobs that end by each can be done, until that is all."""
-    weights = np.ones(len(stations))
-    changes = sorted(_rate_changes(stations, options, weights))
+    weights = np.ones(len(closed))
+    changes = sorted(_rate_changes(closed, options, weights))
     through = _time_to_fill(changes, _work(options, weights).sum())
     times, amounts = np.array([*(change for change in changes if change[0] < through), (through, 0)]).T
     return times, np.r_[0, (amounts.cumsum()[:-1] * np.diff(times)).cumsum()]
 
 
-def _rate_changes(
-    stations: Sequence[Station], options: Options, weights: Floats
-) -> list[tuple[float, float]]:
+def _rate_changes(closed: Closed, options: Options, weights: Floats) -> list[tuple[float, float]]:
     heads = _least_by_machine(options, options.heads, len(weights)).tolist()
     tails = _least_by_machine(options, options.tails, len(weights)).tolist()
     changes = []
-    for station, weight, up, tail in zip(stations, weights.tolist(), heads, tails, strict=True):
+    for periods, weight, up, tail in zip(closed, weights.tolist(), heads, tails, strict=True):
         if up == np.inf:
             continue
-        for start, end in station.downtime:
+        for start, end in periods:
             if start > up:
                 changes += [(up + tail, weight), (start + tail, -weight)]
             up = max(up, end)

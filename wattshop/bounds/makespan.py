@@ -9,7 +9,6 @@ import numpy as np
 from wattshop.bounds.load import load_bound
 from wattshop.bounds.work import Options, Work
 from wattshop.judge.runs import makespan
-from wattshop.judge.shop import ShopTables
 
 # Load bounds are worked out in floats, and their noise must not round them up a step too far.
 _SAFETY = 1 - 1e-12
@@ -20,23 +19,29 @@ def least_makespan(work: Work) -> int:
     stages = [options for options in work.stages if len(options.jobs)]
     exact = [makespan(work.fixed), *map(_longest_job, stages)]
     exact += [_two_machines(first, second) for first, second in pairwise(stages)]
-    loads = [load_bound(work.shop.stations, part) for options in stages for part in _bottlenecks(options)]
+    loads = [load_bound(work.closed, part) for options in stages for part in _bottlenecks(options)]
     # Starting all work as early as possible loses nothing, and puts every time on the grid.
-    grid = _grid(work.shop)
-    return max(*exact, math.ceil(max(loads, default=0) * _SAFETY / grid) * grid)
+    load = max(loads, default=0) * _SAFETY
+    grid = _grid(work, math.ceil(load))
+    return max(*exact, math.ceil(load / grid) * grid)
 
 
-def _grid(shop: ShopTables) -> int:
+def _grid(work: Work, load: int) -> int:
+    """Return what divides every time that a schedule can have up to the next step after `load`."""
+    shop = work.shop
     times = {*shop.releases, *shop.transports}
-    for station in shop.stations:
-        times.update(station.times.values(), station.fixed.values(), [station.opens])
-        times.update(setup.time for setup in station.changeovers.values())
-        times.update(end for _, end in station.downtime)
+    for station, fixed in zip(shop.stations, work.fixed, strict=True):
+        times.update(station.times.values(), fixed.starts, fixed.ends, [station.opens])
+        times.update(setup.time for setup in station.setups.listed.values())
+    until = load + math.gcd(*times)
+    for hours in (station.hours for station in shop.stations):
+        for start, end in hours.periods(0, until):
+            times.update((max(start, 0), end) if hours.pauses else (end,))
     return math.gcd(*times) or 1
 
 
 def _longest_job(options: Options) -> int:
-    return int(np.minimum.reduceat(options.heads + options.lengths + options.tails, options.firsts()).max())
+    return int(np.minimum.reduceat(options.ends + options.tails, options.firsts()).max())
 
 
 def _bottlenecks(options: Options) -> Iterator[Options]:

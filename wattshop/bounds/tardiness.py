@@ -12,7 +12,7 @@ import numpy as np
 from wattshop.bounds.load import Floats, capacity
 from wattshop.bounds.work import Options, Work
 from wattshop.judge.runs import tardiness
-from wattshop.model.fields import TICKS
+from wattshop.model.times import TICKS
 
 _CELLS, _FEWEST_MOMENTS, _MOST_MOMENTS = 2_000_000, 8, 1024
 """Time is cut at this many moments, for all operations. Fewer only weaken the bound."""
@@ -32,7 +32,7 @@ def least_tardiness(work: Work) -> float:
     stages = [options for options in stages if len(options.jobs)]
     if not stages:
         return alone
-    curves = [capacity(shop.stations, options) for options in stages]
+    curves = [capacity(work.closed, options) for options in stages]
     moments = _moments(dues, stages, curves)
     weights = np.array(shop.weights, float)
     overdue = [

@@ -1,16 +1,22 @@
 """What is fixed, what is left to plan, and how early each part of it could happen."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.judge.placing import fixed_runs, opening_after
-from wattshop.judge.runs import Run, completions
-from wattshop.judge.shop import NEVER, NO_CHANGEOVER, Changeover, ShopTables
+from wattshop.judge.runs import completions, fixed_run
+from wattshop.judge.shop import ShopTables, Station
+from wattshop.model.calendars import joined
+from wattshop.model.setups import NO_CHANGEOVER, Changeover
+from wattshop.model.times import NEVER, Span
 
 Integers = NDArray[np.int64]
+
+_SHARES = 3
+"""A calendar is followed until its machine has had time for so many equal shares of its stage's work."""
 
 
 class Options(NamedTuple):
@@ -26,6 +32,8 @@ class Options(NamedTuple):
         The least setup time that the job needs there.
     lengths
         That setup time and the processing time.
+    ends
+        The earliest end of the operation, which its pauses may put off.
     tails
         The least time from the operation's end to the job's.
     energies
@@ -37,6 +45,7 @@ class Options(NamedTuple):
     heads: Integers
     setups: Integers
     lengths: Integers
+    ends: Integers
     tails: Integers
     energies: NDArray[np.float64]
 
@@ -55,12 +64,21 @@ class Options(NamedTuple):
 class Work:
     """An instance's work, split into the fixed runs and the free options of each stage.
 
-    `ends` holds for each job a time before which it cannot end.
+    Attributes
+    ----------
+    fixed, settled
+        By machine: all its fixed work, and the part that no free work can precede.
+    ends
+        For each job, a time before which it cannot end.
+    closed
+        By machine: periods in which it can do no free work, rising. Later ones may be left out.
     """
 
     def __init__(self, shop: ShopTables) -> None:
         self.shop = shop
-        self.fixed = fixed_runs(shop)
+        self.fixed = [fixed_run(station) for station in shop.stations]
+        self.settled = [fixed_run(station, station.place.settled) for station in shop.stations]
+        self.closed: list[list[Span]] = []
         self.stages: list[Options] = []
         machines = defaultdict(list)
         for machine, station in enumerate(shop.stations):
@@ -69,37 +87,54 @@ class Work:
         self.ends = np.zeros_like(ready)
         for stage, transport in enumerate(shop.transports):
             done = completions(self.fixed[machine] for machine in machines[stage])
-            options = self._options(machines[stage], ready, set(done))
+            options = self._options(machines[stage], ready)
             firsts = options.firsts()
-            self.ends[options.jobs[firsts]] = np.minimum.reduceat(options.heads + options.lengths, firsts)
+            self.ends[options.jobs[firsts]] = np.minimum.reduceat(options.ends, firsts)
             self.ends[list(done)] = list(done.values())
             visitors = [*options.jobs[firsts], *done]
             ready[visitors] = self.ends[visitors] + transport
             self.stages.append(options)
+            self.closed += self._closed(machines[stage], options)
         self._enter_tails()
 
-    def _options(self, machines: list[int], ready: Integers, done: set[int]) -> Options:
-        parts = [self._options_on(machine, ready, done) for machine in machines]
+    def _options(self, machines: list[int], ready: Integers) -> Options:
+        parts = [self._options_on(machine, ready) for machine in machines]
         options = Options._make(np.concatenate(column) for column in zip(*parts, strict=True))
         return options.where(np.argsort(options.jobs, kind="stable"))
 
-    def _options_on(self, machine: int, ready: Integers, done: set[int]) -> Options:
-        fixed = self.fixed[machine]
-        station = fixed.station
-        free = [job for job in station.times if job not in done]
-        least = _least_setups(self.shop, fixed, free)
+    def _options_on(self, machine: int, ready: Integers) -> Options:
+        station = self.shop.stations[machine]
+        place, hours = station.place, station.hours
+        free, opens = place.free_jobs, place.opening[0]
+        if place.misfits and hours.weeks:
+            # The search leaves out every misfit, but a caller's plan may use one that fits somehow.
+            free = [job for job in free if station.times[job] <= hours.weeks.longest_uptime]
+        least = least_setups(self.shop, station, free)
         jobs = np.array(free, dtype=np.int64)
         setups = np.array([setup.time for setup in least], dtype=np.int64)
         lengths = setups + np.array([station.times[job] for job in free], dtype=np.int64)
-        heads = np.maximum(ready[jobs] - setups, opening_after(self.shop, fixed).free)
-        if station.downtime:
-            heads[:] = [station.fit(*each) for each in zip(heads.tolist(), lengths.tolist(), strict=True)]
+        heads = np.maximum(ready[jobs] - setups, opens)
+        ends = heads + lengths
+        for k, job in enumerate(free if hours.is_ever_down else ()):
+            if job not in place.misfits:
+                setup, time = least[k].time, station.times[job]
+                start, ends[k] = hours.first_slot(opens, int(ready[job]), setup, time)
+                heads[k] = hours.begin_of(start, setup, time)
         energies = np.array(
             [station.energies[job] + setup.energy for job, setup in zip(free, least, strict=True)]
         )
-        return Options(
-            jobs, np.full_like(jobs, machine), heads, setups, lengths, np.zeros_like(jobs), energies
-        )
+        machines, tails = np.full_like(jobs, machine), np.zeros_like(jobs)
+        return Options(jobs, machines, heads, setups, lengths, ends, tails, energies)
+
+    def _closed(self, machines: list[int], options: Options) -> Iterator[list[Span]]:
+        """Yield each machine's downtime and pins; a calendar's as far as it takes to do a good share."""
+        work = int(np.minimum.reduceat(options.lengths, options.firsts()).sum())
+        share = min(work, _SHARES * work // len(machines))
+        for machine in machines:
+            run, hours = self.fixed[machine], self.fixed[machine].station.hours
+            until = hours.after(int(options.heads.max(initial=0)), share) if hours.weeks else NEVER
+            pins = list(zip(run.starts, run.ends, strict=True))[len(self.settled[machine].jobs) :]
+            yield joined([*hours.periods(0, until), *pins])
 
     def _enter_tails(self) -> None:
         rest = np.zeros(len(self.shop.job_ids), dtype=np.int64)
@@ -112,24 +147,12 @@ class Work:
             goes_on[jobs] = True
 
 
-def _least_setups(shop: ShopTables, fixed: Run, jobs: list[int]) -> list[Changeover]:
+def least_setups(shop: ShopTables, station: Station, jobs: list[int]) -> list[Changeover]:
     """Return for each job the least time, and the least energy, of a setup after anything else."""
-    station = fixed.station
-    if not station.changeovers:
+    if not station.setups.listed:
         return [NO_CHANGEOVER] * len(jobs)
-    present: Counter[str | None] = Counter(shop.families[job] for job in jobs)
-    present[opening_after(shop, fixed).family] += 1
-    least: dict[str, Changeover] = {}
-    listed: Counter[str] = Counter()
-    for (before, after), setup in station.changeovers.items():
-        if present[before] > (before == after):
-            time, energy = least.get(after, (NEVER, np.inf))
-            least[after] = Changeover(min(time, setup.time), min(energy, setup.energy))
-            listed[after] += 1
-    # A pair that is not listed needs no setup, so every possible predecessor must be.
-    sure = {
-        family: setup
-        for family, setup in least.items()
-        if listed[family] == len(present) - (present[family] == 1)
-    }
-    return [sure.get(shop.families[job], NO_CHANGEOVER) for job in jobs]
+    least = {}
+    for family in {shop.families[job] for job in jobs}:
+        times, energies = zip(*station.place.predecessors.setups_into(family), strict=True)
+        least[family] = Changeover(min(times), min(energies))
+    return [least[shop.families[job]] for job in jobs]

@@ -1,13 +1,12 @@
 """The plans that a front is compared with: the jobs by due date, or the caller's own plan, mended."""
 
-from bisect import bisect_left
+from bisect import bisect_left, insort
 
-import numpy as np
-
-from wattshop.judge.placing import Floor, Opening
+from wattshop.judge.placing import Floor, Placed
 from wattshop.judge.runs import runs_of
-from wattshop.judge.shop import NEVER
-from wattshop.model import Plan
+from wattshop.model import Fault, InputError, Plan
+from wattshop.model.conflicts import past_the_calendar
+from wattshop.model.times import NEVER
 
 _GAPS_IN_ALL, _FEWEST_GAPS = 1_000_000, 2
 """How many gaps are tried for the missing operations, so that mending a large plan still ends soon."""
@@ -20,11 +19,10 @@ def by_due_date(floor: Floor) -> Plan:
     for job in _urgent_first(floor):
         ready = floor.ready[job]
         for stage in floor.routes[job]:
-            end, machine = floor.first_to_end(job, stage, openings, ready)
-            queue = queues[machine]
-            queue.insert(len(queue.jobs), job, end - queue.station.times[job])
-            openings[machine], ready = Opening(end, shop.families[job]), end + shop.transports[stage]
-    return _plan(floor, queues)
+            found, machine = floor.first_to_end(job, stage, ready, openings, floor.slot_among_pins)
+            queues[machine].add(found)
+            openings[machine], ready = floor.after(machine, found), found.end + shop.transports[stage]
+    return _plan(queues)
 
 
 def mended(floor: Floor, plan: Plan) -> Plan:
@@ -37,22 +35,24 @@ def mended(floor: Floor, plan: Plan) -> Plan:
     given = runs_of(shop, plan)
     for stage, transport in enumerate(shop.transports):
         missing = dict.fromkeys(job for job in order if stage in floor.routes[job])
-        for queue, run in zip(queues, given, strict=True):
-            if queue.station.stage != stage:
+        for machine, run in enumerate(given):
+            if run.station.stage != stage:
                 continue
+            wishes = []
             for job, wish in zip(run.jobs, run.starts, strict=True):
-                if job in missing and job in queue.station.times:
+                if job in missing and machine in floor.routes[job][stage]:
                     del missing[job]
-                    start = queue.start_at(len(queue.jobs), job, max(ready[job], wish))
-                    ready[job] = queue.insert(len(queue.jobs), job, start) + transport
+                    wishes.append((job, max(ready[job], wish)))
+            for found in queues[machine].follow(wishes):
+                ready[found.job] = found.end + transport
         options = sum(len(floor.routes[job][stage]) for job in missing)
         gaps = max(_GAPS_IN_ALL // len(shop.transports) // max(options, 1), _FEWEST_GAPS)
         for job in missing:
-            places = ((*queues[m].first_gap(job, ready[job], gaps), m) for m in floor.routes[job][stage])
-            end, position, machine = min(places, key=lambda place: place[0])
-            queues[machine].insert(position, job, end - shop.stations[machine].times[job])
-            ready[job] = end + transport
-    return _plan(floor, queues)
+            places = ((queues[m].first_gap(job, ready[job], gaps), m) for m in floor.routes[job][stage])
+            found, machine = min(places, key=lambda place: place[0].end)
+            queues[machine].add(found)
+            ready[job] = found.end + transport
+    return _plan(queues)
 
 
 def _urgent_first(floor: Floor) -> list[int]:
@@ -60,52 +60,70 @@ def _urgent_first(floor: Floor) -> list[int]:
 
 
 class _Queue:
-    """A machine's free operations, in running order."""
+    """A machine's free operations and its pins, in running order."""
 
     def __init__(self, floor: Floor, machine: int) -> None:
         self._floor, self._machine = floor, machine
         self.station = floor.shop.stations[machine]
-        self.jobs: list[int] = []
-        self.starts: list[int] = []
+        self.operations = list(floor.pins[machine])
 
-    def insert(self, position: int, job: int, start: int) -> int:
-        """Put an operation in, and return its end."""
-        self.jobs.insert(position, job)
-        self.starts.insert(position, start)
-        return start + self.station.times[job]
+    def add(self, operation: Placed) -> None:
+        insort(self.operations, operation, key=lambda each: each[:2])
 
-    def start_at(self, position: int, job: int, ready: int) -> int:
-        """Return the first start of a job that follows the operations before a position."""
-        opening = self._floor.openings[self._machine]
-        if position > 0:
-            before = self.jobs[position - 1]
-            opening = Opening(
-                self.starts[position - 1] + self.station.times[before], self._floor.shop.families[before]
-            )
-        return self._floor.start(job, self._machine, opening, ready)
+    def follow(self, wishes: list[tuple[int, int]]) -> list[Placed]:
+        """Add jobs in their order, each from its wished start on, and return them.
 
-    def first_gap(self, job: int, ready: int, most: int) -> tuple[int, int]:
-        """Return a job's end and position in the first of `most` gaps that holds it, or else after all."""
-        time, family = self.station.times[job], self._floor.shop.families[job]
-        first = bisect_left(self.starts, ready + time)
-        for position in range(first, min(first + most, len(self.jobs))):
-            end, start = self.start_at(position, job, ready) + time, self.starts[position]
-            if (
-                end
-                <= start
-                == self._floor.start(self.jobs[position], self._machine, Opening(end, family), start)
+        A pin is preceded by as many as fit, up to the last after which its setup does too.
+        """
+        floor, machine = self._floor, self._machine
+        found: list[Placed] = []
+        opening = floor.openings[machine]
+        for pin in [*floor.pins[machine], None]:
+            kept = len(found)
+            for job, wish in wishes[kept:]:
+                operation = floor.slot(job, machine, opening, wish)
+                if pin and operation.end > pin.start:
+                    break
+                found.append(operation)
+                opening = floor.after(machine, operation)
+                if not pin or floor.may_precede(machine, operation, pin):
+                    kept = len(found)
+            del found[kept:]
+            if pin:
+                opening = floor.after(machine, pin)
+        for operation in found:
+            self.add(operation)
+        return found
+
+    def first_gap(self, job: int, ready: int, most: int) -> Placed:
+        """Return a job in the first of `most` gaps that holds it, or else after all."""
+        floor, machine, operations = self._floor, self._machine, self.operations
+        first = bisect_left(operations, (ready + self.station.times[job],))
+        for place in range(first, min(first + most, len(operations))):
+            found, following = self._slot(job, place, ready), operations[place]
+            if following.job in self.station.fixed:
+                if floor.may_precede(machine, found, following):
+                    return found
+            elif found[:2] < following[:2] and following == floor.slot(
+                following.job, machine, floor.after(machine, found), following.start
             ):
-                return end, position
-        return self.start_at(len(self.jobs), job, ready) + time, len(self.jobs)
+                return found
+        return self._slot(job, len(operations), ready)
+
+    def _slot(self, job: int, place: int, ready: int) -> Placed:
+        floor, machine = self._floor, self._machine
+        opening = floor.after(machine, self.operations[place - 1]) if place else floor.openings[machine]
+        return floor.slot(job, machine, opening, ready)
 
 
-def _plan(floor: Floor, queues: list[_Queue]) -> Plan:
-    parts = [
-        (run.jobs + queue.jobs, run.starts + queue.starts)
-        for run, queue in zip(floor.fixed, queues, strict=True)
-    ]
-    return Plan(
-        jobs=np.array([job for jobs, _ in parts for job in jobs], np.int32),
-        machines=np.repeat(np.arange(len(parts), dtype=np.int32), [len(jobs) for jobs, _ in parts]),
-        starts=np.array([start for _, starts in parts for start in starts], np.int64),
-    )
+def _plan(queues: list[_Queue]) -> Plan:
+    jobs, machines, starts = [], [], []
+    for machine, queue in enumerate(queues):
+        place = queue.station.place
+        if queue.operations and queue.operations[-1].end > place.hours.limit:
+            detail = f"the work on machine {place.machine.id!r} runs {past_the_calendar(place.hours.limit)}"
+            raise InputError([Fault(pointer="/instance/calendars", detail=detail)])
+        jobs += place.fixed_row.jobs[: place.settled] + [each.job for each in queue.operations]
+        starts += place.fixed_row.starts[: place.settled] + [each.start for each in queue.operations]
+        machines += [machine] * (place.settled + len(queue.operations))
+    return Plan.from_ticks(jobs, machines, starts)

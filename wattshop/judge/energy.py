@@ -30,6 +30,7 @@ def energy_of(runs: Iterable[Run]) -> Energy:
         processing += [station.energies.get(job, 0.0) for job in run.jobs]
         setup.append(fsum(run.setup_energies))
         gaps = [gap for gap in run.gaps() if gap > 0]
+        gaps += [end - start for pauses in run.pauses.values() for start, end in pauses]
         waits = [gap for gap in gaps if gap < station.off_from]
         standby.append(sum(waits) * station.standby_rate)
         switching.append((len(gaps) - len(waits)) * station.switch_energy)

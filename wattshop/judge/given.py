@@ -6,11 +6,10 @@ from datetime import UTC, datetime
 import numpy as np
 
 from wattshop.judge.rules import violation
-from wattshop.judge.shop import ShopTables, Station, shown
+from wattshop.judge.shop import ShopTables, Station
 from wattshop.model import Instance, Plan
-from wattshop.model.consistency import SLACK
-from wattshop.model.fields import LATEST_TIME, to_ticks
 from wattshop.model.schedule import GivenOperation, Violation
+from wattshop.model.times import LATEST_TIME, SLACK, shown, to_ticks
 
 _LAST_DAY = datetime(9999, 12, 30, tzinfo=UTC)
 
@@ -31,8 +30,8 @@ def read_plan(shop: ShopTables, operations: Sequence[GivenOperation]) -> tuple[P
         if not breaches and job is not None and machine is not None:
             station = shop.stations[machine]
             start = _ticks(instance, operation.start, operation.start_at)[0]
-            end = start + station.times.get(job, 0)
-            breaches += _false_claims(shop, operation, station, start, station.times.get(job))
+            end = station.hours.end_of(start, station.times.get(job, 0))
+            breaches += _false_claims(shop, operation, station, start, end if job in station.times else None)
             if end > latest:
                 breaches.append(("horizon", f"ends after {shown(latest)}, the last time that can be planned"))
             rows.append((machine, start, end, job))
@@ -40,7 +39,7 @@ def read_plan(shop: ShopTables, operations: Sequence[GivenOperation]) -> tuple[P
     # Operations of no length at one instant run in the order given.
     rows.sort(key=lambda row: row[:3])
     table = np.array(rows, dtype=np.int64).reshape(-1, 4)
-    return Plan(table[:, 3].astype(np.int32), table[:, 0].astype(np.int32), table[:, 1].copy()), found
+    return Plan.from_ticks(table[:, 3], table[:, 0], table[:, 1]), found
 
 
 def _latest(instance: Instance) -> int:
@@ -65,7 +64,7 @@ def _unreadable(
 
 
 def _false_claims(
-    shop: ShopTables, operation: GivenOperation, station: Station, start: int, time: int | None
+    shop: ShopTables, operation: GivenOperation, station: Station, start: int, end: int | None
 ) -> _Breaches:
     stage = shop.stage_ids[station.stage]
     if operation.stage not in (None, stage):
@@ -73,9 +72,10 @@ def _false_claims(
     for clocked in _ticks(shop.instance, operation.start_at):
         if abs(clocked - start) > SLACK:
             yield "clock", f"has start {shown(start)}, but its start_at means {shown(clocked)}"
-    if time is None:
+    if end is None:
         return
-    for end in _ticks(shop.instance, operation.end, operation.end_at):
-        if abs(end - start - time) > SLACK:
-            yield "duration", f"is listed from {shown(start)} to {shown(end)}, but takes {shown(time)}"
+    for listed in _ticks(shop.instance, operation.end, operation.end_at):
+        if abs(listed - end) > SLACK:
+            truth = f"ends at {shown(end)}" if station.hours.pauses else f"takes {shown(end - start)}"
+            yield "duration", f"is listed from {shown(start)} to {shown(listed)}, but {truth}"
             break

@@ -9,7 +9,8 @@ highest levels. Switching off cuts it into spells, and a spell from operation i 
 from itertools import pairwise
 from math import inf
 
-from wattshop.judge.shop import NEVER, Station
+from wattshop.judge.shop import Station
+from wattshop.model.times import NEVER
 
 
 def early_levels(station: Station, lows: list[int], highs: list[int]) -> list[int]:

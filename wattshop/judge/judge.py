@@ -14,8 +14,8 @@ from wattshop.judge.rules import violations
 from wattshop.judge.runs import delays, makespan, runs_of, tardiness
 from wattshop.judge.shop import ShopTables
 from wattshop.model import Baseline, Evaluation, Gantt, Instance, Notice, Plan, Point, Schedule, Settings
-from wattshop.model.fields import TICKS
 from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
+from wattshop.model.times import TICKS
 
 # With one of these a plan is not the instance's work, so its objectives would mislead.
 _INCOMPLETE = {
@@ -67,8 +67,8 @@ class Judge:
             breakdown=energy.breakdown(),
         )
 
-    def schedule(self, plan: Plan) -> Schedule:
-        """Spell out a feasible plan."""
+    def schedule(self, plan: Plan, baseline: Plan | None = None) -> Schedule:
+        """Spell out a feasible plan, and with a `baseline` how much of that it changes."""
         verdict, runs = self.assess(plan), runs_of(self._shop, plan)
         return Schedule(
             id=plan.id,
@@ -78,6 +78,7 @@ class Judge:
             energy_breakdown=verdict.breakdown,
             operations=views.operations(self._shop, runs),
             jobs=views.job_ends(self._shop, runs, self._earliest_ends),
+            changes=baseline and views.changes(runs, runs_of(self._shop, baseline)),
         )
 
     def gantt(self, plan: Plan) -> Gantt:
@@ -94,7 +95,10 @@ class Judge:
         return read_plan(self._shop, operations)
 
     def baseline(self, settings: Settings) -> Baseline:
-        """Return the first of `initial_schedules`, mended if need be, or else the jobs by due date."""
+        """Return the first of `initial_schedules`, mended if need be, or else the jobs by due date.
+
+        Raises InputError if that runs past the time up to which the calendars are followed.
+        """
         if not settings.initial_schedules:
             plan = by_due_date(self._floor)
             return Baseline("due_date_order", self.assess(plan).point(plan))

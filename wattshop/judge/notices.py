@@ -5,11 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from wattshop.judge.placing import Floor
-from wattshop.judge.shop import ShopTables, Station, shown
+from wattshop.judge.shop import ShopTables, Station
 from wattshop.model import Instance, Notice, Point, Settings
+from wattshop.model.conflicts import misfit
 from wattshop.model.faults import pointer
-from wattshop.model.fields import Place, to_ticks
-from wattshop.model.parts import Machine
+from wattshop.model.fields import Place
+from wattshop.model.parts import Machine, Setup
+from wattshop.model.setups import ANY
+from wattshop.model.times import NEVER, shown, to_ticks
 
 _MOST_OF_A_KIND = 5
 """The warnings are part of every poll, which must stay small."""
@@ -22,15 +25,22 @@ def about_instance(floor: Floor, earliest_ends: Mapping[int, int]) -> list[Notic
     checks = {
         "family_lookalike": _lookalikes(floor.shop),
         "unused_setups": _unused_setups(floor.shop),
+        "unused_calendar": _unused_calendars(floor.shop.instance),
+        "fits_no_shift": _misfits(floor.shop),
         "after_last_downtime": _after_last_downtime(floor),
         "late_even_alone": _late_even_alone(floor.shop, earliest_ends),
     }
-    notices = []
-    for code, found in checks.items():
-        for place, detail in islice(found, _MOST_OF_A_KIND):
-            notices.append(Notice(code=code, pointer=pointer(("instance", *place)), detail=detail))
-        if more := sum(1 for _ in found):
-            notices[-1].detail += f"; the same holds in {more:,} more {'case' if more == 1 else 'cases'}"
+    return [notice for code, found in checks.items() for notice in few(code, found, "instance")]
+
+
+def few(code: str, found: _Found, *within: str) -> list[Notice]:
+    """Return the first warnings of a kind, and let the last say how many more there are."""
+    notices = [
+        Notice(code=code, pointer=pointer((*within, *place)) or None, detail=detail)
+        for place, detail in islice(found, _MOST_OF_A_KIND)
+    ]
+    if more := sum(1 for _ in found):
+        notices[-1].detail += f"; the same holds in {more:,} more {'case' if more == 1 else 'cases'}"
     return notices
 
 
@@ -80,6 +90,8 @@ def _named_families(machine: Machine) -> Iterator[tuple[Place, str]]:
         yield ("setups", k, "to"), setup.to
     if machine.initial_family is not None:
         yield ("initial_family",), machine.initial_family
+    if machine.current_family is not None:
+        yield ("current_family",), machine.current_family
 
 
 def _unused_setups(shop: ShopTables) -> _Found:
@@ -87,11 +99,8 @@ def _unused_setups(shop: ShopTables) -> _Found:
         if not machine.setups:
             continue
         jobs = Counter(shop.families[job] for job in station.times)
-        if not any(
-            jobs[each.to]
-            and (each.from_ == machine.initial_family or jobs[each.from_] > (each.from_ == each.to))
-            for each in machine.setups
-        ):
+        before = jobs + Counter(filter(None, {machine.initial_family, machine.current_family}))
+        if not any(_can_apply(each, before, jobs) for each in machine.setups):
             yield (
                 (*place, "setups"),
                 f"none of the setups of machine {machine.id!r} can apply: "
@@ -99,11 +108,40 @@ def _unused_setups(shop: ShopTables) -> _Found:
             )
 
 
+def _can_apply(setup: Setup, before: Counter[str], jobs: Counter[str]) -> bool:
+    if ANY not in (setup.from_, setup.to):
+        return jobs[setup.to] > 0 and before[setup.from_] > (setup.from_ == setup.to)
+    # Two of each are enough to find a pair that differs.
+    sources = list(islice(before, 2)) if setup.from_ == ANY else [setup.from_] * (before[setup.from_] > 0)
+    targets = list(islice(jobs, 2)) if setup.to == ANY else [setup.to] * (jobs[setup.to] > 0)
+    return any(source != target for source in sources for target in targets)
+
+
+def _unused_calendars(instance: Instance) -> _Found:
+    used = {machine.calendar for machine in instance.machines}
+    for c, calendar in enumerate(instance.calendars):
+        if calendar.id not in used:
+            yield ("calendars", c), f"no machine names the calendar {calendar.id!r}, so it has no effect"
+
+
+def _misfits(shop: ShopTables) -> _Found:
+    for station in shop.stations:
+        for job in station.place.misfits:
+            option = [each.machine for each in shop.instance.jobs[job].options].index(station.id)
+            yield (
+                ("jobs", job, "options", option),
+                f"an option of job {shop.job_ids[job]!r} is not used, since it fits no shift: "
+                f"{misfit(station.place, job)}",
+            )
+
+
 def _after_last_downtime(floor: Floor) -> _Found:
     shop = floor.shop
     for index, (place, machine, station) in enumerate(_machines(shop)):
+        if station.hours.weeks or station.hours.pauses:
+            continue
         free = floor.openings[index].free
-        ahead = [period for period in station.stoppages if period[1] > free]
+        ahead = station.hours.periods(free, NEVER)
         # One downtime is a repair. Only several look like a calendar that was meant to go on.
         if len(ahead) < 2:
             continue

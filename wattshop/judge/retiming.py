@@ -9,12 +9,11 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from math import fsum
 
-import numpy as np
-
 from wattshop.judge.idling import early_levels, late_levels
 from wattshop.judge.runs import Run, makespan, runs_of
-from wattshop.judge.shop import NEVER, ShopTables, tidy
+from wattshop.judge.shop import ShopTables, tidy
 from wattshop.model import Plan
+from wattshop.model.times import NEVER
 
 _MOST_ROUNDS = 4
 # Giving up on a long row of short windows keeps the time linear.
@@ -26,7 +25,7 @@ Starts = list[int]
 def retime(shop: ShopTables, plan: Plan) -> Plan:
     """Return the plan with no more energy, makespan or tardiness of any job, and fixed work unmoved."""
     lanes = _lanes(shop, runs_of(shop, plan))
-    given = plan.starts.tolist()
+    given = plan.ticks.tolist()
     earliest, latest = list(given), list(given)
     for lane in lanes:
         earliest[lane.places] = lane.earliest(earliest)
@@ -40,7 +39,7 @@ def retime(shop: ShopTables, plan: Plan) -> Plan:
     ]
     best = min(timings, key=lambda starts: _idle_energy(lanes, starts))
     _undo_needless_moves(lanes, best, given)
-    return Plan(plan.jobs, plan.machines, np.array(best, dtype=np.int64))
+    return Plan.from_ticks(plan.jobs, plan.machines, best)
 
 
 class _Lane:
@@ -52,6 +51,8 @@ class _Lane:
     ----------
     offsets
         From the first start to each start, when there are no gaps.
+    held
+        The operations that stay: fixed ones, and those that pause, whose length would change.
     floors, ceilings
         The limits on each start that no other operation sets.
     before, after
@@ -59,7 +60,7 @@ class _Lane:
     """
 
     def __init__(self, run: Run, first: int) -> None:
-        self.station = run.station
+        self.station, self._is_ever_down = run.station, run.station.hours.is_ever_down
         self.places = slice(first, first + len(run.jobs))
         self.setups = [start - begin for begin, start in zip(run.begins, run.starts, strict=True)]
         self.times = [end - start for start, end in zip(run.starts, run.ends, strict=True)]
@@ -68,6 +69,7 @@ class _Lane:
         ]
         eased = (step + min(gap, 0) for step, gap in zip(self.steps, run.gaps(), strict=True))
         self.offsets = list(accumulate(eased, initial=0))
+        self.held = {k for k, job in enumerate(run.jobs) if job in run.station.fixed} | run.pauses.keys()
         self.floors: Starts = []
         self.ceilings: Starts = []
         self.before: list[tuple[int, int] | None] = []
@@ -93,7 +95,7 @@ class _Lane:
             start = min(self.ceilings[k], level + self.offsets[k])
             if link := self.after[k]:
                 start = min(start, starts[link[0]] - link[1])
-            timing[k] = self._clear(k, start, timing[k]) if self.station.downtime else start
+            timing[k] = self._clear(k, start, timing[k]) if self._is_ever_down else start
             level = timing[k] - self.offsets[k]
         return timing
 
@@ -104,7 +106,7 @@ class _Lane:
         for lows, highs in self._corridors(self.earliest(starts), current, latest):
             levels = (late_levels if late else early_levels)(self.station, lows, highs)
             wishes = [level + offset for level, offset in zip(levels, self.offsets, strict=True)]
-            timings.append(self._placed(wishes, latest) if self.station.downtime else wishes)
+            timings.append(self._placed(wishes, latest) if self._is_ever_down else wishes)
         return min([*timings, current], key=self.idle_energy)
 
     def _corridors(
@@ -112,13 +114,13 @@ class _Lane:
     ) -> Iterator[tuple[Starts, Starts]]:
         """Yield the lowest and highest levels: of all the room, and of that between the same downtimes."""
         yield self._levels(earliest), self._levels(latest)
-        if not self.station.downtime:
+        if not self._is_ever_down:
             return
         lows, highs = [], []
         for k, start in enumerate(current):
-            since, until = self.station.uptime_around(start - self.setups[k], start + self.times[k])
-            lows.append(max(earliest[k], since + self.setups[k]))
-            highs.append(min(latest[k], until - self.times[k]))
+            since, until = self.station.hours.uptime_around(start - self.setups[k], start + self.times[k])
+            lows.append(max(earliest[k], min(since + self.setups[k], start)))
+            highs.append(min(latest[k], max(until - self.times[k], start)))
         yield (
             list(accumulate(self._levels(lows), max)),
             list(accumulate(self._levels(highs)[::-1], min))[::-1],
@@ -132,7 +134,7 @@ class _Lane:
         timing, level = [], -NEVER
         for k, (wish, offset) in enumerate(zip(wishes, self.offsets, strict=True)):
             start = max(wish, level + offset)
-            timing.append(self._clear(k, start, feasible[k]) if self.station.downtime else start)
+            timing.append(self._clear(k, start, feasible[k]) if self._is_ever_down else start)
             level = timing[k] - offset
         return timing
 
@@ -140,7 +142,7 @@ class _Lane:
         """Return the first start that avoids downtime, on the way from `start` to a feasible one."""
         forward = start < feasible
         for _ in range(_MOST_DOWNTIMES_PASSED):
-            down = self.station.downtime_within(start - self.setups[k], start + self.times[k])
+            down = self.station.hours.downtime_within(start - self.setups[k], start + self.times[k])
             if down is None:
                 return min(start, feasible) if forward else max(start, feasible)
             start = down[1] + self.setups[k] if forward else down[0] - self.times[k]
@@ -155,7 +157,7 @@ def _lanes(shop: ShopTables, runs: list[Run]) -> list[_Lane]:
         lane = _Lane(run, lanes[-1].places.stop if lanes else 0)
         lanes.append(lane)
         for k, (job, start) in enumerate(zip(run.jobs, run.starts, strict=True)):
-            fixed = job in run.station.fixed
+            fixed = k in lane.held
             floor = max(shop.releases[job], run.station.opens + lane.setups[k])
             lane.floors.append(start if fixed else min(start, floor))
             deadline = min(horizon, shop.dues.get(job, horizon))
@@ -166,7 +168,7 @@ def _lanes(shop: ShopTables, runs: list[Run]) -> list[_Lane]:
                 lag = min(other.times[place] + shop.transports[other.station.stage], start - other_start)
                 lane.before[k] = other.places.start + place, lag
                 other.after[place] = lane.places.start + k, lag
-                if job not in other.station.fixed:
+                if place not in other.held:
                     other.ceilings[place] = horizon
             previous[job] = lane, k, start
     return lanes

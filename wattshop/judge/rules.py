@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from wattshop.judge.runs import Run
-from wattshop.judge.shop import NEVER, ShopTables, Station, shown
-from wattshop.model.consistency import SLACK
+from wattshop.judge.shop import ShopTables, Station
+from wattshop.model.conflicts import past_the_calendar
 from wattshop.model.schedule import Violation
+from wattshop.model.times import NEVER, SLACK, shown
 
 Found = Iterator[Violation]
 
@@ -46,11 +47,15 @@ def _one_visit_each(shop: ShopTables, stage: int, runs: Sequence[Run]) -> Found:
 def _route_order(shop: ShopTables, runs: Sequence[Run]) -> Found:
     ready = list(shop.releases)
     came_from: list[Station | None] = [None] * len(ready)
-    for station, jobs, _, starts, ends, _ in runs:
-        transport = shop.transports[station.stage]
-        for job, start, end in zip(jobs, starts, ends, strict=True):
+    for run in runs:
+        station, transport = run.station, shop.transports[run.station.stage]
+        for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True):
             if start + SLACK < ready[job] or start + SLACK < shop.releases[job]:
-                yield from _too_soon(shop, job, station, start, came_from[job], ready[job])
+                found = _too_soon(shop, job, station, start, came_from[job], ready[job])
+                # History may have beaten its release and its transport times.
+                yield from (
+                    each for each in found if job not in station.place.history or each.rule == "precedence"
+                )
             ready[job] = end + transport
             came_from[job] = station
 
@@ -59,7 +64,7 @@ def _too_soon(
     shop: ShopTables, job: int, station: Station, start: int, before: Station | None, ready: int
 ) -> Found:
     name, starts = shop.job_ids[job], f"starts at {shown(start)}"
-    if start + SLACK < shop.releases[job]:
+    if start + SLACK < shop.releases[job] and (before is None or not shop.instance.jobs[job].fixed):
         fault = f"{starts}, before its release at {shown(shop.releases[job])}"
         yield violation("release", name, station.id, fault)
     if before is None or before.stage == station.stage or start + SLACK >= ready:
@@ -96,14 +101,6 @@ def _fixed_work(shop: ShopTables, run: Run) -> _Breaches:
             yield "fixed_moved", job, f"is fixed at {shown(start)}, but is not planned there"
         elif abs(planned[job] - start) > SLACK:
             yield "fixed_moved", job, f"is fixed at {shown(start)}, but starts at {shown(planned[job])}"
-    last = max((place for place, job in enumerate(run.jobs) if job in fixed), default=0)
-    for job in run.jobs[:last]:
-        if job not in fixed:
-            yield (
-                "before_fixed",
-                job,
-                f"runs before the fixed operation of job {shop.job_ids[run.jobs[last]]!r}",
-            )
 
 
 def _one_at_a_time(shop: ShopTables, run: Run) -> _Breaches:
@@ -137,11 +134,24 @@ def _availability(shop: ShopTables, run: Run) -> _Breaches:
 
 
 def _downtime(shop: ShopTables, run: Run) -> _Breaches:
-    station = run.station
-    if not station.downtime:
+    station, hours = run.station, run.station.hours
+    if not hours.is_ever_down:
         return
-    for job, begin, end in zip(run.jobs, run.begins, run.ends, strict=True):
-        down = station.downtime_within(begin + SLACK, end - SLACK)
-        if down and job not in station.fixed:
-            holds = f"holds the machine from {shown(begin)} to {shown(end)}"
+    after_free_work = False
+    for job, begin, start, end in zip(run.jobs, run.begins, run.starts, run.ends, strict=True):
+        if end > hours.limit:
+            yield "horizon", job, f"ends {past_the_calendar(hours.limit)}"
+        # Of fixed work only a setup is checked, and only where free work has caused it.
+        is_fixed = job in station.fixed
+        checked = not is_fixed or (after_free_work and begin < start)
+        after_free_work = not is_fixed
+        if not checked or hours.pauses_from(start, station.times.get(job, 0)):
+            continue
+        if down := hours.downtime_within(begin + SLACK, (start if is_fixed else end) - SLACK):
+            needs = (
+                f"needs its setup from {shown(begin)}"
+                if is_fixed
+                else f"holds the machine from {shown(begin)}"
+            )
+            holds = f"{needs} to {shown(start if is_fixed else end)}"
             yield "downtime", job, f"{holds}, but it is down from {shown(down[0])} to {shown(down[1])}"

@@ -7,16 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.judge.shop import NO_CHANGEOVER, ShopTables, Station
+from wattshop.judge.shop import ShopTables, Station
 from wattshop.model import Plan
-from wattshop.model.fields import TICKS
+from wattshop.model.times import TICKS, Span
 
 
 class Run(NamedTuple):
-    """One machine's operations in running order, as parallel lists.
-
-    An operation's setup lasts from its `begin` to its `start`, and its processing from there to its `end`.
-    """
+    """A machine and its `Row`."""
 
     station: Station
     jobs: list[int]
@@ -24,31 +21,25 @@ class Run(NamedTuple):
     starts: list[int]
     ends: list[int]
     setup_energies: list[float]
+    pauses: dict[int, list[Span]]
 
     def gaps(self) -> list[int]:
         """Return the idle time before each operation but the first; negative where two overlap."""
         return [begin - end for end, begin in zip(self.ends, self.begins[1:], strict=False)]
 
 
-def run_of(shop: ShopTables, station: Station, jobs: list[int], starts: list[int]) -> Run:
-    """Lay out jobs on a machine. One that is not eligible there takes no time."""
-    times = station.times
-    ends = [start + times.get(job, 0) for job, start in zip(jobs, starts, strict=True)]
-    if not station.changeovers:
-        return Run(station, jobs, starts, starts, ends, [0.0] * len(jobs))
-    families = [shop.families[job] for job in jobs]
-    changes = zip([station.initial_family, *families], families, strict=False)
-    setups = [station.changeovers.get(change, NO_CHANGEOVER) for change in changes]
-    begins = [start - setup.time for start, setup in zip(starts, setups, strict=True)]
-    return Run(station, jobs, begins, starts, ends, [setup.energy for setup in setups])
+def fixed_run(station: Station, count: int | None = None) -> Run:
+    """Return a machine's fixed work, or its first `count` operations."""
+    row = station.place.fixed_row
+    return Run(station, *station.place.row(row.jobs[:count], row.starts[:count]))
 
 
 def runs_of(shop: ShopTables, plan: Plan) -> list[Run]:
     """Return a run for every machine, used or not."""
     cuts = np.searchsorted(plan.machines, range(len(shop.stations) + 1)).tolist()
-    jobs, starts = plan.jobs.tolist(), plan.starts.tolist()
+    jobs, starts = plan.jobs.tolist(), plan.ticks.tolist()
     return [
-        run_of(shop, station, jobs[first:last], starts[first:last])
+        Run(station, *station.place.row(jobs[first:last], starts[first:last]))
         for station, (first, last) in zip(shop.stations, pairwise(cuts), strict=True)
     ]
 

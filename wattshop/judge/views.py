@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
-from wattshop.judge.runs import Run, completions, delays
-from wattshop.judge.shop import ShopTables, tidy
-from wattshop.model.fields import TICKS
-from wattshop.model.schedule import GanttRow, JobEnd, Operation, Period, Segment
+from wattshop.judge.runs import Run, completions, delays, makespan
+from wattshop.judge.shop import ShopTables, Station, tidy
+from wattshop.model.hours import Hours
+from wattshop.model.schedule import Changes, GanttRow, JobEnd, Operation, Period, Segment
+from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span
 
 
 def _period(shop: ShopTables, start: int, end: int) -> dict[str, Any]:
@@ -51,39 +53,86 @@ def _clock_or_none(shop: ShopTables, time: float) -> datetime | None:
         return None
 
 
+def changes(runs: Sequence[Run], others: Sequence[Run]) -> Changes:
+    """Count the operations that have another machine, and another start, than in `others`."""
+    before = {
+        (run.station.stage, job): (run.station, start)
+        for run in others
+        for job, start in zip(run.jobs, run.starts, strict=True)
+    }
+    machines = starts = 0
+    for run in runs:
+        for job, start in zip(run.jobs, run.starts, strict=True):
+            station, old_start = before.get((run.station.stage, job), (None, NEVER))
+            machines += station is not run.station
+            starts += abs(start - old_start) > SLACK
+    return Changes(machine=machines, start=starts)
+
+
 def gantt_rows(shop: ShopTables, runs: Sequence[Run]) -> list[GanttRow]:
     last_stage = {job: run.station.stage for run in runs for job in run.jobs}
     late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
+    until = makespan(runs)
     return [
         GanttRow(
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
             segments=list(_segments(shop, run, late)),
-            downtime=[Period(**_period(shop, *down)) for down in run.station.downtime],
+            downtime=[Period(**_period(shop, *down)) for down in _downtime(run.station.hours, until)],
         )
         for run in runs
     ]
 
 
+def _downtime(hours: Hours, until: int) -> list[Span]:
+    """Return a machine's own downtime as listed; with a calendar, all that falls within the plan."""
+    if hours.weeks is None:
+        return hours.listed
+    return [(max(start, 0), min(end, until)) for start, end in hours.periods(0, until)]
+
+
 def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:
     station = run.station
-    for job, gap, begin, start, end, setup_energy in zip(
-        run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, run.setup_energies, strict=False
+    for place, (job, gap, begin, start, end) in enumerate(
+        zip(run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, strict=False)
     ):
-        name = shop.job_ids[job]
-        if gap > 0:
-            yield Segment(
-                kind="off" if gap >= station.off_from else "standby",
-                energy=tidy(station.idle_energy(gap)),
-                **_period(shop, begin - gap, begin),
-            )
-        if begin < start or setup_energy:
-            yield Segment(kind="setup", energy=tidy(setup_energy), job=name, **_period(shop, begin, start))
-        yield Segment(
-            kind="processing",
-            energy=tidy(station.energies.get(job, 0.0)),
-            job=name,
-            fixed=job in station.fixed or None,
-            tardiness=late.get((job, station.stage)),
-            **_period(shop, start, end),
-        )
+        name, pauses = shop.job_ids[job], run.pauses.get(place, [])
+        # Less is left by rounding, in a plan that was made to the millionth.
+        if gap >= MILLIONTH:
+            yield _gap(shop, station, begin - gap, begin)
+        if begin < start or run.setup_energies[place]:
+            fields: dict[str, Any] = {"kind": "setup", "job": name}
+            yield from _pieces(shop, station, (begin, start), pauses, run.setup_energies[place], fields)
+        fields = {"kind": "processing", "job": name, "fixed": job in station.fixed or None}
+        pieces = list(_pieces(shop, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
+        pieces[-1].tardiness = late.get((job, station.stage))
+        yield from pieces
+
+
+def _gap(shop: ShopTables, station: Station, start: int, end: int, pause: bool | None = None) -> Segment:
+    return Segment(
+        kind="off" if end - start >= station.off_from else "standby",
+        energy=tidy(station.idle_energy(end - start)),
+        pause=pause,
+        **_period(shop, start, end),
+    )
+
+
+def _pieces(
+    shop: ShopTables,
+    station: Station,
+    span: Span,
+    pauses: list[Span],
+    energy: float,
+    fields: Mapping[str, Any],
+) -> Iterator[Segment]:
+    """Yield the segments of a setup or an operation, which share its energy, and the pauses in it."""
+    pauses = [(start, min(end, span[1])) for start, end in pauses if span[0] <= start < span[1]]
+    edges = [span[0], *(edge for pause in pauses for edge in pause), span[1]]
+    working = span[1] - span[0] - sum(end - start for start, end in pauses)
+    for k, (start, end) in enumerate(pairwise(edges)):
+        if k % 2:
+            yield _gap(shop, station, start, end, pause=True)
+        elif end > start or not pauses:
+            share = (end - start) / working if pauses else 1
+            yield Segment(energy=tidy(energy * share), **fields, **_period(shop, start, end))

@@ -1,22 +1,22 @@
 """Finds what contradicts itself in an instance whose fields are each valid."""
 
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
-from itertools import pairwise
 
-from wattshop.model.fields import LATEST_TIME, TICKS, Place, to_ticks
-from wattshop.model.parts import Job, UncheckedInstance
+from wattshop.model.conflicts import conflicts
+from wattshop.model.fields import Place
+from wattshop.model.hints import nearest
+from wattshop.model.parts import Downtime, Job, UncheckedInstance
+from wattshop.model.times import LATEST_TIME, TICKS
 
 Found = Iterator[tuple[Place, str]]
 
-SLACK = 2
-"""Ticks forgiven between given times, each of which was rounded by itself."""
+_LAST_CALENDAR_YEAR = 9980
 
 
 def contradictions(instance: UncheckedInstance) -> Found:
     """Yield the place and cause of each fault. A check runs only if those that it relies on pass."""
-    for checks in ((_clock, _names), (_routes, _downtime), (_fixed_routes, _horizon), (_fixed_overlaps,)):
+    for checks in ((_clock, _names), (_routes, _periods), (_fixed_routes, _horizon), (_work_fits,)):
         clean = True
         for check in checks:
             for fault in check(instance):
@@ -26,8 +26,18 @@ def contradictions(instance: UncheckedInstance) -> Found:
             return
 
 
+def _exceptions(instance: UncheckedInstance) -> Iterator[tuple[Place, Downtime]]:
+    for c, calendar in enumerate(instance.calendars):
+        for kind, periods in (("closed", calendar.closed), ("open", calendar.open)):
+            for k, period in enumerate(periods):
+                yield ("calendars", c, kind, k), period
+
+
 def _moments(instance: UncheckedInstance) -> Iterator[tuple[Place, float | datetime]]:
     yield ("now",), instance.now
+    for where, period in _exceptions(instance):
+        yield (*where, "start"), period.start
+        yield (*where, "end"), period.end
     for s, stage in enumerate(instance.stages):
         for m, machine in enumerate(stage.machines):
             place = ("stages", s, "machines", m)
@@ -49,7 +59,15 @@ def _clock(instance: UncheckedInstance) -> Found:
         return
     if instance.time_zone is not None and instance.start_time is None:
         yield ("time_zone",), "needs start_time"
-    for place, moment in _moments(instance):
+    if instance.calendars and instance.start_time is None:
+        yield ("calendars",), "need start_time and time_unit, to know the day and the hour of time 0"
+    elif instance.calendars and instance.start_time and instance.start_time.year > _LAST_CALENDAR_YEAR:
+        yield ("start_time",), f"must lie before the year {_LAST_CALENDAR_YEAR + 1} in a shop with calendars"
+    yield from clock_faults(instance, _moments(instance))
+
+
+def clock_faults(instance: UncheckedInstance, moments: Iterable[tuple[Place, float | datetime]]) -> Found:
+    for place, moment in moments:
         if isinstance(moment, datetime):
             if instance.start_time is None:
                 yield place, "is a timestamp, which needs the instance's start_time"
@@ -57,7 +75,7 @@ def _clock(instance: UncheckedInstance) -> Found:
                 yield place, f"is more than {LATEST_TIME:,.0f} time units from start_time"
 
 
-def _repeats(keys: Iterable[Hashable]) -> Iterator[int]:
+def repeats(keys: Iterable[Hashable]) -> Iterator[int]:
     seen = set()
     for index, key in enumerate(keys):
         if key in seen:
@@ -66,23 +84,28 @@ def _repeats(keys: Iterable[Hashable]) -> Iterator[int]:
 
 
 def _names(instance: UncheckedInstance) -> Found:
-    for s in _repeats(stage.id for stage in instance.stages):
+    for s in repeats(stage.id for stage in instance.stages):
         yield ("stages", s, "id"), "is repeated; stage ids must be unique"
-    for j in _repeats(job.id for job in instance.jobs):
+    for j in repeats(job.id for job in instance.jobs):
         yield ("jobs", j, "id"), "is repeated; job ids must be unique"
+    for c in repeats(calendars := [calendar.id for calendar in instance.calendars]):
+        yield ("calendars", c, "id"), "is repeated; calendar ids must be unique"
     places: list[Place] = []
     for s, stage in enumerate(instance.stages):
         if not stage.machines:
             yield ("stages", s, "machines"), "is empty; a stage needs a machine"
         for m, machine in enumerate(stage.machines):
             places.append(("stages", s, "machines", m))
-            for k in _repeats((setup.from_, setup.to) for setup in machine.setups):
+            if machine.calendar is not None and machine.calendar not in calendars:
+                hint = f"; did you mean {nearest(machine.calendar, calendars)!r}?" if calendars else ""
+                yield (*places[-1], "calendar"), f"the shop has no calendar {machine.calendar!r}{hint}"
+            for k in repeats((setup.from_, setup.to) for setup in machine.setups):
                 setup = machine.setups[k]
                 yield (
                     (*places[-1], "setups", k),
                     f"the setup from {setup.from_!r} to {setup.to!r} is repeated",
                 )
-    for m in _repeats(machine.id for machine in instance.machines):
+    for m in repeats(machine.id for machine in instance.machines):
         yield (*places[m], "id"), "is repeated; machine ids must be unique over the shop"
 
 
@@ -104,13 +127,13 @@ def _route(
     for k, name in enumerate(job.skip):
         if name not in stage_index:
             yield ("skip", k), f"the shop has no stage {name!r}"
-    for k in _repeats(job.skip):
+    for k in repeats(job.skip):
         yield ("skip", k), f"stage {job.skip[k]!r} is repeated"
     skipped = {stage_index[name] for name in job.skip if name in stage_index}
     if len(skipped) == len(instance.stages):
         yield ("skip",), "lists every stage; a job must visit at least one"
         return
-    for k in _repeats(option.machine for option in job.options):
+    for k in repeats(option.machine for option in job.options):
         yield ("options", k, "machine"), "is repeated among the job's options"
     covered = set(skipped)
     for k, option in enumerate(job.options):
@@ -126,7 +149,10 @@ def _route(
             yield ("options",), f"has none for stage {name!r}; add one, or list the stage in skip"
 
 
-def _downtime(instance: UncheckedInstance) -> Found:
+def _periods(instance: UncheckedInstance) -> Found:
+    for place, period in _exceptions(instance):
+        if instance.ticks(period.end) <= instance.ticks(period.start):
+            yield (*place, "end"), "must be after the start"
     for s, stage in enumerate(instance.stages):
         for m, machine in enumerate(stage.machines):
             for d, down in enumerate(machine.downtime):
@@ -139,52 +165,30 @@ def _fixed_routes(instance: UncheckedInstance) -> Found:
     for j, job in enumerate(instance.jobs):
         if not job.fixed:
             continue
-        times = {option.machine: option.time for option in job.options}
-        route = sorted({stage_of[machine] for machine in times})
-        ready, cause = max(instance.ticks(job.release), 0), "its release, or time 0"
+        eligible = {option.machine for option in job.options}
+        route = sorted({stage_of[machine] for machine in eligible})
         for f, fixed in enumerate(job.fixed):
             place = ("jobs", j, "fixed", f)
-            if fixed.machine not in times:
+            if fixed.machine not in eligible:
                 yield (*place, "machine"), "is not eligible: the job has no option for it"
                 break
             if f >= len(route) or stage_of[fixed.machine] != route[f]:
                 expected = f"stage {instance.stages[route[f]].id!r}" if f < len(route) else "nothing"
                 yield (*place, "machine"), f"is out of route order: {expected} comes next"
                 break
-            start = instance.ticks(fixed.start)
-            if start < max(ready - SLACK, 0):
-                yield (*place, "start"), f"is before the job is ready at {ready / TICKS:.15g} ({cause})"
-            ready = (
-                start + to_ticks(times[fixed.machine]) + to_ticks(instance.stages[route[f]].transport_time)
-            )
-            cause = f"its fixed operation on {fixed.machine!r} and any transport"
+            if instance.ticks(fixed.start) < 0:
+                yield (*place, "start"), "is before time 0"
 
 
-def _fixed_overlaps(instance: UncheckedInstance) -> Found:
-    queues = defaultdict(list)
-    for j, job in enumerate(instance.jobs):
-        times = {option.machine: option.time for option in job.options} if job.fixed else {}
-        for f, fixed in enumerate(job.fixed):
-            start = instance.ticks(fixed.start)
-            queues[fixed.machine].append((start, start + to_ticks(times[fixed.machine]), j, f))
-    for machine in instance.machines:
-        setups = {(setup.from_, setup.to): to_ticks(setup.time) for setup in machine.setups}
-        queue = sorted(queues[machine.id])
-        for (_, end, i, _), (start, _, j, f) in pairwise(queue):
-            before, job = instance.jobs[i], instance.jobs[j]
-            setup = setups.get((before.setup_family, job.setup_family), 0)
-            if start - setup < end - SLACK:
-                fault = "overlaps" if start < end - SLACK else "leaves no time for the setup after"
-                yield (
-                    ("jobs", j, "fixed", f, "start"),
-                    f"{fault} the fixed operation of job {before.id!r}, which ends at {end / TICKS:.15g}",
-                )
+def _work_fits(instance: UncheckedInstance) -> Found:
+    if instance.calendars or any(job.fixed for job in instance.jobs):
+        yield from conflicts(instance)
 
 
 def horizon(instance: UncheckedInstance) -> float:
     """Return a time by which all work is done, even one operation at a time on the slowest machines."""
     stage_of = _stage_of(instance)
-    waits = (moment for place, moment in _moments(instance) if place[-1] != "due")
+    waits = (moment for place, moment in _moments(instance) if place[-1] != "due" and place[0] != "calendars")
     total = max(0, *(instance.ticks(moment) for moment in waits)) / TICKS
     overhead = [
         stage.transport_time

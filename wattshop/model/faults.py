@@ -14,6 +14,10 @@ Model = TypeVar("Model", bound=BaseModel)
 # For each list in a document: what an entry is called, and the key that holds its id.
 _NAMED_BY = {
     "jobs": [("job", "id")],
+    "add_jobs": [("job", "id")],
+    "calendars": [("calendar", "id")],
+    "actuals": [("job", "job"), ("machine", "machine")],
+    "downtime": [("machine", "machine")],
     "stages": [("stage", "id")],
     "machines": [("machine", "id")],
     "options": [("machine", "machine")],
@@ -60,10 +64,11 @@ def parse(model: type[Model], data: Any) -> Model:
     except ValidationError as error:
         errors = error.errors(include_url=False, include_input=False, include_context=False)
         found = [each for each in errors if each["type"] != "default_factory_not_called"]
-        raise InputError(_fault(data, each["loc"], each["msg"]) for each in found[:MOST_FAULTS]) from None
+        raise InputError(fault_at(data, each["loc"], each["msg"]) for each in found[:MOST_FAULTS]) from None
 
 
-def _fault(data: Any, place: Place, message: str) -> Fault:
+def fault_at(data: Any, place: Place, message: str) -> Fault:
+    """Return a fault whose words name the jobs and machines on the way to its place in `data`."""
     if "metadata" in place:
         place = place[: place.index("metadata") + 1]
     cause = message.removeprefix("Value error, ").removeprefix("Input ")

@@ -1,11 +1,11 @@
 """The value types and the base class of everything that users send."""
 
-import difflib
 import math
+import re
 from collections.abc import Iterable
 from datetime import datetime
 from functools import cache
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, Any, Literal, NoReturn
 from zoneinfo import ZoneInfo
 
 from pydantic import (
@@ -22,19 +22,14 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-TICKS = 1_000_000
-"""Ticks in one unit of time. Whole ticks add up exactly, as decimal fractions do not."""
-
-LATEST_TIME = 4e9
-"""Beyond this a JSON number no longer holds a time to one tick."""
+from wattshop.model.hints import nearest
+from wattshop.model.times import LATEST_TIME
 
 LARGEST_NUMBER = 1e15
 
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
 Place = tuple[str | int, ...]
-
-
-def to_ticks(time: float) -> int:
-    return round(time * TICKS)
 
 
 def refuse(faults: Iterable[tuple[Place, str]]) -> NoReturn:
@@ -98,6 +93,19 @@ def _known_zone(zone: str) -> str:
         raise ValueError("is not an IANA time zone such as Europe/Berlin") from None
 
 
+def _time_of_day(value: Any) -> str:
+    found = re.fullmatch(r"\s*([0-9]{1,2}):([0-5][0-9])(:00)?\s*", value) if isinstance(value, str) else None
+    if not found or (text := f"{found[1]:0>2}:{found[2]}") > "24:00":
+        raise ValueError("is not a time of day from 00:00 to 24:00, such as 06:30")
+    return text
+
+
+def weekday(value: Any) -> Any:
+    """Take Monday, or MON, for mon."""
+    name = value.strip().lower() if isinstance(value, str) else ""
+    return next((day[:3] for day in _WEEKDAYS if len(name) >= 3 and day.startswith(name)), value)
+
+
 def _iso(value: float | datetime) -> float | str:
     return value.isoformat() if isinstance(value, datetime) else value
 
@@ -113,6 +121,13 @@ Text = Annotated[str, Field(max_length=1000), BeforeValidator(_text)]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Weight = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Duration = Annotated[float, Field(ge=0, le=LATEST_TIME, allow_inf_nan=False), numeric]
+WeekdayName = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Weekday = Annotated[WeekdayName, BeforeValidator(weekday)]
+TimeOfDay = Annotated[
+    str,
+    BeforeValidator(_time_of_day),
+    WithJsonSchema({"type": "string", "pattern": "^[0-2][0-9]:[0-5][0-9]$"}),
+]
 Timestamp = Annotated[
     datetime,
     PlainValidator(_timestamp),
@@ -130,11 +145,6 @@ Moment = Annotated[
 @cache
 def _field_names(model: type[BaseModel]) -> frozenset[str]:
     return frozenset(field.alias or name for name, field in model.model_fields.items())
-
-
-def nearest(name: str, known: Iterable[str]) -> str:
-    """Return the known name that is spelt most like `name`."""
-    return difflib.get_close_matches(name[:64], sorted(known), n=1, cutoff=0)[0]
 
 
 def _printable(name: object) -> str:

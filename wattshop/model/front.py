@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Literal, Protocol, TypeVar
+from typing import Literal, Protocol, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel
+
+from wattshop.model.times import MILLIONTH
 
 StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
 Objectives = tuple[Literal["makespan", "tardiness"], Literal["energy", "cost", "carbon"]]
@@ -37,11 +39,26 @@ class Plan:
         Indices into `Instance.machines`, never falling.
     starts
         In millionths of the time unit.
+    remainders
+        What that rounding leaves, in ninths of a millionth, if anything: a second of an hour is no decimal.
     """
 
     jobs: NDArray[np.int32]
     machines: NDArray[np.int32]
     starts: NDArray[np.int64]
+    remainders: NDArray[np.int8] | None = None
+
+    @classmethod
+    def from_ticks(cls, jobs: ArrayLike, machines: ArrayLike, ticks: ArrayLike) -> Self:
+        starts, rests = np.divmod(np.asarray(ticks, np.int64) + MILLIONTH // 2, MILLIONTH)
+        remainders = (rests - MILLIONTH // 2).astype(np.int8)
+        columns = np.asarray(jobs, np.int32), np.asarray(machines, np.int32), starts
+        return cls(*columns, remainders if remainders.any() else None)
+
+    @property
+    def ticks(self) -> NDArray[np.int64]:
+        """The exact starts, in ninths of a millionth."""
+        return self.starts * MILLIONTH + (0 if self.remainders is None else self.remainders)
 
     @cached_property
     def id(self) -> str:
@@ -49,6 +66,8 @@ class Plan:
         digest = hashlib.blake2b(digest_size=8)
         for column, layout in ((self.jobs, "<i4"), (self.machines, "<i4"), (self.starts, "<i8")):
             digest.update(column.astype(layout).tobytes())
+        if self.remainders is not None:
+            digest.update(self.remainders.tobytes())
         return digest.hexdigest()
 
 

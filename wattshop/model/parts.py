@@ -1,38 +1,74 @@
 """The parts of an instance, each valid by itself."""
 
-from datetime import datetime, timedelta
-from typing import Literal
+from collections.abc import Iterable
+from datetime import datetime, timedelta, tzinfo
+from typing import Literal, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, JsonValue
+from pydantic import Field, JsonValue, field_validator
 
 from wattshop.model.fields import (
-    TICKS,
     Amount,
     Duration,
     Id,
     Input,
     Moment,
     Text,
+    TimeOfDay,
     Timestamp,
     TimeZone,
+    Weekday,
+    WeekdayName,
     Weight,
-    to_ticks,
 )
+from wattshop.model.times import MILLIONTH, TICKS, Span, to_ticks
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
+MOST_CALENDARS, MOST_SHIFTS_A_CALENDAR = 1000, 50
 _METADATA = "Your own JSON, given back untouched."
 
 
 class Downtime(Input):
-    """A period in which a machine neither processes nor is set up."""
+    """A period. As a machine's downtime, one in which it neither processes nor is set up."""
 
     start: Moment
     end: Moment
 
 
+class Shift(Input):
+    """Working time that repeats every week, in local time."""
+
+    days: list[Weekday] = Field(
+        default_factory=lambda: list(get_args(WeekdayName)),
+        min_length=1,
+        max_length=7,
+        description="On which it starts; all by default.",
+    )
+    start: TimeOfDay
+    end: TimeOfDay = Field(description="On the next day, if it is at or before the start.")
+
+    @field_validator("start")
+    @classmethod
+    def _within_the_day(cls, start: str) -> str:
+        if start == "24:00":
+            raise ValueError("must be before 24:00; write 00:00 and the next day")
+        return start
+
+
+class Calendar(Input):
+    """When machines work: the shifts, less `closed`, plus `open`. At all other times they are down."""
+
+    id: Id
+    shifts: list[Shift] = Field(min_length=1, max_length=MOST_SHIFTS_A_CALENDAR)
+    closed: list[Downtime] = Field(default_factory=list, description="Holidays and the like.")
+    open: list[Downtime] = Field(default_factory=list, description="Overtime. It outranks `closed`.")
+
+
 class Setup(Input):
-    """The changeover between two job families. It ends as its operation starts."""
+    """The changeover between two job families. It ends as its operation starts.
+
+    `*` stands for any other family. The exact pair wins, then `from` with `*`, then `*` with `to`, then both.
+    """
 
     from_: Id = Field(alias="from")
     to: Id
@@ -53,6 +89,11 @@ class Machine(Input):
     downtime: list[Downtime] = Field(default_factory=list)
     setups: list[Setup] = Field(default_factory=list, description="A pair not listed needs no setup.")
     initial_family: Id | None = Field(default=None, description="What it is set up for at first.")
+    current_family: Id | None = Field(
+        default=None, description="What it is set up for once its history is done, whatever that implies."
+    )
+    calendar: Id | None = Field(default=None, description="Without one it works round the clock.")
+    pausable: bool = Field(default=False, description="Work stops while it is down, and goes on afterwards.")
     metadata: JsonValue = Field(default=None, description=_METADATA)
 
 
@@ -110,9 +151,11 @@ class UncheckedInstance(Input):
         default=None, description="The clock time of 0. Any point in time may then be a timestamp."
     )
     time_zone: TimeZone | None = Field(
-        default=None, description="IANA zone in which clock times come back; else start_time's offset."
+        default=None,
+        description="IANA zone of shifts and of the clock times that come back; else start_time's offset.",
     )
     now: Moment = Field(default=0, description="Only fixed operations start before this.")
+    calendars: list[Calendar] = Field(default_factory=list, max_length=MOST_CALENDARS)
     stages: list[Stage] = Field(min_length=1)
     jobs: list[Job] = Field(min_length=1)
     metadata: JsonValue = Field(default=None, description=_METADATA)
@@ -135,15 +178,15 @@ class UncheckedInstance(Input):
             raise ValueError("a timestamp needs the instance's start_time and time_unit")
         return to_ticks((moment - self.start_time).total_seconds() / _SECONDS[self.time_unit])
 
-    def stoppages(self, machine: Machine) -> list[tuple[int, int]]:
-        """Return when a machine is down, as rising periods of ticks that do not overlap."""
-        merged: list[tuple[int, int]] = []
-        for start, end in sorted((self.ticks(down.start), self.ticks(down.end)) for down in machine.downtime):
-            if merged and start < merged[-1][1]:
-                merged[-1] = merged[-1][0], max(merged[-1][1], end)
-            else:
-                merged.append((start, end))
-        return merged
+    def spans(self, periods: Iterable[Downtime]) -> list[Span]:
+        return [(self.ticks(period.start), self.ticks(period.end)) for period in periods]
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """Of local times; None in a shop without `start_time`."""
+        if self.time_zone:
+            return ZoneInfo(self.time_zone)
+        return self.start_time.tzinfo if self.start_time else None
 
     def clock(self, time: float) -> datetime | None:
         """Return the clock time of a point in time, or None in a shop without `start_time`."""
@@ -153,6 +196,6 @@ class UncheckedInstance(Input):
         exact = time * unit
         # The fewest digits that still mean this time: 0.333333 minutes is 20 seconds.
         roundings = (round(exact, digits) for digits in (0, 3))
-        seconds = next((each for each in roundings if abs(each - exact) < unit / TICKS), exact)
+        seconds = next((each for each in roundings if abs(each - exact) < unit * MILLIONTH / TICKS), exact)
         moment = self.start_time + timedelta(seconds=seconds)
-        return moment.astimezone(ZoneInfo(self.time_zone)) if self.time_zone else moment
+        return moment.astimezone(self.zone)

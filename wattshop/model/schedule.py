@@ -42,6 +42,7 @@ class GivenSchedule(Input):
     tardiness: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     energy_breakdown: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     jobs: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    changes: JsonValue = Field(default=None, description=_ECHO, exclude=True)
 
 
 class Operation(BaseModel):
@@ -80,6 +81,13 @@ class JobEnd(BaseModel):
     earliest_end_at: datetime | None = Field(default=None, exclude_if=_absent)
 
 
+class Changes(BaseModel):
+    """How many operations differ from the baseline's: in their machine, and in their start."""
+
+    machine: int
+    start: int
+
+
 class Schedule(BaseModel):
     """A feasible schedule. Operations are listed machine by machine, in running order."""
 
@@ -90,6 +98,7 @@ class Schedule(BaseModel):
     energy_breakdown: EnergyBreakdown
     operations: list[Operation]
     jobs: list[JobEnd] = Field(default_factory=list, description="In the instance's order.")
+    changes: Changes | None = Field(default=None, exclude_if=_absent, description="If the baseline is given.")
 
 
 class Period(BaseModel):
@@ -108,8 +117,11 @@ class Segment(Period):
     energy: float
     job: str | None = Field(default=None, exclude_if=_absent)
     fixed: bool | None = Field(default=None, exclude_if=_absent, description="True on a fixed operation.")
+    pause: bool | None = Field(
+        default=None, exclude_if=_absent, description="True on a gap within a setup or an operation."
+    )
     tardiness: float | None = Field(
-        default=None, exclude_if=_absent, description="On the last operation of a late job."
+        default=None, exclude_if=_absent, description="On the last segment of a late job."
     )
 
 

@@ -38,6 +38,8 @@ _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
 _STEP, _FIRST_POLISH = 1_000_000, 50_000_000
 _ISLAND_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
 _LEADER_SHARE = 0.85
+_FEW_OPERATIONS = 16
+"""With about so many, timing decides a front of tardiness as much as order does, and the island times."""
 _SMALL_LINE = 30
 """Up to so many jobs, the island shortens a line as well as the fast runs do."""
 
@@ -145,7 +147,8 @@ class Campaign:
 
     def _shares(self) -> dict[_Run, float]:
         if self._shop.goal.trades_tardiness:
-            return {self._island_step: _MINOR_SHARE, self._trading_run: 1.0}
+            island = max((_FEW_OPERATIONS / self._operations) ** 2, _MINOR_SHARE)
+            return {self._island_step: island, self._trading_run: 1.0}
         # A late shop leaves little time for this, and the island is quickest to save energy.
         if self._is_late() and self._work[self._island_step] < _FIRST_POLISH:
             return {self._island_step: 1.0}

@@ -1,52 +1,63 @@
 """Between an instance and the kernels' flat arrays."""
 
 import math
-from typing import NamedTuple
+from datetime import timedelta
 
 import numpy as np
 
 from wattshop.model import Bounds, Instance, Plan, Point, Settings
-from wattshop.model.fields import TICKS, to_ticks
+from wattshop.model.times import SLACK, TICKS, to_ticks
+from wattshop.model.workplaces import workplaces_of
+from wattshop.solver.fixed_work import pin_table, with_fixed_work
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.jit import Floats, Integers, Records, records
 from wattshop.solver.kernels.placing import Sketch, new_sketch
 from wattshop.solver.kernels.scores import Goal, Score
-from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_change, gap_cost
-from wattshop.solver.tables import downtime_buckets, family_numbers, setup_tables
+from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NO_FAMILY, Shop
+from wattshop.solver.tables import downtime_buckets, downtime_table, family_numbers, setup_tables
 
-
-class _FixedOperation(NamedTuple):
-    machine: int
-    start: int
-    end: int
-    job: int
+_MARGIN = 4 * SLACK
+_REACH_FACTOR, _REACH_DAYS = 4, 28
+"""Calendars are expanded for so many times the length of a known plan, and so many days more."""
 
 
 class FlatShop:
     """An instance as the kernels' `shop`, with the way back to plans.
+
+    `makespan` is that of any feasible plan, by which calendars are expanded.
 
     Attributes
     ----------
     grid
         The ticks in one of the kernels' time steps: the greatest common divisor of the instance's times.
         It makes the search the same in any unit of time.
+    has_horizon
+        Whether schedules that end too late are not kept, so that a search needs one to start from.
     is_settled
         Whether every operation is fixed.
     """
 
-    def __init__(self, instance: Instance, settings: Settings | None = None) -> None:
+    def __init__(self, instance: Instance, settings: Settings | None = None, makespan: float = 0) -> None:
         self._instance = instance
-        self._machines = instance.machines
-        self._machine_index = {machine.id: index for index, machine in enumerate(self._machines)}
-        self._families = family_numbers(instance)
+        self._places = places = workplaces_of(instance)
+        self._families = family_numbers(instance, places)
         self._weight = _typical_weight(instance)
         widths = [len(stage.machines) for stage in instance.stages]
         self._stage_of = np.repeat(np.arange(len(widths)), widths)
+        rows = [place.fixed_row for place in places]
+        fixed = [
+            (m, *each)
+            for m, row in enumerate(rows)
+            for each in zip(row.starts, row.ends, row.jobs, strict=True)
+        ]
+        self._fixed = np.array(fixed, np.int64).reshape(-1, 4)
 
         time, energy = self._options()
-        self._fixed = self._fixed_operations(time)
-        machines, downtime = self._machine_records()
-        machines.first_setup, setups, setup_keys = setup_tables(instance, self._families)
+        horizon = self._horizon(to_ticks(makespan))
+        machines = self._machine_records()
+        periods = [place.hours.periods(0, horizon if place.hours.weeks else NEVER) for place in places]
+        downtime = downtime_table(machines, periods)
+        machines.first_setup, setups, setup_keys = setup_tables(places, self._families)
         shop = Shop(
             time=time,
             energy=energy,
@@ -55,32 +66,47 @@ class FlatShop:
             jobs=self._job_records(),
             machines=machines,
             downtime=downtime,
+            pins=pin_table(),
             buckets=np.zeros(0, np.int64),
             setups=setups,
             setup_keys=setup_keys,
+            hashed_wildcards=len(setup_keys) > 0 and any(place.setups.has_wildcards for place in places),
             families=len(self._families) + 1,
             fixed=Score(0.0, 0, 0.0),
+            margin=0,
+            irregular=False,
             constrained=any(job.skip or job.fixed or job.due is not None for job in instance.jobs)
-            or any(machine.setups or machine.downtime for machine in self._machines),
-            goal=Goal(False, NEVER),
+            or bool(len(setups) or len(downtime)),
+            goal=Goal(False, NEVER, NEVER),
         )
-        self.grid, shop = _coarsen(self._fold_fixed(shop))
+        self.grid, shop = _coarsen(with_fixed_work(shop, places, [job.setup_family for job in instance.jobs]))
+        is_down = machines.last_down > machines.first_down
+        machines.pauses = is_down & [place.hours.pauses for place in places]
+        machines.one_piece = is_down & (machines.pauses == 0)
+        machines.irregular = machines.pauses | (machines.last_pin > machines.first_pin)
         self.shop = shop._replace(
-            buckets=downtime_buckets(shop.machines, shop.downtime), goal=self._goal(settings or Settings())
+            buckets=downtime_buckets(machines, downtime),
+            margin=_MARGIN // self.grid,
+            irregular=bool(np.any(machines.irregular)),
+            goal=self._goal(settings or Settings(), horizon),
         )
+        self.has_horizon = horizon < NEVER
         self.is_settled = bool((self.shop.time == INELIGIBLE).all())
 
     def point(self, archive: Archive, slot: int) -> Point:
         """Return a member of the archive as a plan, fixed operations included."""
         shelf = archive.shelf
-        fixed = np.array(self._fixed, np.int64).reshape(-1, 4)
-        machines = np.r_[fixed[:, 0], np.repeat(np.arange(len(self._machines)), shelf.counts[slot])]
-        order = np.argsort(machines, kind="stable")
-        plan = Plan(
-            jobs=np.r_[fixed[:, 3], shelf.jobs[slot]][order].astype(np.int32),
-            machines=machines[order].astype(np.int32),
-            starts=np.r_[fixed[:, 1], shelf.starts[slot] * self.grid][order],
+        machines, jobs = np.repeat(np.arange(len(self._places)), shelf.counts[slot]), shelf.jobs[slot]
+        starts = shelf.starts[slot]
+        free = np.c_[
+            machines, starts * self.grid, (starts + self.shop.time[machines, jobs]) * self.grid, jobs
+        ]
+        rows = np.r_[self._fixed, free]
+        # Stable, so that of two at one instant the fixed one leads, as in the kernels.
+        rows = (
+            rows[np.lexsort((rows[:, 2] > rows[:, 1], rows[:, 1], rows[:, 0]))] if len(self._fixed) else rows
         )
+        plan = Plan.from_ticks(rows[:, 3], rows[:, 0], rows[:, 1])
         figures = archive.figures[slot]
         return Point(
             makespan=int(figures.makespan) * self.grid / TICKS,
@@ -101,43 +127,50 @@ class FlatShop:
         cells = self._stage_of[plan.machines[usable]], plan.jobs[usable]
         sketch.machine[cells] = plan.machines[usable]
         sketch.turn[cells] = usable
-        sketch.start[cells] = plan.starts[usable] // self.grid
+        sketch.start[cells] = plan.ticks[usable] // self.grid
         return sketch
 
-    def _goal(self, settings: Settings) -> Goal:
+    def _horizon(self, makespan: int) -> int:
+        """Return how far the calendars are expanded, or NEVER if none repeats."""
+        limit = min(place.hours.limit for place in self._places)
+        if limit >= NEVER:
+            return NEVER
+        instance = self._instance
+        assert instance.start_time is not None
+        now, days = (
+            max(instance.ticks(instance.now), 0),
+            instance.ticks(instance.start_time + timedelta(_REACH_DAYS)),
+        )
+        return min(now + _REACH_FACTOR * max(makespan - now, 0) + days, limit)
+
+    def _goal(self, settings: Settings, horizon: int) -> Goal:
         latest = settings.max_makespan
         return Goal(
             trades_tardiness=settings.objectives_for(self._instance)[0] == "tardiness",
             max_makespan=NEVER if latest is None else self._instance.ticks(latest) // self.grid,
+            # Far enough below NEVER that sums of a few such times stay there.
+            horizon=horizon // self.grid if horizon < NEVER else NEVER // 4,
         )
 
     def _options(self) -> tuple[Integers, Floats]:
-        jobs = self._instance.jobs
+        jobs, index = self._instance.jobs, {place.machine.id: m for m, place in enumerate(self._places)}
+        time = np.full((len(index), len(jobs)), INELIGIBLE)
+        for row, place in zip(time, self._places, strict=True):
+            row[list(place.times)] = list(place.times.values())
         options = [option for job in jobs for option in job.options]
         cells = (
-            np.array([self._machine_index[option.machine] for option in options]),
+            np.array([index[option.machine] for option in options]),
             np.repeat(np.arange(len(jobs)), [len(job.options) for job in jobs]),
         )
-        times = np.array([option.time for option in options], float)
-        time = np.full((len(self._machines), len(jobs)), INELIGIBLE)
         energy = np.zeros(time.shape)
-        time[cells] = np.rint(times * TICKS)
-        energy[cells] = times * [option.power for option in options] * self._instance.energy_scale
-        return time, energy
-
-    def _fixed_operations(self, time: Integers) -> list[_FixedOperation]:
-        operations = []
-        for index, job in enumerate(self._instance.jobs):
-            for fixed in job.fixed:
-                machine, start = self._machine_index[fixed.machine], self._instance.ticks(fixed.start)
-                operations.append(_FixedOperation(machine, start, start + int(time[machine, index]), index))
-        return sorted(operations)
+        energy[cells] = [option.time * option.power for option in options]
+        return time, energy * self._instance.energy_scale
 
     def _job_records(self) -> Records:
         instance = self._instance
         jobs = records(len(instance.jobs), whole="release exit due family", real="weight")
         jobs.release = [max(instance.ticks(job.release), 0) for job in instance.jobs]
-        jobs.family = [self._families.get(job.setup_family, 0) for job in instance.jobs]
+        jobs.family = [self._families.get(job.setup_family, NO_FAMILY) for job in instance.jobs]
         jobs.weight = [job.tardiness_weight / self._weight for job in instance.jobs]
         lasts = (next(s for s in reversed(instance.stages) if s.id not in job.skip) for job in instance.jobs)
         jobs.exit = exits = [to_ticks(stage.transport_time) for stage in lasts]
@@ -147,49 +180,26 @@ class FlatShop:
         ]
         return jobs
 
-    def _machine_records(self) -> tuple[Records, Records]:
-        instance, machines = self._instance, self._machines
-        whole = "stage min_off opens busy_until family first_setup first_down last_down"
-        whole += " first_bucket last_bucket bucket_bits"
+    def _machine_records(self) -> Records:
+        instance, machines = self._instance, self._instance.machines
+        whole = "stage min_off opens busy_until family first_setup pinned_until irregular pauses one_piece"
+        whole += " first_down last_down first_bucket last_bucket bucket_bits first_pin last_pin"
         table = records(len(machines), whole, real="standby switch")
         table.stage = self._stage_of
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
         table.switch = [np.inf if m.switch_energy is None else m.switch_energy for m in machines]
         table.min_off = [to_ticks(machine.min_off_time) for machine in machines]
-        table.opens = [
-            max(instance.ticks(m.available_from), instance.ticks(instance.now), 0) for m in machines
-        ]
-        table.busy_until = NOBODY
-        table.family = [self._families.get(machine.initial_family, 0) for machine in machines]
-        periods = [[each for each in instance.stoppages(machine) if each[1] > 0] for machine in machines]
-        table.last_down = np.cumsum([len(each) for each in periods])
-        table.first_down = np.r_[0, table.last_down[:-1]]
-        downtime = records(table.last_down[-1], whole="start end")
-        downtime[:] = [period for each in periods for period in each]
-        return table, downtime
-
-    def _fold_fixed(self, shop: Shop) -> Shop:
-        """Move the fixed operations out of the shop, into the state that its machines and jobs start in."""
-        energy = 0.0
-        for machine, start, end, job in self._fixed:
-            state, stage = shop.machines[machine], self._stage_of[machine]
-            setup, setup_energy = family_change(shop, machine, int(state.family), int(shop.jobs[job].family))
-            energy += shop.energy[machine, job] + setup_energy
-            if state.busy_until != NOBODY:
-                energy += gap_cost(shop, machine, max(start - setup - state.busy_until, 0))
-            state.busy_until, state.opens, state.family = end, max(state.opens, end), shop.jobs[job].family
-            shop.jobs.release[job] = end + shop.transport[stage]
-            shop.time[shop.first_machine[stage] : shop.first_machine[stage + 1], job] = INELIGIBLE
-        return shop._replace(
-            fixed=Score(0.0, max((each.end for each in self._fixed), default=0), float(energy))
-        )
+        table.opens = [place.opening[0] for place in self._places]
+        table.family = [self._families.get(place.opening[1], NO_FAMILY) for place in self._places]
+        return table
 
 
 def _coarsen(shop: Shop) -> tuple[int, Shop]:
     """Divide every time by the greatest common divisor of them all, and return that too."""
-    jobs, machines, downtime = shop.jobs, shop.machines, shop.downtime
+    jobs, machines, downtime, pins = shop.jobs, shop.machines, shop.downtime, shop.pins
     columns = [shop.transport, shop.setups.time, jobs.release, jobs.exit, jobs.due]
-    columns += [downtime.start, downtime.end, machines.min_off, machines.opens]
+    columns += [downtime.start, downtime.end, downtime.worked, machines.min_off, machines.opens]
+    columns += [machines.pinned_until, pins.start, pins.end, pins.begin]
     real = [column != NEVER for column in columns]
     for column in (shop.time, machines.busy_until):
         columns.append(column)
@@ -198,6 +208,7 @@ def _coarsen(shop: Shop) -> tuple[int, Shop]:
     grid = math.gcd(shop.fixed.makespan, *divisors) or TICKS
     for column, mask in zip(columns, real, strict=True):
         column[mask] //= grid
+    pins.roomy_until //= grid
     machines.standby *= grid
     return grid, shop._replace(fixed=shop.fixed._replace(makespan=shop.fixed.makespan // grid))
 

@@ -51,7 +51,7 @@ class Pursuits:
         self._tolls = Tolls(shop)
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
-        self.is_line = not (self.sequencer.has_choices or len(shop.downtime))
+        self.is_line = not (self.sequencer.has_choices or len(shop.downtime) or len(shop.pins))
 
     def punctual(self, work: int, warmth: float) -> Steps:
         """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""

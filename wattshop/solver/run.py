@@ -98,7 +98,7 @@ class _Run:
         self._objectives = settings.objectives_for(instance)
         self._baseline = self._judge.baseline(settings)
         self._bounds = lower_bounds(instance)
-        self._flat = FlatShop(instance, settings)
+        self._flat = FlatShop(instance, settings, self._baseline.point.makespan)
         self._least, shop = self._flat.score(self._bounds), self._flat.shop
         self.search: Search = (
             LocalSearch(shop, settings, self._least, self._seed)
@@ -111,7 +111,7 @@ class _Run:
     def start_from(self, plans: Sequence[Plan]) -> None:
         baseline = self._baseline.point
         self._front.keep(baseline)
-        if self._baseline.source == "given":
+        if self._baseline.source == "given" or self._flat.has_horizon:
             self.search.start_from(self._flat.sketch(baseline.plan))
         given = (self._judge.plan(each.operations)[0] for each in self._settings.initial_schedules[1:])
         for plan in chain(plans, given):

@@ -140,6 +140,6 @@ class Sequencer:
 
     def _ahead_of(self, count: int) -> int:
         """Return a time just before the last `count` jobs end."""
-        table, jobs = self._table, np.arange(len(self._shop.jobs))
-        ends = np.where(table.machine == NOBODY, 0, table.start + self._shop.time[table.machine, jobs])
-        return int(np.sort(ends.max(axis=0))[-min(count, len(jobs))]) - 1
+        ends = (self._table.ready[-1] - self._shop.jobs.exit)[self._jobs]
+        place = max(len(ends) - count, 0)
+        return int(np.partition(ends, place)[place]) - 1 if len(ends) else 0

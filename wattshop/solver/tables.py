@@ -1,39 +1,87 @@
 """The look-up tables that let a kernel find a setup or a downtime in constant time."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from wattshop.model import Instance
-from wattshop.model.fields import to_ticks
+from wattshop.model.setups import ANY as WILDCARD
+from wattshop.model.times import Span
+from wattshop.model.workplaces import Workplace
 from wattshop.solver.kernels.jit import Integers, Records, records
-from wattshop.solver.kernels.shop import NOBODY, claim_setup_slots
+from wattshop.solver.kernels.shop import ANY, NO_FAMILY, NOBODY, claim_setup_slots
 
 _MOST_DENSE_SLOTS = 2**20
 _BUCKETS_A_DOWNTIME = 16
 
 
-def family_numbers(instance: Instance) -> dict[str | None, int]:
-    """Number the families that setups name, from 1. All others are alike, and are family 0."""
-    named = (name for m in instance.machines for setup in m.setups for name in (setup.from_, setup.to))
-    return {name: number for number, name in enumerate(dict.fromkeys(named), start=1)}
+def family_numbers(instance: Instance, places: Sequence[Workplace]) -> dict[str | None, int]:
+    """Number the families that setups tell apart. All others are alike, and are NO_FAMILY."""
+    named = [name for place in places for pair in place.setups.listed for name in pair]
+    if any(place.setups.has_wildcards for place in places):
+        named += [job.setup_family for job in instance.jobs]
+        named += filter(None, (place.opening[1] for place in places))
+    return {name: number for number, name in enumerate(dict.fromkeys([WILDCARD, *named]), start=ANY)}
 
 
-def setup_tables(instance: Instance, families: dict[str | None, int]) -> tuple[Integers, Records, Integers]:
+def setup_tables(
+    places: Sequence[Workplace], families: dict[str | None, int]
+) -> tuple[Integers, Records, Integers]:
     """Return the machines' `first_setup`, and the shop's `setups` and `setup_keys`."""
-    machines, width = instance.machines, len(families) + 1
-    has_setups = np.array([bool(machine.setups) for machine in machines])
+    width = len(families) + 1
+    has_setups = np.array([bool(place.setups.listed) for place in places])
     firsts = np.where(has_setups, (np.cumsum(has_setups) - 1) * width**2, NOBODY)
-    entries = [(first, s) for first, m in zip(firsts.tolist(), machines, strict=True) for s in m.setups]
-    slots = np.array([first + families[s.from_] * width + families[s.to] for first, s in entries], np.int64)
+    listed = [
+        (first + families[before] * width + families[family], setup)
+        for first, place in zip(firsts.tolist(), places, strict=True)
+        for (before, family), setup in place.setups.listed.items()
+    ]
+    slots = np.array([key for key, _ in listed], np.int64)
     size, keys = int(has_setups.sum()) * width**2, np.zeros(0, np.int64)
     if size > _MOST_DENSE_SLOTS:
         # At most a quarter full, so that looking up a pair without a setup ends soon too.
-        size = 1 << (4 * len(entries)).bit_length()
+        size = 1 << (4 * len(listed)).bit_length()
         keys = np.full(size, NOBODY)
     claim_setup_slots(keys, slots)
     table = records(size, whole="time", real="energy")
-    table.time[slots] = [to_ticks(setup.time) for _, setup in entries]
-    table.energy[slots] = [setup.time * setup.power * instance.energy_scale for _, setup in entries]
+    table[slots] = np.array([tuple(setup) for _, setup in listed], table.dtype)
+    if len(keys) == 0 and any(place.setups.has_wildcards for place in places):
+        _spell_out_wildcards(table.reshape(-1, width, width), slots)
     return firsts, table, keys
+
+
+def _spell_out_wildcards(tables: Any, slots: Integers) -> None:
+    """Give every pair of families that has no setup of its own that of its wildcard, machine by machine."""
+    listed = np.zeros(tables.shape, bool)
+    listed.flat[slots] = True
+    open_pairs = ~listed & ~np.eye(tables.shape[1], dtype=bool)
+    open_pairs[:, NO_FAMILY] = False
+    star, every = slice(ANY, ANY + 1), slice(None)
+    sources = [
+        (tables[:, rows, columns].copy(), listed[:, rows, columns])
+        for rows, columns in ((star, star), (star, every), (every, star))
+    ]
+    # The later outranks the earlier.
+    for setups, is_listed in sources:
+        np.copyto(tables, setups, where=open_pairs & is_listed)
+
+
+def downtime_table(machines: Records, periods: Sequence[Sequence[Span]]) -> Records:
+    """Return the shop's `downtime`, and note each machine's part of it in its record."""
+    machines.last_down = np.cumsum([len(each) for each in periods])
+    machines.first_down = np.r_[0, machines.last_down[:-1]]
+    downtime = records(machines.last_down[-1], whole="start end worked", real="cost")
+    spans = np.array([span for each in periods for span in each], np.int64).reshape(-1, 2)
+    downtime.start, downtime.end = spans.T
+    for machine in machines[machines.last_down > machines.first_down]:
+        own: Any = downtime[machine.first_down : machine.last_down]
+        lengths = own.end - own.start
+        own.worked = own.end - lengths.cumsum()
+        own.cost = np.minimum(
+            lengths * machine.standby, np.where(lengths >= machine.min_off, machine.switch, np.inf)
+        )
+    return downtime
 
 
 def downtime_buckets(machines: Records, downtime: Records) -> Integers:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.options import Layout, ReadLimits
-from wattshop.model.fields import LATEST_TIME
+from wattshop.model.times import LATEST_TIME
 
 _OPENING = re.compile(r"\s*+\d++\s++\d++\s++\d++(?:\s|$)")
 _COUNT = re.compile(r"0?[1-9][0-9]{0,8}")

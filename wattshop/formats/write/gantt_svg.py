@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 
 from wattshop.formats.write.time_axis import ticks
 from wattshop.model import Gantt, Instance
-from wattshop.model.fields import TICKS
 from wattshop.model.schedule import GanttRow, Period, Segment
+from wattshop.model.times import TICKS
 
 _MARGIN, _TOP, _ROW, _BAR = 24, 112, 32, 22
 _INK, _MUTED, _GRID, _BAND, _LATE = "#1f2933", "#62707d", "#dde3e9", "#f5f7fa", "#d11a2a"
@@ -181,6 +181,7 @@ class _Chart:
 
     def _tooltip(self, segment: Segment) -> str:
         what = segment.kind if segment.job is None else f"{segment.job}: {segment.kind}"
+        what = f"pause: {what}" if segment.pause else what
         late = f", {_figure(segment.tardiness)}{self._time_sign} late" if segment.tardiness else ""
         return f"{what}, {self._when(segment)}, energy {_figure(segment.energy)}{self._energy_sign}{late}"
 

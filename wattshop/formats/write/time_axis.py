@@ -6,7 +6,7 @@ from itertools import count
 from typing import NamedTuple
 
 from wattshop.model import Instance
-from wattshop.model.fields import TICKS
+from wattshop.model.times import TICKS
 
 _DAY = 86_400
 _CLOCK_STEPS = [

@@ -71,6 +71,8 @@ def members_within(archive: Archive, time: float) -> int:
 
 @inline
 def improves(archive: Archive, score: Score) -> bool:
+    if score.makespan > archive.goal.horizon:
+        return False
     merit, level = merit_of(archive.goal, score), archive.state[0].level
     if sooner(merit.level, level) or sooner(level, merit.level):
         return merit.level < level

@@ -5,7 +5,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, overload, register_jitable
 from numpy.typing import NDArray
 
 from wattshop.solver.kernels.cache import KernelCache
@@ -46,6 +48,24 @@ def step(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """As `step`, for a function so hot that copying its tuples of arrays would show."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def rarely(condition: bool) -> bool:
+    """Mark a condition that few shops meet. The compiler then keeps its branch out of the others' way."""
+    return condition
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _expect_false(_: Any, condition: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bit = arguments[0].type
+        expect = builder.module.declare_intrinsic("llvm.expect", [bit], ir.FunctionType(bit, [bit, bit]))
+        return builder.call(expect, [arguments[0], bit(0)])
+
+    return types.boolean(types.boolean), build
+
+
+overload(rarely, inline="always")(lambda condition: lambda condition: _expect_false(condition))
 
 
 def set_apart(parts: Parts) -> Parts:

@@ -7,14 +7,8 @@ import numpy as np
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel, step
-from wattshop.solver.kernels.shop import (
-    INELIGIBLE,
-    NEVER,
-    NOBODY,
-    Shop,
-    earliest_start,
-    machines_of,
-)
+from wattshop.solver.kernels.pins import next_slot
+from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through, score_of
 
 
@@ -51,16 +45,17 @@ def open_stage(shop: Shop, table: Timetable, floor: Floor, stage: int) -> None:
 
 
 @inline
-def next_start(shop: Shop, floor: Floor, machine: int, job: int, ready: int) -> int:
-    return earliest_start(shop, machine, floor.last[machine], job, floor.free[machine], ready)
+def floor_slot(shop: Shop, floor: Floor, machine: int, job: int, ready: int) -> tuple[int, int, int, float]:
+    """Return `next_slot` for a job that is appended to a machine."""
+    before, family = family_after(shop, machine, floor.last[machine]), shop.jobs[job].family
+    return next_slot(shop, machine, floor.free[machine], before, family, ready, shop.time[machine, job])
 
 
 @inline
 def append(
     shop: Shop, table: Timetable, floor: Floor, stage: int, machine: int, job: int, ready: int
 ) -> None:
-    start = next_start(shop, floor, machine, job, ready)
-    end = start + shop.time[machine, job]
+    start, end, _, _ = floor_slot(shop, floor, machine, job, ready)
     floor.free[machine], floor.last[machine] = end, job
     table.queue[machine, table.length[machine]] = job
     table.length[machine] += 1
@@ -74,7 +69,7 @@ def first_to_finish(shop: Shop, floor: Floor, stage: int, job: int, ready: int) 
     chosen, best = NOBODY, (NEVER, np.inf)
     for machine in range(*machines_of(shop, stage)):
         if shop.time[machine, job] != INELIGIBLE:
-            end = next_start(shop, floor, machine, job, ready) + shop.time[machine, job]
+            end = floor_slot(shop, floor, machine, job, ready)[1]
             if (end, shop.energy[machine, job]) < best:
                 chosen, best = machine, (end, shop.energy[machine, job])
     return chosen
@@ -86,7 +81,7 @@ def least_energy(shop: Shop, floor: Floor, stage: int, job: int, ready: int) -> 
     chosen, best = NOBODY, (np.inf, NEVER)
     for machine in range(*machines_of(shop, stage)):
         if shop.time[machine, job] != INELIGIBLE:
-            end = next_start(shop, floor, machine, job, ready) + shop.time[machine, job]
+            end = floor_slot(shop, floor, machine, job, ready)[1]
             if (shop.energy[machine, job], end) < best:
                 chosen, best = machine, (shop.energy[machine, job], end)
     return chosen

@@ -15,10 +15,14 @@ class Score(NamedTuple):
 
 
 class Goal(NamedTuple):
-    """Whether the front's axis is tardiness rather than makespan, and by when a schedule should end."""
+    """Whether the front's axis is tardiness rather than makespan, and by when a schedule should end.
+
+    The calendars are expanded up to `horizon`, so no schedule that ends later is kept.
+    """
 
     trades_tardiness: bool
     max_makespan: int
+    horizon: int
 
 
 class Merit(NamedTuple):

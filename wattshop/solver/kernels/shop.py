@@ -1,14 +1,22 @@
-"""The shop as flat arrays, and the rules by which every kernel places an operation.
+"""The shop as flat arrays, with its setups and the cost of its gaps. `hours` and `pins` have the other rules.
 
-Times are whole steps of the instance's grid. Fixed operations are folded into the state in which
-machines and jobs start, so kernels see free operations only.
+Times are whole steps of the instance's grid. Settled work is folded into the state in which machines and
+jobs start, so kernels see only free operations, and the pins among them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.jit import Floats, Integers, Records, inline, kernel, unsigned
+from wattshop.solver.kernels.jit import (
+    Floats,
+    Integers,
+    Records,
+    inline,
+    kernel,
+    rarely,
+    unsigned,
+)
 from wattshop.solver.kernels.scores import Goal, Score
 
 NEVER = 2**60
@@ -16,6 +24,7 @@ NOBODY = -1
 """In place of a job or a machine."""
 INELIGIBLE = -1
 """In place of a processing time."""
+NO_FAMILY, ANY = 0, 1
 
 
 class Shop(NamedTuple):
@@ -33,11 +42,17 @@ class Shop(NamedTuple):
         `release`; `exit`, the transport after the job's last stage; `due`, put off by that so that it
         compares with a ready time; `weight`; `family`.
     machines
-        `stage`, `standby` (energy a step), `switch`, `min_off`, `opens`, `busy_until` (the end of its fixed
-        work, or NOBODY), `family`, `first_setup` (where its keys begin, or NOBODY if it has no setups), its
-        slice `first_down`:`last_down` of `downtime`, and `first_bucket`, `last_bucket` and `bucket_bits`.
+        `stage`, `standby` (energy a step), `switch`, `min_off`, `opens`, `busy_until` (the end of its settled
+        work, or NOBODY), `family`, and `first_setup` (where its keys begin, or NOBODY if it has no setups).
+        Its slice `first_down`:`last_down` of `downtime`; whether work `pauses` for that or needs `one_piece`;
+        and `first_bucket`, `last_bucket` and `bucket_bits`. Its slice `first_pin`:`last_pin` of `pins`, and
+        the end of the last, `pinned_until`. With pauses or pins it is `irregular`.
     downtime
-        `start` and `end`, disjoint and rising for each machine.
+        `start` and `end`, apart and rising for each machine; how much it has `worked` by then, were it never
+        idle; and the `cost` of a gap that long.
+    pins
+        `start`, `end`, `family`, and whether it `pauses`. The `begin` and `energy` of its setup if no free
+        work comes directly before. Free work that ends by `roomy_until` leaves room for more before it.
     buckets
         A machine's time is cut into buckets of 2 ** `bucket_bits` steps. Each entry is its first downtime
         that ends after the bucket begins, so that a look-up takes constant time.
@@ -46,10 +61,16 @@ class Shop(NamedTuple):
     setup_keys
         Empty if `setups` has a slot for every pair of `families`. Where that would be too many, `setups`
         is a hash table, and these are its keys.
+    hashed_wildcards
+        Whether such a table has setups from or to the family ANY. A full table has them spelt out.
     fixed
-        The makespan and energy of the fixed operations alone.
+        The makespan of the fixed operations, and the energy of the settled work and of the pins' processing.
+    margin
+        The steps within which a judge may take two times for one; 0 on any grid but the finest.
+    irregular
+        Whether any machine is.
     constrained
-        Whether there are setups, downtime, due dates, or jobs that pass a stage by.
+        Whether there are setups, downtime, pins, due dates, or jobs that pass a stage by.
     """
 
     time: Integers
@@ -59,11 +80,15 @@ class Shop(NamedTuple):
     jobs: Records
     machines: Records
     downtime: Records
+    pins: Records
     buckets: Integers
     setups: Records
     setup_keys: Integers
+    hashed_wildcards: bool
     families: int
     fixed: Score
+    margin: int
+    irregular: bool
     constrained: bool
     goal: Goal
 
@@ -97,6 +122,19 @@ def setup_slot(keys: Integers, key: int) -> int:
     return slot
 
 
+@inline
+def _or_wildcard(keys: Integers, slot: int, first: int, families: int, before: int, family: int) -> int:
+    """Return a pair's `slot`, or if that is empty the one of the wildcard that applies."""
+    if before not in (NO_FAMILY, family):
+        for rank in range(3):
+            if keys[slot] != NOBODY:
+                break
+            slot = setup_slot(
+                keys, first + (ANY if rank else before) * families + (family if rank == 1 else ANY)
+            )
+    return slot
+
+
 @kernel
 def claim_setup_slots(keys: Integers, wanted: Integers) -> None:
     """Enter the `wanted` keys into the table, and replace each by its slot."""
@@ -112,8 +150,25 @@ def family_change(shop: Shop, machine: int, before: int, family: int) -> tuple[i
     """Return the time and energy of the setup for a family after the family `before`."""
     if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
         return 0, 0.0
-    setup = shop.setups[unsigned(setup_slot(shop.setup_keys, setup_key(shop, machine, before, family)))]
-    return setup.time, setup.energy
+    slot = setup_slot(shop.setup_keys, setup_key(shop, machine, before, family))
+    if rarely(shop.hashed_wildcards):
+        slot = _or_wildcard(
+            shop.setup_keys, slot, shop.machines[machine].first_setup, shop.families, before, family
+        )
+    return shop.setups[unsigned(slot)].time, shop.setups[unsigned(slot)].energy
+
+
+@inline
+def family_after(shop: Shop, machine: int, job: int) -> int:
+    """Return what a machine is set up for after a job, which may be NOBODY."""
+    if not constrained(shop):
+        return NO_FAMILY
+    return shop.machines[machine].family if job == NOBODY else shop.jobs[job].family
+
+
+@inline
+def is_irregular(shop: Shop, machine: int) -> bool:
+    return constrained(shop) and shop.irregular and shop.machines[machine].irregular != 0
 
 
 @inline
@@ -121,69 +176,7 @@ def changeover(shop: Shop, machine: int, before: int, job: int) -> tuple[int, fl
     """Return the time and energy of the setup for `job` after the job `before`, which may be NOBODY."""
     if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
         return 0, 0.0
-    family = shop.machines[machine].family if before == NOBODY else shop.jobs[before].family
-    return family_change(shop, machine, family, shop.jobs[job].family)
-
-
-@inline
-def has_downtime(shop: Shop, machine: int) -> bool:
-    return constrained(shop) and shop.machines[machine].last_down > shop.machines[machine].first_down
-
-
-@inline
-def _next_downtime(shop: Shop, machine: int, time: int) -> int:
-    """Return the index of the machine's first downtime that ends after `time`."""
-    rates = shop.machines[machine]
-    bucket = min(rates.first_bucket + (max(time, 0) >> rates.bucket_bits), rates.last_bucket)
-    low, high = shop.buckets[unsigned(bucket)], shop.buckets[unsigned(bucket + 1)]
-    while low < high:
-        middle = (low + high) >> 1
-        if shop.downtime[unsigned(middle)].end > time:
-            high = middle
-        else:
-            low = middle + 1
-    return low
-
-
-@inline
-def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
-    """Return the first time from `begin` on at which the machine is up for `length`."""
-    if has_downtime(shop, machine):
-        for down in range(_next_downtime(shop, machine, begin), shop.machines[machine].last_down):
-            if begin + length <= shop.downtime[unsigned(down)].start:
-                break
-            begin = shop.downtime[unsigned(down)].end
-    return begin
-
-
-@inline
-def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
-    """Return the last time up to `begin` at which the machine is up for `length`."""
-    if has_downtime(shop, machine):
-        last = min(_next_downtime(shop, machine, begin + length), shop.machines[machine].last_down - 1)
-        for down in range(last, shop.machines[machine].first_down - 1, -1):
-            if begin >= shop.downtime[down].end:
-                break
-            begin = min(begin, shop.downtime[down].start - length)
-    return begin
-
-
-@inline
-def room_before(shop: Shop, machine: int, begin: int) -> int:
-    """Return how far work that begins at `begin` can slide back before the machine is down or closed."""
-    edge: int = shop.machines[machine].opens
-    if has_downtime(shop, machine):
-        down = _next_downtime(shop, machine, begin) - 1
-        if down >= shop.machines[machine].first_down:
-            edge = max(edge, shop.downtime[down].end)
-    return begin - edge
-
-
-@inline
-def earliest_start(shop: Shop, machine: int, before: int, job: int, free: int, ready: int) -> int:
-    """Return when `job`, there from `ready`, can start on a machine that ends the job `before` at `free`."""
-    setup, _ = changeover(shop, machine, before, job)
-    return earliest_fit(shop, machine, max(free, ready - setup), setup + shop.time[machine, job]) + setup
+    return family_change(shop, machine, family_after(shop, machine, before), shop.jobs[job].family)
 
 
 @inline

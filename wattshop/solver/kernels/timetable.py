@@ -5,9 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import copy
-from wattshop.solver.kernels.jit import Indices, Integers, inline, step
+from wattshop.solver.kernels.hours import back_from, end_of, first_slot, is_by_an_edge, pause_cost, pauses
+from wattshop.solver.kernels.jit import Indices, Integers, inline, rarely, signed, step
+from wattshop.solver.kernels.pins import may_precede, pin_setup
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, changeover, constrained, gap_cost, machines_of
+from wattshop.solver.kernels.shop import (
+    NEVER,
+    NOBODY,
+    Shop,
+    changeover,
+    constrained,
+    family_change,
+    gap_cost,
+    is_irregular,
+    machines_of,
+)
 
 
 class Timetable(NamedTuple):
@@ -78,23 +90,91 @@ def machine_energy(shop: Shop, table: Timetable, stage: int, machine: int) -> fl
     return energy
 
 
+@step
+def _irregular_energy(shop: Shop, table: Timetable, machine: int) -> float:
+    """As `machine_energy`, with pauses, and with the setups of pins and the gaps around them."""
+    rates, count = shop.machines[machine], table.length[machine]
+    energy, family, free, pin, after_free_work = 0.0, rates.family, rates.busy_until, rates.first_pin, False
+    for position in range(count + 1):
+        job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
+        start = table.start[rates.stage, job] if position < count else NEVER
+        while pin < rates.last_pin and shop.pins[pin].end <= start:
+            begin, setup_energy = shop.pins[pin].begin, shop.pins[pin].energy
+            if after_free_work:
+                begin, setup_energy = pin_setup(shop, machine, pin, family)
+            energy += setup_energy + (
+                0.0 if free == NOBODY else gap_cost(shop, machine, max(begin - free, 0))
+            )
+            family, free, pin, after_free_work = shop.pins[pin].family, shop.pins[pin].end, pin + 1, False
+        if position < count:
+            setup, setup_energy = family_change(shop, machine, family, shop.jobs[job].family)
+            begin, end = (
+                back_from(shop, machine, start, setup),
+                end_of(shop, machine, start, shop.time[machine, job]),
+            )
+            energy += shop.energy[machine, job] + setup_energy + pause_cost(shop, machine, begin, end)
+            energy += 0.0 if free == NOBODY else gap_cost(shop, machine, begin - free)
+            family, free, after_free_work = shop.jobs[job].family, end, True
+            table.ready[rates.stage + 1, job] = end + shop.transport[rates.stage]
+    return energy
+
+
+@step
+def make_feasible(shop: Shop, table: Timetable) -> None:
+    """Put off whatever starts before it can. Any start times come out feasible, and feasible ones stay."""
+    for stage in range(len(shop.transport)):
+        pass_through(shop, table.ready[stage], table.ready[stage + 1])
+        for machine in range(*machines_of(shop, stage)):
+            rates, kept = shop.machines[machine], 0
+            free, family = rates.opens, rates.family
+            # Before each pin go as many as fit, up to the last after which its setup does too.
+            for pin in range(rates.first_pin, rates.last_pin + 1):
+                for position in range(kept, table.length[machine]):
+                    job = table.queue[machine, position]
+                    ready = max(table.ready[stage, job], table.start[stage, job])
+                    setup = family_change(shop, machine, family, shop.jobs[job].family)[0]
+                    start, free = _clear_slot(shop, machine, free, ready, setup, shop.time[machine, job])
+                    if pin < rates.last_pin and (free > shop.pins[pin].start or start >= shop.pins[pin].end):
+                        break
+                    table.start[stage, job], family = start, shop.jobs[job].family
+                    table.ready[stage + 1, job] = free + shop.transport[stage]
+                    if pin < rates.last_pin and may_precede(shop, machine, pin, family, free):
+                        kept = position + 1
+                if pin < rates.last_pin:
+                    free, family = shop.pins[pin].end, shop.pins[pin].family
+
+
 @inline
-def machine_end(shop: Shop, table: Timetable, stage: int, machine: int) -> int:
-    if table.length[machine] == 0:
-        return 0
-    job = table.queue[machine, table.length[machine] - 1]
-    return table.start[stage, job] + shop.time[machine, job]
+def _clear_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
+    """As `first_slot`, but never with a sliver of work across a pause, which a judge would overlook."""
+    while True:
+        start, end = first_slot(shop, machine, free, ready, setup, time)
+        if not (shop.margin > 0 and pauses(shop, machine)):
+            return start, end
+        slivers = 0
+        for edge in (back_from(shop, machine, start, setup), start, end):
+            slivers += is_by_an_edge(shop, machine, edge)
+        if slivers == 0:
+            return start, end
+        ready = start + shop.margin
 
 
 @step
 def score_of(shop: Shop, table: Timetable) -> Score:
-    """Score a timetable as it is timed, and bring `ready` up to date."""
+    """Score a timetable, and bring `ready` up to date. Times that were only guessed are mended first."""
+    if shop.irregular:
+        make_feasible(shop, table)
     makespan, energy = shop.fixed.makespan, shop.fixed.energy
     for stage in range(len(shop.transport)):
         pass_through(shop, table.ready[stage], table.ready[stage + 1])
         for machine in range(*machines_of(shop, stage)):
-            energy += machine_energy(shop, table, stage, machine)
-            makespan = max(makespan, machine_end(shop, table, stage, machine))
+            if rarely(is_irregular(shop, machine)):
+                energy += _irregular_energy(shop, table, machine)
+            else:
+                energy += machine_energy(shop, table, stage, machine)
+            if table.length[machine] > 0:
+                last = table.queue[machine, table.length[machine] - 1]
+                makespan = max(makespan, table.ready[stage + 1, last] - shop.transport[stage])
     return Score(tardiness_of(shop, table), makespan, energy)
 
 

@@ -41,7 +41,7 @@ def stretch(shop: Shop, walker: Walker, archive: Archive) -> None:
     tardiness = tardiness_of(shop, table)
     if not improves(archive, Score(tardiness, shortest, energy)):
         return
-    latest = min(shop.goal.max_makespan if shortest <= shop.goal.max_makespan else NEVER, NEVER // 4)
+    latest = min(shop.goal.max_makespan if shortest <= shop.goal.max_makespan else NEVER, shop.goal.horizon)
     longest = _retime(shop, walker, archive, latest, latest * trades)
     span = longest if trades else longest - shortest
     tries = min(span, max(_STRETCH_WORK // (12 * pass_work(table)), 1), _MOST_GRACES if trades else span)

@@ -19,9 +19,9 @@ from wattshop.solver.kernels.local.lanes import (
     store_row,
 )
 from wattshop.solver.kernels.local.units import Units
-from wattshop.solver.kernels.placing import Floor, append, new_floor, next_start, open_stage
+from wattshop.solver.kernels.placing import Floor, append, floor_slot, new_floor, open_stage
 from wattshop.solver.kernels.rng import Rng
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, changeover, machines_of
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, new_timetable, tardiness_of
 
 _MEAN_END_WEIGHT = 0.3
@@ -109,12 +109,8 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
             for machine in range(first, last):
                 time = shop.time[machine, job]
                 if time != INELIGIBLE:
-                    setup, setup_energy = changeover(shop, machine, floor.last[machine], job)
-                    price = (
-                        next_start(shop, floor, machine, job, ready)
-                        + time
-                        + state.time_weight * (setup + time)
-                    )
+                    _, end, setup, setup_energy = floor_slot(shop, floor, machine, job, ready)
+                    price = end + state.time_weight * (setup + time)
                     price += state.energy_weight * (shop.energy[machine, job] + setup_energy)
                     if (price, floor.free[machine]) < least:
                         chosen, least = machine, (price, floor.free[machine])

@@ -34,14 +34,14 @@ def anneal_jobs(shop: Shop, walker: Walker, archive: Archive) -> None:
             _move_or_swap(shop, walker)
         state.work += 8 + 10 * state.edits
         if not _has_changed(walker):
-            _undo(walker)
+            undo(walker)
             continue
         state.evaluations += 1
         trial = _appraise(shop, walker, archive, ceiling)
         if trial <= ceiling:
             cost = trial
         else:
-            _undo(walker)
+            undo(walker)
 
 
 @step
@@ -89,7 +89,7 @@ def _move_or_swap(shop: Shop, walker: Walker) -> None:
         if swap:
             _swap(shop, walker, stage, job, other)
         else:
-            _put(walker, stage, job, ours, walker.clock[stage, other] + side)
+            put(walker, stage, job, ours, walker.clock[stage, other] + side)
 
 
 @inline
@@ -115,14 +115,14 @@ def _replace_at_end(shop: Shop, walker: Walker) -> None:
             continue
         if (stage < pivot) if opening else (stage > pivot):
             our_time, their_time = walker.clock[stage, job], walker.clock[stage, other]
-            _put(
+            put(
                 walker,
                 stage,
                 job,
                 _best_machine(shop, stage, job, haste),
                 their_time + (-1 if opening else 1),
             )
-            _put(walker, stage, other, _best_machine(shop, stage, other, 0.0), our_time)
+            put(walker, stage, other, _best_machine(shop, stage, other, 0.0), our_time)
         else:
             _swap(shop, walker, stage, job, other)
 
@@ -151,12 +151,12 @@ def _swap(shop: Shop, walker: Walker, stage: int, job: int, other: int) -> None:
     if eligible and extra <= _CROSSING_HEAT * tolerance(walker.rng, walker.state[0].temperature):
         ours, theirs = theirs, ours
     our_time, their_time = walker.clock[stage, job], walker.clock[stage, other]
-    _put(walker, stage, job, ours, their_time)
-    _put(walker, stage, other, theirs, our_time)
+    put(walker, stage, job, ours, their_time)
+    put(walker, stage, other, theirs, our_time)
 
 
 @inline
-def _put(walker: Walker, stage: int, job: int, machine: int, time: int) -> None:
+def put(walker: Walker, stage: int, job: int, machine: int, time: int) -> None:
     """Move an operation to its place at `time` on a machine, and note how to undo that."""
     table, state, clock = walker.table, walker.state[0], walker.clock[stage]
     edit, origin = walker.journal[state.edits], table.machine[stage, job]
@@ -177,7 +177,7 @@ def _has_changed(walker: Walker) -> bool:
 
 
 @inline
-def _undo(walker: Walker) -> None:
+def undo(walker: Walker) -> None:
     table = walker.table
     for index in range(walker.state[0].edits - 1, -1, -1):
         edit = walker.journal[index]

@@ -28,7 +28,12 @@ def improve(shop: Shop, island: Island, work: int) -> None:
         if state.work >= run.ends:
             enrol(shop, island.colony, walker.table, score)
             if constrained(shop):
-                nudge(shop, walker, island.archive, min((run.ends - run.began) // 5, _NUDGING_WORK))
+                nudge(
+                    shop,
+                    walker,
+                    island.archive,
+                    min((run.ends - run.began) // (2 if shop.irregular else 4), _NUDGING_WORK),
+                )
             stretch(shop, walker, island.archive)
 
 

@@ -1,56 +1,89 @@
-"""Searches the start times themselves.
+"""Searches the start times themselves, and judges each trial exactly.
 
 Timing machine by machine misses what needs several at once, or a gap opened on purpose: one just long
 enough to switch off, or a jump across downtime. Nudging one operation and pushing the rest finds those.
+Around pins and pauses, where the other moves only estimate, it also moves operations between queues.
 """
 
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import copy_rows
-from wattshop.solver.kernels.jit import inline, step
+from wattshop.solver.kernels.hours import back_from, end_of, last_slot, next_downtime
+from wattshop.solver.kernels.jit import inline, signed, step
+from wattshop.solver.kernels.local.job_moves import put, undo
 from wattshop.solver.kernels.local.walker import Walker, pass_work, position_of
+from wattshop.solver.kernels.pins import has_pins, pin_setup
 from wattshop.solver.kernels.rng import below, tolerance, uniform
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Shop,
-    changeover,
-    earliest_start,
-    latest_fit,
-    machines_of,
-)
-from wattshop.solver.kernels.timetable import Timetable, pass_through, score_of
+from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, changeover, machines_of
+from wattshop.solver.kernels.timetable import Timetable, make_feasible, pass_through, score_of
+
+_TAIL_SHARE, _RESTART_SHARE, _QUEUE_SHARE = 0.1, 0.1, 0.25
+_UNLIMITED_SHARE = 0.25
+"""Of the calls: those that heed no limit on the makespan, since the next saving may lie days later."""
 
 
 @step
 def nudge(shop: Shop, walker: Walker, archive: Archive, work: int) -> None:
-    """Anneal the start times for about `work`, keeping every queue as it is."""
+    """Anneal the start times for about `work`."""
     state, table, rng = walker.state[0], walker.table, walker.rng
     score, until = score_of(shop, table), state.work + work
+    limit = shop.goal.max_makespan if uniform(rng) < _UNLIMITED_SHARE else state.limit
     copy_rows(table.start, walker.clock)
     while state.work < until:
         stage, job = below(rng, len(shop.transport)), below(rng, len(shop.jobs))
         state.work += 8
-        if table.machine[stage, job] == NOBODY:
+        state.edits = 0
+        if table.machine[stage, job] == NOBODY or not _propose(shop, walker, stage, job):
             continue
-        shift = _draw_shift(shop, walker, stage, job)
-        if shift == 0:
-            continue
-        table.start[stage, job] += shift
-        if shift < 0:
-            _pull_back(shop, table)
-        _push_on(shop, table)
+        if not shop.irregular:
+            make_feasible(shop, table)
         trial = score_of(shop, table)
         offer(shop, archive, table, trial)
         state.work += 3 * pass_work(table)
         state.evaluations += 1
-        overrun = max(trial.makespan, state.limit) - max(score.makespan, state.limit)
+        overrun = max(trial.makespan, limit) - max(score.makespan, limit)
         worse = trial.energy - score.energy + state.penalty * overrun
         worse += state.tardiness_penalty * (trial.tardiness - score.tardiness)
         if worse <= tolerance(rng, state.temperature):
             score = trial
             copy_rows(table.start, walker.clock)
         else:
+            undo(walker)
             copy_rows(walker.clock, table.start)
+
+
+@inline
+def _propose(shop: Shop, walker: Walker, stage: int, job: int) -> bool:
+    """Change the times that are wished for, and tell whether anything has changed."""
+    table, rng = walker.table, walker.rng
+    pivot, kind = table.start[stage, job], uniform(rng)
+    if shop.irregular and uniform(rng) < _QUEUE_SHARE:
+        first, last = machines_of(shop, stage)
+        machine, other = first + below(rng, last - first), below(rng, len(shop.jobs))
+        if shop.time[machine, job] == INELIGIBLE or table.machine[stage, other] == NOBODY:
+            return False
+        table.start[stage, job] = table.start[stage, other] + below(rng, 2)
+        put(walker, stage, job, machine, table.start[stage, job])
+        pivot, kind = min(pivot, table.start[stage, job]), kind / 4
+    shift = _draw_shift(shop, walker, stage, job)
+    if kind < _RESTART_SHARE:
+        # All from here on, or all there is, as early as it can be after one moment.
+        _shift_tail(table, pivot * below(rng, 2), max(pivot + shift, 0) * below(rng, 2), 0)
+    elif kind < _RESTART_SHARE + _TAIL_SHARE:
+        _shift_tail(table, pivot * below(rng, 2), shift, 1)
+    else:
+        table.start[stage, job] += shift
+        if shift < 0:
+            _pull_back(shop, table)
+    return shift != 0 or kind < _RESTART_SHARE or walker.state[0].edits > 0
+
+
+@inline
+def _shift_tail(table: Timetable, since: int, shift: int, kept: int) -> None:
+    """Add `shift` to each start from `since` on, or with `kept` 0 put it in its place."""
+    for stage in range(len(table.start)):
+        for job in range(table.start.shape[1]):
+            if table.start[stage, job] >= since:
+                table.start[stage, job] = table.start[stage, job] * kept + shift
 
 
 @inline
@@ -61,11 +94,34 @@ def _draw_shift(shop: Shop, walker: Walker, stage: int, job: int) -> int:
     side = below(rng, 2)
     after = position_of(queue, job) + side
     before = queue[after - 1] if after > 0 else NOBODY
-    free = start[before] + shop.time[machine, before] if after > 0 else shop.machines[machine].busy_until
-    if after == len(queue) or free == NOBODY or below(rng, 3) == 0:
+    rates = shop.machines[machine]
+    kind = below(rng, 3 + (rates.last_down > rates.first_down or has_pins(shop, machine)))
+    if kind == 3:
+        return _draw_edge(shop, walker, machine, job, side) - start[job]
+    free = end_of(shop, machine, start[before], shop.time[machine, before]) if after > 0 else rates.busy_until
+    if after == len(queue) or free == NOBODY or kind == 0:
         return (2 * side - 1) * int((1 + 4 * walker.units.time) ** uniform(rng))
-    gap = start[queue[after]] - changeover(shop, machine, before, queue[after])[0] - free
-    return (2 * side - 1) * (gap - below(rng, 2) * shop.machines[machine].min_off)
+    setup = changeover(shop, machine, before, queue[after])[0]
+    gap = back_from(shop, machine, start[queue[after]], setup) - free
+    return (2 * side - 1) * (gap - below(rng, 2) * rates.min_off)
+
+
+@inline
+def _draw_edge(shop: Shop, walker: Walker, machine: int, job: int, side: int) -> int:
+    """Return a start that takes an operation up to, or across, a downtime or a pin nearby."""
+    table, rng, rates = walker.table, walker.rng, shop.machines[machine]
+    queue, start = table.queue[machine, : table.length[machine]], table.start[rates.stage, job]
+    position = position_of(queue, job)
+    before = signed(queue[position - 1]) if position > 0 else NOBODY
+    family, time = shop.jobs[job].family, shop.time[machine, job]
+    if has_pins(shop, machine) and (rates.last_down == rates.first_down or below(rng, 2) == 0):
+        pin = rates.first_pin + below(rng, rates.last_pin - rates.first_pin)
+        since, until = pin_setup(shop, machine, pin, family)[0], shop.pins[pin].end
+    else:
+        down = next_downtime(shop, machine, start) + side - 1 + (2 * side - 1) * (below(rng, 3) == 0)
+        down = min(max(down, rates.first_down), rates.last_down - 1)
+        since, until = shop.downtime[down].start, shop.downtime[down].end
+    return since - time if below(rng, 2) == 0 else until + changeover(shop, machine, before, job)[0]
 
 
 @inline
@@ -82,24 +138,7 @@ def _pull_back(shop: Shop, table: Timetable) -> None:
                 before = table.queue[machine, position - 1] if position > 0 else NOBODY
                 job = table.queue[machine, position]
                 time, setup = shop.time[machine, job], changeover(shop, machine, before, job)[0]
-                end = min(
-                    table.start[stage, job] + time,
-                    begin,
-                    table.deadline[stage + 1, job] - shop.transport[stage],
-                )
-                begin = latest_fit(shop, machine, end - time - setup, setup + time)
-                table.start[stage, job] = table.deadline[stage, job] = begin + setup
-
-
-@inline
-def _push_on(shop: Shop, table: Timetable) -> None:
-    """Put off whatever starts before it can, which makes any start times feasible."""
-    for stage in range(len(shop.transport)):
-        pass_through(shop, table.ready[stage], table.ready[stage + 1])
-        for machine in range(*machines_of(shop, stage)):
-            free, before = shop.machines[machine].opens, NOBODY
-            for job in table.queue[machine, : table.length[machine]]:
-                ready = max(table.ready[stage, job], table.start[stage, job])
-                start = table.start[stage, job] = earliest_start(shop, machine, before, job, free, ready)
-                free, before = start + shop.time[machine, job], job
-                table.ready[stage + 1, job] = free + shop.transport[stage]
+                end = min(begin, table.deadline[stage + 1, job] - shop.transport[stage])
+                end = min(end, end_of(shop, machine, table.start[stage, job], time))
+                begin, table.start[stage, job], _ = last_slot(shop, machine, end, setup, time)
+                table.deadline[stage, job] = table.start[stage, job]

@@ -7,8 +7,9 @@ then judged on the one or two machines that it touches, not on the whole shop.
 import numpy as np
 
 from wattshop.solver.kernels.jit import Indices, inline, step
-from wattshop.solver.kernels.local.line import idle_energy, least_idle, measure
+from wattshop.solver.kernels.local.line import measure
 from wattshop.solver.kernels.local.proposals import exchange, reorder, tidy
+from wattshop.solver.kernels.local.stretches import idle_energy, least_idle
 from wattshop.solver.kernels.local.walker import Walker, pass_work
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.shop import NOBODY, Shop, constrained, machines_of
@@ -70,7 +71,7 @@ def _appraise(
         waste += state.tardiness_penalty * (fit.lateness - haste)
     if fit.energy + waste + least_idle(shop, machine, fit) > ceiling:
         return np.inf, np.inf
-    waste += idle_energy(shop, walker.line, machine, len(queue), fit)
+    waste += idle_energy(shop, walker.line, machine, fit)
     return fit.energy + waste, waste
 
 

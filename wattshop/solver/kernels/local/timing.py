@@ -3,8 +3,10 @@
 import numpy as np
 
 from wattshop.solver.kernels.jit import inline, step
-from wattshop.solver.kernels.local.line import Line, measure, place_early, place_late
-from wattshop.solver.kernels.shop import NOBODY, Shop, changeover, constrained, earliest_fit, machines_of
+from wattshop.solver.kernels.local.line import Line, measure
+from wattshop.solver.kernels.local.stretches import place_early, place_late
+from wattshop.solver.kernels.pins import next_slot
+from wattshop.solver.kernels.shop import NOBODY, Shop, constrained, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through
 
 
@@ -16,15 +18,14 @@ def rush(shop: Shop, table: Timetable) -> tuple[int, float]:
         ready, leaves, transport = table.ready[stage], table.ready[stage + 1], shop.transport[stage]
         pass_through(shop, ready, leaves)
         for machine in range(*machines_of(shop, stage)):
-            free, before = shop.machines[machine].opens, NOBODY
+            free, before = shop.machines[machine].opens, family_after(shop, machine, NOBODY)
             for position in range(table.length[machine]):
                 job = table.queue[machine, position]
-                setup, setup_energy = changeover(shop, machine, before, job)
-                length = setup + shop.time[machine, job]
-                free = earliest_fit(shop, machine, max(free, ready[job] - setup), length) + length
+                family, time = shop.jobs[job].family, shop.time[machine, job]
+                _, free, _, setup_energy = next_slot(shop, machine, free, before, family, ready[job], time)
                 energy += shop.energy[machine, job] + setup_energy
-                leaves[job], before = free + transport, job
-            if before != NOBODY:
+                leaves[job], before = free + transport, family
+            if table.length[machine] > 0:
                 makespan = max(makespan, free)
     return makespan, energy
 

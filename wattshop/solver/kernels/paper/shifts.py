@@ -1,6 +1,11 @@
-"""The paper's energy-saving shifts. Neither moves a machine's last operation, so the makespan stays."""
+"""The paper's energy-saving shifts. Neither moves a machine's last operation, so the makespan stays.
 
+Neither moves work among pins, and the left shift none that may pause.
+"""
+
+from wattshop.solver.kernels.hours import back_from, end_of, last_slot, pause_cost, room_before
 from wattshop.solver.kernels.jit import Indices, inline, step
+from wattshop.solver.kernels.pins import has_pins
 from wattshop.solver.kernels.shop import (
     NEVER,
     NOBODY,
@@ -8,9 +13,8 @@ from wattshop.solver.kernels.shop import (
     changeover,
     constrained,
     gap_cost,
-    latest_fit,
+    is_irregular,
     machines_of,
-    room_before,
 )
 from wattshop.solver.kernels.timetable import Timetable, pass_through
 
@@ -31,7 +35,10 @@ def shift_right(shop: Shop, table: Timetable) -> None:
     for stage in range(stages - 1, 0, -1):
         pass_through(shop, table.deadline[stage + 1], table.deadline[stage])
         for machine in range(*machines_of(shop, stage)):
-            if table.length[machine] > 0:
+            if has_pins(shop, machine):
+                for job in table.queue[machine, : table.length[machine]]:
+                    table.deadline[stage, job] = table.start[stage, job]
+            elif table.length[machine] > 0:
                 _shift_machine_right(shop, table, stage, machine)
 
 
@@ -44,16 +51,18 @@ def _shift_machine_right(shop: Shop, table: Timetable, stage: int, machine: int)
     )
     last = len(queue) - 1
     shifted[queue[last]] = start[queue[last]]
-    old_begin = new_begin = start[queue[last]] - _setup_time(shop, machine, queue, last)
+    old_begin = new_begin = back_from(
+        shop, machine, start[queue[last]], _setup_time(shop, machine, queue, last)
+    )
     saving, transport = 0.0, shop.transport[stage]
     for position in range(last - 1, -1, -1):
         job, setup = queue[position], _setup_time(shop, machine, queue, position)
-        length = setup + shop.time[machine, job]
-        end = min(new_begin, table.deadline[stage + 1, job] - transport)
-        begin = latest_fit(shop, machine, end - length, length)
-        saving += gap_cost(shop, machine, old_begin - start[job] - shop.time[machine, job])
-        saving -= gap_cost(shop, machine, new_begin - begin - length)
-        old_begin, new_begin, shifted[job] = start[job] - setup, begin, begin + setup
+        time, limit = shop.time[machine, job], min(new_begin, table.deadline[stage + 1, job] - transport)
+        begin, shifted[job], end = last_slot(shop, machine, limit, setup, time)
+        old_end = end_of(shop, machine, start[job], time)
+        saving += gap_cost(shop, machine, old_begin - old_end) - gap_cost(shop, machine, new_begin - end)
+        old_begin, new_begin = back_from(shop, machine, start[job], setup), begin
+        saving += pause_cost(shop, machine, old_begin, old_end) - pause_cost(shop, machine, begin, end)
     busy_until = shop.machines[machine].busy_until
     if busy_until != NOBODY:
         saving += gap_cost(shop, machine, old_begin - busy_until) - gap_cost(
@@ -71,7 +80,12 @@ def shift_left(shop: Shop, table: Timetable) -> None:
     for stage in range(1, len(shop.transport) - 1):
         pass_through(shop, table.ready[stage], table.ready[stage + 1])
         for machine in range(*machines_of(shop, stage)):
-            _shift_machine_left(shop, table, stage, machine)
+            if not is_irregular(shop, machine):
+                _shift_machine_left(shop, table, stage, machine)
+                continue
+            for job in table.queue[machine, : table.length[machine]]:
+                end = end_of(shop, machine, table.start[stage, job], shop.time[machine, job])
+                table.ready[stage + 1, job] = end + shop.transport[stage]
 
 
 @inline

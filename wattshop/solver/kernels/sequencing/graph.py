@@ -9,18 +9,23 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.arrays import sort_by
-from wattshop.solver.kernels.jit import Floats, Indices, Integers, Records, inline, records, step, unsigned
+from wattshop.solver.kernels.hours import back_from, last_slot, slot_in_one_piece
+from wattshop.solver.kernels.jit import (
+    Floats,
+    Indices,
+    Integers,
+    Records,
+    inline,
+    rarely,
+    records,
+    step,
+    unsigned,
+)
+from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.sequencing.aim import Totals, delays, new_run
 from wattshop.solver.kernels.sequencing.routes import Routes
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Shop,
-    earliest_fit,
-    family_change,
-    latest_fit,
-)
+from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, family_change, is_irregular
 from wattshop.solver.kernels.timetable import Timetable
 
 _KEY_SPACING = 2**42
@@ -43,8 +48,8 @@ class Graph(NamedTuple):
         machine opens. Each has its `job`, `family` and `machine`; the nodes `before` and `after` it there,
         and a `key` that rises along the queue; its `setup`, `setup_energy`, `setup_effort`, `time`, `ready`
         and `end`; the `transport` after it; whether it is its job's `last`; and whether it is `stale`.
-        `latest` is the end up to which it makes no job later past its due date or the limit. It and `rank`
-        are as of the last `survey`, which is near enough to guide moves.
+        `latest` is the end up to which it makes no job later past its due date or the limit. That, its
+        `latest_start` and `rank` are as of the last `survey`, which is near enough to guide moves.
     by_time
         The operations by stage and then by start. `rank` is the index here.
     first_rank
@@ -74,7 +79,7 @@ def new_graph(shop: Shop, routes: Routes, time: float, rng: Rng) -> Graph:
     operations, machines, stages = routes.operations, len(shop.machines), len(shop.transport)
     count = len(operations)
     whole = "end ready setup time after transport latest machine stale last key before job family rank"
-    nodes = records(count + machines, whole, "setup_energy setup_effort")
+    nodes = records(count + machines, f"{whole} latest_start", "setup_energy setup_effort")
     nodes.job[:count], nodes.transport[:count] = operations.job, operations.transport
     nodes.family = np.r_[shop.jobs.family[operations.job], shop.machines.family]
     nodes.ready[:count] = shop.jobs.release[operations.job]
@@ -184,6 +189,16 @@ def _set_end(graph: Graph, operation: int, end: int) -> None:
 
 
 @inline
+def _end_after(shop: Shop, graph: Graph, machine: int, operation: int, free: int) -> int:
+    """Return an operation's soonest end, on its machine that is free from `free`."""
+    node = graph.nodes[unsigned(operation)]
+    if rarely(is_irregular(shop, machine)):
+        before = graph.nodes[unsigned(node.before)].family
+        return next_slot(shop, machine, free, before, node.family, node.ready, node.time)[1]
+    return slot_in_one_piece(shop, machine, free, node.ready, node.setup, node.time)[1]
+
+
+@inline
 def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> bool:
     """Re-time what the edits touch. Give up once an operation ends more than `leeway` past its `latest`.
 
@@ -209,8 +224,7 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
             node = nodes[unsigned(operation)]
             stale, node.stale, visits, moved = stale - node.stale, 0, visits + 1, False
             if fits:
-                length = node.setup + node.time
-                free = earliest_fit(shop, machine, max(free, node.ready - node.setup), length) + length
+                free = _end_after(shop, graph, machine, operation, free)
                 fits = free - max(node.latest, node.end) <= (
                     later_leeway if node.end > edited_until else leeway
                 )
@@ -253,13 +267,12 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
         free, key, operation = shop.machines[machine].opens, 0, nodes[ring(graph, machine)].after
         while operation < count:
             node = nodes[unsigned(operation)]
-            length = node.setup + node.time
-            free = earliest_fit(shop, machine, max(free, node.ready - node.setup), length) + length
+            free = _end_after(shop, graph, machine, operation, free)
             _set_end(graph, operation, free)
             node.key = key = key + _KEY_SPACING
             graph.starts[unsigned(operation)] = free - node.time
             energy += shop.energy[machine, unsigned(node.job)] + node.setup_energy
-            effort += graph.tolls[machine] * length
+            effort += graph.tolls[machine] * (node.setup + node.time)
             if node.last:
                 late, over = delays(shop, run, unsigned(node.job), free + node.transport)
                 tardiness, overrun = tardiness + late, overrun + over
@@ -273,11 +286,11 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
             if node.last:
                 end = max(min(shop.jobs[unsigned(node.job)].due - node.transport, run.limit), node.end)
             else:
-                following = nodes[unsigned(operation + 1)]
-                end = following.latest - following.time - node.transport
-            length = node.setup + node.time
-            begin = latest_fit(shop, machine, min(begin, end) - length, length)
-            node.latest, operation = begin + length, node.before
+                end = nodes[unsigned(operation + 1)].latest_start - node.transport
+            begin, node.latest_start, node.latest = last_slot(
+                shop, machine, min(begin, end), node.setup, node.time
+            )
+            operation = node.before
     for stage in range(len(shop.transport)):
         sort_by(
             graph.by_time[graph.first_rank[stage] : graph.first_rank[stage + 1]], graph.starts, graph.spare
@@ -309,6 +322,9 @@ def write_table(shop: Shop, graph: Graph, table: Timetable) -> None:
         while operation < len(graph.by_time):
             node = graph.nodes[operation]
             table.queue[machine, length], length = node.job, length + 1
-            table.machine[stage, node.job], table.start[stage, node.job] = machine, node.end - node.time
+            table.machine[stage, node.job] = machine
+            table.start[stage, node.job] = back_from(shop, machine, node.end, node.time)
+            if node.last:
+                table.ready[len(shop.transport), node.job] = node.end + node.transport
             operation = node.after
         table.length[machine] = length

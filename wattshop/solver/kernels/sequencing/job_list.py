@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records, step, unsigned
+from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.sequencing.aim import Totals, delays, linear_cost, minus, new_run, plus
 from wattshop.solver.kernels.sequencing.routes import Routes
-from wattshop.solver.kernels.shop import NOBODY, Shop, earliest_fit, family_change
+from wattshop.solver.kernels.shop import NOBODY, Shop, family_change
 from wattshop.solver.kernels.timetable import Timetable
 
 
@@ -180,9 +181,8 @@ def choose(shop: Shop, routes: Routes, jobs: JobList, job: int, taste: Taste) ->
             machine = unsigned(option.machine)
             column = unsigned(jobs.columns[machine])
             free, before, follower = jobs.free[column], jobs.family[column], jobs.follower[column]
-            setup, energy = family_change(shop, machine, before, family)
+            _, end, setup, energy = next_slot(shop, machine, free, before, family, ready, option.time)
             effort = setup + option.time
-            end = earliest_fit(shop, machine, max(free, ready - setup), effort) + effort
             push = 0
             if follower != NOBODY:
                 theirs = shop.jobs[unsigned(routes.operations[unsigned(follower)].job)].family
@@ -209,16 +209,17 @@ def place(shop: Shop, routes: Routes, jobs: JobList, job: int, keep: bool) -> tu
         step = jobs.steps[unsigned(operation)]
         machine, column = unsigned(step.machine), unsigned(step.column)
         if routes.unhindered:
-            end, length = max(jobs.free[column], ready) + step.time, step.time
+            start, length = max(jobs.free[column], ready), step.time
+            end = start + length
         else:
-            setup, setup_energy = family_change(shop, machine, jobs.family[column], family)
+            free, before = jobs.free[column], jobs.family[column]
+            start, end, setup, setup_energy = next_slot(shop, machine, free, before, family, ready, step.time)
             length, energy = setup + step.time, energy + setup_energy
-            end = earliest_fit(shop, machine, max(jobs.free[column], ready - setup), length) + length
             jobs.family[unsigned(step.store)] = family
         jobs.free[unsigned(step.store)], ready = end, end + step.transport
         energy, effort, time = energy + step.energy, effort + routes.tolls[machine] * length, time + length
         if keep:
-            step.start = end - step.time
+            step.start = start
     tardiness, overrun = delays(shop, jobs.run[0], unsigned(job), ready)
     return Totals(tardiness, overrun, energy, effort), time, ready
 
@@ -302,3 +303,4 @@ def write_list(routes: Routes, jobs: JobList, table: Timetable) -> None:
             table.queue[machine, table.length[machine]] = job
             table.length[machine] += 1
             table.machine[stage, job], table.start[stage, job] = machine, jobs.steps[operation].start
+        table.ready[len(table.start), job] = jobs.positions[position].leaves

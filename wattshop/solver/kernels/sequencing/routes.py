@@ -28,7 +28,7 @@ class Routes(NamedTuple):
     tolls
         By machine: the effort that a step of its time counts as. See `set_tolls`.
     unhindered
-        Whether the shop has neither setups nor downtime.
+        Whether the shop has no setups, no downtime and no pins.
     job_work
         What it counts as to time one job.
     settled_tardiness
@@ -65,7 +65,7 @@ def routes_of(shop: Shop) -> Routes:
     for name, values in (("time", options.time), ("energy", options.energy), ("private", private_time)):
         least[name] = np.bincount(operations.job, np.minimum.reduceat(values, firsts), len(least))
 
-    unhindered = len(shop.setups) == len(shop.downtime) == 0
+    unhindered = len(shop.setups) == len(shop.downtime) == len(shop.pins) == 0
     job_work = 2 + len(shop.transport) * (1 if unhindered else 4) // 2
     lateness = np.maximum(shop.jobs.release - shop.jobs.due, 0) * (np.diff(first_operation) == 0)
     settled = float(lateness @ shop.jobs.weight)

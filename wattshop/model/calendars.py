@@ -1,0 +1,108 @@
+"""Turns a calendar into down periods, as far ahead as it is asked."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime, time, timedelta
+from typing import get_args
+
+from wattshop.model.fields import WeekdayName
+from wattshop.model.parts import Calendar, Shift, UncheckedInstance
+from wattshop.model.times import NEVER, SLACK, Span
+
+MOST_DAYS = 3660
+MOST_SHIFTS = 1_000_000
+"""A plan may reach so many days, and so many shifts summed over the machines, past `start_time`."""
+
+_DAY, _WEEK = 1440, 7 * 1440
+"""In minutes."""
+_DAYS_BEFORE = 8
+"""The setup of a fixed operation may lie before time 0."""
+_FEWEST_DAYS = 14
+
+
+def joined(periods: Iterable[Span], slack: int = 0) -> list[Span]:
+    """Return periods in rising order, with those that overlap or are at most `slack` apart as one."""
+    found: list[Span] = []
+    for start, end in sorted(periods):
+        if found and start <= found[-1][1] + slack:
+            found[-1] = found[-1][0], max(found[-1][1], end)
+        else:
+            found.append((start, end))
+    return found
+
+
+def between(periods: Iterable[Span]) -> list[Span]:
+    """Return all other time."""
+    edges = [-NEVER, *(edge for period in joined(periods) for edge in period), NEVER]
+    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+
+
+def minutes_of_week(shifts: Sequence[Shift]) -> list[Span]:
+    """Return when each shift starts and ends, in minutes of the wall clock from Monday's midnight."""
+    spans = []
+    for shift in shifts:
+        start, end = (int(text[:2]) * 60 + int(text[3:]) for text in (shift.start, shift.end))
+        for day, name in enumerate(get_args(WeekdayName)):
+            if name in shift.days:
+                spans.append((day * _DAY + start, day * _DAY + end + _DAY * (end <= start)))
+    return spans
+
+
+def days_in_reach(instance: UncheckedInstance) -> int:
+    """Return for how many days the calendars of a shop are followed."""
+    weekly = {calendar.id: len(joined(minutes_of_week(calendar.shifts))) for calendar in instance.calendars}
+    shifts = sum(weekly[machine.calendar] for machine in instance.machines if machine.calendar)
+    return min(MOST_DAYS, MOST_SHIFTS * 7 // max(shifts, 1))
+
+
+class Weeks:
+    """One calendar's weeks. All its machines share it.
+
+    Attributes
+    ----------
+    limit
+        The time up to which it can be expanded.
+    longest_shift
+        Of those that repeat, with shifts that touch as one; NEVER if they fill the week.
+    longest_uptime
+        What no stretch of work can exceed, with overtime and clock changes.
+    """
+
+    def __init__(self, instance: UncheckedInstance, calendar: Calendar, days: int) -> None:
+        assert instance.start_time is not None
+        self._instance, self._most_days = instance, days
+        self._first_day = instance.start_time.astimezone(instance.zone).date()
+        self._week = minutes_of_week(calendar.shifts)
+        self._closed, self._open = instance.spans(calendar.closed), instance.spans(calendar.open)
+        self._minute = instance.ticks(instance.start_time + timedelta(minutes=1))
+        twice = joined((start + week, end + week) for start, end in self._week for week in (0, _WEEK))
+        longest = max(end - start for start, end in twice)
+        self.repeats = longest < _WEEK
+        self.longest_shift = longest * self._minute if self.repeats else NEVER
+        self.longest_uptime = NEVER if self._open else min(self.longest_shift + 120 * self._minute, NEVER)
+        self.limit = days * _DAY * self._minute if self.repeats else NEVER
+        self._days, self._down = 0, self._with_exceptions([])
+
+    def down(self, until: int) -> tuple[list[Span], int]:
+        """Return down periods, and the time before which they are all there: `until`, or the limit."""
+        if not self.repeats:
+            return self._down, NEVER
+        wanted = max(min(until, self.limit) // (_DAY * self._minute) + 1, _FEWEST_DAYS)
+        if self._days < min(wanted, self._most_days):
+            self._days = min(max(wanted, 2 * self._days), self._most_days)
+            self._down = self._with_exceptions(between(self._shifts()))
+        return self._down, self._days * _DAY * self._minute
+
+    def _shifts(self) -> Iterable[Span]:
+        for offset in range(-_DAYS_BEFORE, self._days + 3):
+            day = self._first_day + timedelta(offset)
+            midnight = datetime.combine(day, time(), self._instance.zone)
+            for minutes in self._week:
+                if minutes[0] // _DAY == day.weekday():
+                    # Adding to a local time moves the wall clock, whatever the zone does meanwhile.
+                    start, end = (midnight + timedelta(minutes=m - day.weekday() * _DAY) for m in minutes)
+                    if (span := (self._instance.ticks(start), self._instance.ticks(end)))[0] < span[1]:
+                        yield span
+
+    def _with_exceptions(self, idle: list[Span]) -> list[Span]:
+        down = joined(between([*between([*idle, *self._closed]), *self._open]), SLACK)
+        return [(start, end) for start, end in down if start > -NEVER]

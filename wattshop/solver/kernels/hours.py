@@ -1,0 +1,212 @@
+"""How work fits around a machine's downtime: in one piece, or with pauses.
+
+A machine that pauses has a clock of its own, which stands still while it is down. On that clock it is never
+down, so what is written for other machines holds there too. `worked` and `moment` convert.
+"""
+
+from typing import Any
+
+from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, signed, step, unsigned
+from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
+
+Machine = Any
+"""One record of `Shop.machines`."""
+
+
+@inline
+def needs_one_piece(shop: Shop, machine: int) -> bool:
+    """Whether the machine has downtime that a setup and its operation must avoid together."""
+    return constrained(shop) and shop.machines[machine].one_piece != 0
+
+
+@inline
+def pauses(shop: Shop, machine: int) -> bool:
+    return constrained(shop) and shop.irregular and shop.machines[machine].pauses != 0
+
+
+@inline
+def _first_after(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
+    bucket = min(rates.first_bucket + (max(time, 0) >> rates.bucket_bits), rates.last_bucket)
+    low, high = buckets[unsigned(bucket)], buckets[unsigned(bucket + 1)]
+    while low < high:
+        middle = (low + high) >> 1
+        if downtime[unsigned(middle)].end > time:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@inline
+def next_downtime(shop: Shop, machine: int, time: int) -> int:
+    """Return the index of the first downtime that ends after `time`, on a machine that has any."""
+    return _first_after(shop.downtime, shop.buckets, shop.machines[machine], time)
+
+
+@inline
+def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
+    """Return the first time from `begin` on at which the machine is up for `length`, by its own clock."""
+    if needs_one_piece(shop, machine):
+        for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
+            if begin + length <= shop.downtime[unsigned(down)].start:
+                break
+            begin = shop.downtime[unsigned(down)].end
+    return begin
+
+
+@inline
+def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
+    """Return the last time up to `begin` at which the machine is up for `length`, by its own clock."""
+    if needs_one_piece(shop, machine):
+        last = min(next_downtime(shop, machine, begin + length), shop.machines[machine].last_down - 1)
+        for down in range(last, shop.machines[machine].first_down - 1, -1):
+            if begin >= shop.downtime[down].end:
+                break
+            begin = min(begin, shop.downtime[down].start - length)
+    return begin
+
+
+@inline
+def room_before(shop: Shop, machine: int, begin: int) -> int:
+    """Return how far work that begins at `begin` can slide back before the machine is down or closed."""
+    edge: int = shop.machines[machine].opens
+    if needs_one_piece(shop, machine):
+        down = next_downtime(shop, machine, begin) - 1
+        if down >= shop.machines[machine].first_down:
+            edge = max(edge, shop.downtime[down].end)
+    return begin - edge
+
+
+@step
+def _worked(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
+    down = _first_after(downtime, buckets, rates, time)
+    if down < rates.last_down:
+        return downtime[unsigned(down)].worked - max(downtime[unsigned(down)].start - time, 0)
+    return downtime[unsigned(down - 1)].worked + time - downtime[unsigned(down - 1)].end
+
+
+@inline
+def worked(shop: Shop, machine: int, time: int) -> int:
+    """Return what the machine's own clock shows at a time."""
+    if rarely(pauses(shop, machine)):
+        return _worked(shop.downtime, shop.buckets, shop.machines[machine], signed(time))
+    return time
+
+
+@step
+def _first_stop(downtime: Records, rates: Machine, clock: int) -> int:
+    """Return the index of the first downtime that begins at or after a reading of the own clock."""
+    low, high = rates.first_down, rates.last_down
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if downtime[unsigned(middle)].worked < clock else (low, middle)
+    return low
+
+
+@inline
+def moment(shop: Shop, machine: int, clock: int, resumed: bool) -> int:
+    """Return the time at which the own clock shows `clock`: the first such, or if `resumed` the last."""
+    if rarely(pauses(shop, machine)):
+        down = _first_stop(shop.downtime, shop.machines[machine], clock + resumed) - 1
+        if down >= shop.machines[machine].first_down:
+            return clock + shop.downtime[unsigned(down)].end - shop.downtime[unsigned(down)].worked
+    return clock
+
+
+@step
+def _slot_with_pauses(
+    downtime: Records, buckets: Integers, rates: Machine, free: int, ready: int, setup: int, time: int
+) -> tuple[int, int]:
+    down, last, start = _first_after(downtime, buckets, rates, free), rates.last_down, free
+    while down < last and start + setup > downtime[unsigned(down)].start:
+        setup -= max(downtime[unsigned(down)].start - start, 0)
+        start, down = downtime[unsigned(down)].end, down + 1
+    start = max(start + setup, ready)
+    if down < last and start >= downtime[unsigned(down)].end:
+        down = _first_after(downtime, buckets, rates, start)
+    if down < last and start + min(time, 1) > downtime[unsigned(down)].start:
+        start, down = downtime[unsigned(down)].end, down + 1
+    end = start + time
+    while down < last and end > downtime[unsigned(down)].start:
+        end, down = end + downtime[unsigned(down)].end - downtime[unsigned(down)].start, down + 1
+    return start, end
+
+
+@inline
+def slot_in_one_piece(
+    shop: Shop, machine: int, free: int, ready: int, setup: int, time: int
+) -> tuple[int, int]:
+    end = earliest_fit(shop, machine, max(free, ready - setup), setup + time) + setup + time
+    return end - time, end
+
+
+@inline
+def first_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
+    """Return the soonest start and end of an operation, from `ready` on, whose setup begins at `free`."""
+    if rarely(pauses(shop, machine)):
+        rates = shop.machines[machine]
+        return _slot_with_pauses(
+            shop.downtime, shop.buckets, rates, signed(free), signed(ready), signed(setup), signed(time)
+        )
+    return slot_in_one_piece(shop, machine, free, ready, setup, time)
+
+
+@inline
+def last_slot(shop: Shop, machine: int, end: int, setup: int, time: int) -> tuple[int, int, int]:
+    """Return the latest begin, start and end of a setup and its operation that are done by `end`."""
+    begin = latest_fit(shop, machine, worked(shop, machine, end) - time - setup, setup + time)
+    start = moment(shop, machine, begin + setup, time > 0)
+    return (
+        min(moment(shop, machine, begin, True), start),
+        start,
+        moment(shop, machine, begin + setup + time, False),
+    )
+
+
+@inline
+def end_of(shop: Shop, machine: int, start: int, time: int) -> int:
+    if rarely(pauses(shop, machine)):
+        return first_slot(shop, machine, start, start, 0, time)[1]
+    return start + time
+
+
+@inline
+def back_from(shop: Shop, machine: int, time: int, work: int) -> int:
+    """Return the first moment of so much working time that leads up to `time`."""
+    if rarely(pauses(shop, machine)) and work > 0:
+        return moment(shop, machine, worked(shop, machine, time) - work, True)
+    return time - work
+
+
+@inline
+def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
+    """Return the energy of the downtimes between two working moments, each as a gap of its own."""
+    energy = 0.0
+    if rarely(pauses(shop, machine)):
+        for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
+            if shop.downtime[unsigned(down)].end > end:
+                break
+            energy += shop.downtime[unsigned(down)].cost
+    return energy
+
+
+@inline
+def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool) -> int:
+    """Return the first or `latest` reading of the own clock, in a range, at which the machine is switched
+    off for a downtime; or NOBODY. Idle time next to that costs nothing."""
+    rates = shop.machines[machine]
+    down = _first_stop(shop.downtime, rates, until + 1 if latest else since) - latest
+    while rates.first_down <= down < rates.last_down and since <= shop.downtime[down].worked <= until:
+        if shop.downtime[down].cost >= rates.switch:
+            return shop.downtime[down].worked
+        down += 1 - 2 * latest
+    return NOBODY
+
+
+@inline
+def is_by_an_edge(shop: Shop, machine: int, time: int) -> bool:
+    """Whether a time misses a downtime's start or end by so little that a judge might take it for that."""
+    rates, down = shop.machines[machine], next_downtime(shop, machine, time)
+    ahead = shop.downtime[down].start - time if down < rates.last_down else NEVER
+    behind = time - shop.downtime[down - 1].end if down > rates.first_down else NEVER
+    return 0 < ahead <= shop.margin or 0 < behind <= shop.margin
