@@ -179,3 +179,49 @@ def test_text_that_looks_like_empty_cells_stays_text():
         saved(workbook(jobs=[HEADER])), SHEET, lambda xml: xml.replace(b"</sheetData>", row.encode())
     )
     assert read(file)["jobs"][0]["id"] == name
+
+
+def test_shifts_and_their_exceptions_become_calendars():
+    book = workbook(
+        jobs=[
+            [*HEADER.split(","), "Calendar", "Pausable"],
+            ["A", "cut", "saw", 5, 6, "day", True],
+            ["A", "bake", "oven", 5, 6, None, "no"],
+        ],
+        hours=[
+            "calendar,days,start,end",
+            ["day", "Mon - Thu, Sat.", time(6), "2:30 PM"],
+            ["day", "Sun to Mon", "22:00", timedelta(days=1)],
+            ["day", None, time(0), time(1)],
+        ],
+        holidays=[
+            "calendar,type,from,to",
+            ["day", "Closed", datetime(2027, 3, 2), datetime(2027, 3, 3)],
+            ["day", "open", 10, 20],
+        ],
+    )
+    shop = read(saved(book), **CLOCK)
+    assert [stage["machines"][0] for stage in shop["stages"]] == [
+        {"id": "saw", "calendar": "day", "pausable": True},
+        {"id": "oven", "pausable": False},
+    ]
+    assert shop["calendars"] == [
+        {
+            "id": "day",
+            "shifts": [
+                {"days": ["mon", "tue", "wed", "thu", "sat"], "start": "06:00", "end": "14:30"},
+                {"days": ["sun", "mon"], "start": "22:00", "end": "24:00"},
+                {"start": "00:00", "end": "01:00"},
+            ],
+            "closed": [{"start": "2027-03-02T00:00:00+01:00", "end": "2027-03-03T00:00:00+01:00"}],
+            "open": [{"start": 10, "end": 20}],
+        }
+    ]
+    assert "start_time" in refusal(saved(workbook(jobs=JOBS, hours=["calendar,start,end", "day,6:00,14:00"])))
+    book["hours"]["B2"] = "workdays"
+    assert "sheet 'hours', row 2, column days (B)" in refusal(saved(book), **CLOCK)
+
+
+def test_durations_in_whole_seconds_stay_exact_in_hours():
+    rows = [HEADER, ["A", "cut", "saw", timedelta(minutes=40), 6]]
+    assert read(saved(workbook(jobs=rows)), time_unit="hour")["jobs"][0]["options"][0]["time"] == 2 / 3

@@ -1,7 +1,7 @@
 """Gives a cell the meaning of its column: an id, a number, a duration or a point in time."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -11,9 +11,11 @@ from wattshop.formats.read import numbers
 from wattshop.formats.read.dates import Dates, in_zone
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.options import ReadOptions, TimeUnit
-from wattshop.formats.read.sheets import Cell, Table, Unreadable, fold
+from wattshop.formats.read.sheets import SHIFTS, Cell, Kind, Table, Unreadable, fold
+from wattshop.formats.read.shift_cells import days_of_week, exception_kind, time_of_day, yes_or_no
+from wattshop.model.times import TICKS, to_ticks
 
-IDS = ("job", "stage", "machine", "family", "initial_family", "from", "to")
+IDS = ("job", "stage", "machine", "family", "initial_family", "current_family", "calendar", "from", "to")
 DURATIONS = ("time", "min_off_time", "transport_time")
 MOMENTS = ("release", "due", "available_from", "start", "end")
 _AMOUNT_UNITS = {"power": "kW", "standby_power": "kW", "switch_energy": "kWh"}
@@ -26,7 +28,13 @@ _TIME_UNITS: dict[TimeUnit, tuple[str, ...]] = {
 _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"}
 _STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d)")
 
-Value = str | float | datetime
+_WORDS: dict[str, Callable[[Cell], "Value"]] = {
+    "pausable": yes_or_no,
+    "days": days_of_week,
+    "kind": exception_kind,
+}
+
+Value = str | float | datetime | list[str]
 
 
 class Cells:
@@ -37,6 +45,7 @@ class Cells:
     ) -> None:
         self.time_unit = _time_unit(tables, options.time_unit, notes)
         self._notes = notes
+        tables = [table for table in tables if table.kind is not SHIFTS]
         self._start = datetime.fromisoformat(options.start_time) if options.start_time else None
         self._zone = ZoneInfo(options.time_zone) if options.time_zone else None
         numeric = _texts(tables, (*DURATIONS, *MOMENTS, *_AMOUNT_UNITS, "tardiness_weight"))
@@ -44,7 +53,7 @@ class Cells:
         self._dated = {text for text in set(_texts(tables, MOMENTS)) if not numbers.readings(text)}
         self._dates = Dates(self._dated, options.date_order, self._start.year if self._start else None)
 
-    def read(self, column: str, cell: Cell) -> Value:
+    def read(self, kind: Kind, column: str, cell: Cell) -> Value:
         """Return a cell's value, or raise ValueError with the cause."""
         if isinstance(cell, Unreadable):
             raise ValueError(cell.why)
@@ -52,8 +61,10 @@ class Cells:
             raise ValueError(f"holds the spreadsheet error {shown(cell)}")
         if column in IDS:
             return _id(cell)
+        if column in _WORDS:
+            return _WORDS[column](cell)
         if column in MOMENTS:
-            return self._moment(column, cell)
+            return time_of_day(cell) if kind is SHIFTS else self._moment(column, cell)
         if column in DURATIONS:
             return self._duration(cell)
         return self._number(cell)
@@ -81,7 +92,7 @@ class Cells:
             return self._number(cell)
         if self.time_unit is None:
             raise ValueError(f"is the duration {cell}, which needs time_unit")
-        return round(cell / timedelta(**{f"{self.time_unit}s": 1}), 6)
+        return to_ticks(cell / timedelta(**{f"{self.time_unit}s": 1})) / TICKS
 
     def _moment(self, column: str, cell: Cell) -> float | datetime:
         if isinstance(cell, timedelta):
@@ -128,7 +139,7 @@ def _time_unit(tables: list[Table], given: TimeUnit | None, notes: list[str]) ->
     unit = given
     for table in tables:
         for column, written in table.units.items():
-            if not written or column in (*IDS, "tardiness_weight"):
+            if not written or column in (*IDS, *_WORDS, "tardiness_weight") or table.kind is SHIFTS:
                 continue
             place = f"{table.where(table.header, column)}: the unit {shown(written)}"
             meant = next(

@@ -51,7 +51,16 @@ class Kind:
         return {fold(spelling): name for spelling, name in spelt.items() if name in names}
 
 
-MACHINE_COLUMNS = ("standby_power", "switch_energy", "min_off_time", "available_from", "initial_family")
+MACHINE_COLUMNS = (
+    "standby_power",
+    "switch_energy",
+    "min_off_time",
+    "available_from",
+    "initial_family",
+    "current_family",
+    "calendar",
+    "pausable",
+)
 JOB_COLUMNS = ("family", "release", "due", "tardiness_weight")
 
 _ALIASES = {
@@ -88,6 +97,8 @@ DOWNTIME = Kind(
     (),
     {"from": "start", "to": "end", "start time": "start", "end time": "end"},
 )
+SHIFTS = Kind("shifts", ("calendar", "start", "end"), ("days",), DOWNTIME.aliases | {"weekdays": "days"})
+EXCEPTIONS = Kind("exceptions", ("calendar", "kind", "start", "end"), (), DOWNTIME.aliases | {"type": "kind"})
 
 _UNIT = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 

@@ -3,15 +3,27 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from wattshop.formats.read.cells import MOMENTS, Cells, Value
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.options import ReadLimits, ReadOptions
-from wattshop.formats.read.sheets import DOWNTIME, JOB_COLUMNS, JOBS, MACHINE_COLUMNS, MACHINES, Row, Table
+from wattshop.formats.read.sheets import (
+    DOWNTIME,
+    EXCEPTIONS,
+    JOB_COLUMNS,
+    JOBS,
+    MACHINE_COLUMNS,
+    MACHINES,
+    SHIFTS,
+    Row,
+    Table,
+)
 from wattshop.formats.read.stage_order import Route, given_order, implied_order
 from wattshop.model import Fault
 from wattshop.model.faults import MOST_FAULTS
+from wattshop.model.setups import ANY
 
 
 class _Record(NamedTuple):
@@ -65,8 +77,12 @@ def shop_document(
         if skipped := [stage for stage in order if stage not in shop.routes[name]]:
             job["skip"] = skipped
     notes.extend(shop.notes())
-    unit = {"time_unit": cells.time_unit} if cells.time_unit else {}
-    return {**unit, "stages": [shop.stages[stage] for stage in order], "jobs": list(shop.jobs.values())}
+    given = {"time_unit": cells.time_unit, "calendars": list(shop.calendars.values())}
+    return {
+        **{name: value for name, value in given.items() if value},
+        "stages": [shop.stages[stage] for stage in order],
+        "jobs": list(shop.jobs.values()),
+    }
 
 
 def locate(document: dict[str, Any], fault: Fault) -> Fault:
@@ -86,6 +102,7 @@ class _Shop:
     def __init__(self, cells: Cells) -> None:
         self.stages: dict[str, _Entry] = {}
         self.jobs: dict[str, _Entry] = {}
+        self.calendars: dict[str, _Entry] = {}
         self.routes: dict[str, Route] = defaultdict(dict)
         self._machines: dict[str, _Entry] = {}
         self._listed: dict[tuple[str, ...], _Entry] = {}
@@ -98,6 +115,9 @@ class _Shop:
         for row in table.rows:
             record = self._record(table, row)
             if record is None:
+                continue
+            if table.kind in (SHIFTS, EXCEPTIONS):
+                self._add_to_calendar(record)
                 continue
             machine = self._machine(record)
             if machine is None:
@@ -120,7 +140,7 @@ class _Shop:
             for job in self.jobs.values()
             if "family" in job
         }
-        for entries in (self.stages, self._machines, families):
+        for entries in (self.stages, self._machines, families, self.calendars):
             for first, second in _look_alikes(entries.values()):
                 self._fault_look_alike(first, second)
         for first, second in _look_alikes(self.jobs.values()):
@@ -147,7 +167,10 @@ class _Shop:
                 f"such as {shown(first['id'])} at {shown(first['skip'][0])}."
             )
         families = {job.get("family", name) for name, job in self.jobs.items()}
-        families |= {machine.get("initial_family") for machine in self._machines.values()}
+        families |= {
+            m.get(name) for m in self._machines.values() for name in ("initial_family", "current_family")
+        }
+        families.add(ANY)
         setups = (setup for machine in self._machines.values() for setup in machine.get("setups", []))
         if unused := sorted({setup[side] for setup in setups for side in ("from", "to")} - families):
             yield f"Setups name families that no job has: {', '.join(map(shown, unused[:10]))}."
@@ -165,11 +188,11 @@ class _Shop:
         for column, index in table.columns.items():
             if index in row.cells:
                 try:
-                    record.values[column] = value = self._cells.read(column, row.cells[index])
+                    record.values[column] = value = self._cells.read(table.kind, column, row.cells[index])
                 except ValueError as error:
                     self._fault(record, column, str(error))
                     continue
-                if column in MOMENTS and value:
+                if column in MOMENTS and isinstance(value, float | datetime) and value:
                     self._moments[column].setdefault(value, record)
         return record if len(self._faults) == faults else None
 
@@ -190,6 +213,16 @@ class _Shop:
         self._merge(machine, record, MACHINE_COLUMNS, "machine")
         self._merge(self.stages[home], record, ("transport_time",), "stage")
         return machine
+
+    def _add_to_calendar(self, record: _Record) -> None:
+        values = record.values
+        name = values["calendar"]
+        if name not in self.calendars:
+            self.calendars[name] = _Entry(record, "calendar", id=name)
+        fields = {column: values[column] for column in ("days", "start", "end") if column in values}
+        self.calendars[name].setdefault(values.get("kind", "shifts"), []).append(
+            _Entry(record, "start", **fields)
+        )
 
     def _add_option(self, record: _Record) -> None:
         name = record.values["job"]

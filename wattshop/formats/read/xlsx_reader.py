@@ -19,10 +19,12 @@ from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.options import ReadLimits
 from wattshop.formats.read.sheets import (
     DOWNTIME,
+    EXCEPTIONS,
     JOBS,
     MACHINES,
     MOST_COLUMNS,
     SETUPS,
+    SHIFTS,
     Cell,
     Kind,
     Row,
@@ -85,7 +87,7 @@ def _sheet_of_jobs(sheets: dict[str, list[Row]], chosen: str | None) -> str:
 
 
 def _kind_by_header(rows: list[Row]) -> Kind | None:
-    for kind in (SETUPS, DOWNTIME, MACHINES):
+    for kind in (SETUPS, DOWNTIME, EXCEPTIONS, SHIFTS, MACHINES):
         count, header = best_header(rows, kind)
         if header is None or count < len(kind.required) or "job" in named_columns(header, JOBS).values():
             continue

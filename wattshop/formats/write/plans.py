@@ -64,4 +64,5 @@ def _jobs(schedule: Schedule) -> Sheet:
 def _summary(schedule: Schedule) -> Sheet:
     totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness"})
     parts = {f"{part} energy": energy for part, energy in schedule.energy_breakdown}
-    return Sheet("summary", ["figure", "value"], list((totals | parts).items()))
+    changes = {f"operations with another {name}": count for name, count in schedule.changes or ()}
+    return Sheet("summary", ["figure", "value"], list((totals | parts | changes).items()))

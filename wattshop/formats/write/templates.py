@@ -31,7 +31,18 @@ _HELP = [
     ("", "Add a column tardiness_weight if some jobs' lateness counts for more; it is 1 by default."),
     ("machines", "Optional. Without switch_energy a machine stays on standby between operations."),
     ("setups", "Optional. The changeover from one family to another; a pair not listed needs none."),
+    ("", "* in from or to stands for any other family."),
     ("downtime", "Optional. Periods in which a machine cannot work."),
+    (
+        "shifts",
+        "Optional sheet with calendar, days, start and end, such as: two shifts, Mon-Fri, 06:00, 22:00.",
+    ),
+    ("", "Name a machine's calendar in a column calendar, and load the file with a start time."),
+    ("", "Add a column pausable, with yes, for machines whose work goes on after a break."),
+    (
+        "exceptions",
+        "Optional sheet with calendar, kind, start and end: closed for holidays, open for overtime.",
+    ),
     ("units", "The headers give the units. For seconds or hours, write (s) or (h) in place of each (min)."),
     (
         "dates",
