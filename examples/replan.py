@@ -8,7 +8,6 @@ It reads WATTSHOP_URL and WATTSHOP_KEY as client.py does. docs/replanning.md exp
 import json
 import sys
 import time
-from copy import deepcopy
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -36,63 +35,40 @@ def morning_shop() -> Json:
     return shop
 
 
-def noon_shop(morning: Json, schedule: Json) -> Json:
-    """Return the shop as it stands at noon, if all went to plan until the breakdown."""
-    shop, noon = deepcopy(morning), datetime.fromisoformat(at("12:00"))
-    jobs = {job["id"]: job for job in shop["jobs"]}
-    machines = {machine["id"]: machine for stage in shop["stages"] for machine in stage["machines"]}
-
-    shop["now"] = at("12:00")
-    machines[BROKEN]["downtime"] = [{"start": at("12:00"), "end": at("14:00")}]
-    for operation in schedule["operations"]:
-        start, end = (datetime.fromisoformat(operation[key]) for key in ("start_at", "end_at"))
-        cut_short = operation["machine"] == BROKEN and end > noon
-        if start < noon and not cut_short:
-            fixed = {"machine": operation["machine"], "start": operation["start_at"]}
-            jobs[operation["job"]].setdefault("fixed", []).append(fixed)
-    shop["jobs"].append({"id": "rush", "options": jobs["shaft-1"]["options"], "due": at("14:30")})
-    return shop
-
-
-def plan(shop: Json, **settings: Any) -> Json:
-    """Solve a shop, and return its balanced schedule."""
-    job = call("/jobs", json.dumps({"instance": shop, "settings": {"time_limit": 2, **settings}}).encode())
+def solve(path: str, body: Json) -> str:
+    """Post a request for a solve job, and return the job's path once it has finished."""
+    job = call(path, json.dumps(body).encode())
     while job["status"] in ("queued", "running"):
         time.sleep(0.2)
         job = call(f"/jobs/{job['id']}")
     if job["status"] != "finished":
         sys.exit(f"The job is {job['status']}: {job['error']}")
-    schedule: Json = call(f"/jobs/{job['id']}/schedules/balanced")
-    return schedule
-
-
-def violations(shop: Json, schedule: Json) -> list[Json]:
-    body = {"instance": shop, "operations": schedule["operations"]}
-    found: list[Json] = call("/evaluate", json.dumps(body).encode())["violations"]
-    return found
-
-
-def finish(operations: list[Json]) -> str:
-    return f"{max(datetime.fromisoformat(operation['end_at']) for operation in operations):%H:%M}"
+    return f"/jobs/{job['id']}"
 
 
 def summary(schedule: Json) -> str:
-    late = f"{schedule['tardiness']:g} minutes late"
-    return f"done at {finish(schedule['operations'])}, {schedule['energy']:.0f} kWh, {late}"
+    end = max(datetime.fromisoformat(job["end_at"]) for job in schedule["jobs"])
+    return f"done at {end:%H:%M}, {schedule['energy']:.0f} kWh, {schedule['tardiness']:g} minutes late"
 
 
 def main() -> None:
-    morning = morning_shop()
-    first = plan(morning)
-    print(f"Morning plan: {summary(first)}")
+    shop = morning_shop()
+    morning = solve("/jobs", {"instance": shop, "settings": {"time_limit": 2}})
+    followed = call(f"{morning}/schedules/balanced")
+    print(f"Morning plan: {summary(followed)}")
 
-    noon = noon_shop(morning, first)
-    second = plan(noon, initial_schedules=[first])
-    print(f"At noon, {sum(len(job.get('fixed', [])) for job in noon['jobs'])} operations are done or running")
-    print(f"The morning plan now has {len(violations(noon, first))} violations")
-    print(f"New plan: {summary(second)}, {len(violations(noon, second))} violations")
-    rush = [operation for operation in second["operations"] if operation["job"] == "rush"]
-    print(f"The rush order is done at {finish(rush)}")
+    news = {
+        "schedule": followed["id"],
+        "now": at("12:00"),
+        "downtime": [{"machine": BROKEN, "start": at("12:00"), "end": at("14:00")}],
+        "add_jobs": [{"id": "rush", "options": shop["jobs"][0]["options"], "due": at("14:30")}],
+    }
+    noon = solve(f"{morning}/replan", news)
+
+    print(f"That plan, mended: {summary(call(f'{noon}/schedules/baseline'))}")
+    chosen = call(f"{noon}/schedules/balanced")
+    print(f"New plan: {summary(chosen)}")
+    print("It moves {start} operations in time, and {machine} to another machine".format(**chosen["changes"]))
 
 
 if __name__ == "__main__":

@@ -9,9 +9,10 @@ from textwrap import indent
 
 import pytest
 
+from app.api.intake import ReplanRequest
 from tests.service.harness import PATIENCE, environment
 from wattshop.model import Instance
-from wattshop.model.parts import Job, Machine, Stage
+from wattshop.model.parts import Calendar, Job, Machine, Shift, Stage
 
 ROOT = Path(__file__).parents[1]
 SCRIPT = ROOT / "examples" / "replan.py"
@@ -51,15 +52,13 @@ def test_the_page_quotes_the_script_and_its_output(day):
 
 def test_the_new_plan_keeps_the_morning_avoids_the_repair_and_is_on_time(day):
     printed, second, first = day
-    morning, done, outdated, replanned, rush = printed.splitlines()
+    morning, _, replanned, _ = printed.splitlines()
     assert morning.endswith(" 0 minutes late")
-    assert int(re.search(r"\d+", outdated)[0]) >= 3
-    assert replanned.endswith(" 0 minutes late, 0 violations")
-    assert "12:00" < rush.split()[-1] <= "14:30"
+    assert replanned.endswith(" 0 minutes late")
 
     noon, repaired = 240, 360
+    assert noon < max(each["end"] for each in second if each["job"] == "rush") <= 390
     past = [each for each in second if each["start"] < noon]
-    assert f" {len(past)} operations" in done
     assert past == [
         each
         for each in first
@@ -86,5 +85,11 @@ def test_the_references_example_is_solved_on_time(service):
 
 
 def test_the_reference_has_a_row_for_every_field():
-    fields = {name for model in (Instance, Stage, Machine, Job) for name in model.model_fields}
+    fields = {
+        name for model in (Instance, Stage, Machine, Job, Calendar, Shift) for name in model.model_fields
+    }
     assert fields <= set(re.findall(r"^\| `(\w+)` \|", page("instance.md"), flags=re.MULTILINE))
+
+
+def test_the_page_names_every_field_of_a_replanning():
+    assert all(f"`{name}`" in page("replanning.md") for name in ReplanRequest.model_fields)

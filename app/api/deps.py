@@ -83,8 +83,10 @@ class _Offload:
     request: Request
     owner: str
 
-    async def upload(self, read: Callable[[bytes, *Arguments], Result], *arguments: *Arguments) -> Result:
-        return await services(self.request).lanes.upload(self.request, self.owner, read, *arguments)
+    async def upload(
+        self, read: Callable[[bytes, *Arguments], Result], load: Callable[[], tuple[*Arguments]]
+    ) -> Result:
+        return await services(self.request).lanes.upload(self.request, self.owner, read, load)
 
     async def download(
         self, render: Callable[[*Arguments], bytes], load: Callable[[], tuple[*Arguments]]

@@ -2,35 +2,54 @@
 
 import hashlib
 import secrets
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, Field
 
-from app.api.limits import check_instance, check_magnitudes, check_request, check_settings
+from app.api.limits import check_instance, check_magnitudes, check_news, check_request, check_settings
+from app.api.parents import Parent
 from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
-from app.store.codec import pack_instance, pack_plan, pack_settings
+from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance, unpack_settings
 from app.store.records import unused_additions
 from wattshop.bounds import lower_bounds
 from wattshop.formats import ReadLimits, ReadOptions, decode_json, read_file
 from wattshop.judge import Judge
 from wattshop.model import Fault, InputError, Instance, Settings, parse
-from wattshop.model.fields import Input, Text
+from wattshop.model.fields import Id, Input, Text
+from wattshop.model.news import News
 from wattshop.model.schedule import GivenOperation
+from wattshop.replanning import replan
 
 UNPACKED_BODIES = 4
 """A workbook may unpack to this many times the limit on a body."""
 
+_LATER_MACHINE_FIELDS = ("calendar", "current_family", "pausable")
 
-class JobRequest(Input):
-    """A shop to plan."""
 
-    instance: Instance
+class _Order(Input):
+    """What any request for a solve job may say."""
+
     settings: Settings = Field(default_factory=Settings)
     label: Text | None = Field(default=None, description="Your own name for the job.")
     webhook: Text | None = Field(
         default=None, description="A URL to call when the job ends. The operator must allow its host."
     )
+
+
+class _WithInstance(Input):
+    instance: Instance
+
+
+class JobRequest(_Order, _WithInstance):
+    """A shop to plan."""
+
+
+class ReplanRequest(_Order, News):
+    """The plan being followed, and what has changed. `settings` that are left out are the parent's."""
+
+    schedule: Id = Field(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
 
 
 class EvaluationRequest(Input):
@@ -59,15 +78,58 @@ def _fingerprint(request: JobRequest) -> str:
 
     A field that came after format version 1 counts only if it is used, so a retry may also span an upgrade.
     """
-    unused: dict[str, Any] = {"settings": unused_additions(request.settings)}
-    if all(job.tardiness_weight == 1 for job in request.instance.jobs):
-        unused["instance"] = {"jobs": {"__all__": {"tardiness_weight"}}}
-    return hashlib.sha256(request.model_dump_json(exclude=unused).encode()).hexdigest()
+    instance, machines = request.instance, request.instance.machines
+    unused = {name for name in _LATER_MACHINE_FIELDS if not any(getattr(each, name) for each in machines)}
+    left_out: dict[str, Any] = {"stages": {"__all__": {"machines": {"__all__": unused}}}}
+    if all(job.tardiness_weight == 1 for job in instance.jobs):
+        left_out["jobs"] = {"__all__": {"tardiness_weight"}}
+    if not instance.calendars:
+        left_out["calendars"] = True
+    return _digest(
+        request.model_dump_json(
+            exclude={"settings": unused_additions(request.settings), "instance": left_out}
+        )
+    )
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def read_submission(body: bytes, limits: Limits) -> Submission:
     request = _read(JobRequest, body, limits)
-    instance, settings, fingerprint = request.instance, request.settings, _fingerprint(request)
+    return _submission(request.instance, request, _fingerprint(request), limits)
+
+
+def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
+    data = decode_json(body)
+    check_news(data, limits)
+    request = parse(ReplanRequest, data)
+    said = [actual.has_begun for actual in request.actuals], sorted(request.settings.model_fields_set)
+    fingerprint = _digest(f"{parent.id} {said} {request.model_dump_json()}")
+    found = replan(unpack_instance(parent.packed_instance), parent.plan(request.schedule), request)
+    try:
+        check_instance(found.instance.model_dump(), limits)
+        check_magnitudes(found.instance, limits)
+    except InputError as error:
+        raise InputError(Fault(pointer="", detail=each.detail) for each in error.faults) from None
+    request.settings = _inherited(unpack_settings(parent.packed_settings), request.settings, limits)
+    request.settings.initial_schedules.insert(0, found.followed)
+    submission = _submission(found.instance, request, fingerprint, limits)
+    return replace(submission, parent=parent.id, warnings=found.warnings + submission.warnings)
+
+
+def _inherited(theirs: Settings, given: Settings, limits: Limits) -> Settings:
+    """Return the given settings, filled in with the parent's."""
+    fields = {name: getattr(theirs, name) for name in Settings.model_fields if name != "initial_schedules"}
+    fields["time_limit"] = min(theirs.time_limit, limits.max_time_limit)
+    if "algorithm" in given.model_fields_set and given.algorithm != theirs.algorithm:
+        del fields["decoder_mix"]
+    return Settings(**fields | {name: getattr(given, name) for name in given.model_fields_set})
+
+
+def _submission(instance: Instance, request: _Order, fingerprint: str, limits: Limits) -> Submission:
+    settings = request.settings
     settings.check_against(instance)
     settings.objectives = settings.objectives_for(instance)
     if "time_limit" not in settings.model_fields_set:

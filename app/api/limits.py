@@ -25,6 +25,21 @@ def check_request(request: Any, limits: Limits) -> None:
     _enforce(_plan_sizes(request), limits)
 
 
+def check_news(request: Any, limits: Limits) -> None:
+    """Raise InputError if the decoded, not yet validated body of a re-plan is too large."""
+    lists = {
+        "add_jobs": "max_jobs",
+        "remove_jobs": "max_jobs",
+        "actuals": "max_operations",
+        "downtime": "max_downtimes",
+    }
+    sizes = [
+        (f"/{name}", f"the number of {name}", len(_entries([request], name)), limit)
+        for name, limit in lists.items()
+    ]
+    _enforce([*sizes, *_plan_sizes(request)], limits)
+
+
 def check_magnitudes(instance: Instance, limits: Limits) -> None:
     """Raise InputError if a duration, power, energy or weight is too large."""
     _enforce(_large_numbers(instance, limits.max_magnitude), limits)
@@ -69,7 +84,7 @@ def _instance_sizes(instance: Any) -> Iterator[Measure]:
     jobs, stages = _entries([instance], "jobs"), _entries([instance], "stages")
     yield "/instance/jobs", "the number of jobs", len(jobs), "max_jobs"
     yield "/instance/stages", "the number of stages", len(stages), "max_stages"
-    machines = _entries(stages, "machines")
+    machines, calendars = _entries(stages, "machines"), _entries([instance], "calendars")
     yield "/instance/stages", "the number of machines", len(machines), "max_machines"
     yield "/instance", "jobs x stages", len(jobs) * len(stages), "max_operations"
     yield "/instance", "jobs x machines", len(jobs) * len(machines), "max_options"
@@ -79,6 +94,8 @@ def _instance_sizes(instance: Any) -> Iterator[Measure]:
         ("/instance/jobs", jobs, "skip", "max_operations"),
         ("/instance/stages", machines, "setups", "max_setups"),
         ("/instance/stages", machines, "downtime", "max_downtimes"),
+        ("/instance/calendars", calendars, "closed", "max_downtimes"),
+        ("/instance/calendars", calendars, "open", "max_downtimes"),
     ):
         yield pointer, f"the number of entries in {name}", len(_entries(parents, name)), limit
 

@@ -6,7 +6,7 @@ from fastapi import FastAPI
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from app.api.intake import EvaluationRequest, JobRequest
+from app.api.intake import EvaluationRequest, JobRequest, ReplanRequest
 from app.api.problems import MEDIA_TYPE, Problem
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -30,6 +30,13 @@ _SHOP = {
 }
 
 JOB_EXAMPLE = {"instance": _SHOP, "settings": {"time_limit": 2}, "label": "early shift"}
+
+REPLAN_EXAMPLE = {
+    "schedule": "balanced",
+    "now": 5,
+    "downtime": [{"machine": "oven", "start": 5, "end": 40}],
+    "add_jobs": [{"id": "rush", "options": _options(5, 9, 10), "due": 60}],
+}
 
 EVALUATION_EXAMPLE = {
     "instance": _SHOP,
@@ -71,7 +78,7 @@ def add_schemas(app: FastAPI) -> None:
         schemas = document["components"]["schemas"]
         if JobRequest.__name__ not in schemas:
             _, found = models_json_schema(
-                [(model, "validation") for model in (JobRequest, EvaluationRequest, Problem)],
+                [(model, "validation") for model in (JobRequest, ReplanRequest, EvaluationRequest, Problem)],
                 ref_template=_REFERENCE,
             )
             schemas.update(found["$defs"])

@@ -10,8 +10,11 @@ TableFormat = Literal["json", "csv", "xlsx"]
 ChartFormat = Literal["json", "svg"]
 
 
-def render_schedule(packed_instance: bytes, packed_plan: bytes, format: TableFormat) -> bytes:
-    schedule = Judge(unpack_instance(packed_instance)).schedule(unpack_plan(packed_plan))
+def render_schedule(
+    packed_instance: bytes, packed_plan: bytes, packed_baseline: bytes | None, format: TableFormat
+) -> bytes:
+    baseline = unpack_plan(packed_baseline) if packed_baseline else None
+    schedule = Judge(unpack_instance(packed_instance)).schedule(unpack_plan(packed_plan), baseline)
     return schedule.model_dump_json().encode() if format == "json" else write_schedule(schedule, format)
 
 

@@ -38,6 +38,7 @@ class JobState(BaseModel):
     id: str
     status: Status
     label: str | None
+    parent: str | None = Field(description="The id of the job whose plan this one re-plans.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

@@ -39,7 +39,8 @@ def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str)
         )
     plan = (named_points(front.points, front.objectives) | {"baseline": _baseline(front).point})[pick].plan
     if kind == "schedule":
-        schedule = Judge(instance).schedule(plan)
+        baseline = _baseline(front)
+        schedule = Judge(instance).schedule(plan, baseline.point.plan if baseline.source == "given" else None)
         return (
             schedule.model_dump_json().encode() if as_json else write_schedule(schedule, table_format(path))
         )

@@ -118,7 +118,8 @@ def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
     for note in reading.notes:
         click.echo(f"Note: {_harmless(note)}", err=True)
     _warn(Judge(reading.instance).warnings())
-    front = _search(reading.instance, settings, quiet)
+    with _refusing(file):
+        front = _search(reading.instance, settings, quiet)
     _warn(front_warnings(reading.instance, settings, front.points))
     failures = list(write_files(outputs, reading.instance, front, pick))
     click.echo(front_json(front) if flags["json"] else front_table(front, reading.instance))

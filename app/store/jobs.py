@@ -47,6 +47,7 @@ class JobStore:
             id=new_job_id(),
             owner=owner,
             label=submission.label,
+            parent=submission.parent,
             created_at=now(),
             settings=submission.settings,
             webhook=Delivery(url=submission.webhook) if submission.webhook else None,
@@ -120,6 +121,19 @@ class JobStore:
         # Drafts first: a plan only ever moves from there to the final ones.
         draft: bytes | None = self.redis.hget(keys.drafts(job_id), point_id)
         return draft or self.redis.hget(keys.plans(job_id), point_id)
+
+    def results(self, job_id: str) -> tuple[StoredFront, bytes, bytes, dict[str, bytes]] | None:
+        """Return, as of one moment, a job's front, and packed its instance, settings and all plans by id."""
+        with self.redis.pipeline() as pipe:
+            pipe.hgetall(keys.data(job_id)).hgetall(keys.drafts(job_id)).hgetall(keys.plans(job_id))
+            data, drafts, final = pipe.execute()
+        if not data:
+            return None
+        front = StoredFront.model_validate_json(data[b"front"])
+        plans = {point_id.decode(): plan for point_id, plan in (drafts | final).items()}
+        if front.baseline:
+            plans[front.baseline.id] = data[b"baseline"]
+        return front, data[b"instance"], data[b"settings"], plans
 
     def stop(self, job_id: str) -> SolveJob | None:
         """Cancel a queued job, or ask a running one to finish with what it has."""

@@ -1,7 +1,7 @@
-"""What is stored of a solve job, in format version 2. Every later release must still read it and 1.
+"""What is stored of a solve job, in format version 3. Every later release must still read it, 2 and 1.
 
-Version 2 only adds fields. A job of version 1 stays readable by that release while it is changed, since
-workers are upgraded before the API.
+Each version only adds fields. A job of an earlier one stays readable by that release while it is changed,
+since workers are upgraded before the API.
 """
 
 import secrets
@@ -82,11 +82,12 @@ class SolveJob(BaseModel):
         The first are known from the start; the others go with the front.
     """
 
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     id: str
     owner: str
     status: Status = "queued"
     label: str | None = None
+    parent: str | None = None
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
@@ -170,3 +171,4 @@ class Submission:
     label: str | None
     webhook: str | None
     fingerprint: str
+    parent: str | None = None

@@ -1,4 +1,6 @@
+import json
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -152,3 +154,15 @@ def test_a_job_is_found_and_followed_among_200_on_10_stages(service, visit):
     expect(page.get_by_role("tooltip")).to_contain_text(re.compile("Job J199.*· S9"))
     expect(page.locator("#gantt-cursor")).to_be_in_viewport()
     expect(page.locator("#ruler")).to_be_in_viewport()
+
+
+def test_a_replan_shows_its_pauses_and_what_has_moved(service, visit):
+    case = json.loads((Path(__file__).parents[1] / "cases" / "longer_than_a_shift.json").read_text())
+    parent = service.wait(service.submit({"instance": case["instance"], "settings": {"max_generations": 1}}))
+    child = service.http.post(f"/jobs/{parent['id']}/replan", json={"schedule": "fastest", "now": 1}).json()
+    page = visit(service, f"#job={service.wait(child['id'])['id']}")
+    expect(page.locator("#figures")).to_contain_text("0 in time, 0 to another machine")
+    page.locator("#gantt").focus()
+    for _ in range(2):
+        page.keyboard.press("ArrowRight")
+    expect(page.locator("#gantt-reading")).to_contain_text("Pause: switched off")

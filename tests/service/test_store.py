@@ -1,5 +1,6 @@
 import base64
 import json
+import zlib
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from wattshop.model import Bounds, Plan, Point, Progress
 from worker.checkpoints import Checkpoints
 
 SAMPLES = {
-    version: json.loads(Path(__file__).with_name(f"format_{version}.json").read_text()) for version in (1, 2)
+    version: json.loads(Path(__file__).with_name(f"format_{version}.json").read_text())
+    for version in (1, 2, 3)
 }
 
 
@@ -40,6 +42,10 @@ def test_a_plan_comes_back_as_it_was_stored():
         rng.integers(4 * 10**15, size=1000),
     )
     assert unpack_plan(pack_plan(plan)).id == plan.id
+    thirds = Plan.from_ticks(plan.jobs, plan.machines, plan.ticks + rng.integers(9, size=1000))
+    assert unpack_plan(pack_plan(thirds)).ticks.tolist() == thirds.ticks.tolist()
+    # An API of the release before reads it while workers are upgraded.
+    assert len(zlib.decompress(pack_plan(thirds)[1:])) == 3 * 8 * 1000
 
 
 @pytest.mark.parametrize("version", SAMPLES)

@@ -26,6 +26,8 @@ _SMALL_BODY = 2**18
 
 
 class Lanes:
+    """Nothing is loaded for a request until it is its turn."""
+
     def __init__(self, config: Config) -> None:
         size, self._limits = config.pool_size, config.limits
         waiting = self._limits.max_waiting_requests
@@ -36,12 +38,13 @@ class Lanes:
         self._deadline = f"{self._limits.max_request_seconds:g} seconds ({variable('max_request_seconds')})"
 
     async def upload(
-        self, request: Request, owner: str, read: Callable[..., Result], *arguments: Any
+        self, request: Request, owner: str, read: Callable[..., Result], load: Callable[[], tuple[Any, ...]]
     ) -> Result:
-        """Return `read(body, *arguments)`."""
+        """Return `read(body, *load())`."""
         async with AsyncExitStack() as stack:
             body = await self._receive(request, owner, stack)
             async with _while_connected(request), self._uploads.take(owner):
+                arguments = await asyncio.to_thread(load)
                 try:
                     result: Result = await self.forks.run(HEAVY_WORK, read, (body, *arguments))
                 except TimeoutError:
@@ -52,7 +55,7 @@ class Lanes:
     async def download(
         self, request: Request, owner: str, render: Callable[..., bytes], load: Callable[[], tuple[Any, ...]]
     ) -> bytes:
-        """Return `render(*load())`. Nothing is loaded until it is the caller's turn."""
+        """Return `render(*load())`."""
         async with _while_connected(request), self._downloads.take(owner):
             try:
                 content: bytes = await self.forks.run(

@@ -15,4 +15,4 @@ router = APIRouter(tags=["evaluate"])
 )
 async def evaluate_plan(config: Configured, offload: Offload) -> Response:
     """List every rule that a plan breaks, work out its energy, and retime it to save some."""
-    return Response(await offload.upload(evaluate, config.limits), media_type="application/json")
+    return Response(await offload.upload(evaluate, lambda: (config.limits,)), media_type="application/json")

@@ -1,4 +1,4 @@
-"""Submit, list, poll, stop and delete solve jobs."""
+"""Submit, re-plan, list, poll, stop and delete solve jobs."""
 
 import asyncio
 import logging
@@ -22,13 +22,14 @@ from app.api.deps import (
     root_path,
     services,
 )
-from app.api.intake import JobRequest, read_submission
-from app.api.openapi import JOB_EXAMPLE, json_body
+from app.api.intake import JobRequest, ReplanRequest, read_replanning, read_submission
+from app.api.openapi import JOB_EXAMPLE, REPLAN_EXAMPLE, json_body
+from app.api.parents import Parent
 from app.api.problems import Kind, ProblemError
 from app.api.schemas import JobList, JobState
 from app.api.webhooks import check_webhook
-from app.config import variable
-from app.store import IdempotencyError, QueueFullError, Status
+from app.config import Limits, variable
+from app.store import IdempotencyError, QueueFullError, Status, Submission
 from wattshop.model import Fault
 
 log = logging.getLogger(__name__)
@@ -52,13 +53,40 @@ async def submit_job(
     request: Request,
     owner: Owner,
     config: Configured,
-    store: Store,
     offload: Offload,
     response: Response,
     idempotency_key: IdempotencyKey = None,
 ) -> JobState:
     """Queue a shop for planning. Once accepted, the job reaches a final state whatever fails."""
-    submission = await offload.upload(read_submission, config.limits)
+    submission = await offload.upload(read_submission, lambda: (config.limits,))
+    return await _accept(request, response, submission, owner, idempotency_key)
+
+
+@router.post("/{id}/replan", status_code=202, openapi_extra=json_body(ReplanRequest, REPLAN_EXAMPLE))
+async def replan_job(
+    request: Request,
+    job: OwnedJob,
+    config: Configured,
+    store: Store,
+    offload: Offload,
+    response: Response,
+    idempotency_key: IdempotencyKey = None,
+) -> JobState:
+    """Plan again from `now`, keeping what has happened under one of the job's schedules."""
+
+    def load() -> tuple[Limits, Parent]:
+        if (results := store.results(job.id)) is None:
+            raise no_such_job()
+        return config.limits, Parent(job.id, *results)
+
+    submission = await offload.upload(read_replanning, load)
+    return await _accept(request, response, submission, job.owner, idempotency_key)
+
+
+async def _accept(
+    request: Request, response: Response, submission: Submission, owner: str, idempotency_key: str | None
+) -> JobState:
+    config, store = services(request).config, services(request).store
     if submission.webhook is not None:
         check_webhook(submission.webhook, owner, config)
     key = idempotency_key and idempotency_key.removeprefix('"').removesuffix('"')

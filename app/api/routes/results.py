@@ -51,6 +51,11 @@ def _packed_schedule(job: SolveJob, store: JobStore, sid: str) -> tuple[bytes, b
     return _packed_instance(job, store), plan
 
 
+def _given_baseline(job: SolveJob, store: JobStore) -> bytes | None:
+    baseline = _front(job, store).baseline
+    return store.packed(job.id, "baseline") if baseline and baseline.source == "given" else None
+
+
 def _json_only(formats: str) -> Any:
     """A generated client reads all answers of a route as one type, so files have routes of their own."""
     description = f"{formats} answers as the route with that ending does."
@@ -93,7 +98,9 @@ async def get_schedule(
     job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload, format: TableQuery = "json"
 ) -> Response:
     """One schedule of the front, with its energy breakdown."""
-    content = await offload.download(render_schedule, lambda: (*_packed_schedule(job, store, sid), format))
+    content = await offload.download(
+        render_schedule, lambda: (*_packed_schedule(job, store, sid), _given_baseline(job, store), format)
+    )
     return _answer(content, format, job, f"schedule-{sid}")
 
 

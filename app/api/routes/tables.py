@@ -35,7 +35,9 @@ async def convert_file(
 ) -> Response:
     """Turn a file into an instance for `/jobs`. Nothing is stored."""
     try:
-        return Response(await offload.upload(convert, options, config.limits), media_type="application/json")
+        return Response(
+            await offload.upload(convert, lambda: (options, config.limits)), media_type="application/json"
+        )
     except TooLargeError as error:
         detail = f"{error} ({UNPACKED_BODIES} x {variable('max_body_bytes')})"
         raise ProblemError(Kind.BODY_TOO_LARGE, detail) from None

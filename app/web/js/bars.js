@@ -5,8 +5,10 @@ export function barRows(shop, gantt) {
   return gantt.rows.map(({ stage, machine, segments, downtime }, row) => {
     const blocked = downtime.map((period) => ({ ...period, kind: "downtime" }));
     const available = shop.time(shop.machines.get(machine).available_from ?? 0);
-    if (available > 0)
-      blocked.push({ start: 0, end: available, kind: "downtime", title: "Not yet available" });
+    // Fixed work may run before that.
+    const since = segments.findLast(({ end }) => end <= available)?.end ?? 0;
+    if (available > since)
+      blocked.push({ start: since, end: available, kind: "downtime", title: "Not yet available" });
     const bars = [...segments, ...blocked.filter(({ start, end }) => end > 0 && start < gantt.makespan)]
       .map((bar) => ({ ...bar, row, stage, machine }))
       .sort((a, b) => a.start - b.start);
@@ -35,6 +37,7 @@ function jobLines(shop, bar) {
 function title(bar) {
   if (bar.kind === "processing") return `Job ${bar.job}`;
   if (bar.kind === "setup" && bar.job) return `Setup for job ${bar.job}`;
+  if (bar.pause) return `Pause: ${KIND_NAMES[bar.kind].toLowerCase()}`;
   return bar.title ?? KIND_NAMES[bar.kind];
 }
 

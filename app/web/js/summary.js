@@ -20,6 +20,8 @@ function drawFigures(shop, schedule, peak, late) {
     figure("Peak power", shop.power(peak)),
     hasDueDates && dueDates,
     shop.hasWeights && late.length && figure(capital(shop.latenessName), shop.duration(schedule.tardiness)),
+    schedule.changes &&
+      figure("Moved", `${schedule.changes.start} in time, ${schedule.changes.machine} to another machine`),
   ];
   byId("figures").replaceChildren(...figures.filter(Boolean));
 }

@@ -1,0 +1,135 @@
+"""Re-planning on random shops: on track it changes nothing, and after any news it keeps what has happened."""
+
+import random
+
+import pytest
+
+from tests.plans import random_plan
+from tests.shops import CONSTRAINTS, random_shop
+from wattshop.judge import Judge
+from wattshop.model import Instance, Settings, parse
+from wattshop.model.news import News
+from wattshop.model.schedule import GivenOperation
+from wattshop.model.times import TICKS
+from wattshop.replanning import replan
+from wattshop.solver import solve
+
+
+def planned(shop, seed):
+    instance = parse(Instance, shop)
+    operations = [parse(GivenOperation, each) for each in random_plan(shop, seed)]
+    return instance, Judge(instance).plan(operations)[0]
+
+
+def solved(instance, plan, news, generations=1):
+    """Return the new instance, as it is after storing it, with its warnings and its front."""
+    found = replan(instance, plan, parse(News, news))
+    stored = Instance.model_validate_json(found.instance.model_dump_json())
+    settings = Settings(initial_schedules=[found.followed], max_generations=generations, seed=1)
+    return stored, found.warnings, solve(stored, settings)
+
+
+def operations(instance, plan):
+    return {(each.job, each.stage): each for each in Judge(instance).schedule(plan).operations}
+
+
+def moments(instance, plan, rng):
+    """Return the edges and middles of the plan's segments, where mistakes hide."""
+    segments = [each for row in Judge(instance).gantt(plan).rows for each in row.segments]
+    found = [time for each in segments for time in (each.start, (each.start + each.end) / 2, each.end)]
+    now = Judge(instance).schedule(plan).makespan + 1
+    return [max(time, instance.ticks(instance.now) / TICKS) for time in (*rng.choices(found, k=3), now)]
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_on_track_the_baseline_is_the_old_plan_and_the_front_matches_or_beats_it(seed):
+    rng = random.Random(seed)
+    instance, plan = planned(random_shop(seed, jobs=7, stages=3, share=(0.5, 0.9)[seed % 2]), seed)
+    old, before = Judge(instance).assess(plan), operations(instance, plan)
+    for now in moments(instance, plan, rng):
+        frozen = rng.choice([None, now + 5])
+        child, warnings, front = solved(instance, plan, {"now": now, "freeze_until": frozen})
+        baseline = front.baseline.point
+        assert (warnings, front.baseline.source, baseline.id) == ([], "given", plan.id)
+        assert (baseline.makespan, baseline.tardiness) == (old.makespan, old.tardiness)
+        # Once the operation after a `current_family` is history, its setup follows from earlier history.
+        if not any(machine.current_family for machine in instance.machines):
+            assert baseline.energy == pytest.approx(old.energy)
+        assert front.points[0].tardiness < old.tardiness or any(
+            point.makespan <= baseline.makespan and point.energy <= baseline.energy * (1 + 1e-9)
+            for point in front.points
+        )
+
+        setups = (each for row in Judge(instance).gantt(plan).rows for each in row.segments)
+        begun = {
+            (each.job, each.start) for each in setups if each.kind == "setup" and each.start < now - 1e-5
+        }
+        for point in (front.points[0], front.points[-1]):
+            after = operations(child, point.plan)
+            assert all(
+                after[key] == each for key, each in before.items() if each.start < (frozen or now) - 1e-5
+            )
+            segments = (each for row in Judge(child).gantt(point.plan).rows for each in row.segments)
+            kept = {job for job, _ in begun} & {each.job for each in segments if each.fixed}
+            assert kept == {job for job, _ in begun}
+
+
+def drawn_news(instance, plan, now, rng, name):
+    """Return a breakdown, a late finish and a rush order, each more likely than not."""
+    news, running = (
+        {"now": now},
+        [op for op in operations(instance, plan).values() if op.start < now < op.end],
+    )
+    if rng.random() < 0.7:
+        start = max(now - rng.choice([0, 0, 2]), 0)
+        machine = rng.choice(running).machine if running else rng.choice(instance.machines).id
+        news["downtime"] = [{"machine": machine, "start": start, "end": now + rng.randint(1, 9)}]
+    if running and rng.random() < 0.7:
+        late = rng.choice(running)
+        told = rng.choice(
+            [{"start": late.start, "end": late.end + rng.randint(1, 5)}] * 3 + [{"start": None}]
+        )
+        news["actuals"] = [{"job": late.job, "machine": late.machine, **told}]
+    if rng.random() < 0.7:
+        like = rng.choice([job for job in instance.jobs if not job.fixed] or [None])
+        if like:
+            news["add_jobs"] = [
+                like.model_dump(mode="json") | {"id": name, "family": like.setup_family, "due": now + 9}
+            ]
+    if rng.random() < 0.5:
+        news["freeze_until"] = now + rng.randint(1, 8)
+    return news
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_week_is_replanned_ten_times_and_keeps_its_past(seed):
+    rng, rules = random.Random(seed), set(CONSTRAINTS) - {"now", "zero_times"}
+    shop = random_shop(
+        seed, jobs=24, stages=3, constraints=sorted(rules), share=(0.6, 1)[seed % 2], longest=8
+    )
+    instance, plan = planned(shop, seed)
+    now = 0
+    for turn in range(10):
+        now += rng.uniform(0.5, 1.5) * Judge(instance).assess(plan).makespan / 30 // 0.5 * 0.5
+        news, before = drawn_news(instance, plan, now, rng, f"rush {turn}"), operations(instance, plan)
+        instance, warnings, front = solved(instance, plan, news)
+        assert Judge(instance).assess(front.baseline.point.plan).violations == []
+        plan = rng.choice(front.points).plan
+        after = operations(instance, plan)
+
+        trouble = min([now, *(each["start"] for each in news.get("downtime", []))])
+        assert all(after[key] == each for key, each in before.items() if each.end < trouble)
+        assert all(each.start >= now - 1e-5 or before[key].start == each.start for key, each in after.items())
+        assert {job for job, _ in after} >= {job["id"] for job in news.get("add_jobs", [])}
+        for told in news.get("actuals", []):
+            [real] = (
+                after[key]
+                for key, op in before.items()
+                if (op.job, op.machine) == (told["job"], told["machine"])
+            )
+            assert real.start >= now - 1e-5 if told["start"] is None else real.start == told["start"]
+        moved = [
+            key for key, each in before.items() if each.start < now - 1e-5 and after[key].start != each.start
+        ]
+        told = {each["job"] for each in news.get("actuals", []) if each["start"] is None}
+        assert all(job in told for job, _ in moved) or "planned_again" in {each.code for each in warnings}
