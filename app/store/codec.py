@@ -3,6 +3,7 @@
 import json
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,26 @@ def pack_instance(instance: Instance) -> bytes:
 
 
 def unpack_instance(packed: bytes) -> Instance:
-    return Instance.model_validate(json.loads(unpack(packed)))
+    shop = json.loads(unpack(packed))
+    if "calendars" not in shop:
+        _without_wildcards(shop)
+    return Instance.model_validate(shop)
+
+
+def _without_wildcards(shop: dict[str, Any]) -> None:
+    """Keep the meaning of a shop from before format version 3, in which `*` was a family like any other."""
+    machines = [machine for stage in shop["stages"] for machine in stage["machines"]]
+    named = [(job, "family") for job in shop["jobs"] if job.get("family", job["id"]) == "*"]
+    named += [(machine, "initial_family") for machine in machines if machine.get("initial_family") == "*"]
+    for machine in machines:
+        if not named:
+            machine["setups"] = [each for each in machine["setups"] if "*" not in (each["from"], each["to"])]
+        else:
+            named += [
+                (each, side) for each in machine["setups"] for side in ("from", "to") if each[side] == "*"
+            ]
+    for holder, field in named:
+        holder[field] = "(*)"
 
 
 def pack_settings(settings: Settings) -> bytes:

@@ -44,6 +44,10 @@ def test_open_outranks_closed_but_not_the_machines_own_downtime():
     assert end(office(job("A", a=4), a={"downtime": [{"start": 26, "end": 27}]}, **exceptions)) == 100
 
 
+def test_a_closure_may_have_begun_long_ago():
+    assert end(office(job("A", a=4), closed=[{"start": "2026-01-01T00:00:00Z", "end": 80}])) == 100
+
+
 def test_shifts_that_touch_are_one_and_a_full_week_has_no_end():
     halves = [
         {"start": "00:00", "end": "12:00"},

@@ -9,10 +9,12 @@ import pytest
 
 from app.api.intake import read_submission
 from app.config import Limits
-from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_plan
+from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_instance, unpack_plan
 from app.store.codec import pack_plan
+from tests.judge.small_shops import job, setup, shop
 from tests.service.bodies import example
-from wattshop.model import Bounds, Plan, Point, Progress
+from wattshop.judge import Judge
+from wattshop.model import Bounds, Plan, Point, Progress, Settings
 from worker.checkpoints import Checkpoints
 
 SAMPLES = {
@@ -78,6 +80,16 @@ def test_a_retry_is_known_again_across_the_upgrade_from_version_1():
     assert read_submission(json.dumps(body).encode(), Limits()).fingerprint == in_version_1
     job["tardiness_weight"] = 2
     assert read_submission(json.dumps(body).encode(), Limits()).fingerprint != in_version_1
+
+
+@pytest.mark.parametrize(("second", "setup_time"), [("B", 0), ("*", 2)])
+def test_a_star_in_a_shop_of_an_earlier_version_is_still_no_wildcard(second, setup_time):
+    fixed = [job(name, a=1, fixed=[{"machine": "a", "start": at}]) for name, at in (("A", 0), (second, 3))]
+    stored = shop(
+        "a", *fixed, a={"setups": [setup("*", "*", 9, 1), setup("A", "*", 2, 1)][: 1 + bool(setup_time)]}
+    )
+    instance = unpack_instance(b"\x01" + zlib.compress(json.dumps(stored).encode()))
+    assert Judge(instance).baseline(Settings()).point.energy == 2 + setup_time
 
 
 @pytest.fixture

@@ -105,4 +105,5 @@ class Weeks:
 
     def _with_exceptions(self, idle: list[Span]) -> list[Span]:
         down = joined(between([*between([*idle, *self._closed]), *self._open]), SLACK)
-        return [(start, end) for start, end in down if start > -NEVER]
+        first = -_DAYS_BEFORE * _DAY * self._minute
+        return [(max(start, first), end) for start, end in down if end > first]
