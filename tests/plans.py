@@ -3,7 +3,7 @@
 import random
 from pathlib import Path
 
-from tests.shops import random_shop
+from tests.shops import priced, random_shop
 from wattshop.model import Instance, parse
 from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.workplaces import workplaces_of
@@ -15,6 +15,7 @@ VERDICTS = Path(__file__).with_name("checker_verdicts.jsonl")
 def shop_and_plans(seed):
     """Return a shop with any mix of rules, a feasible plan, and three that may be broken."""
     shop = random_shop(seed, jobs=6, stages=3, share=(0.5, 0.8)[seed % 2])
+    shop = priced(shop, seed) if seed % 3 else shop
     feasible = random_plan(shop, seed)
     return shop, [feasible, *(damaged(shop, feasible, 3 * seed + k) for k in range(3))]
 

@@ -2,7 +2,7 @@
 
 import random
 from datetime import datetime, timedelta, timezone
-from itertools import product
+from itertools import pairwise, product
 
 from wattshop.model import InputError, Instance, parse
 from wattshop.model.times import TICKS, to_ticks
@@ -55,6 +55,31 @@ def hurried(shop, seed, latest=8):
     """Return the shop with due dates so early that they cannot all be met."""
     rng = random.Random(seed)
     return shop | {"jobs": [job | {"due": rng.randint(0, latest)} for job in shop["jobs"]]}
+
+
+def priced(shop, seed):
+    """Return the shop with a price, which may be negative, and mostly with a carbon intensity too."""
+    rng = random.Random(seed)
+    rates = {"price": _rate(rng, shop, rng.choice([0, 1, -3]))}
+    return shop | rates | ({"carbon_intensity": _rate(rng, shop, 0)} if rng.random() < 0.7 else {})
+
+
+def _rate(rng, shop, least):
+    def value():
+        return rng.randint(least, 9) / 10
+
+    grain = rng.choice([1, 1, 4, 1000])
+    edges = sorted(rng.sample(range(60 * grain), rng.randint(0, 14)))
+    spans = [span for span in pairwise(edges) if rng.random() < 0.8]
+    periods = [{"start": start / grain, "end": end / grain, "value": value()} for start, end in spans]
+    rate = {"default": value(), "periods": rng.sample(periods, len(periods))}
+    if "start_time" in shop and rng.random() < 0.7:
+        hours = sorted(rng.sample([hour for hour in range(24) if hour != 2], 4))
+        rate["weekly"] = [
+            {"start": f"{start:02}:00", "end": f"{end:02}:00", "value": value(), "days": rng.sample(_DAYS, 5)}
+            for start, end in zip(hours, hours[1:] + hours[:1], strict=True)
+        ]
+    return rate
 
 
 def _is_valid(shop):

@@ -48,8 +48,8 @@ def test_the_makespan_bound_reaches_the_optimum(instance, makespan):
 def test_a_setup_counts_only_if_no_order_avoids_it():
     machine = {"setups": [setup("red", "red", 2, power=3)]}
     jobs = alike(3, a=1, family="red")
-    assert dict(bounds(shop("a", *jobs, a=machine))) == {"makespan": 3, "energy": 3, "tardiness": 0}
-    assert dict(bounds(shop("a", *jobs, a=machine | {"initial_family": "red"}))) == {
+    assert bounds(shop("a", *jobs, a=machine)).model_dump() == {"makespan": 3, "energy": 3, "tardiness": 0}
+    assert bounds(shop("a", *jobs, a=machine | {"initial_family": "red"})).model_dump() == {
         "makespan": 9,
         "energy": 21,
         "tardiness": 0,
@@ -85,7 +85,7 @@ def test_with_everything_fixed_the_bounds_are_the_schedule(seed):
             {"machine": o["machine"], "start": o["start"]} for o in operations if o["job"] == work["id"]
         ]
     evaluation = evaluate(instance, *operations)
-    assert dict(bounds(instance)) == evaluation.model_dump(include={"makespan", "energy", "tardiness"})
+    assert bounds(instance).model_dump() == evaluation.model_dump(include={"makespan", "energy", "tardiness"})
 
 
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)

@@ -10,6 +10,7 @@ from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
 
+FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
 RECORDED = [json.loads(line) for line in VERDICTS.read_text().splitlines()]
 
 
@@ -26,6 +27,13 @@ def test_the_judge_agrees_with_the_outside_checker(seed):
         segments = [each for row in judge.gantt(mended.plan).rows for each in row.segments]
         assert sum(each.energy for each in segments) == pytest.approx(mended.energy, abs=1e-4)
         if figures:
-            assert [found.makespan, found.energy, found.tardiness] == pytest.approx(figures, abs=2e-5)
-            least = bounds.makespan, bounds.energy, bounds.tardiness
-            assert all(bound <= figure + 2e-5 for bound, figure in zip(least, figures, strict=True))
+            names = [name for name in FIGURES if getattr(found, name) is not None]
+            assert [getattr(found, name) for name in names] == pytest.approx(figures, abs=2e-5)
+            assert all(getattr(bounds, name) <= getattr(found, name) + 2e-5 for name in names)
+            for bill in names[3:]:
+                assert sum(getattr(each, bill) for each in segments) == pytest.approx(
+                    getattr(found, bill), abs=1e-4
+                )
+            if found.cost is not None:
+                assert bounds.cost - 2e-5 <= found.retimed.cost <= found.cost + 2e-5
+                assert judge.evaluate(given(found.retimed.model_dump(mode="json")["operations"])).feasible

@@ -1,19 +1,33 @@
-"""Proven lower bounds on makespan, energy and tardiness, under every shop constraint."""
+"""Proven lower bounds on makespan, energy, tardiness, cost and carbon, under every shop constraint."""
 
+from wattshop.bounds.bills import least_bills
 from wattshop.bounds.energy import least_energy
 from wattshop.bounds.makespan import least_makespan
 from wattshop.bounds.tardiness import least_tardiness
 from wattshop.bounds.work import Work
 from wattshop.judge.shop import ShopTables
-from wattshop.model import Bounds, Instance
-from wattshop.model.times import TICKS
+from wattshop.model import Bounds, Instance, Point, Settings
+from wattshop.model.times import TICKS, to_ticks
 
 __all__ = ["lower_bounds"]
 
 
-def lower_bounds(instance: Instance) -> Bounds:
-    """Return figures that no schedule beats. One schedule need not reach them all."""
-    work = Work(ShopTables(instance))
+def lower_bounds(instance: Instance, settings: Settings | None = None, known: Point | None = None) -> Bounds:
+    """Return figures that no schedule beats. One schedule need not reach them all.
+
+    If a `known` schedule meets the settings' `max_makespan`, later ones do not count, and the bounds on cost
+    and carbon hold only for those within it.
+    """
+    work, until = Work(ShopTables(instance)), None
+    if settings and settings.max_makespan is not None and known:
+        latest = instance.ticks(settings.max_makespan)
+        until = latest if to_ticks(known.makespan) <= latest else None
+    energy = least_energy(work)
+    bills = least_bills(work, energy, until)
     return Bounds(
-        makespan=least_makespan(work) / TICKS, energy=least_energy(work), tardiness=least_tardiness(work)
+        makespan=least_makespan(work) / TICKS,
+        energy=energy,
+        tardiness=least_tardiness(work),
+        cost=bills.get("cost"),
+        carbon=bills.get("carbon"),
     )

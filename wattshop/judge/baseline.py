@@ -120,9 +120,11 @@ def _plan(queues: list[_Queue]) -> Plan:
     jobs, machines, starts = [], [], []
     for machine, queue in enumerate(queues):
         place = queue.station.place
-        if queue.operations and queue.operations[-1].end > place.hours.limit:
-            detail = f"the work on machine {place.machine.id!r} runs {past_the_calendar(place.hours.limit)}"
-            raise InputError([Fault(pointer="/instance/calendars", detail=detail)])
+        if queue.operations and queue.operations[-1].end > place.limit:
+            detail = f"the work on machine {place.machine.id!r} runs {past_the_calendar(place.limit)}"
+            raise InputError(
+                [Fault(pointer="/instance/calendars" if place.hours.weeks else "/instance", detail=detail)]
+            )
         jobs += place.fixed_row.jobs[: place.settled] + [each.job for each in queue.operations]
         starts += place.fixed_row.starts[: place.settled] + [each.start for each in queue.operations]
         machines += [machine] * (place.settled + len(queue.operations))

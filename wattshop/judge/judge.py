@@ -6,6 +6,7 @@ from functools import cached_property
 
 from wattshop.judge import notices, views
 from wattshop.judge.baseline import by_due_date, mended
+from wattshop.judge.bills import bills_of
 from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
 from wattshop.judge.placing import Floor
@@ -13,8 +14,22 @@ from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
 from wattshop.judge.runs import delays, makespan, runs_of, tardiness
 from wattshop.judge.shop import ShopTables
-from wattshop.model import Baseline, Evaluation, Gantt, Instance, Notice, Plan, Point, Schedule, Settings
+from wattshop.model import (
+    Baseline,
+    Evaluation,
+    Fault,
+    Gantt,
+    InputError,
+    Instance,
+    Notice,
+    Plan,
+    Point,
+    Schedule,
+    Settings,
+)
+from wattshop.model.front import Objectives
 from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
+from wattshop.model.settings import default_objectives, lacking_for
 from wattshop.model.times import TICKS
 
 # With one of these a plan is not the instance's work, so its objectives would mislead.
@@ -37,9 +52,11 @@ class Verdict:
     energy: float
     tardiness: float
     breakdown: EnergyBreakdown
+    cost: float | None = None
+    carbon: float | None = None
 
     def point(self, plan: Plan) -> Point:
-        return Point(self.makespan, self.energy, self.tardiness, plan)
+        return Point(self.makespan, self.energy, self.tardiness, plan, self.cost, self.carbon)
 
 
 class Judge:
@@ -58,13 +75,15 @@ class Judge:
 
     def assess(self, plan: Plan) -> Verdict:
         runs = runs_of(self._shop, plan)
-        energy = energy_of(runs)
+        energy, bills = energy_of(runs), bills_of(self._shop, runs)
         return Verdict(
             violations=list(violations(self._shop, runs)),
             makespan=makespan(runs) / TICKS,
             energy=energy.total(),
             tardiness=tardiness(self._shop, delays(self._shop, runs)),
             breakdown=energy.breakdown(),
+            cost=bills.get("cost"),
+            carbon=bills.get("carbon"),
         )
 
     def schedule(self, plan: Plan, baseline: Plan | None = None) -> Schedule:
@@ -75,6 +94,8 @@ class Judge:
             makespan=verdict.makespan,
             energy=verdict.energy,
             tardiness=verdict.tardiness,
+            cost=verdict.cost,
+            carbon=verdict.carbon,
             energy_breakdown=verdict.breakdown,
             operations=views.operations(self._shop, runs),
             jobs=views.job_ends(self._shop, runs, self._earliest_ends),
@@ -84,7 +105,8 @@ class Judge:
     def gantt(self, plan: Plan) -> Gantt:
         """Chart a feasible plan, with a row for every machine."""
         runs = runs_of(self._shop, plan)
-        return Gantt(makespan=makespan(runs) / TICKS, rows=views.gantt_rows(self._shop, runs))
+        rows, rates = views.gantt_rows(self._shop, runs), views.rate_steps(self._shop, makespan(runs))
+        return Gantt(makespan=makespan(runs) / TICKS, rows=rows, **rates)
 
     def plan(self, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
         """Turn the caller's operations into a plan, and report what is wrong with how they are written.
@@ -97,7 +119,7 @@ class Judge:
     def baseline(self, settings: Settings) -> Baseline:
         """Return the first of `initial_schedules`, mended if need be, or else the jobs by due date.
 
-        Raises InputError if that runs past the time up to which the calendars are followed.
+        Raises InputError if that runs past the time up to which calendars and weekly rates are followed.
         """
         if not settings.initial_schedules:
             plan = by_due_date(self._floor)
@@ -112,8 +134,17 @@ class Judge:
         """Return what is legal in the instance but probably not meant."""
         return notices.about_instance(self._floor, self._earliest_ends)
 
-    def evaluate(self, operations: Sequence[GivenOperation]) -> Evaluation:
-        """Judge the caller's own plan and, if it is feasible, retime it to save energy."""
+    def evaluate(
+        self, operations: Sequence[GivenOperation], objectives: Objectives | None = None
+    ) -> Evaluation:
+        """Judge the caller's own plan and, if it is feasible, retime it to save on the second objective.
+
+        Raises InputError if the instance lacks what the objectives need.
+        """
+        objectives = objectives or default_objectives(self._shop.instance)
+        if faults := lacking_for(objectives, self._shop.instance):
+            raise InputError(Fault(pointer=f"/{place}", detail=why) for place, why in faults.items())
+        curve = None if objectives[1] == "energy" else self._shop.curves[objectives[1]]
         plan, found = self.plan(operations)
         verdict = self.assess(plan)
         found += verdict.violations
@@ -124,6 +155,8 @@ class Judge:
             makespan=verdict.makespan if complete else None,
             energy=verdict.energy if complete else None,
             tardiness=verdict.tardiness if complete else None,
+            cost=verdict.cost if complete else None,
+            carbon=verdict.carbon if complete else None,
             energy_breakdown=verdict.breakdown if complete else None,
-            retimed=None if found else self.schedule(retime(self._shop, plan)),
+            retimed=None if found else self.schedule(retime(self._shop, plan, curve)),
         )

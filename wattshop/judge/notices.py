@@ -6,13 +6,15 @@ from itertools import islice
 
 from wattshop.judge.placing import Floor
 from wattshop.judge.shop import ShopTables, Station
+from wattshop.judge.views import clock_or_none
 from wattshop.model import Instance, Notice, Point, Settings
 from wattshop.model.conflicts import misfit
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Place
 from wattshop.model.parts import Machine, Setup
+from wattshop.model.rates import RATE_OF, rates_of
 from wattshop.model.setups import ANY
-from wattshop.model.times import NEVER, shown, to_ticks
+from wattshop.model.times import NEVER, TICKS, shown, to_ticks
 
 _MOST_OF_A_KIND = 5
 """The warnings are part of every poll, which must stay small."""
@@ -46,15 +48,49 @@ def few(code: str, found: _Found, *within: str) -> list[Notice]:
 
 def front_warnings(instance: Instance, settings: Settings, points: Sequence[Point]) -> list[Notice]:
     """Return what needs a second look in the front of a search."""
-    if settings.max_makespan is None or not points:
+    if not points:
         return []
-    limit, least = instance.ticks(settings.max_makespan), min(to_ticks(point.makespan) for point in points)
-    if least <= limit:
-        return []
-    detail = (
-        f"no schedule was found that ends by {shown(limit)}; the soonest on the front ends at {shown(least)}"
-    )
-    return [Notice(code="past_max_makespan", pointer="/settings/max_makespan", detail=detail)]
+    ends = [to_ticks(point.makespan) for point in points]
+    return [*_past_max_makespan(instance, settings, min(ends)), *_outside_the_periods(instance, ends)]
+
+
+def _past_max_makespan(instance: Instance, settings: Settings, least: int) -> Iterator[Notice]:
+    if settings.max_makespan is not None and least > (limit := instance.ticks(settings.max_makespan)):
+        detail = (
+            f"no schedule was found that ends by {shown(limit)}; "
+            f"the soonest on the front ends at {shown(least)}"
+        )
+        yield Notice(code="past_max_makespan", pointer="/settings/max_makespan", detail=detail)
+
+
+def _outside_the_periods(instance: Instance, ends: Sequence[int]) -> Iterator[Notice]:
+    for figure, rate in rates_of(instance).items():
+        if not rate.periods:
+            continue
+        field, spans = RATE_OF[figure], instance.spans(rate.periods)
+        first, last, where = min(spans)[0], max(spans)[1], f"/instance/{field}/periods"
+        instead = (
+            "the weekly rates and the default apply"
+            if rate.weekly
+            else f"the default of {rate.default:g} applies"
+        )
+        if past := sum(end > last for end in ends):
+            detail = (
+                f"the last period of {field} ends at {_when(instance, last)}, and {past} of the front's "
+                f"{len(ends)} schedules run past it; there {instead}"
+            )
+            yield Notice(code="past_last_period", pointer=where, detail=detail)
+        elif first >= max(ends):
+            detail = (
+                f"every schedule ends before the first period of {field}, "
+                f"at {_when(instance, first)}, so {instead}"
+            )
+            yield Notice(code="before_first_period", pointer=where, detail=detail)
+
+
+def _when(instance: Instance, ticks: int) -> str:
+    clock = clock_or_none(instance, ticks / TICKS)
+    return clock.isoformat() if clock else shown(ticks)
 
 
 def _machines(shop: ShopTables) -> Iterator[tuple[Place, Machine, Station]]:

@@ -1,200 +1,71 @@
-"""Moves a feasible plan's operations in time to save energy, keeping its machines and orders.
+"""Moves a feasible plan's operations in time to save energy, money or carbon. Machines and orders stay.
 
 One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run from the
 last stage back, leaning late, and from the first stage on, leaning early, so that each machine makes room
 for the next. They start from the plan as given, as early as possible and as late as possible.
 """
 
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
-from math import fsum
+from functools import partial
 
-from wattshop.judge.idling import early_levels, late_levels
-from wattshop.judge.runs import Run, makespan, runs_of
-from wattshop.judge.shop import ShopTables, tidy
+from wattshop.judge.bills import net
+from wattshop.judge.lanes import Lane, Starts, lanes_of
+from wattshop.judge.priced_lane import PricedLane
+from wattshop.judge.runs import makespan, runs_of
+from wattshop.judge.shop import ShopTables
 from wattshop.model import Plan
-from wattshop.model.times import NEVER
+from wattshop.model.rates import Curve
 
 _MOST_ROUNDS = 4
-# Giving up on a long row of short windows keeps the time linear.
-_MOST_DOWNTIMES_PASSED = 16
-
-Starts = list[int]
+_MOST_PRICED_OPERATIONS = 15_000
+"""Summed over all sweeps under a rate, which are slow. Any plan gets one round."""
 
 
-def retime(shop: ShopTables, plan: Plan) -> Plan:
-    """Return the plan with no more energy, makespan or tardiness of any job, and fixed work unmoved."""
-    lanes = _lanes(shop, runs_of(shop, plan))
+def retime(shop: ShopTables, plan: Plan, curve: Curve | None = None) -> Plan:
+    """Return the plan with no more makespan or tardiness of any job, and fixed work unmoved.
+
+    It has no more energy or, given the `curve` of a rate, no higher a bill.
+    """
+    runs = runs_of(shop, plan)
+    if curve is None or (curve.is_flat and curve.rate.default > 0):
+        lanes, rounds = lanes_of(shop, runs, Lane), 3 * _MOST_ROUNDS
+    else:
+        steps = curve.steps(makespan(runs))
+        lanes = lanes_of(shop, runs, partial(PricedLane, steps=steps, operations=len(plan.jobs)))
+        rounds = min(max(_MOST_PRICED_OPERATIONS // (2 * len(plan.jobs)), 1), 3 * _MOST_ROUNDS)
     given = plan.ticks.tolist()
     earliest, latest = list(given), list(given)
     for lane in lanes:
         earliest[lane.places] = lane.earliest(earliest)
     for lane in reversed(lanes):
         latest[lane.places] = lane.latest(latest)
-    timings = [
-        given,
-        _descend(lanes, list(given), late=True),
-        _descend(lanes, earliest, late=True),
-        _descend(lanes, latest, late=False),
-    ]
-    best = min(timings, key=lambda starts: _idle_energy(lanes, starts))
+    tries = [(list(given), True), (earliest, True), (latest, False)][:rounds]
+    timings = [given, *(_descend(lanes, starts, rounds // len(tries), late=late) for starts, late in tries)]
+    best = min(timings, key=lambda starts: _cost(lanes, starts))
     _undo_needless_moves(lanes, best, given)
     return Plan.from_ticks(plan.jobs, plan.machines, best)
 
 
-class _Lane:
-    """One machine's operations, which are a slice of the plan's starts, and what holds each in place.
-
-    A limit that the given plan oversteps, within the judge's tolerance, is eased by just that much.
-
-    Attributes
-    ----------
-    offsets
-        From the first start to each start, when there are no gaps.
-    held
-        The operations that stay: fixed ones, and those that pause, whose length would change.
-    floors, ceilings
-        The limits on each start that no other operation sets.
-    before, after
-        The place of the job's neighbouring operation and the least time between the two starts, or None.
-    """
-
-    def __init__(self, run: Run, first: int) -> None:
-        self.station, self._is_ever_down = run.station, run.station.hours.is_ever_down
-        self.places = slice(first, first + len(run.jobs))
-        self.setups = [start - begin for begin, start in zip(run.begins, run.starts, strict=True)]
-        self.times = [end - start for start, end in zip(run.starts, run.ends, strict=True)]
-        self.steps = [
-            later - start - gap for (start, later), gap in zip(pairwise(run.starts), run.gaps(), strict=True)
-        ]
-        eased = (step + min(gap, 0) for step, gap in zip(self.steps, run.gaps(), strict=True))
-        self.offsets = list(accumulate(eased, initial=0))
-        self.held = {k for k, job in enumerate(run.jobs) if job in run.station.fixed} | run.pauses.keys()
-        self.floors: Starts = []
-        self.ceilings: Starts = []
-        self.before: list[tuple[int, int] | None] = []
-        self.after: list[tuple[int, int] | None] = [None] * len(run.jobs)
-
-    def idle_energy(self, timing: Starts) -> float:
-        gaps = (
-            later - start - step for (start, later), step in zip(pairwise(timing), self.steps, strict=True)
-        )
-        return tidy(fsum(map(self.station.idle_energy, gaps)))
-
-    def earliest(self, starts: Starts) -> Starts:
-        """Return the earliest timing that the other machines' starts allow."""
-        wishes = [
-            max(floor, starts[link[0]] + link[1]) if link else floor
-            for floor, link in zip(self.floors, self.before, strict=True)
-        ]
-        return self._placed(wishes, starts[self.places])
-
-    def latest(self, starts: Starts) -> Starts:
-        timing, level = starts[self.places], NEVER
-        for k in reversed(range(len(timing))):
-            start = min(self.ceilings[k], level + self.offsets[k])
-            if link := self.after[k]:
-                start = min(start, starts[link[0]] - link[1])
-            timing[k] = self._clear(k, start, timing[k]) if self._is_ever_down else start
-            level = timing[k] - self.offsets[k]
-        return timing
-
-    def cheapest(self, starts: Starts, *, late: bool) -> Starts:
-        """Return the best timing found within the room that the other machines leave."""
-        current, latest = starts[self.places], self.latest(starts)
-        timings = []
-        for lows, highs in self._corridors(self.earliest(starts), current, latest):
-            levels = (late_levels if late else early_levels)(self.station, lows, highs)
-            wishes = [level + offset for level, offset in zip(levels, self.offsets, strict=True)]
-            timings.append(self._placed(wishes, latest) if self._is_ever_down else wishes)
-        return min([*timings, current], key=self.idle_energy)
-
-    def _corridors(
-        self, earliest: Starts, current: Starts, latest: Starts
-    ) -> Iterator[tuple[Starts, Starts]]:
-        """Yield the lowest and highest levels: of all the room, and of that between the same downtimes."""
-        yield self._levels(earliest), self._levels(latest)
-        if not self._is_ever_down:
-            return
-        lows, highs = [], []
-        for k, start in enumerate(current):
-            since, until = self.station.hours.uptime_around(start - self.setups[k], start + self.times[k])
-            lows.append(max(earliest[k], min(since + self.setups[k], start)))
-            highs.append(min(latest[k], max(until - self.times[k], start)))
-        yield (
-            list(accumulate(self._levels(lows), max)),
-            list(accumulate(self._levels(highs)[::-1], min))[::-1],
-        )
-
-    def _levels(self, timing: Starts) -> list[int]:
-        return [start - offset for start, offset in zip(timing, self.offsets, strict=True)]
-
-    def _placed(self, wishes: Starts, feasible: Starts) -> Starts:
-        """Start each operation as soon after its wish as it fits, at the latest as in `feasible`."""
-        timing, level = [], -NEVER
-        for k, (wish, offset) in enumerate(zip(wishes, self.offsets, strict=True)):
-            start = max(wish, level + offset)
-            timing.append(self._clear(k, start, feasible[k]) if self._is_ever_down else start)
-            level = timing[k] - offset
-        return timing
-
-    def _clear(self, k: int, start: int, feasible: int) -> int:
-        """Return the first start that avoids downtime, on the way from `start` to a feasible one."""
-        forward = start < feasible
-        for _ in range(_MOST_DOWNTIMES_PASSED):
-            down = self.station.hours.downtime_within(start - self.setups[k], start + self.times[k])
-            if down is None:
-                return min(start, feasible) if forward else max(start, feasible)
-            start = down[1] + self.setups[k] if forward else down[0] - self.times[k]
-        return feasible
+def _cost(lanes: list[Lane], starts: Starts) -> float:
+    return net([lane.cost(starts[lane.places]) for lane in lanes])
 
 
-def _lanes(shop: ShopTables, runs: list[Run]) -> list[_Lane]:
-    horizon = makespan(runs)
-    lanes: list[_Lane] = []
-    previous: dict[int, tuple[_Lane, int, int]] = {}
-    for run in (run for run in runs if run.jobs):
-        lane = _Lane(run, lanes[-1].places.stop if lanes else 0)
-        lanes.append(lane)
-        for k, (job, start) in enumerate(zip(run.jobs, run.starts, strict=True)):
-            fixed = k in lane.held
-            floor = max(shop.releases[job], run.station.opens + lane.setups[k])
-            lane.floors.append(start if fixed else min(start, floor))
-            deadline = min(horizon, shop.dues.get(job, horizon))
-            lane.ceilings.append(start if fixed else max(start, deadline - lane.times[k]))
-            lane.before.append(None)
-            if job in previous:
-                other, place, other_start = previous[job]
-                lag = min(other.times[place] + shop.transports[other.station.stage], start - other_start)
-                lane.before[k] = other.places.start + place, lag
-                other.after[place] = lane.places.start + k, lag
-                if place not in other.held:
-                    other.ceilings[place] = horizon
-            previous[job] = lane, k, start
-    return lanes
-
-
-def _idle_energy(lanes: list[_Lane], starts: Starts) -> float:
-    return tidy(fsum(lane.idle_energy(starts[lane.places]) for lane in lanes))
-
-
-def _descend(lanes: list[_Lane], starts: Starts, *, late: bool) -> Starts:
-    energy = _idle_energy(lanes, starts)
-    for _ in range(_MOST_ROUNDS):
+def _descend(lanes: list[Lane], starts: Starts, rounds: int, *, late: bool) -> Starts:
+    cost = _cost(lanes, starts)
+    for _ in range(rounds):
         for leaning_late in (late, not late):
             for lane in reversed(lanes) if leaning_late else lanes:
                 starts[lane.places] = lane.cheapest(starts, late=leaning_late)
-        before, energy = energy, _idle_energy(lanes, starts)
-        if energy == 0 or energy >= before:
+        before, cost = cost, _cost(lanes, starts)
+        if cost == 0 or cost >= before:
             break
     return starts
 
 
-def _undo_needless_moves(lanes: list[_Lane], starts: Starts, given: Starts) -> None:
+def _undo_needless_moves(lanes: list[Lane], starts: Starts, given: Starts) -> None:
     """Give its own times back to each machine that gains nothing and is in no other's way."""
     for lane in [*lanes, *reversed(lanes)]:
         own = given[lane.places]
         room = zip(lane.earliest(starts), own, lane.latest(starts), strict=True)
         fits = all(low <= start <= high for low, start, high in room)
-        if fits and lane.idle_energy(own) <= lane.idle_energy(starts[lane.places]):
+        if fits and lane.cost(own) <= lane.cost(starts[lane.places]):
             starts[lane.places] = own

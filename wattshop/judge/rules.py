@@ -23,7 +23,7 @@ def violations(shop: ShopTables, runs: Sequence[Run]) -> Found:
         yield from _one_visit_each(shop, stage, list(group))
     yield from _route_order(shop, runs)
     for run in runs:
-        for check in (_eligibility, _fixed_work, _one_at_a_time, _availability, _downtime):
+        for check in (_eligibility, _fixed_work, _one_at_a_time, _availability, _horizon, _downtime):
             for rule, job, fault in check(shop, run):
                 yield violation(rule, shop.job_ids[job], run.station.id, fault)
 
@@ -133,14 +133,21 @@ def _availability(shop: ShopTables, run: Run) -> _Breaches:
             yield "available_from", job, fault
 
 
+def _horizon(shop: ShopTables, run: Run) -> _Breaches:
+    limit = run.station.place.limit
+    if max(run.ends, default=0) > limit:
+        fault = f"ends {past_the_calendar(limit)}"
+        yield from (
+            ("horizon", job, fault) for job, end in zip(run.jobs, run.ends, strict=True) if end > limit
+        )
+
+
 def _downtime(shop: ShopTables, run: Run) -> _Breaches:
     station, hours = run.station, run.station.hours
     if not hours.is_ever_down:
         return
     after_free_work = False
     for job, begin, start, end in zip(run.jobs, run.begins, run.starts, run.ends, strict=True):
-        if end > hours.limit:
-            yield "horizon", job, f"ends {past_the_calendar(hours.limit)}"
         # Of fixed work only a setup is checked, and only where free work has caused it.
         is_fixed = job in station.fixed
         checked = not is_fixed or (after_free_work and begin < start)

@@ -1,6 +1,6 @@
 """A plan as each machine lives it: setups, operations and the gaps between them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
@@ -42,6 +42,18 @@ def runs_of(shop: ShopTables, plan: Plan) -> list[Run]:
         Run(station, *station.place.row(jobs[first:last], starts[first:last]))
         for station, (first, last) in zip(shop.stations, pairwise(cuts), strict=True)
     ]
+
+
+def pieces(span: Span, pauses: list[Span]) -> Iterator[tuple[int, int, float | None]]:
+    """Yield the parts of a setup or an operation with their shares of its work, and its pauses with None."""
+    pauses = [(start, min(end, span[1])) for start, end in pauses if span[0] <= start < span[1]]
+    edges = [span[0], *(edge for pause in pauses for edge in pause), span[1]]
+    working = span[1] - span[0] - sum(end - start for start, end in pauses)
+    for k, (start, end) in enumerate(pairwise(edges)):
+        if k % 2:
+            yield start, end, None
+        elif end > start or not pauses:
+            yield start, end, (end - start) / working if pauses else 1
 
 
 def completions(runs: Iterable[Run]) -> dict[int, int]:

@@ -1,11 +1,8 @@
 """An instance as look-up tables: times in ticks, jobs and machines by index."""
 
-import math
-from fractions import Fraction
-
 from wattshop.model.instance import Instance
-from wattshop.model.parts import Machine
-from wattshop.model.times import NEVER, SLACK, TICKS, to_ticks
+from wattshop.model.rates import curves_of
+from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.workplaces import Workplace, workplaces_of
 
 
@@ -39,19 +36,10 @@ class Station:
         self.standby_rate = machine.standby_power * scale / TICKS
         self.switch_energy = machine.switch_energy or 0.0
         self.min_off_time = to_ticks(machine.min_off_time)
-        self.off_from = _off_from(machine, scale)
+        self.off_from = place.off_from
 
     def idle_energy(self, gap: int) -> float:
         return self.switch_energy if gap >= self.off_from else max(gap, 0) * self.standby_rate
-
-
-def _off_from(machine: Machine, scale: float) -> int:
-    if machine.switch_energy is None or not machine.standby_power:
-        return NEVER
-    # Exact fractions, because a tie must go to standby and floats would break it at random.
-    rate = Fraction(str(machine.standby_power)) * Fraction(scale).limit_denominator() / TICKS
-    break_even = Fraction(str(machine.switch_energy)) / rate
-    return min(max(math.floor(break_even) + 1, to_ticks(machine.min_off_time) - SLACK), NEVER)
 
 
 class ShopTables:
@@ -65,6 +53,8 @@ class ShopTables:
         For each stage, the jobs that do not skip it.
     dues
         For the jobs that have one.
+    curves
+        Of the rates that the shop has.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -78,6 +68,7 @@ class ShopTables:
         self.transports = [to_ticks(stage.transport_time) for stage in instance.stages]
         self.stations = [Station(instance, place) for place in workplaces_of(instance)]
         self._enter_energies()
+        self.curves = curves_of(instance)
         self.visitors: list[set[int]] = [set() for _ in instance.stages]
         for station in self.stations:
             self.visitors[station.stage].update(station.times)

@@ -5,11 +5,14 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from wattshop.judge.runs import Run, completions, delays, makespan
+from wattshop.judge.bills import charges
+from wattshop.judge.runs import Run, completions, delays, makespan, pieces
 from wattshop.judge.shop import ShopTables, Station, tidy
+from wattshop.model import Instance
 from wattshop.model.hours import Hours
-from wattshop.model.schedule import Changes, GanttRow, JobEnd, Operation, Period, Segment
-from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span
+from wattshop.model.rates import RATE_OF
+from wattshop.model.schedule import Changes, GanttRow, JobEnd, Operation, Period, RateStep, Segment
+from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span, to_ticks
 
 
 def _period(shop: ShopTables, start: int, end: int) -> dict[str, Any]:
@@ -39,16 +42,16 @@ def job_ends(shop: ShopTables, runs: Sequence[Run], earliest_ends: Mapping[int, 
             # A job ends sooner than alone if another has spared it a setup.
             ticks |= {"due": shop.dues[job], "earliest_end": min(earliest_ends[job], end)}
         fields: dict[str, Any] = {name: time / TICKS for name, time in ticks.items()}
-        fields |= {f"{name}_at": _clock_or_none(shop, fields[name]) for name in ticks}
+        fields |= {f"{name}_at": clock_or_none(shop.instance, fields[name]) for name in ticks}
         lateness = max(end - shop.dues[job], 0) / TICKS if job in shop.dues else None
         entries.append(JobEnd(job=shop.job_ids[job], lateness=lateness, **fields))
     return entries
 
 
-def _clock_or_none(shop: ShopTables, time: float) -> datetime | None:
+def clock_or_none(instance: Instance, time: float) -> datetime | None:
     """A due date that stands for "never" may lie past the last year that a clock can show."""
     try:
-        return shop.instance.clock(time)
+        return instance.clock(time)
     except OverflowError:
         return None
 
@@ -77,11 +80,25 @@ def gantt_rows(shop: ShopTables, runs: Sequence[Run]) -> list[GanttRow]:
         GanttRow(
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
-            segments=list(_segments(shop, run, late)),
+            segments=_billed(shop, list(_segments(shop, run, late))),
             downtime=[Period(**_period(shop, *down)) for down in _downtime(run.station.hours, until)],
         )
         for run in runs
     ]
+
+
+def rate_steps(shop: ShopTables, until: int) -> dict[str, list[RateStep]]:
+    """Return each of the shop's rates from time 0 on, by its field."""
+    found = {}
+    for figure, curve in shop.curves.items():
+        steps = curve.steps(until)
+        first, last = steps.index([0, max(until - 1, 0)])
+        spans = pairwise([0, *steps.edges[first + 1 : last + 1].tolist(), until])
+        values = steps.values[first : last + 1].tolist()
+        found[RATE_OF[figure]] = [
+            RateStep(value=value, **_period(shop, *span)) for span, value in zip(spans, values, strict=True)
+        ]
+    return found
 
 
 def _downtime(hours: Hours, until: int) -> list[Span]:
@@ -104,9 +121,9 @@ def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float])
             fields: dict[str, Any] = {"kind": "setup", "job": name}
             yield from _pieces(shop, station, (begin, start), pauses, run.setup_energies[place], fields)
         fields = {"kind": "processing", "job": name, "fixed": job in station.fixed or None}
-        pieces = list(_pieces(shop, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
-        pieces[-1].tardiness = late.get((job, station.stage))
-        yield from pieces
+        parts = list(_pieces(shop, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
+        parts[-1].tardiness = late.get((job, station.stage))
+        yield from parts
 
 
 def _gap(shop: ShopTables, station: Station, start: int, end: int, pause: bool | None = None) -> Segment:
@@ -127,12 +144,20 @@ def _pieces(
     fields: Mapping[str, Any],
 ) -> Iterator[Segment]:
     """Yield the segments of a setup or an operation, which share its energy, and the pauses in it."""
-    pauses = [(start, min(end, span[1])) for start, end in pauses if span[0] <= start < span[1]]
-    edges = [span[0], *(edge for pause in pauses for edge in pause), span[1]]
-    working = span[1] - span[0] - sum(end - start for start, end in pauses)
-    for k, (start, end) in enumerate(pairwise(edges)):
-        if k % 2:
+    for start, end, share in pieces(span, pauses):
+        if share is None:
             yield _gap(shop, station, start, end, pause=True)
-        elif end > start or not pauses:
-            share = (end - start) / working if pauses else 1
+        else:
             yield Segment(energy=tidy(energy * share), **fields, **_period(shop, start, end))
+
+
+def _billed(shop: ShopTables, segments: list[Segment]) -> list[Segment]:
+    if shop.curves:
+        draws = [
+            (to_ticks(each.end if each.kind == "off" else each.start), to_ticks(each.end), each.energy)
+            for each in segments
+        ]
+        for figure, parts in charges(shop, draws).items():
+            for segment, part in zip(segments, parts.tolist(), strict=True):
+                setattr(segment, figure, tidy(part) + 0.0)
+    return segments

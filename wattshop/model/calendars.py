@@ -1,7 +1,8 @@
 """Turns a calendar into down periods, as far ahead as it is asked."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
+from itertools import pairwise
 from typing import get_args
 
 from wattshop.model.fields import WeekdayName
@@ -17,6 +18,24 @@ _DAY, _WEEK = 1440, 7 * 1440
 _DAYS_BEFORE = 8
 """The setup of a fixed operation may lie before time 0."""
 _FEWEST_DAYS = 14
+
+
+def overlap(periods: Sequence[Span]) -> tuple[int, int] | None:
+    """Return the indices of two periods that overlap, if any do."""
+    order = sorted(range(len(periods)), key=periods.__getitem__)
+    return next(((one, other) for one, other in pairwise(order) if periods[other][0] < periods[one][1]), None)
+
+
+def weekly_overlap(shifts: Sequence[Shift]) -> tuple[int, int] | None:
+    """As `overlap`, for times of the week. Sunday's night runs into Monday."""
+    spans = [
+        (index, (start + week, end + week))
+        for index, shift in enumerate(shifts)
+        for start, end in set(minutes_of_week([shift]))
+        for week in (0, _WEEK)
+    ]
+    found = overlap([span for _, span in spans])
+    return found and (spans[found[0]][0], spans[found[1]][0])
 
 
 def joined(periods: Iterable[Span], slack: int = 0) -> list[Span]:
@@ -47,6 +66,20 @@ def minutes_of_week(shifts: Sequence[Shift]) -> list[Span]:
     return spans
 
 
+def week_after_week(instance: UncheckedInstance, week: Sequence[Span], days: int) -> Iterator[Span]:
+    """Yield each time that `minutes_of_week` come round, from a little before time 0 for so many days."""
+    assert instance.start_time is not None
+    first_day, zone = instance.start_time.astimezone(instance.zone).date(), instance.zone
+    for minutes in week:
+        weekday = minutes[0] // _DAY
+        for offset in range((weekday - first_day.weekday() + _DAYS_BEFORE) % 7 - _DAYS_BEFORE, days + 3, 7):
+            midnight = datetime.combine(first_day + timedelta(offset), time(), zone)
+            # Adding to a local time moves the wall clock, whatever the zone does meanwhile.
+            start, end = (instance.ticks(midnight + timedelta(minutes=m - weekday * _DAY)) for m in minutes)
+            if start < end:
+                yield start, end
+
+
 def days_in_reach(instance: UncheckedInstance) -> int:
     """Return for how many days the calendars of a shop are followed."""
     weekly = {calendar.id: len(joined(minutes_of_week(calendar.shifts))) for calendar in instance.calendars}
@@ -70,7 +103,6 @@ class Weeks:
     def __init__(self, instance: UncheckedInstance, calendar: Calendar, days: int) -> None:
         assert instance.start_time is not None
         self._instance, self._most_days = instance, days
-        self._first_day = instance.start_time.astimezone(instance.zone).date()
         self._week = minutes_of_week(calendar.shifts)
         self._closed, self._open = instance.spans(calendar.closed), instance.spans(calendar.open)
         self._minute = instance.ticks(instance.start_time + timedelta(minutes=1))
@@ -89,19 +121,10 @@ class Weeks:
         wanted = max(min(until, self.limit) // (_DAY * self._minute) + 1, _FEWEST_DAYS)
         if self._days < min(wanted, self._most_days):
             self._days = min(max(wanted, 2 * self._days), self._most_days)
-            self._down = self._with_exceptions(between(self._shifts()))
+            self._down = self._with_exceptions(
+                between(week_after_week(self._instance, self._week, self._days))
+            )
         return self._down, self._days * _DAY * self._minute
-
-    def _shifts(self) -> Iterable[Span]:
-        for offset in range(-_DAYS_BEFORE, self._days + 3):
-            day = self._first_day + timedelta(offset)
-            midnight = datetime.combine(day, time(), self._instance.zone)
-            for minutes in self._week:
-                if minutes[0] // _DAY == day.weekday():
-                    # Adding to a local time moves the wall clock, whatever the zone does meanwhile.
-                    start, end = (midnight + timedelta(minutes=m - day.weekday() * _DAY) for m in minutes)
-                    if (span := (self._instance.ticks(start), self._instance.ticks(end)))[0] < span[1]:
-                        yield span
 
     def _with_exceptions(self, idle: list[Span]) -> list[Span]:
         down = joined(between([*between([*idle, *self._closed]), *self._open]), SLACK)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from wattshop.model.calendars import MOST_DAYS, MOST_SHIFTS
 from wattshop.model.fields import Place
 from wattshop.model.parts import UncheckedInstance
+from wattshop.model.rates import MOST_BANDS
 from wattshop.model.times import SLACK, shown, to_ticks
 from wattshop.model.workplaces import Workplace, workplaces_of
 
@@ -23,8 +24,9 @@ def conflicts(instance: UncheckedInstance) -> Found:
 
 def past_the_calendar(limit: int) -> str:
     return (
-        f"past {shown(limit)}, the last time up to which the calendars are followed "
-        f"(at most {MOST_DAYS:,} days from start_time, and {MOST_SHIFTS:,} shifts over all machines)"
+        f"past {shown(limit)}, the last time up to which calendars and weekly rates are followed (at most "
+        f"{MOST_DAYS:,} days from start_time, {MOST_SHIFTS:,} shifts over all machines, and {MOST_BANDS:,} "
+        "repeats of a rate's entries)"
     )
 
 
@@ -54,8 +56,8 @@ def _fixed_too_soon(instance: UncheckedInstance, places: list[Workplace]) -> Fou
                     _start_of(instance, job, place),
                     f"is before the job is ready at {shown(ready)} ({cause})",
                 )
-            if end > place.hours.limit:
-                yield _start_of(instance, job, place), f"ends {past_the_calendar(place.hours.limit)}"
+            if end > place.limit:
+                yield _start_of(instance, job, place), f"ends {past_the_calendar(place.limit)}"
             before[job] = place, end
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
 
+from wattshop.model.calendars import overlap, weekly_overlap
 from wattshop.model.conflicts import conflicts
 from wattshop.model.fields import Place
 from wattshop.model.hints import nearest
 from wattshop.model.parts import Downtime, Job, UncheckedInstance
+from wattshop.model.rates import RATE_OF, rates_of
 from wattshop.model.times import LATEST_TIME, TICKS
 
 Found = Iterator[tuple[Place, str]]
@@ -16,7 +18,7 @@ _LAST_CALENDAR_YEAR = 9980
 
 def contradictions(instance: UncheckedInstance) -> Found:
     """Yield the place and cause of each fault. A check runs only if those that it relies on pass."""
-    for checks in ((_clock, _names), (_routes, _periods), (_fixed_routes, _horizon), (_work_fits,)):
+    for checks in ((_clock, _names), (_routes, _periods, _rates), (_fixed_routes, _horizon), (_work_fits,)):
         clean = True
         for check in checks:
             for fault in check(instance):
@@ -27,6 +29,9 @@ def contradictions(instance: UncheckedInstance) -> Found:
 
 
 def _exceptions(instance: UncheckedInstance) -> Iterator[tuple[Place, Downtime]]:
+    """Yield the periods that interrupt what repeats: a calendar's, and a rate's."""
+    for figure, rate in rates_of(instance).items():
+        yield from (((RATE_OF[figure], "periods", k), period) for k, period in enumerate(rate.periods))
     for c, calendar in enumerate(instance.calendars):
         for kind, periods in (("closed", calendar.closed), ("open", calendar.open)):
             for k, period in enumerate(periods):
@@ -59,10 +64,15 @@ def _clock(instance: UncheckedInstance) -> Found:
         return
     if instance.time_zone is not None and instance.start_time is None:
         yield ("time_zone",), "needs start_time"
-    if instance.calendars and instance.start_time is None:
-        yield ("calendars",), "need start_time and time_unit, to know the day and the hour of time 0"
-    elif instance.calendars and instance.start_time and instance.start_time.year > _LAST_CALENDAR_YEAR:
-        yield ("start_time",), f"must lie before the year {_LAST_CALENDAR_YEAR + 1} in a shop with calendars"
+    weekly: list[Place] = [
+        (RATE_OF[figure], "weekly") for figure, rate in rates_of(instance).items() if rate.weekly
+    ]
+    for place in [("calendars",)] * bool(instance.calendars) + weekly:
+        if instance.start_time is None:
+            yield place, "need start_time and time_unit, to know the day and the hour of time 0"
+        elif instance.start_time.year > _LAST_CALENDAR_YEAR:
+            yield ("start_time",), f"must lie before the year {_LAST_CALENDAR_YEAR + 1} where weeks repeat"
+            break
     yield from clock_faults(instance, _moments(instance))
 
 
@@ -160,6 +170,24 @@ def _periods(instance: UncheckedInstance) -> Found:
                     yield ("stages", s, "machines", m, "downtime", d, "end"), "must be after the start"
 
 
+def _rates(instance: UncheckedInstance) -> Found:
+    for figure, rate in rates_of(instance).items():
+        field = RATE_OF[figure]
+        overlaps = {"weekly": weekly_overlap(rate.weekly), "periods": overlap(instance.spans(rate.periods))}
+        for name, pair in overlaps.items():
+            if pair:
+                yield (
+                    (field, name, max(pair)),
+                    f"entries {min(pair)} and {max(pair)} of {field}'s {name} overlap",
+                )
+        if figure == "carbon":
+            values: dict[Place, float] = {("default",): rate.default}
+            for name in overlaps:
+                values |= {(name, k, "value"): each.value for k, each in enumerate(getattr(rate, name))}
+            negative = (place for place, value in values.items() if value < 0)
+            yield from (((field, *place), "must not be negative; only a price may be") for place in negative)
+
+
 def _fixed_routes(instance: UncheckedInstance) -> Found:
     stage_of = _stage_of(instance)
     for j, job in enumerate(instance.jobs):
@@ -188,7 +216,9 @@ def _work_fits(instance: UncheckedInstance) -> Found:
 def horizon(instance: UncheckedInstance) -> float:
     """Return a time by which all work is done, even one operation at a time on the slowest machines."""
     stage_of = _stage_of(instance)
-    waits = (moment for place, moment in _moments(instance) if place[-1] != "due" and place[0] != "calendars")
+    waits = (
+        at for place, at in _moments(instance) if place[-1] != "due" and place[0] in ("now", "stages", "jobs")
+    )
     total = max(0, *(instance.ticks(moment) for moment in waits)) / TICKS
     overhead = [
         stage.transport_time

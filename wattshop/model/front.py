@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import BaseModel
 
+from wattshop.model.schedule import Carbon, Cost
 from wattshop.model.times import MILLIONTH
 
 StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
@@ -25,6 +26,8 @@ class Bounds(BaseModel):
     makespan: float
     energy: float
     tardiness: float = 0
+    cost: Cost = None
+    carbon: Carbon = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +76,14 @@ class Plan:
 
 @dataclass(frozen=True)
 class Point:
-    """A plan and its objectives."""
+    """A plan and its objectives. It has `cost` and `carbon` if the instance has their rates."""
 
     makespan: float
     energy: float
     tardiness: float
     plan: Plan
+    cost: float | None = None
+    carbon: float | None = None
 
     @property
     def id(self) -> str:
@@ -142,18 +147,25 @@ AnyPoint = TypeVar("AnyPoint", bound=_Figures)
 def named_points(
     points: Sequence[AnyPoint], objectives: Objectives = DEFAULT_OBJECTIVES
 ) -> dict[str, AnyPoint]:
-    """Return `fastest`, `balanced` and `greenest` of a front that rises in its first objective.
+    """Return `fastest`, `balanced`, `greenest` and, with a price, `cheapest` of a rising front.
 
     `balanced` is the knee: the point farthest below the line between the ends, both objectives scaled
     to their range. With none below it, that is the fastest.
     """
     if not points:
         return {}
-    fastest, greenest, time = points[0], points[-1], attrgetter(objectives[0])
-    time_range, energy_range = time(greenest) - time(fastest), fastest.energy - greenest.energy
+    fastest, last, (time, spent) = points[0], points[-1], map(attrgetter, objectives)
+    time_range, spent_range = time(last) - time(fastest), spent(fastest) - spent(last)
 
     def height(point: AnyPoint) -> float:
-        later = (time(point) - time(fastest)) * energy_range
-        return float(later + (point.energy - greenest.energy) * time_range)
+        return float((time(point) - time(fastest)) * spent_range + (spent(point) - spent(last)) * time_range)
 
-    return {"fastest": fastest, "balanced": min(points, key=height), "greenest": greenest}
+    green = "carbon" if objectives[1] == "carbon" else "energy"
+    named = {
+        "fastest": fastest,
+        "balanced": min(points, key=height),
+        "greenest": min(points, key=attrgetter(green)),
+    }
+    if getattr(fastest, "cost", None) is not None:
+        named["cheapest"] = min(points, key=attrgetter("cost"))
+    return named

@@ -11,9 +11,12 @@ _SYNONYMS = {
     "available_from": "available availableat availability readyat readytime earlieststart",
     "calendar": "calendarid calendars shifts shift shiftmodel workinghours hours openinghours",
     "calendars": "calendar shifts shiftmodels workinghours",
+    "carbon_intensity": "carbon co2 emissions emissionfactor co2intensity",
     "closed": "holidays closures exceptions shutdowns downtime",
     "current_family": "currentsetup setupfor",
+    "currency": "money",
     "days": "weekdays daysofweek dayofweek",
+    "default": "base flat value price rate",
     "downtime": "breaks breakdown breakdowns maintenance outages unavailable unavailability stoppages",
     "due": "deadline duedate dueat duetime deliverydate delivery needby finishby latestend",
     "end": "to until stop finish finishtime endtime",
@@ -38,7 +41,9 @@ _SYNONYMS = {
     "operations": "schedule plan tasks",
     "options": "operations modes alternatives routing route",
     "pausable": "preemptive preemptable preemptible interruptible resumable splittable allowbreaks",
+    "periods": "series prices values intervals spot",
     "power": "kw watts load consumption energy",
+    "price": "prices tariff tariffs rate rates cost electricityprice energyprice",
     "release": "releasedate releasetime ready readytime earlieststart arrival notbefore availablefrom start",
     "remove_jobs": "cancel cancelled canceljobs deletejobs removeorders",
     "schedule": "plan point scheduleid sid",
@@ -58,7 +63,9 @@ _SYNONYMS = {
     "time_zone": "tz zone",
     "to": "tofamily after next target",
     "transport_time": "transfertime traveltime movetime lag delay",
+    "value": "price rate cost intensity",
     "webhook": "callback callbackurl notify",
+    "weekly": "bands timeofuse shifts daily",
 }
 
 

@@ -13,6 +13,7 @@ from wattshop.model.fields import (
     Id,
     Input,
     Moment,
+    Signed,
     Text,
     TimeOfDay,
     Timestamp,
@@ -24,7 +25,7 @@ from wattshop.model.fields import (
 from wattshop.model.times import MILLIONTH, TICKS, Span, to_ticks
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
-MOST_CALENDARS, MOST_SHIFTS_A_CALENDAR = 1000, 50
+MOST_CALENDARS, MOST_SHIFTS_A_CALENDAR, MOST_WEEKLY_RATES = 1000, 50, 700
 _METADATA = "Your own JSON, given back untouched."
 
 
@@ -62,6 +63,26 @@ class Calendar(Input):
     shifts: list[Shift] = Field(min_length=1, max_length=MOST_SHIFTS_A_CALENDAR)
     closed: list[Downtime] = Field(default_factory=list, description="Holidays and the like.")
     open: list[Downtime] = Field(default_factory=list, description="Overtime. It outranks `closed`.")
+
+
+class WeeklyRate(Shift):
+    """A rate that applies at the same local time every week."""
+
+    value: Signed
+
+
+class RatePeriod(Downtime):
+    """A rate that applies once."""
+
+    value: Signed
+
+
+class Rate(Input):
+    """Money or kg for each kWh, over time. Two entries of one list may not overlap."""
+
+    default: Signed = Field(description="Where no entry applies.")
+    weekly: list[WeeklyRate] = Field(default_factory=list, max_length=MOST_WEEKLY_RATES)
+    periods: list[RatePeriod] = Field(default_factory=list, description="They outrank `weekly`.")
 
 
 class Setup(Input):
@@ -156,6 +177,9 @@ class UncheckedInstance(Input):
     )
     now: Moment = Field(default=0, description="Only fixed operations start before this.")
     calendars: list[Calendar] = Field(default_factory=list, max_length=MOST_CALENDARS)
+    price: Rate | None = Field(default=None, description="Of electricity, for each kWh. It may be negative.")
+    currency: Id | None = Field(default=None, description="A label for `price` and `cost`, such as EUR.")
+    carbon_intensity: Rate | None = Field(default=None, description="In kg for each kWh.")
     stages: list[Stage] = Field(min_length=1)
     jobs: list[Job] = Field(min_length=1)
     metadata: JsonValue = Field(default=None, description=_METADATA)

@@ -1,7 +1,7 @@
 """Schedules as users send and get them."""
 
 from datetime import datetime
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field, JsonValue, model_validator
 
@@ -12,6 +12,12 @@ _ECHO = "Accepted so that a fetched schedule can be sent back; it is worked out 
 
 def _absent(value: object) -> bool:
     return value is None
+
+
+Cost = Annotated[float | None, Field(exclude_if=_absent, description="If the instance has a `price`.")]
+Carbon = Annotated[
+    float | None, Field(exclude_if=_absent, description="In kg, if it has a `carbon_intensity`.")
+]
 
 
 class GivenOperation(Input):
@@ -40,6 +46,8 @@ class GivenSchedule(Input):
     makespan: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     energy: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     tardiness: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    cost: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    carbon: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     energy_breakdown: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     jobs: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     changes: JsonValue = Field(default=None, description=_ECHO, exclude=True)
@@ -95,6 +103,8 @@ class Schedule(BaseModel):
     makespan: float
     energy: float
     tardiness: float
+    cost: Cost = None
+    carbon: Carbon = None
     energy_breakdown: EnergyBreakdown
     operations: list[Operation]
     jobs: list[JobEnd] = Field(default_factory=list, description="In the instance's order.")
@@ -115,6 +125,8 @@ class Segment(Period):
 
     kind: Literal["processing", "setup", "standby", "off"]
     energy: float
+    cost: Cost = None
+    carbon: Carbon = None
     job: str | None = Field(default=None, exclude_if=_absent)
     fixed: bool | None = Field(default=None, exclude_if=_absent, description="True on a fixed operation.")
     pause: bool | None = Field(
@@ -134,11 +146,21 @@ class GanttRow(BaseModel):
     downtime: list[Period]
 
 
+class RateStep(Period):
+    """A stretch of time with one price or carbon intensity."""
+
+    value: float
+
+
 class Gantt(BaseModel):
-    """A schedule machine by machine. The segments' energy adds up to the schedule's."""
+    """A schedule machine by machine. The segments' energy, cost and carbon add up to the schedule's."""
 
     makespan: float
     rows: list[GanttRow]
+    price: list[RateStep] | None = Field(
+        default=None, exclude_if=_absent, description="From 0 to the makespan."
+    )
+    carbon_intensity: list[RateStep] | None = Field(default=None, exclude_if=_absent, description="Likewise.")
 
 
 class Violation(BaseModel):
@@ -158,5 +180,7 @@ class Evaluation(BaseModel):
     makespan: float | None
     energy: float | None
     tardiness: float | None
+    cost: Cost = None
+    carbon: Carbon = None
     energy_breakdown: EnergyBreakdown | None
-    retimed: Schedule | None = Field(description="A feasible plan after the energy-saving shifts.")
+    retimed: Schedule | None = Field(description="A feasible plan, timed to save on the second objective.")

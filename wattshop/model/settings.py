@@ -10,6 +10,7 @@ from wattshop.model.faults import Fault, InputError
 from wattshop.model.fields import Input, Moment, numeric
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives
 from wattshop.model.instance import Instance
+from wattshop.model.rates import RATE_OF, rates_of
 from wattshop.model.schedule import GivenSchedule
 
 Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), numeric]
@@ -38,13 +39,28 @@ def _default_mix(settings: dict[str, Any]) -> DecoderMix:
     return DecoderMix(amc=0.9, ff=0.05, ame=0.05)
 
 
+def default_objectives(instance: Instance) -> Objectives:
+    return ("makespan", "cost") if instance.price else DEFAULT_OBJECTIVES
+
+
+def lacking_for(objectives: Objectives, instance: Instance) -> dict[str, str]:
+    """Return what the instance lacks for some objectives, by a pointer from their holder."""
+    first, second = objectives
+    faults = {}
+    if first == "tardiness" and all(job.due is None for job in instance.jobs):
+        faults["objectives/0"] = "objectives: tardiness needs a job with a due date, and none has one"
+    if second != "energy" and second not in rates_of(instance):
+        faults["objectives/1"] = f"objectives: {second} needs a {RATE_OF[second]}, and the instance has none"
+    return faults
+
+
 class Settings(Input):
     """The search's algorithm and limits. The defaults need no tuning."""
 
     algorithm: Literal["nsga2_ls", "nsga2", "nsga2_greedy", "nsga2_basic"] = "nsga2_ls"
     objectives: Objectives | None = Field(
         default=None,
-        description="What the front trades; makespan and energy by default. "
+        description="What the front trades; by default makespan and energy, or cost where there is a price. "
         "With makespan, least tardiness comes first.",
     )
     max_makespan: Moment | None = Field(
@@ -76,17 +92,11 @@ class Settings(Input):
 
     def objectives_for(self, instance: Instance) -> Objectives:
         """Return what the front of `instance` trades."""
-        return self.objectives or DEFAULT_OBJECTIVES
+        return self.objectives or default_objectives(instance)
 
     def check_against(self, instance: Instance) -> None:
         """Raise InputError, with pointers into `/settings`, if they ask for what the instance lacks."""
-        first, second = self.objectives_for(instance)
-        faults = {}
-        if first == "tardiness" and all(job.due is None for job in instance.jobs):
-            faults["objectives/0"] = "objectives: tardiness needs a job with a due date, and none has one"
-        if second != "energy":
-            rate = "price" if second == "cost" else "carbon_intensity"
-            faults["objectives/1"] = f"objectives: {second} needs a {rate}, and the instance has none"
+        faults = lacking_for(self.objectives_for(instance), instance)
         if isinstance(self.max_makespan, datetime) and instance.start_time is None:
             faults["max_makespan"] = "max_makespan: is a timestamp, which needs the instance's start_time"
         if faults:

@@ -1,14 +1,17 @@
 """Each machine's rules in ticks, and how it lives a row of operations: setups, work and pauses."""
 
+import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
 
 from wattshop.model.calendars import Weeks, days_in_reach
 from wattshop.model.hours import Hours
 from wattshop.model.parts import Machine, UncheckedInstance
+from wattshop.model.rates import rates_limit
 from wattshop.model.setups import Predecessors, Setups
-from wattshop.model.times import SLACK, Span, to_ticks
+from wattshop.model.times import NEVER, SLACK, TICKS, Span, to_ticks
 
 
 class Row(NamedTuple):
@@ -41,18 +44,32 @@ class Workplace:
         The jobs that are fixed at this stage, here or elsewhere.
     opens
         The earliest start of a setup or operation that is not fixed.
+    limit
+        The time up to which its calendar and the shop's weekly rates are followed.
     """
 
     def __init__(
         self, instance: UncheckedInstance, machine: Machine, hours: Hours, families: Sequence[str], stage: int
     ) -> None:
         self.machine, self.hours, self.stage, self._families = machine, hours, stage, families
+        self.limit, self._scale = hours.limit, instance.energy_scale
         self.setups = Setups(machine.setups, instance.energy_scale)
         self.opens = max(0, instance.ticks(instance.now), instance.ticks(machine.available_from))
         self.times: dict[int, int] = {}
         self.fixed: dict[int, int] = {}
         self.history: set[int] = set()
         self.done: set[int] = set()
+
+    @cached_property
+    def off_from(self) -> int:
+        """The shortest gap in which it is switched off."""
+        machine = self.machine
+        if machine.switch_energy is None or not machine.standby_power:
+            return NEVER
+        # Exact fractions, because a tie must go to standby and floats would break it at random.
+        rate = Fraction(str(machine.standby_power)) * Fraction(self._scale).limit_denominator() / TICKS
+        break_even = Fraction(str(machine.switch_energy)) / rate
+        return min(max(math.floor(break_even) + 1, to_ticks(machine.min_off_time) - SLACK), NEVER)
 
     def row(self, jobs: list[int], starts: list[int]) -> Row:
         """Lay out jobs at their starts. One that is not eligible takes no time."""
@@ -158,14 +175,15 @@ def workplaces_of(instance: UncheckedInstance) -> list[Workplace]:
     days = days_in_reach(instance) if instance.calendars else 0
     weeks = {each.id: Weeks(instance, each, days) for each in instance.calendars if each.id in used}
     families, places = [job.setup_family for job in instance.jobs], {}
+    limit = rates_limit(instance)
     for s, stage in enumerate(instance.stages):
         done: set[int] = set()
         for machine in stage.machines:
             hours = Hours(
                 instance.spans(machine.downtime), weeks.get(machine.calendar or ""), machine.pausable
             )
-            places[machine.id] = Workplace(instance, machine, hours, families, s)
-            places[machine.id].done = done
+            place = places[machine.id] = Workplace(instance, machine, hours, families, s)
+            place.done, place.limit = done, min(place.limit, limit)
     now, ticks = instance.ticks(instance.now), cache(to_ticks)
     for j, job in enumerate(instance.jobs):
         for option in job.options:

@@ -1,0 +1,107 @@
+"""The cost and the carbon that no schedule can avoid.
+
+All energy that is not settled pays at least the lowest rate ahead. A stage has only so many cheap hours on
+its machines, so at best its hungriest work gets them. Hours below zero can earn no more than full power does.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wattshop.bounds.work import Options, Work
+from wattshop.judge.bills import bills_of, net
+from wattshop.judge.energy import energy_of
+from wattshop.judge.shop import Station
+from wattshop.model.rates import Billed, Curve, Floats, ticks_of_a_day
+from wattshop.model.times import LATEST_TIME, NEVER, SLACK, TICKS
+
+_WEEKS_SEEN = 2
+"""After the last period, so many show every rate that is still to come, whatever the clocks do."""
+
+
+def least_bills(work: Work, least_energy: float, until: int | None) -> dict[Billed, float]:
+    """Return a bound for each rate of the shop, on the schedules that end by `until`."""
+    if not work.shop.curves:
+        return {}
+    settled, free_energy = bills_of(work.shop, work.settled), least_energy - energy_of(work.settled).total()
+    found = {}
+    for figure, curve in work.shop.curves.items():
+        values, lengths, repeats = _ahead(work, curve, until)
+        floor, below = max(float(values.min()), 0.0), values < 0
+        parts = [settled[figure], floor * max(free_energy, 0.0)]
+        parts += [
+            _above_the_floor(work, options, values - floor, lengths * repeats) for options in work.stages
+        ]
+        if below.any():
+            parts += _earnings(work, values[below], lengths[below], repeats[below])
+        found[figure] = net(parts)
+    return found
+
+
+def _ahead(work: Work, curve: Curve, until: int | None) -> tuple[Floats, Floats, Floats]:
+    """Return the rate's steps over the time that is not settled: value, length, and how often at most."""
+    since = min(
+        min([*fixed.begins[len(settled.jobs) :], *(settled.ends[-1:] or [fixed.station.opens])])
+        for fixed, settled in zip(work.fixed, work.settled, strict=True)
+    )
+    until = max(min(curve.limit, int(LATEST_TIME) * TICKS, NEVER if until is None else until), since)
+    week = 7 * ticks_of_a_day(work.shop.instance)
+    regular = max([since, *(end for _, end in curve.listed)])
+    seen = min(regular + _WEEKS_SEEN * week, until) if curve.rate.weekly else until
+    steps = curve.steps(seen)
+    first, last = steps.index([since - SLACK, seen + SLACK])
+    edges = np.r_[since - SLACK, steps.edges[first + 1 : last + 1], seen + SLACK]
+    values, lengths = steps.values[first : last + 1], np.diff(edges).astype(float)
+    repeats = np.where(edges[1:] > regular, (until - seen) // week + 2, 1) if seen < until else 1
+    return values, lengths, np.ones(len(values)) * repeats
+
+
+def _above_the_floor(work: Work, options: Options, values: Floats, lengths: Floats) -> float:
+    """Return the least that a stage's processing pays, with its greatest powers in the cheapest hours."""
+    if not len(options.jobs):
+        return 0.0
+    stations, firsts = work.shop.stations, options.firsts()
+    times = (options.lengths - options.setups).astype(float)
+    pairs = zip(options.machines.tolist(), options.jobs.tolist(), strict=True)
+    powers = np.array([stations[machine].energies[job] for machine, job in pairs]) / np.maximum(times, 1)
+    times, powers = np.minimum.reduceat(times, firsts), np.minimum.reduceat(powers, firsts)
+    cheapest, hungriest = np.argsort(values), np.argsort(-powers)
+    room = np.minimum(lengths[cheapest] * len(np.unique(options.machines)), times.sum())
+    paid = np.interp(
+        np.r_[0, times[hungriest].cumsum()],
+        np.r_[0, room.cumsum()],
+        np.r_[0, (room * np.maximum(values[cheapest], 0)).cumsum()],
+    )
+    return float(np.diff(paid) @ powers[hungriest])
+
+
+def _earnings(work: Work, values: Floats, lengths: Floats, repeats: Floats) -> Iterator[float]:
+    """Yield the most that work, and then each machine's gaps, can earn in the steps below zero."""
+    lowest, area = float(values.min()), float(values @ (lengths * repeats))
+    most_energy: dict[tuple[int, int], float] = {}
+    most_power = 0.0
+    for station, settled in zip(work.shop.stations, work.settled, strict=True):
+        jobs = [*station.place.free_jobs, *station.place.fixed_row.jobs[len(settled.jobs) :]]
+        if not jobs:
+            continue
+        setups = station.setups.listed.values()
+        setup = max((each.energy for each in setups), default=0.0)
+        for job in jobs:
+            key = job, station.stage
+            most_energy[key] = max(most_energy.get(key, 0.0), station.energies[job] + setup)
+        draws = [*setups, *((station.times[job], station.energies[job]) for job in jobs)]
+        most_power += max(energy / max(time, 1) for time, energy in draws)
+        yield _idle_earnings(station, len(jobs), lowest, area, lengths, repeats)
+    yield max(most_power * area, sum(most_energy.values()) * lowest)
+
+
+def _idle_earnings(
+    station: Station, operations: int, lowest: float, area: float, lengths: Floats, repeats: Floats
+) -> float:
+    standby = station.standby_rate * area
+    if station.off_from == NEVER:
+        return standby
+    gaps = np.inf if station.hours.pauses else operations
+    switches = float(((lengths + 2 * SLACK) // station.off_from + 1) @ repeats)
+    by_time = standby + switches * station.switch_energy * lowest
+    return max(by_time, gaps * station.off_from * station.standby_rate * lowest)
