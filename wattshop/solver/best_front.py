@@ -90,9 +90,11 @@ class BestFront:
 
     def keep(self, point: Point) -> None:
         """Hold on to a feasible plan as it is."""
+        self._given = self._unbeaten = non_dominated([*self._given, self._candidate(point)])
+
+    def _candidate(self, point: Point) -> Candidate:
         score = self._flat.score(point)
-        given = Candidate(*merit_of(self._archive.goal, score), score.makespan, point)
-        self._given = self._unbeaten = non_dominated([*self._given, given])
+        return Candidate(*merit_of(self._archive.goal, score), score.makespan, point)
 
     def points(self) -> list[Point]:
         """Return the front with the kernels' objectives. A plan is built once while it stays on it."""
@@ -109,7 +111,15 @@ class BestFront:
 
     def judged(self) -> list[Point]:
         """Return the front with the judge's objectives, or raise if the judge finds fault with it."""
-        return [self._check(point) for point in self.points()]
+        points = [self._check(point) for point in self.points()]
+        if self._flat.tariff is None:
+            return points
+        # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall.
+        return [
+            each.source
+            for each in non_dominated([*map(self._candidate, points)])
+            if isinstance(each.source, Point)
+        ]
 
     def judging_seconds(self) -> float:
         """Estimate how long `judged` would take now."""
@@ -124,12 +134,15 @@ class BestFront:
         verdict = self._judge.assess(point.plan)
         if verdict.violations:
             raise RuntimeError(f"the search made an infeasible schedule: {verdict.violations[0].detail}")
-        claimed = point.makespan, point.energy, point.tardiness
-        found = verdict.makespan, verdict.energy, verdict.tardiness
-        if not all(
-            math.isclose(a, b, rel_tol=1e-6, abs_tol=1e-6) for a, b in zip(claimed, found, strict=True)
-        ):
-            raise RuntimeError(f"the search scored a schedule {claimed}, but the judge {found}")
+        noise = dict.fromkeys(("makespan", "energy", "tardiness"), 0.0) | self._flat.noise_of_bills(
+            verdict.energy
+        )
+        for figure, extra in noise.items():
+            claimed, found = getattr(point, figure), getattr(verdict, figure)
+            if not math.isclose(claimed, found, rel_tol=1e-6, abs_tol=1e-6 + extra):
+                raise RuntimeError(
+                    f"the search gave a schedule the {figure} {claimed}, but the judge {found}"
+                )
         return verdict.point(point.plan)
 
     def _front(self) -> list[Candidate]:

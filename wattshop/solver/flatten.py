@@ -1,22 +1,27 @@
 """Between an instance and the kernels' flat arrays."""
 
 import math
-from datetime import timedelta
+from functools import cached_property
 
 import numpy as np
 
 from wattshop.model import Bounds, Instance, Plan, Point, Settings
-from wattshop.model.times import SLACK, TICKS, to_ticks
+from wattshop.model.rates import Billed, Curve, curves_of, ticks_of_a_day
+from wattshop.model.times import LATEST_TIME, SLACK, TICKS, to_ticks
 from wattshop.model.workplaces import workplaces_of
 from wattshop.solver.fixed_work import pin_table, with_fixed_work
-from wattshop.solver.kernels.archive import Archive
+from wattshop.solver.kernels.archive import Archive, load_slot
 from wattshop.solver.kernels.jit import Floats, Integers, Records, records
 from wattshop.solver.kernels.placing import Sketch, new_sketch
 from wattshop.solver.kernels.scores import Goal, Score
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NO_FAMILY, Shop
+from wattshop.solver.kernels.tariff import Tariff, billed_score
+from wattshop.solver.kernels.timetable import Timetable, new_timetable
 from wattshop.solver.tables import downtime_buckets, downtime_table, family_numbers, setup_tables
+from wattshop.solver.tariffs import changes_until, front_end, tariff_of
 
 _MARGIN = 4 * SLACK
+_NOISE = 1e-7
 _REACH_FACTOR, _REACH_DAYS = 4, 28
 """Calendars are expanded for so many times the length of a known plan, and so many days more."""
 
@@ -30,15 +35,22 @@ class FlatShop:
     ----------
     grid
         The ticks in one of the kernels' time steps: the greatest common divisor of the instance's times.
-        It makes the search the same in any unit of time.
+        It makes the search the same in any unit of time. Under a tariff it divides an hour, or a plain unit.
     has_horizon
         Whether schedules that end too late are not kept, so that a search needs one to start from.
+    figure, tariff
+        What the search weighs against time, and the rate that gives it, if that is not plain energy. Under a
+        flat price the cheapest schedules are those of least energy.
     is_settled
         Whether every operation is fixed.
     """
 
     def __init__(self, instance: Instance, settings: Settings | None = None, makespan: float = 0) -> None:
-        self._instance = instance
+        self._instance, settings = instance, settings or Settings()
+        self._curves, self.figure = curves_of(instance), settings.objectives_for(instance)[1]
+        curve = None if self.figure == "energy" else self._curves[self.figure]
+        if curve and curve.is_flat and curve.rate.default > 0:
+            self.figure, curve = "energy", None
         self._places = places = workplaces_of(instance)
         self._families = family_numbers(instance, places)
         self._weight = _typical_weight(instance)
@@ -53,7 +65,11 @@ class FlatShop:
         self._fixed = np.array(fixed, np.int64).reshape(-1, 4)
 
         time, energy = self._options()
-        horizon = self._horizon(to_ticks(makespan))
+        horizon = self._horizon(to_ticks(makespan), settings, curve)
+        hour = ticks_of_a_day(instance) // 24 or TICKS
+        changes = (
+            np.r_[hour, changes_until(curve.steps(horizon), horizon)] if curve else np.zeros(0, np.int64)
+        )
         machines = self._machine_records()
         periods = [place.hours.periods(0, horizon if place.hours.weeks else NEVER) for place in places]
         downtime = downtime_table(machines, periods)
@@ -79,7 +95,8 @@ class FlatShop:
             or bool(len(setups) or len(downtime)),
             goal=Goal(False, NEVER, NEVER),
         )
-        self.grid, shop = _coarsen(with_fixed_work(shop, places, [job.setup_family for job in instance.jobs]))
+        shop = with_fixed_work(shop, places, [job.setup_family for job in instance.jobs])
+        self.grid, shop = _coarsen(shop, changes)
         is_down = machines.last_down > machines.first_down
         machines.pauses = is_down & [place.hours.pauses for place in places]
         machines.one_piece = is_down & (machines.pauses == 0)
@@ -88,10 +105,12 @@ class FlatShop:
             buckets=downtime_buckets(machines, downtime),
             margin=_MARGIN // self.grid,
             irregular=bool(np.any(machines.irregular)),
-            goal=self._goal(settings or Settings(), horizon),
+            goal=self._goal(settings, horizon),
         )
         self.has_horizon = horizon < NEVER
         self.is_settled = bool((self.shop.time == INELIGIBLE).all())
+        self._tariffs: dict[Billed, tuple[int, Tariff]] = {}
+        self.tariff = None if self.figure == "energy" else self._tariff(self.figure, horizon)
 
     def point(self, archive: Archive, slot: int) -> Point:
         """Return a member of the archive as a plan, fixed operations included."""
@@ -108,17 +127,50 @@ class FlatShop:
         )
         plan = Plan.from_ticks(rows[:, 3], rows[:, 0], rows[:, 1])
         figures = archive.figures[slot]
+        energy, bills = self._bills(archive, slot) if self._curves else (figures.energy, {})
         return Point(
             makespan=int(figures.makespan) * self.grid / TICKS,
-            energy=float(f"{figures.energy:.12g}"),
+            energy=float(f"{energy:.12g}"),
             tardiness=float(f"{figures.tardiness * self._weight * self.grid / TICKS:.15g}"),
             plan=plan,
+            **{figure: float(f"{bill:.12g}") for figure, bill in bills.items()},
         )
+
+    def _bills(self, archive: Archive, slot: int) -> tuple[float, dict[Billed, float]]:
+        shop, table = self.shop, self._table
+        score = load_slot(shop, archive, int(slot), table)
+        tariffs = {figure: self._tariff(figure, score.makespan * self.grid) for figure in self._curves}
+        return score.energy, {name: billed_score(shop, each, table).energy for name, each in tariffs.items()}
+
+    @cached_property
+    def _table(self) -> Timetable:
+        return new_timetable(self.shop)
+
+    def _tariff(self, figure: Billed, until: int) -> Tariff:
+        if figure not in self._tariffs or self._tariffs[figure][0] < until:
+            until *= 1 if figure == self.figure else 2
+            tariff = tariff_of(self._curves[figure].steps(until), until, self.shop, self.grid, self._places)
+            self._tariffs[figure] = until, tariff
+        return self._tariffs[figure][1]
 
     def score(self, figures: Point | Bounds) -> Score:
         """Return figures in the kernels' units. A makespan between two steps counts as the later."""
         makespan = -(-to_ticks(figures.makespan) // self.grid)
-        return Score(figures.tardiness * TICKS / self.grid / self._weight, makespan, figures.energy)
+        tardiness = figures.tardiness * TICKS / self.grid / self._weight
+        return Score(tardiness, makespan, float(getattr(figures, self.figure)))
+
+    def noise_of_bills(self, energy: float) -> dict[str, float]:
+        """Return by how much the kernels' bills may be off, as differences of large sums."""
+        return {figure: _NOISE * energy * curve.largest for figure, curve in self._curves.items()}
+
+    def front_end(self, fastest: int) -> int:
+        """Return by which step the schedules of a front under a tariff end, given the shortest."""
+        goal = self.shop.goal
+        if goal.max_makespan < NEVER and fastest <= goal.max_makespan:
+            return min(goal.max_makespan, goal.horizon)
+        assert self.figure != "energy"
+        end = front_end(self._instance, self._curves[self.figure], fastest * self.grid)
+        return min(-(-end // self.grid), goal.horizon)
 
     def sketch(self, plan: Plan) -> Sketch:
         """Return what is still of use in a plan, which need not be feasible or whole."""
@@ -130,18 +182,18 @@ class FlatShop:
         sketch.start[cells] = plan.ticks[usable] // self.grid
         return sketch
 
-    def _horizon(self, makespan: int) -> int:
-        """Return how far the calendars are expanded, or NEVER if none repeats."""
-        limit = min(place.hours.limit for place in self._places)
-        if limit >= NEVER:
+    def _horizon(self, makespan: int, settings: Settings, curve: Curve | None) -> int:
+        """Return how far the calendars and the search's rate are expanded, or NEVER if there is no need."""
+        instance, limit = self._instance, min(place.limit for place in self._places)
+        if limit >= NEVER and curve is None:
             return NEVER
-        instance = self._instance
-        assert instance.start_time is not None
-        now, days = (
-            max(instance.ticks(instance.now), 0),
-            instance.ticks(instance.start_time + timedelta(_REACH_DAYS)),
-        )
-        return min(now + _REACH_FACTOR * max(makespan - now, 0) + days, limit)
+        now = max(instance.ticks(instance.now), 0)
+        reach = now + _REACH_FACTOR * max(makespan - now, 0) + _REACH_DAYS * ticks_of_a_day(instance)
+        if curve is None:
+            return min(reach, limit)
+        latest = 0 if settings.max_makespan is None else instance.ticks(settings.max_makespan)
+        reach = max(reach, latest, front_end(instance, curve, makespan))
+        return min(reach, limit, to_ticks(LATEST_TIME))
 
     def _goal(self, settings: Settings, horizon: int) -> Goal:
         latest = settings.max_makespan
@@ -194,8 +246,8 @@ class FlatShop:
         return table
 
 
-def _coarsen(shop: Shop) -> tuple[int, Shop]:
-    """Divide every time by the greatest common divisor of them all, and return that too."""
+def _coarsen(shop: Shop, changes: Integers) -> tuple[int, Shop]:
+    """Divide every time by the greatest divisor that they share with the rate's `changes`, and return it."""
     jobs, machines, downtime, pins = shop.jobs, shop.machines, shop.downtime, shop.pins
     columns = [shop.transport, shop.setups.time, jobs.release, jobs.exit, jobs.due]
     columns += [downtime.start, downtime.end, downtime.worked, machines.min_off, machines.opens]
@@ -205,7 +257,7 @@ def _coarsen(shop: Shop) -> tuple[int, Shop]:
         columns.append(column)
         real.append(column >= 0)
     divisors = (int(np.gcd.reduce(column[mask])) for column, mask in zip(columns, real, strict=True))
-    grid = math.gcd(shop.fixed.makespan, *divisors) or TICKS
+    grid = math.gcd(shop.fixed.makespan, int(np.gcd.reduce(changes)), *divisors) or TICKS
     for column, mask in zip(columns, real, strict=True):
         column[mask] //= grid
     pins.roomy_until //= grid

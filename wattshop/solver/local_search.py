@@ -7,6 +7,7 @@ import numpy as np
 
 from wattshop.model import Settings
 from wattshop.solver.campaign import Campaign
+from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
 from wattshop.solver.kernels.jit import set_apart
 from wattshop.solver.kernels.local.breeding import new_colony
@@ -17,9 +18,11 @@ from wattshop.solver.kernels.local.walker import new_walker
 from wattshop.solver.kernels.placing import Sketch, new_floor, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.kernels.tariff import no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.plain_campaign import PlainCampaign
+from wattshop.solver.priced_campaign import PricedCampaign, shortest_first
+from wattshop.solver.pricer import Pricer
 
 _GENERATION_WORK = 4_000_000
 """About 20 ms."""
@@ -27,46 +30,65 @@ _ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
 """Of the first schedules, from the fastest to the greenest dispatching rule."""
 
 
-class _Thread:
-    """One thread's share: an island, and the searches that take turns with it."""
+News = list[Archive | None]
+"""For each of a thread's archives, a copy of its new members."""
 
-    def __init__(self, shop: Shop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
-        self._shop = shop
-        archive = new_archive(shop, settings.threads or 1)
+
+class _Thread:
+    """One thread's share: an island, and the searches that take turns with it.
+
+    The island's archive is of energy. Under a tariff there is a second, which is the result.
+    """
+
+    def __init__(self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
+        self._shop = shop = flat.shop if flat.tariff is None else shortest_first(flat.shop)
+        share = (settings.threads or 1) * (1 if flat.tariff is None else 2)
         colony = new_colony(shop, settings.population_size, float(settings.crossover_probability))
-        self._island = set_apart(new_island(new_walker(shop, units, new_rng(seed, 2)), colony, archive))
-        self.archive = self._island.archive
+        walker = new_walker(shop, units, new_rng(seed, 2))
+        self._island = set_apart(new_island(walker, colony, new_archive(shop, share)))
         # Schedules from outside get their own walker, as the island's may be in mid-run.
         self._guest = new_walker(shop, units, new_rng(seed, 3))
         self._floor, self._spare = new_floor(shop), new_timetable(shop)
-        self.campaign = (
+        self._books = [(no_tariff(), self._island.archive)]
+        self.campaign: Campaign | PlainCampaign | PricedCampaign = (
             Campaign(shop, self._island, self._guest, self.take, bounds.tardiness, seed)
             if shop.constrained
             else PlainCampaign(shop, self._island, self.take, seed)
         )
-        self._told = 0
+        if flat.tariff is not None:
+            self._books.append((flat.tariff, set_apart(new_archive(flat.shop, share))))
+            pricer = Pricer(flat.shop, flat.tariff, units, self._books[-1][1], seed)
+            self.campaign = PricedCampaign(
+                pricer, self.campaign, self._island.archive, flat.front_end, bounds.tardiness, seed
+            )
+        self.archive = self._books[-1][1]
+        self._told = [0] * len(self._books)
 
     @property
     def evaluations(self) -> int:
         walked = self._island.walker.state[0].evaluations + self._guest.state[0].evaluations
         return int(walked) + self.campaign.evaluations
 
-    @property
-    def revision(self) -> int:
-        return int(self.archive.state[0].revision)
-
     def take(self, sketch: Sketch) -> None:
-        realise(self._shop, sketch, self._guest.table, self._floor, self.archive)
-        offer_stretched(self._shop, self._guest, self.archive)
+        realise(self._shop, sketch, self._guest.table, self._floor)
+        for tariff, archive in self._books:
+            offer_billed(self._shop, tariff, self._guest.table, archive)
+        offer_stretched(self._shop, self._guest, self._island.archive)
 
-    def news(self) -> Archive | None:
-        """Return a copy of the members that have come in since the last call."""
-        since, self._told = self._told, self.revision
-        return newcomers(self.archive, since) if self._told > since else None
+    def news(self) -> News:
+        """Return the members that have come in since the last call."""
+        before, self._told = self._told, [int(archive.state[0].revision) for _, archive in self._books]
+        return [
+            newcomers(archive, since) if archive.state[0].revision > since else None
+            for (_, archive), since in zip(self._books, before, strict=True)
+        ]
 
-    def learn(self, news: Archive | None) -> None:
-        if news is not None:
-            absorb(self._shop, self.archive, news, self._spare)
+    def learn(self, news: News) -> None:
+        for (_, archive), found in zip(self._books, news, strict=False):
+            if found is not None:
+                absorb(self._shop, archive, found, self._spare)
+        if isinstance(self.campaign, PricedCampaign):
+            self.campaign.catch_up()
 
     def search(self, generations_left: float) -> None:
         self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
@@ -78,25 +100,25 @@ class _Helper:
     def __init__(self, thread: _Thread) -> None:
         self._thread = thread
         self._executor = ThreadPoolExecutor(1)
-        self._pending: deque[Future[tuple[Archive | None, int]]] = deque()
+        self._pending: deque[Future[tuple[News, int]]] = deque()
         self.evaluations = 0
 
-    def send(self, news: Archive | None, generations_left: float) -> None:
+    def send(self, news: News, generations_left: float) -> None:
         """Queue a generation. The first call queues two, which is the helper's lead."""
         for _ in range(1 if self._pending else 2):
             self._pending.append(self._executor.submit(self._generation, news, generations_left))
 
-    def receive(self) -> Archive | None:
+    def receive(self) -> News:
         """Return the finds of the generation before the leader's latest, waiting if need be."""
         if len(self._pending) <= 2:
-            return None
+            return []
         news, self.evaluations = self._pending.popleft().result()
         return news
 
     def close(self) -> None:
         self._executor.shutdown(cancel_futures=True)
 
-    def _generation(self, news: Archive | None, generations_left: float) -> tuple[Archive | None, int]:
+    def _generation(self, news: News, generations_left: float) -> tuple[News, int]:
         self._thread.learn(news)
         self._thread.search(generations_left)
         return self._thread.news(), self._thread.evaluations
@@ -105,10 +127,10 @@ class _Helper:
 class LocalSearch:
     """`nsga2_ls`. A generation is a fixed amount of work on each thread, which then shares its finds."""
 
-    def __init__(self, shop: Shop, settings: Settings, bounds: Score, seed: int) -> None:
-        units = units_of(shop)
+    def __init__(self, flat: FlatShop, settings: Settings, bounds: Score, seed: int) -> None:
+        units = units_of(flat.shop)
         seeds = np.random.SeedSequence(seed).generate_state(settings.threads or 1).tolist()
-        self._leader, *others = (_Thread(shop, settings, units, bounds, each) for each in seeds)
+        self._leader, *others = (_Thread(flat, settings, units, bounds, each) for each in seeds)
         self._helpers = [_Helper(thread) for thread in others]
         self._weights = [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
         self.archive = self._leader.archive
@@ -126,7 +148,7 @@ class LocalSearch:
         if self._weights:
             leader.campaign.dispatch(self._weights.pop(0))
             return
-        news = leader.news() if self._helpers else None
+        news = leader.news() if self._helpers else []
         for helper in self._helpers:
             helper.send(news, generations_left)
         leader.search(generations_left)

@@ -17,6 +17,7 @@ from wattshop.solver.kernels.paper.evolution import (
 from wattshop.solver.kernels.placing import Sketch, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop
+from wattshop.solver.kernels.tariff import Tariff, offer_billed
 
 _CALL_SECONDS = 0.01
 
@@ -40,12 +41,12 @@ def recipe_of(settings: Settings) -> Recipe:
 class PaperSearch:
     """`nsga2`, `nsga2_greedy` or `nsga2_basic`, on one thread as in the paper."""
 
-    def __init__(self, shop: Shop, settings: Settings, seed: int) -> None:
+    def __init__(self, shop: Shop, settings: Settings, seed: int, tariff: Tariff | None = None) -> None:
         self.archive = new_archive(shop)
         self._shop = shop
         self._recipe = recipe_of(settings)
         self._population = new_population(shop, settings.population_size, new_rng(seed))
-        self._bench = new_workbench(shop, self.archive)
+        self._bench = new_workbench(shop, self.archive, tariff)
         self._last_generation = settings.max_generations or NEVER
         self._batch = 1
 
@@ -59,7 +60,8 @@ class PaperSearch:
 
     def start_from(self, sketch: Sketch) -> None:
         table, population = self._bench.table, self._population
-        realise(self._shop, sketch, table, self._bench.floor, self.archive)
+        realise(self._shop, sketch, table, self._bench.floor)
+        offer_billed(self._shop, self._bench.tariff, table, self.archive)
         used = population.state[0].used
         if 2 * used < self._recipe.size:
             first_starts = np.where(table.machine == NOBODY, NEVER, table.start).min(axis=0)

@@ -49,7 +49,7 @@ def solve(
     *,
     resume: Sequence[Plan] = (),
 ) -> Front:
-    """Search for the schedules that best trade makespan, or tardiness, against energy.
+    """Search for the schedules that best trade makespan, or tardiness, against energy, cost or carbon.
 
     Parameters
     ----------
@@ -79,9 +79,10 @@ def warm_up() -> None:
     stage = {"id": "stage", "machines": [{"id": "fast"}, {"id": "slow"}]}
     options = [{"machine": "fast", "time": 1, "power": 3}, {"machine": "slow", "time": 2, "power": 1}]
     plan = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
-    for algorithm, due in (("nsga2", None), ("nsga2_ls", None), ("nsga2_ls", 0)):
+    price = {"default": 2, "periods": [{"start": 1, "end": 3, "value": 1}]}
+    for algorithm, due, rate in (("nsga2", None, None), ("nsga2_ls", None, price), ("nsga2_ls", 0, None)):
         job = {"id": "job", "options": options, "due": due}
-        instance = Instance.model_validate({"stages": [stage], "jobs": [job]})
+        instance = Instance.model_validate({"stages": [stage], "jobs": [job], "price": rate})
         run = _Run(instance, Settings(algorithm=algorithm, seed=0, threads=2))
         with closing(run.search):
             run.start_from([plan])
@@ -97,13 +98,13 @@ class _Run:
         self._judge = Judge(instance)
         self._objectives = settings.objectives_for(instance)
         self._baseline = self._judge.baseline(settings)
-        self._bounds = lower_bounds(instance)
+        self._bounds = lower_bounds(instance, settings, self._baseline.point)
         self._flat = FlatShop(instance, settings, self._baseline.point.makespan)
-        self._least, shop = self._flat.score(self._bounds), self._flat.shop
+        self._least = self._flat.score(self._bounds)
         self.search: Search = (
-            LocalSearch(shop, settings, self._least, self._seed)
+            LocalSearch(self._flat, settings, self._least, self._seed)
             if settings.algorithm == "nsga2_ls"
-            else PaperSearch(shop, settings, self._seed)
+            else PaperSearch(self._flat.shop, settings, self._seed, self._flat.tariff)
         )
         self._front = BestFront(self._flat, self._judge, self.search.archive)
         self._stall_watch, self._improved_at = StallWatch(), 0.0

@@ -133,6 +133,17 @@ def _least_useful(archive: Archive) -> int:
     return found
 
 
+def drop_later_than(archive: Archive, makespan: int) -> None:
+    slots = archive.slots[: archive.state[0].members]
+    later = archive.figures.makespan[slots] > makespan
+    if later.any():
+        slots[:] = np.r_[slots[~later], slots[later]]
+        archive.state.members -= later.sum()
+        archive.state.revision += 1
+        if later.all():
+            archive.state.level = np.inf
+
+
 def newcomers(archive: Archive, since: int) -> Archive:
     """Return a copy that holds just the members taken in after the revision `since`."""
     members = archive.slots[: archive.state[0].members]
@@ -144,8 +155,12 @@ def newcomers(archive: Archive, since: int) -> Archive:
 
 
 @kernel
+def load_slot(shop: Shop, archive: Archive, slot: int, table: Timetable) -> Score:
+    return load(shop, table, archive.shelf, slot)
+
+
 def load_member(shop: Shop, archive: Archive, place: int, table: Timetable) -> None:
-    load(shop, table, archive.shelf, signed(archive.slots[place]))
+    load_slot(shop, archive, int(archive.slots[place]), table)
 
 
 @kernel
@@ -153,4 +168,5 @@ def absorb(shop: Shop, archive: Archive, other: Archive, table: Timetable) -> No
     """Offer the members of `other`, by way of `table`."""
     for place in range(other.state[0].members):
         if improves(archive, member(other, place)):
-            _admit(shop, archive, table, load(shop, table, other.shelf, signed(other.slots[place])))
+            load(shop, table, other.shelf, signed(other.slots[place]))
+            _admit(shop, archive, table, member(other, place))

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel, step
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_after, machines_of
-from wattshop.solver.kernels.timetable import Timetable, pass_through, score_of
+from wattshop.solver.kernels.timetable import Timetable, pass_through
 
 
 class Floor(NamedTuple):
@@ -129,7 +128,6 @@ def follow(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor) -> None:
 
 
 @kernel
-def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor, archive: Archive) -> None:
-    """Follow a sketch, and offer the result."""
+def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor) -> None:
+    """`follow`, for Python to call."""
     follow(shop, sketch, table, floor)
-    offer(shop, archive, table, score_of(shop, table))

@@ -9,6 +9,8 @@ _LIFT, _LIFTED_ZERO = 2.0**512, 2.0**256
 
 
 class Score(NamedTuple):
+    """Under a tariff, `energy` is weighted by the rate, here and wherever scores are compared."""
+
     tardiness: float
     makespan: int
     energy: float
@@ -46,7 +48,7 @@ def merit_of(goal: Goal, score: Score) -> Merit:
 @inline
 def less(energy: float, other: float) -> bool:
     """Compare two energies, overlooking the noise of adding them up in another order."""
-    return energy < other * (1 - 1e-11)
+    return energy < other * (1 - 1e-11 if other > 0 else 1 + 1e-11)
 
 
 @inline

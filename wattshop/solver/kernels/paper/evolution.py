@@ -6,7 +6,7 @@ import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import copy_rows
-from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, signed, step
+from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, rarely, records, signed, step
 from wattshop.solver.kernels.paper.decoders import AMC, AME, AS_TIMETABLED, FF, decode
 from wattshop.solver.kernels.paper.selection import select_diverse
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
@@ -24,6 +24,7 @@ from wattshop.solver.kernels.ranking import (
 from wattshop.solver.kernels.rng import Rng, uniform
 from wattshop.solver.kernels.scores import Merit, Score, dominates, merit_of
 from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.kernels.tariff import Tariff, no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import Timetable, new_timetable, score_of
 
 SHIFTS = {"none": 0, "right": 1, "both": 2}
@@ -50,6 +51,7 @@ class Workbench(NamedTuple):
     table: Timetable
     floor: Floor
     archive: Archive
+    tariff: Tariff
 
 
 class Population(NamedTuple):
@@ -74,8 +76,8 @@ class Population(NamedTuple):
     rng: Rng
 
 
-def new_workbench(shop: Shop, archive: Archive) -> Workbench:
-    return Workbench(new_timetable(shop), new_floor(shop), archive)
+def new_workbench(shop: Shop, archive: Archive, tariff: Tariff | None = None) -> Workbench:
+    return Workbench(new_timetable(shop), new_floor(shop), archive, tariff or no_tariff())
 
 
 def new_population(shop: Shop, size: int, rng: Rng) -> Population:
@@ -99,6 +101,8 @@ def evaluate(shop: Shop, chromosome: Indices, decoder: int, shifts: int, bench: 
         shift_right(shop, bench.table)
     if shifts >= 2:
         shift_left(shop, bench.table)
+    if rarely(len(bench.tariff.pieces) > 0):
+        return offer_billed(shop, bench.tariff, bench.table, bench.archive)
     score = score_of(shop, bench.table)
     offer(shop, bench.archive, bench.table, score)
     return score

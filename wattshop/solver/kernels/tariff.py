@@ -1,0 +1,164 @@
+"""A price or a carbon intensity on the shop's grid, and what work and gaps come to under it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wattshop.solver.kernels.archive import Archive, offer
+from wattshop.solver.kernels.hours import back_from, end_of, next_downtime, pauses
+from wattshop.solver.kernels.jit import (
+    Floats,
+    Integers,
+    Records,
+    inline,
+    kernel,
+    rarely,
+    records,
+    signed,
+    step,
+    unsigned,
+)
+from wattshop.solver.kernels.pins import pin_setup
+from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, family_change
+from wattshop.solver.kernels.timetable import Timetable, score_of
+
+
+class Tariff(NamedTuple):
+    """A rate from time 0 on. One without `pieces` counts plain energy.
+
+    Attributes
+    ----------
+    pieces
+        Their `start`, the `area` under the rate up to there, the `rate`, and the `lowest` that an instant in
+        the piece pays. The step at a change of rate is a piece of its own.
+    buckets
+        As the shop's for downtime: for each 2 ** `bucket_bits` steps, the piece in which they begin.
+    off_from
+        By machine: the shortest gap in which it is switched off. Unlike energy, a bill shows who wins a tie.
+    pin_setups
+        By pin: the bill of its setup, if no free work comes directly before.
+    fixed
+        The bill of the settled work and of the pins' processing.
+    """
+
+    pieces: Records
+    buckets: Integers
+    bucket_bits: int
+    off_from: Integers
+    pin_setups: Floats
+    fixed: float
+
+
+def new_pieces(count: int) -> Records:
+    return records(count, whole="start", real="area rate lowest")
+
+
+def no_tariff() -> Tariff:
+    return Tariff(new_pieces(0), np.zeros(0, np.int64), 0, np.zeros(0, np.int64), np.zeros(0), 0.0)
+
+
+@inline
+def piece_at(tariff: Tariff, time: int) -> int:
+    bucket = min(max(time, 0) >> tariff.bucket_bits, len(tariff.buckets) - 2)
+    low, high = tariff.buckets[unsigned(bucket)], tariff.buckets[unsigned(bucket + 1)]
+    while low < high:
+        middle = (low + high + 1) >> 1
+        low, high = (middle, high) if tariff.pieces[unsigned(middle)].start <= time else (low, middle - 1)
+    return low
+
+
+@inline
+def area(tariff: Tariff, start: int, end: int) -> float:
+    """Return rate x steps between two times."""
+    first, last = (
+        tariff.pieces[unsigned(piece_at(tariff, start))],
+        tariff.pieces[unsigned(piece_at(tariff, end))],
+    )
+    return (last.area - first.area) + (last.rate * (end - last.start) - first.rate * (start - first.start))
+
+
+@inline
+def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> float:
+    if start == NOBODY or end <= start:
+        return 0.0
+    if end - start >= tariff.off_from[unsigned(machine)]:
+        return shop.machines[unsigned(machine)].switch * tariff.pieces[unsigned(piece_at(tariff, end))].lowest
+    return shop.machines[unsigned(machine)].standby * area(tariff, start, end)
+
+
+@step
+def _paused_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
+    rates, working, gaps = area(tariff, start, end), end - start, 0.0
+    for index in range(next_downtime(shop, machine, start), shop.machines[machine].last_down):
+        down = shop.downtime[unsigned(index)]
+        if down.end > end:
+            break
+        rates, working = rates - area(tariff, down.start, down.end), working - (down.end - down.start)
+        gaps += gap_bill(shop, tariff, machine, down.start, down.end)
+    return gaps + energy * rates / max(working, 1)
+
+
+@inline
+def work_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
+    """Return the bill of a setup or an operation that is not fixed, with its pauses."""
+    if end == start:
+        return 0.0
+    if rarely(pauses(shop, machine)):
+        return _paused_bill(shop, tariff, signed(machine), start, end, energy)
+    return energy * area(tariff, start, end) / (end - start)
+
+
+@step
+def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) -> tuple[int, float]:
+    """Return the begin and the bill of a pin's setup after free work of a family."""
+    record, begin = shop.pins[pin], pin_setup(shop, machine, pin, family)[0]
+    energy = family_change(shop, machine, family, record.family)[1]
+    if record.pauses:
+        return begin, _paused_bill(shop, tariff, machine, begin, record.start, energy)
+    return begin, energy * area(tariff, begin, record.start) / max(record.start - begin, 1)
+
+
+@step
+def _machine_bill(shop: Shop, tariff: Tariff, table: Timetable, machine: int) -> float:
+    rates, count = shop.machines[machine], table.length[machine]
+    bill, family, free, pin, after_free_work = 0.0, rates.family, rates.busy_until, rates.first_pin, False
+    for position in range(count + 1):
+        job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
+        start = table.start[rates.stage, job] if position < count else NEVER
+        while pin < rates.last_pin and shop.pins[pin].end <= start:
+            begin, setup_bill = shop.pins[pin].begin, tariff.pin_setups[pin]
+            if after_free_work:
+                begin, setup_bill = pin_bill(shop, tariff, machine, pin, family)
+            bill += setup_bill + gap_bill(shop, tariff, machine, free, begin)
+            family, free, pin, after_free_work = shop.pins[pin].family, shop.pins[pin].end, pin + 1, False
+        if position < count:
+            setup, energy = family_change(shop, machine, family, shop.jobs[job].family)
+            begin, end = (
+                back_from(shop, machine, start, setup),
+                end_of(shop, machine, start, shop.time[machine, job]),
+            )
+            bill += gap_bill(shop, tariff, machine, free, begin)
+            bill += work_bill(shop, tariff, machine, begin, start, energy)
+            bill += work_bill(shop, tariff, machine, start, end, shop.energy[machine, job])
+            family, free, after_free_work = shop.jobs[job].family, end, True
+    return bill
+
+
+@kernel
+def billed_score(shop: Shop, tariff: Tariff, table: Timetable) -> Score:
+    """As `score_of`, with each part of the energy weighted by its rate."""
+    score = score_of(shop, table)
+    if len(tariff.pieces) == 0:
+        return score
+    bill = tariff.fixed
+    for machine in range(len(table.length)):
+        bill += _machine_bill(shop, tariff, table, machine)
+    return Score(score.tardiness, score.makespan, bill)
+
+
+@kernel
+def offer_billed(shop: Shop, tariff: Tariff, table: Timetable, archive: Archive) -> Score:
+    score = billed_score(shop, tariff, table)
+    offer(shop, archive, table, score)
+    return score
