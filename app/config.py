@@ -62,6 +62,7 @@ class Limits(_Environment):
     max_options: int = Field(default=1_000_000, gt=0)
     max_setups: int = Field(default=250_000, ge=0)
     max_downtimes: int = Field(default=100_000, ge=0)
+    max_rate_periods: int = Field(default=110_000, ge=0)
     max_magnitude: float = Field(default=1e12, gt=0)
     max_time_limit: float = Field(default=300, gt=0)
     max_population: int = Field(default=2_000, gt=1)

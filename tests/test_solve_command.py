@@ -144,3 +144,20 @@ def test_a_cap_cuts_the_front_or_is_warned_of(cap, makespans):
     result = run("solve", str(CASE), *QUICK, "--json", "--max-makespan", cap)
     assert [point["makespan"] for point in json.loads(result.stdout)["points"]] == makespans
     assert ("no schedule was found that ends by 7" in result.stderr) == (cap == "7")
+
+
+def test_prices_come_from_a_file():
+    rows = (f"01.03.2027 {hour:02}:00;{300 if hour < 12 else 50};1\n" for hour in range(24))
+    Path("prices.csv").write_text("time;North [EUR/MWh];South [EUR/MWh]\n" + "".join(rows))
+    command = "solve", "shop.csv", "--prices", "prices.csv", "--time-zone", "Europe/Berlin", *QUICK
+    assert "set --price-column to one of: B ('North" in run(*command).stderr
+    assert "set start_time" in run(*command, "--price-column", "north").stderr
+    more = "--price-column", "north", "--start-time", "2027-03-01T10:00", "--fee", "0.1"
+    result = run(*command, *more, "--pick", "cheapest", "--schedule", "plan.json")
+    plan = json.loads(Path("plan.json").read_bytes())
+    assert plan["cost"] == pytest.approx(0.15 * plan["energy"])
+    assert "cost (EUR)" in result.stdout.splitlines()[0]
+
+
+def test_the_cheapest_plan_needs_a_price():
+    assert "needs a price" in run("solve", "shop.csv", "--pick", "cheapest").stderr

@@ -5,7 +5,7 @@ import secrets
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from app.api.limits import check_instance, check_magnitudes, check_news, check_request, check_settings
 from app.api.parents import Parent
@@ -14,17 +14,16 @@ from app.store import BaselinePoint, JobSettings, StoredFront, Submission
 from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance, unpack_settings
 from app.store.records import unused_additions
 from wattshop.bounds import lower_bounds
-from wattshop.formats import ReadLimits, ReadOptions, decode_json, read_file
+from wattshop.formats import decode_json
 from wattshop.judge import Judge
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.fields import Id, Input, Text
+from wattshop.model.front import Objectives
 from wattshop.model.news import News
 from wattshop.model.schedule import GivenOperation
 from wattshop.replanning import replan
 
-UNPACKED_BODIES = 4
-"""A workbook may unpack to this many times the limit on a body."""
-
+_LATER_INSTANCE_FIELDS = ("calendars", "price", "currency", "carbon_intensity")
 _LATER_MACHINE_FIELDS = ("calendar", "current_family", "pausable")
 
 
@@ -49,7 +48,9 @@ class JobRequest(_Order, _WithInstance):
 class ReplanRequest(_Order, News):
     """The plan being followed, and what has changed. `settings` that are left out are the parent's."""
 
-    schedule: Id = Field(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
+    schedule: Id = Field(
+        description="A point's id, or `fastest`, `balanced`, `greenest`, `cheapest` or `baseline`."
+    )
 
 
 class EvaluationRequest(Input):
@@ -57,6 +58,10 @@ class EvaluationRequest(Input):
 
     instance: Instance
     operations: list[GivenOperation]
+    objectives: Objectives | None = Field(
+        default=None,
+        description="The second is what `retimed` saves: by default energy, or cost if there is a price.",
+    )
 
 
 Request = TypeVar("Request", JobRequest, EvaluationRequest)
@@ -83,8 +88,7 @@ def _fingerprint(request: JobRequest) -> str:
     left_out: dict[str, Any] = {"stages": {"__all__": {"machines": {"__all__": unused}}}}
     if all(job.tardiness_weight == 1 for job in instance.jobs):
         left_out["jobs"] = {"__all__": {"tardiness_weight"}}
-    if not instance.calendars:
-        left_out["calendars"] = True
+    left_out |= {name: True for name in _LATER_INSTANCE_FIELDS if not getattr(instance, name)}
     return _digest(
         request.model_dump_json(
             exclude={"settings": unused_additions(request.settings), "instance": left_out}
@@ -141,7 +145,7 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
     baseline = judge.baseline(settings)
     front = StoredFront(
         points=[],
-        bounds=lower_bounds(instance),
+        bounds=lower_bounds(instance, settings, baseline.point),
         objectives=settings.objectives,
         baseline=BaselinePoint.of(baseline),
     )
@@ -161,27 +165,4 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
 def evaluate(body: bytes, limits: Limits) -> bytes:
     """Return the verdict on a caller's own plan, as JSON."""
     request = _read(EvaluationRequest, body, limits)
-    return Judge(request.instance).evaluate(request.operations).model_dump_json().encode()
-
-
-class Conversion(BaseModel):
-    """The instance in a file. Fields that the file leaves at their defaults are left out."""
-
-    instance: Instance
-    settings: Settings | None = Field(default=None, description="If the file is a whole job body.")
-    label: str | None = Field(default=None, description="If the file is a whole job body.")
-    notes: list[str] | None = Field(default=None, description="For people: what was ignored or inferred.")
-
-
-def convert(body: bytes, options: ReadOptions, limits: Limits) -> bytes:
-    """Return the `Conversion` of a file, as JSON."""
-    bounds = ReadLimits(
-        operations=limits.max_operations,
-        options=limits.max_options,
-        rows=max(limits.max_options, limits.max_setups, limits.max_downtimes) + 100,
-        unpacked_bytes=UNPACKED_BODIES * limits.max_body_bytes,
-    )
-    reading = read_file(body, options, limits=bounds, screen=lambda shop: check_instance(shop, limits))
-    check_magnitudes(reading.instance, limits)
-    found = {name: value for name, value in vars(reading).items() if value}
-    return Conversion.model_construct(**found).model_dump_json(exclude_unset=True).encode()
+    return Judge(request.instance).evaluate(request.operations, request.objectives).model_dump_json().encode()

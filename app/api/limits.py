@@ -9,6 +9,7 @@ from typing import Any
 
 from app.config import Limits, variable
 from wattshop.model import Fault, InputError, Instance, Settings
+from wattshop.model.rates import RATE_OF, rates_of
 
 Measure = tuple[str, str, float, str]
 """A pointer, what was measured there, its size, and the name of the limit on it."""
@@ -41,7 +42,7 @@ def check_news(request: Any, limits: Limits) -> None:
 
 
 def check_magnitudes(instance: Instance, limits: Limits) -> None:
-    """Raise InputError if a duration, power, energy or weight is too large."""
+    """Raise InputError if a duration, power, energy, weight or rate is too large."""
     _enforce(_large_numbers(instance, limits.max_magnitude), limits)
 
 
@@ -96,6 +97,10 @@ def _instance_sizes(instance: Any) -> Iterator[Measure]:
         ("/instance/stages", machines, "downtime", "max_downtimes"),
         ("/instance/calendars", calendars, "closed", "max_downtimes"),
         ("/instance/calendars", calendars, "open", "max_downtimes"),
+        *(
+            (f"/instance/{rate}", [_member(instance, rate)], "periods", "max_rate_periods")
+            for rate in RATE_OF.values()
+        ),
     ):
         yield pointer, f"the number of entries in {name}", len(_entries(parents, name)), limit
 
@@ -112,9 +117,15 @@ def _plan_sizes(request: Any) -> Iterator[Measure]:
 def _large_numbers(instance: Instance, largest: float) -> Iterator[Measure]:
     def among(part: object, pointer: str, subject: str, *names: str) -> Iterator[Measure]:
         for name in names:
-            if (value := getattr(part, name) or 0) > largest:
+            if (value := abs(getattr(part, name) or 0)) > largest:
                 yield f"/instance/{pointer}/{name}", f"{subject}, {name}", value, "max_magnitude"
 
+    for figure, rate in rates_of(instance).items():
+        field = RATE_OF[figure]
+        yield from among(rate, field, field, "default")
+        for name in ("weekly", "periods"):
+            for k, entry in enumerate(getattr(rate, name)):
+                yield from among(entry, f"{field}/{name}/{k}", field, "value")
     for s, stage in enumerate(instance.stages):
         yield from among(stage, f"stages/{s}", f"stage {stage.id!r}", "transport_time")
         for m, machine in enumerate(stage.machines):

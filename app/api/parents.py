@@ -24,4 +24,5 @@ class Parent:
         if packed := self.packed_plans.get(named[name].id if name in named else name):
             return unpack_plan(packed)
         hint = "better ones may have replaced it" if self.front.points else "it has found none so far"
+        hint = "its instance has no price" if name == "cheapest" and self.front.points else hint
         raise InputError([Fault(pointer="/schedule", detail=f"schedule: the job has no {name!r}; {hint}")])

@@ -79,7 +79,9 @@ class ParetoFront(BaseModel):
     final: bool = Field(description="The job has ended, so the front will not change.")
     objectives: Objectives
     points: list[FrontPoint]
-    named: dict[str, str] = Field(description="The ids of `fastest`, `balanced` and `greenest`.")
+    named: dict[str, str] = Field(
+        description="The ids of `fastest`, `balanced`, `greenest` and, with a price, `cheapest`."
+    )
     bounds: Bounds
     baseline: BaselinePoint | None = Field(description="Null for a job stored in format version 1.")
 

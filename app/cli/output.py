@@ -3,12 +3,14 @@
 import json
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 from wattshop.formats import write_front, write_gantt, write_schedule
 from wattshop.formats.write.plans import TableFormat, point_names
 from wattshop.judge import Judge
 from wattshop.model import Baseline, Front, Instance, Point
 from wattshop.model.front import named_points
+from wattshop.model.rates import rates_of
 
 _STOP_REASONS = {
     "time_limit": "the time limit was reached",
@@ -48,6 +50,11 @@ def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str)
     return gantt.model_dump_json().encode() if as_json else write_gantt(gantt, instance)
 
 
+def harmless(text: str) -> str:
+    """Spell out control characters, which a terminal would obey."""
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
 def table_format(path: Path) -> TableFormat:
     return "csv" if path.suffix.lower() == ".csv" else "xlsx"
 
@@ -57,8 +64,12 @@ def _baseline(front: Front) -> Baseline:
     return front.baseline
 
 
-def _point_json(point: Point) -> dict[str, str | float]:
-    return {"id": point.id, "makespan": point.makespan, "energy": point.energy, "tardiness": point.tardiness}
+def _point_json(point: Point) -> dict[str, Any]:
+    return {"id": point.id, **_figures_of(point)}
+
+
+def _figures_of(point: Point) -> dict[str, float]:
+    return {name: value for name, value in vars(point).items() if name != "plan" and value is not None}
 
 
 def front_json(front: Front) -> str:
@@ -74,19 +85,23 @@ def front_json(front: Front) -> str:
 
 
 def front_table(front: Front, instance: Instance) -> str:
-    time, energy = (f" ({instance.time_unit}s)", " (kWh)") if instance.time_unit else ("", "")
     axis, baseline = front.objectives[0], _baseline(front)
-    times = _figures([getattr(each, axis) for each in (*front.points, front.bounds)])
-    energies = _figures([*(point.energy for point in front.points), front.bounds.energy])
-    names = [*point_names(front.points, front.objectives), "(lower bounds)"]
-    rows = [(f"{axis}{time}", f"energy{energy}", ""), *zip(times, energies, names, strict=True)]
-    left, right = (max(len(row[column]) for row in rows) for column in (0, 1))
-    lines = [f"{row[0]:>{left}}  {row[1]:>{right}}  {row[2]}".rstrip() for row in rows]
+    units = {axis: f"{instance.time_unit}s", "energy": "kWh", "carbon": "kg"} if instance.time_unit else {}
+    signs = {name: f" ({unit})" for name, unit in (units | {"cost": instance.currency}).items() if unit}
+    time, columns = signs.get(axis, ""), []
+    for name in (axis, "energy", *rates_of(instance)):
+        cells = [
+            harmless(name + signs.get(name, "")),
+            *_figures([getattr(each, name) for each in (*front.points, front.bounds)]),
+        ]
+        columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
+    names = ["", *point_names(front.points, front.objectives), "(lower bounds)"]
+    lines = ["  ".join(row).rstrip() for row in zip(*columns, names, strict=True)]
     if tardiness := front.points[0].tardiness:
         lines.append(
             f"\nNo plan was found that meets every due date. Total tardiness{time}: {tardiness:.15g}"
         )
-    figures = (f"{name} {getattr(baseline.point, name):.10g}" for name in ("makespan", "energy", "tardiness"))
+    figures = (f"{name} {value:.10g}" for name, value in _figures_of(baseline.point).items())
     lines.append(f"\nBaseline, {_SOURCES[baseline.source]}: {', '.join(figures)}")
     lines.append(
         f"\nStopped after {front.elapsed:.1f} s and {front.evaluations:,} evaluations, "

@@ -1,11 +1,13 @@
 """`wattshop solve` and `wattshop template`: plan a shop from a file, without a server."""
 
 import os
+import re
 import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -13,14 +15,17 @@ import click
 from pydantic import BaseModel
 from tqdm import tqdm
 
-from app.cli.output import front_json, front_table, table_format, write_files
+from app.cli.output import front_json, front_table, harmless, table_format, write_files
 from app.config import usable_cores, variable
 from wattshop.formats import (
+    Reading,
     ReadOptions,
     decode_json,
     read_file,
+    read_rate,
     write_template,
 )
+from wattshop.formats.read.rate_units import RateName
 from wattshop.judge import Judge, front_warnings
 from wattshop.model import Front, InputError, Instance, Notice, Progress, Settings, parse
 
@@ -70,14 +75,18 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
 @_flag(
     "pick",
     "The schedule to write.",
-    type=click.Choice(["fastest", "balanced", "greenest", "baseline"]),
+    type=click.Choice(["fastest", "balanced", "greenest", "cheapest", "baseline"]),
     default="balanced",
     show_default=True,
 )
 @_flag("json", "Print the front as JSON.", is_flag=True)
 @_flag("quiet", "Show no progress.", is_flag=True)
+@_flag("prices", "A CSV file or workbook of electricity prices, as downloaded.", type=_INPUT)
+@_flag("carbon", "Likewise, of carbon intensities.", type=_INPUT)
 @_flag(
-    "objectives", "What the front trades; makespan,energy by default.", metavar="makespan|tardiness,energy"
+    "objectives",
+    "What the front trades; by default makespan,energy, or with prices makespan,cost.",
+    metavar="makespan|tardiness,energy|cost|carbon",
 )
 @_flag("max-makespan", "End by this time or timestamp, if that can be done.", metavar="MOMENT")
 @_flag("time-limit", "Seconds of solving; 300 by default.", metavar="SECONDS")
@@ -98,6 +107,11 @@ def _reader_flag(name: str, **details: Any) -> Callable[[Command], Command]:
 @_reader_flag("sheet")
 @_reader_flag("stages")
 @_reader_flag("layout", type=_choices(ReadOptions, "layout"))
+@_reader_flag("price-column")
+@_reader_flag("price-unit")
+@_reader_flag("fee")
+@_reader_flag("carbon-column")
+@_reader_flag("carbon-unit")
 def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
     """Solve the shop in FILE without a server, and print its front.
 
@@ -105,18 +119,23 @@ def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
     Ctrl-C ends the search and keeps the best front so far.
     """
     outputs = {kind: flags[kind] for kind in ("front", "schedule", "gantt") if flags[kind]}
-    paths = [path.resolve() for path in (Path(file), *outputs.values())]
-    if len(set(paths)) < len(paths):
+    inputs = {Path(name).resolve() for name in (file, flags["prices"], flags["carbon"]) if name}
+    if len({path.resolve() for path in outputs.values()} - inputs) < len(outputs):
         raise click.UsageError("Each output needs a file of its own, which is not the input.")
     with _refusing("a flag"):
         options = parse(ReadOptions, {name: flags.get(name) for name in ReadOptions.model_fields})
     with _refusing(file):
         reading = read_file(_read(file), options)
+    reading = _with_rate(
+        _with_rate(reading, "price", flags["prices"], options), "carbon_intensity", flags["carbon"], options
+    )
+    if pick == "cheapest" and reading.instance.price is None:
+        raise click.UsageError("--pick cheapest needs a price, and the shop has none; add --prices.")
     settings = _settings(reading.settings, flags)
     with _refusing("the settings"):
         settings.check_against(reading.instance)
     for note in reading.notes:
-        click.echo(f"Note: {_harmless(note)}", err=True)
+        click.echo(f"Note: {harmless(note)}", err=True)
     _warn(Judge(reading.instance).warnings())
     with _refusing(file):
         front = _search(reading.instance, settings, quiet)
@@ -142,24 +161,33 @@ def _read(file: str) -> bytes:
     return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
 
 
+def _with_rate(reading: Reading, name: RateName, file: str | None, options: ReadOptions) -> Reading:
+    if file is None:
+        return reading
+    with _refusing(file, "price" if name == "price" else "carbon"):
+        found = read_rate(_read(file), options.for_rate(name), zone=reading.instance.zone)
+        replaced = [f"The shop's own {name} was replaced."] if getattr(reading.instance, name) else []
+        return replace(
+            reading, instance=found.added_to(reading.instance), notes=reading.notes + found.notes + replaced
+        )
+
+
 @contextmanager
-def _refusing(source: str) -> Iterator[None]:
+def _refusing(source: str, rate: str = "") -> Iterator[None]:
+    """The advice on a file of a `rate` names that reader's options, which here are flags."""
     try:
         yield
     except InputError as error:
         faults = (f"{fault.pointer}: {fault.detail}".removeprefix(": ") for fault in error.faults)
+        if rate:
+            faults = (re.sub(r"\bset (column|unit)\b", rf"set --{rate}-\1", fault) for fault in faults)
         lines = [f"Cannot use {source}:", *(f"  {fault}" for fault in faults)]
-        raise click.ClickException("\n".join(map(_harmless, lines))) from None
+        raise click.ClickException("\n".join(map(harmless, lines))) from None
 
 
 def _warn(warnings: list[Notice]) -> None:
     for warning in warnings:
-        click.echo(f"Warning: {_harmless(warning.detail)}", err=True)
-
-
-def _harmless(text: str) -> str:
-    """Spell out control characters, which a terminal would obey."""
-    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+        click.echo(f"Warning: {harmless(warning.detail)}", err=True)
 
 
 def _settings(from_body: Settings | None, flags: dict[str, Any]) -> Settings:

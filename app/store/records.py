@@ -15,7 +15,7 @@ from pydantic import BaseModel, Field
 
 from wattshop.model import Baseline, Bounds, Notice, Point, Settings
 from wattshop.model.front import DEFAULT_OBJECTIVES, BaselineSource, Objectives, StopReason
-from wattshop.model.schedule import GivenSchedule
+from wattshop.model.schedule import Carbon, Cost, GivenSchedule
 
 Status = Literal["queued", "running", "finished", "failed", "cancelled"]
 
@@ -131,6 +131,8 @@ class FrontPoint(BaseModel):
     makespan: float
     energy: float
     tardiness: float
+    cost: Cost = None
+    carbon: Carbon = None
 
 
 class BaselinePoint(FrontPoint):

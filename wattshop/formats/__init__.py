@@ -1,7 +1,8 @@
 """Readers and writers: JSON, CSV, xlsx, research text and SVG."""
 
 from wattshop.formats.read.errors import MalformedError, TooLargeError
-from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.options import RateOptions, ReadLimits, ReadOptions
+from wattshop.formats.read.rate_files import RateReading, read_rate
 from wattshop.formats.read.reading import Reading, read_file, read_instance
 from wattshop.formats.read.strict_json import decode_json
 from wattshop.formats.write.gantt_svg import write_gantt
@@ -10,6 +11,8 @@ from wattshop.formats.write.templates import write_template
 
 __all__ = [
     "MalformedError",
+    "RateOptions",
+    "RateReading",
     "ReadLimits",
     "ReadOptions",
     "Reading",
@@ -17,6 +20,7 @@ __all__ = [
     "decode_json",
     "read_file",
     "read_instance",
+    "read_rate",
     "write_front",
     "write_gantt",
     "write_schedule",

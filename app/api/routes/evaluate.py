@@ -14,5 +14,5 @@ router = APIRouter(tags=["evaluate"])
     "/evaluate", response_model=Evaluation, openapi_extra=json_body(EvaluationRequest, EVALUATION_EXAMPLE)
 )
 async def evaluate_plan(config: Configured, offload: Offload) -> Response:
-    """List every rule that a plan breaks, work out its energy, and retime it to save some."""
+    """List every rule that a plan breaks, work out its energy and cost, and retime it to save some."""
     return Response(await offload.upload(evaluate, lambda: (config.limits,)), media_type="application/json")

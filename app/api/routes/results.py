@@ -38,6 +38,8 @@ def _packed_plan(job: SolveJob, store: JobStore, sid: str) -> bytes:
         packed = store.packed(job.id, "baseline")
     elif not front.points:
         raise ProblemError(Kind.NOT_FOUND, f"The job is {job.status} and has no schedule so far.")
+    elif sid == "cheapest" and sid not in front.named:
+        raise ProblemError(Kind.NOT_FOUND, "No schedule is the cheapest, since the instance has no price.")
     else:
         packed = store.packed_plan(job.id, front.named.get(sid, sid))
     if packed is None:
@@ -64,7 +66,7 @@ def _json_only(formats: str) -> Any:
 
 CurrentFront = Annotated[ParetoFront, Depends(_front)]
 ScheduleId = Annotated[
-    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest` or `baseline`.")
+    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest`, `cheapest` or `baseline`.")
 ]
 TableQuery = Annotated[TableFormat, _json_only("`csv` or `xlsx`")]
 TableEnding = Literal["csv", "xlsx"]

@@ -7,10 +7,19 @@ from collections.abc import Iterator
 from itertools import islice
 
 from wattshop.formats.read.errors import malformed, refused
-from wattshop.formats.read.sheets import JOBS, MOST_COLUMNS, Cell, Row, Table, best_header, clean
+from wattshop.formats.read.sheets import (
+    HEADER_SEARCH,
+    JOBS,
+    MOST_COLUMNS,
+    Cell,
+    Row,
+    Table,
+    best_header,
+    clean,
+)
 from wattshop.model.faults import MOST_FAULTS
 
-_SEPARATORS = ",;\t|"
+SEPARATORS = ",;\t|"
 _HEAD = 2**18
 # How exports keep Excel from dropping an id's leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -18,22 +27,27 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 def find_separator(text: str) -> str | None:
     """Return the separator under which the top of the file holds most of the header, if any."""
-    counts = {}
-    for separator in _SEPARATORS:
-        # Line by line, so that a stray quote in a title cannot swallow the header.
-        lines = (line[:10_000] for line in text[:_HEAD].splitlines())
-        rows = (row for line in lines for row in _rows(line, separator, strict=False))
-        counts[separator], _ = best_header(rows, JOBS)
+    counts = {each: best_header(top_rows(text, each), JOBS)[0] for each in SEPARATORS}
     separator = max(counts, key=counts.__getitem__)
     return separator if counts[separator] else None
 
 
+def top_rows(text: str, separator: str) -> Iterator[Row]:
+    """Yield the first rows, line by line, so that a stray quote in a title cannot swallow the header."""
+    lines = (line[:10_000] for line in text[:_HEAD].splitlines())
+    return islice((row for line in lines for row in _rows(line, separator, strict=False)), 2 * HEADER_SEARCH)
+
+
+def all_rows(text: str, separator: str, most: int) -> list[Row]:
+    rows = list(islice(_rows(text, separator, strict=True), most + 1))
+    if len(rows) > most:
+        raise refused(f"the table has too many rows: the limit is {most:,}")
+    return rows
+
+
 def read_csv(text: str, separator: str, most_rows: int, notes: list[str]) -> Table:
     """Return the table of jobs in a CSV file."""
-    rows = list(islice(_rows(text, separator, strict=True), most_rows + 1))
-    if len(rows) > most_rows:
-        raise refused(f"the table has too many rows: the limit is {most_rows:,}")
-    table = Table(None, rows, JOBS, notes)
+    table = Table(None, all_rows(text, separator, most_rows), JOBS, notes)
     if faults := list(islice(_shifted_rows(table, separator), MOST_FAULTS)):
         raise refused(*faults)
     return table

@@ -4,14 +4,15 @@ import codecs
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from wattshop.formats.read.dates import DateOrder, in_zone
 from wattshop.formats.read.numbers import DecimalMark
-from wattshop.model.fields import Id, Input, Text, TimeZone, refuse
+from wattshop.formats.read.rate_units import RateName, unit_in
+from wattshop.model.fields import Id, Input, Signed, Text, TimeZone, refuse
 
 TimeUnit = Literal["second", "minute", "hour"]
 Layout = Literal["job_rows", "stage_rows"]
@@ -20,27 +21,18 @@ Layout = Literal["job_rows", "stage_rows"]
 _NO_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
 
 
-class ReadOptions(Input):
-    """What a table cannot hold, and what settles an ambiguity in it."""
+class _TableOptions(Input):
+    """What settles an ambiguity in any table."""
 
-    name: Text | None = Field(default=None, description="The instance's name.")
-    time_unit: TimeUnit | None = Field(
-        default=None, description="The unit of all times. With it, powers are in kW and energies in kWh."
-    )
-    start_time: str | None = Field(
-        default=None, description="The clock time of 0, in ISO 8601. It needs an offset, or time_zone."
-    )
     time_zone: TimeZone | None = Field(
         default=None, description="IANA zone of the file's dates; else they take the offset of start_time."
     )
     encoding: Id | None = Field(default=None, description="Such as gbk or windows-1252, if it is not clear.")
     decimal: DecimalMark | None = Field(default=None, description="The decimal mark, if it is not clear.")
     date_order: DateOrder | None = Field(default=None, description="Day or month first, if it is not clear.")
-    sheet: Id | None = Field(default=None, description="The sheet with the jobs, if several look like it.")
-    stages: str | None = Field(
-        default=None, description="The stages in order, separated by commas, if the rows do not show it."
+    fee: Signed | None = Field(
+        default=None, description="Added to every price: grid fees and taxes for one kWh."
     )
-    layout: Layout | None = Field(default=None, description="What a row of a research file stands for.")
 
     @field_validator("*", mode="before")
     @classmethod
@@ -60,6 +52,57 @@ class ReadOptions(Input):
         except (LookupError, ValueError):
             raise ValueError("is not a known encoding such as utf-8, gbk or windows-1252") from None
         return "gb18030" if name in ("gb2312", "gbk") else name
+
+
+def _known_unit(unit: str) -> str:
+    if unit_in(unit) is None:
+        raise ValueError("is not a unit such as EUR/MWh, ct/kWh or g/kWh")
+    return unit
+
+
+_Unit = Annotated[Id, AfterValidator(_known_unit)]
+_COLUMN = "The column of {}, if several fit: its header, a part of that, or its letter."
+_UNIT = "Such as {}, if the header names none."
+
+
+class RateOptions(_TableOptions):
+    """How to read a file of prices or of carbon intensities."""
+
+    rate: RateName | None = Field(default=None, description="Which to read; by default, what the unit says.")
+    column: Id | None = Field(default=None, description=_COLUMN.format("values"))
+    unit: _Unit | None = Field(default=None, description=_UNIT.format("EUR/MWh or g/kWh"))
+    sheet: Id | None = Field(default=None, description="The sheet with the series, if several have one.")
+    time_zone: TimeZone | None = Field(
+        default=None, description="IANA zone of the times, if the file names none."
+    )
+
+
+class ReadOptions(_TableOptions):
+    """What a table cannot hold, and what settles an ambiguity in it."""
+
+    name: Text | None = Field(default=None, description="The instance's name.")
+    time_unit: TimeUnit | None = Field(
+        default=None, description="The unit of all times. With it, powers are in kW and energies in kWh."
+    )
+    start_time: str | None = Field(
+        default=None, description="The clock time of 0, in ISO 8601. It needs an offset, or time_zone."
+    )
+    sheet: Id | None = Field(default=None, description="The sheet with the jobs, if several look like it.")
+    stages: str | None = Field(
+        default=None, description="The stages in order, separated by commas, if the rows do not show it."
+    )
+    layout: Layout | None = Field(default=None, description="What a row of a research file stands for.")
+    price_column: Id | None = Field(default=None, description=_COLUMN.format("prices"))
+    price_unit: _Unit | None = Field(default=None, description=_UNIT.format("EUR/MWh"))
+    carbon_column: Id | None = Field(default=None, description=_COLUMN.format("carbon intensities"))
+    carbon_unit: _Unit | None = Field(default=None, description=_UNIT.format("g/kWh"))
+
+    def for_rate(self, rate: RateName) -> RateOptions:
+        """Return those that bear on the shop's prices or carbon intensities."""
+        price = {"column": self.price_column, "unit": self.price_unit, "fee": self.fee}
+        own = price if rate == "price" else {"column": self.carbon_column, "unit": self.carbon_unit}
+        shared = self.model_dump(include={"time_zone", "decimal", "date_order"})
+        return RateOptions.model_validate({"rate": rate, **shared, **own})
 
     @model_validator(mode="after")
     def _start_has_offset(self) -> Self:
@@ -104,9 +147,12 @@ class ReadLimits:
         Filled rows of one sheet.
     unpacked_bytes
         All parts of a workbook together.
+    periods
+        Of one price or carbon intensity.
     """
 
     operations: int = 1_000_000
     options: int = 2_000_000
     rows: int = 1_048_576
     unpacked_bytes: int = 128 * 2**20
+    periods: int = 1_000_000

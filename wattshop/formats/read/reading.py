@@ -5,18 +5,22 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.cells import Cells
 from wattshop.formats.read.csv_reader import find_separator, read_csv
 from wattshop.formats.read.encodings import decode_text
 from wattshop.formats.read.errors import malformed, refused, shown
 from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.rate_table import RateTable
+from wattshop.formats.read.rate_units import RateName
 from wattshop.formats.read.research import is_research, research_document
-from wattshop.formats.read.sheets import JOBS, Table
+from wattshop.formats.read.sheets import JOBS, Row, Table, best_header, fold
 from wattshop.formats.read.shop_tables import locate, shop_document
 from wattshop.formats.read.strict_json import decode_json, parse_json
-from wattshop.formats.read.xlsx_reader import read_xlsx
+from wattshop.formats.read.xlsx_reader import read_sheets, shop_tables
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.faults import pointer
 from wattshop.model.fields import Input, Text
@@ -27,6 +31,13 @@ _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
     b"%PDF-": "a PDF document",
     b"\x1f\x8b": "packed with gzip",
+}
+
+_RATE_SHEETS: dict[str, RateName] = {
+    **dict.fromkeys(
+        ["price", "prices", "tariff", "electricityprices", "preise", "strompreise", "电价"], "price"
+    ),
+    **dict.fromkeys(["carbon", "carbonintensity", "co2"], "carbon_intensity"),
 }
 
 Screen = Callable[[Any], None]
@@ -74,12 +85,11 @@ def read_file(
     """
     options, limits = options or ReadOptions(), limits or ReadLimits()
     notes: list[str] = []
-    for signature, kind in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise malformed(f"the file is {kind}; save it as a plain .xlsx or .csv file")
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+    if is_workbook(data):
+        sheets = read_sheets(data, limits)
+        rates = _take_rates(sheets, options, notes)
         return _from_tables(
-            read_xlsx(data, options.sheet, limits, notes), None, options, limits, screen, notes
+            shop_tables(sheets, options.sheet, notes), None, options, limits, screen, notes, rates
         )
     if _JSON_OPENING.match(data[:4096].decode(json.detect_encoding(data), "replace")):
         document = (
@@ -89,7 +99,7 @@ def read_file(
     text = decode_text(data, options.encoding, notes)
     if separator := find_separator(text):
         return _from_tables(
-            [read_csv(text, separator, limits.rows, notes)], separator, options, limits, screen, notes
+            [read_csv(text, separator, limits.rows, notes)], separator, options, limits, screen, notes, {}
         )
     if is_research(text):
         document = research_document(text, options.layout, limits, notes) | options.instance_fields()
@@ -103,6 +113,34 @@ def read_file(
     )
 
 
+def is_workbook(data: bytes) -> bool:
+    """Raise InputError if the file is of a kind that cannot be read."""
+    for signature, kind in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise malformed(f"the file is {kind}; save it as a plain .xlsx or .csv file")
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def _take_rates(sheets: dict[str, list[Row]], options: ReadOptions, notes: list[str]) -> dict[str, Any]:
+    """Remove the sheets of prices and carbon intensities, and return the instance's fields for them."""
+    fields: dict[str, Any] = {}
+    zone = datetime.fromisoformat(options.start_time).tzinfo if options.start_time else None
+    zone = ZoneInfo(options.time_zone) if options.time_zone else zone
+    for name in list(sheets):
+        rate = _RATE_SHEETS.get(fold(name))
+        if rate is None or len(sheets) == 1 or best_header(sheets[name], JOBS)[0] == len(JOBS.required):
+            continue
+        if rate in fields:
+            raise refused(f"sheet {shown(name)}: another sheet gives the {rate} already; keep one of them")
+        rows, prefix = sheets.pop(name), "price_" if rate == "price" else "carbon_"
+        if len(rows) > 1:
+            found = RateTable(name, rows, options.for_rate(rate), zone, notes, prefix).read()
+            if found.has_clock_times and not options.start_time:
+                raise refused(f"sheet {shown(name)} has clock times; set start_time, and time_unit")
+            fields |= found.instance_fields()
+    return fields
+
+
 def _from_tables(
     tables: list[Table],
     separator: str | None,
@@ -110,9 +148,10 @@ def _from_tables(
     limits: ReadLimits,
     screen: Screen,
     notes: list[str],
+    rates: dict[str, Any],
 ) -> Reading:
     cells = Cells(tables, options, separator, notes)
-    document = shop_document(tables, cells, options, limits, notes) | options.instance_fields()
+    document = shop_document(tables, cells, options, limits, notes) | options.instance_fields() | rates
     screen(document)
     try:
         return Reading(parse(Instance, document), notes=notes)

@@ -113,7 +113,7 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def _title(cell: Cell) -> tuple[str, str]:
+def split_title(cell: Cell) -> tuple[str, str]:
     """Split a header such as `Time (min)` into its folded name and its unit."""
     text = unicodedata.normalize("NFKC", cell[:100]) if isinstance(cell, str) else ""
     match = _UNIT.fullmatch(text)
@@ -123,7 +123,7 @@ def _title(cell: Cell) -> tuple[str, str]:
 def named_columns(row: Row, kind: Kind) -> dict[int, str]:
     """Return the columns of `kind` that a row names."""
     spellings = kind.spellings()
-    titles = {index: _title(cell)[0] for index, cell in row.cells.items()}
+    titles = {index: split_title(cell)[0] for index, cell in row.cells.items()}
     return {index: spellings[title] for index, title in titles.items() if title in spellings}
 
 
@@ -153,7 +153,7 @@ class Table:
         self.columns: dict[str, int] = {}
         if faults := list(self._read_header()):
             raise refused(*faults)
-        self.units = {name: _title(header.cells[index])[1] for name, index in self.columns.items()}
+        self.units = {name: split_title(header.cells[index])[1] for name, index in self.columns.items()}
         for index in sorted({index for row in self.rows for index in row.cells} - set(self.columns.values())):
             title = shown(header.cells[index]) if index in header.cells else "no header"
             place = f"{self._prefix}column {get_column_letter(index + 1)}"
@@ -180,7 +180,7 @@ class Table:
                 if self.columns.setdefault(named[index], index) != index:
                     yield f"{place}: the column {named[index]} is repeated"
             # A misspelt column must not be dropped like a column of remarks.
-            elif close := difflib.get_close_matches(_title(cell)[0], absent, n=1, cutoff=0.8):
+            elif close := difflib.get_close_matches(split_title(cell)[0], absent, n=1, cutoff=0.8):
                 yield f"{place}: unknown column {shown(cell)}; did you mean {absent[close[0]]!r}?"
         if missing := [name for name in self.kind.required if name not in self.columns]:
             yield f"{self.where(self.header)}: {self._lacks(missing)}"

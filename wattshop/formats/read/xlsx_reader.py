@@ -49,14 +49,28 @@ _KIND_BY_NAME = {
 }
 
 
-def read_xlsx(data: bytes, chosen: str | None, limits: ReadLimits, notes: list[str]) -> list[Table]:
-    """Return a workbook's tables, that of the jobs first. `chosen` names the sheet that holds it."""
+def read_sheets(data: bytes, limits: ReadLimits) -> dict[str, list[Row]]:
+    """Return a workbook's filled sheets, of which there is at least one."""
     try:
         sheets = {name: rows for name, rows in _Workbook(data, limits).sheets() if rows}
     except InputError:
         raise
     except (LookupError, TypeError, ValueError) as error:
         damaged(f"a cell or a reference in it is invalid ({error})")
+    if not sheets:
+        raise refused("the workbook is empty")
+    return sheets
+
+
+def named_sheet(sheets: dict[str, list[Row]], chosen: str) -> str:
+    for name in sheets:
+        if name.strip().casefold() == chosen.casefold():
+            return name
+    raise refused(f"sheet: there is no filled sheet {shown(chosen)}, only {', '.join(map(shown, sheets))}")
+
+
+def shop_tables(sheets: dict[str, list[Row]], chosen: str | None, notes: list[str]) -> list[Table]:
+    """Return a workbook's tables, that of the jobs first. `chosen` names the sheet that holds it."""
     main = _sheet_of_jobs(sheets, chosen)
     tables = [Table(main, sheets.pop(main), JOBS, notes)]
     for name, rows in sheets.items():
@@ -68,15 +82,8 @@ def read_xlsx(data: bytes, chosen: str | None, limits: ReadLimits, notes: list[s
 
 
 def _sheet_of_jobs(sheets: dict[str, list[Row]], chosen: str | None) -> str:
-    if not sheets:
-        raise refused("the workbook is empty")
     if chosen is not None:
-        for name in sheets:
-            if name.strip().casefold() == chosen.casefold():
-                return name
-        raise refused(
-            f"sheet: there is no filled sheet {shown(chosen)}, only {', '.join(map(shown, sheets))}"
-        )
+        return named_sheet(sheets, chosen)
     counts = {name: best_header(rows, JOBS)[0] for name, rows in sheets.items()}
     complete = [name for name, count in counts.items() if count == len(JOBS.required)]
     if len(complete) > 1:

@@ -85,6 +85,11 @@ class _Chart:
             f"Makespan {_figure(self._gantt.makespan)}{self._time_sign}",
             f"Energy {_figure(math.fsum(segment.energy for segment in segments))}{self._energy_sign}",
         ]
+        if self._instance.price:
+            cost = math.fsum(segment.cost or 0 for segment in segments)
+            facts.append(f"Cost {cost:,.2f} {_fit(self._instance.currency or '', 80, 13)}".rstrip())
+        if self._instance.carbon_intensity:
+            facts.append(f"Carbon {_figure(math.fsum(segment.carbon or 0 for segment in segments))} kg")
         if tardiness := math.fsum(segment.tardiness or 0 for segment in segments):
             facts.append(f"Tardiness {_figure(tardiness)}{self._time_sign}")
         if start := self._instance.clock(0):

@@ -7,6 +7,7 @@ from typing import Literal, Protocol
 from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
 from wattshop.model import Schedule
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives, named_points
+from wattshop.model.rates import RATE_OF
 from wattshop.model.schedule import JobEnd
 
 TableFormat = Literal["csv", "xlsx"]
@@ -33,11 +34,19 @@ def write_front(
     points: Sequence[FrontPoint], format: TableFormat, objectives: Objectives = DEFAULT_OBJECTIVES
 ) -> bytes:
     """Return a front, which rises in its first objective, with a row for each point."""
+    bills = [figure for figure in RATE_OF if points and getattr(points[0], figure, None) is not None]
     rows: list[list[Value]] = [
-        [point.id, point.makespan, point.energy, point.tardiness, names or None]
+        [
+            point.id,
+            point.makespan,
+            point.energy,
+            point.tardiness,
+            names or None,
+            *(getattr(point, each) for each in bills),
+        ]
         for point, names in zip(points, point_names(points, objectives), strict=True)
     ]
-    sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name"], rows)
+    sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name", *bills], rows)
     return to_csv(sheet) if format == "csv" else to_xlsx([sheet])
 
 
@@ -62,7 +71,7 @@ def _jobs(schedule: Schedule) -> Sheet:
 
 
 def _summary(schedule: Schedule) -> Sheet:
-    totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness"})
+    totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness", *RATE_OF})
     parts = {f"{part} energy": energy for part, energy in schedule.energy_breakdown}
     changes = {f"operations with another {name}": count for name, count in schedule.changes or ()}
     return Sheet("summary", ["figure", "value"], list((totals | parts | changes).items()))

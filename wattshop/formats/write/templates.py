@@ -43,6 +43,12 @@ _HELP = [
         "exceptions",
         "Optional sheet with calendar, kind, start and end: closed for holidays, open for overtime.",
     ),
+    (
+        "prices",
+        "Optional sheet with start, end and price (EUR/kWh): dates, or times of day with a column days.",
+    ),
+    ("", "A download from SMARD, ENTSO-E or Energy-Charts can be pasted as it is. It needs a start time."),
+    ("carbon", "Optional sheet like prices, with intensity (g/kWh)."),
     ("units", "The headers give the units. For seconds or hours, write (s) or (h) in place of each (min)."),
     (
         "dates",
