@@ -57,10 +57,16 @@ function keepLongIntegers(_, value, context) {
     : value;
 }
 
-export function convert(file, options, signal) {
-  const path = `instances/convert?${new URLSearchParams(options)}`;
-  return requestJson(path, { method: "POST", body: file, signal }, keepLongIntegers);
-}
+export const getExactly = (path) => requestJson(path, {}, keepLongIntegers);
+
+const converter = (what) => (file, options, signal) =>
+  requestJson(
+    `${what}/convert?${new URLSearchParams(options)}`,
+    { method: "POST", body: file, signal },
+    keepLongIntegers,
+  );
+export const convert = converter("instances");
+export const convertRate = converter("prices");
 
 // crypto.randomUUID is missing on plain http, which is how a shop's own network often serves the page.
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");

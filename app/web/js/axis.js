@@ -1,17 +1,26 @@
-// What a front trades against energy, total time or lateness, and the words for it.
+// What a front trades, and the words for it.
 
 import { capital, change } from "./format.js";
+
+const SPENT = {
+  energy: { noun: "energy", last: "greenest", verb: "use", better: "uses less energy" },
+  cost: { noun: "cost", last: "cheapest", verb: "cost", better: "costs less" },
+  carbon: { noun: "carbon", last: "greenest", verb: "emit", better: "emits less carbon" },
+};
 
 export class Axis {
   #shop;
 
   constructor(shop, front) {
     this.#shop = shop;
-    [this.key] = front.objectives;
+    [this.key, this.spent] = front.objectives;
     this.isLateness = this.key === "tardiness";
     this.title = this.isLateness ? capital(shop.latenessName) : "Total time";
     /** The name of the first point. */
     this.first = this.isLateness ? "least late" : "fastest";
+    Object.assign(this, SPENT[this.spent]);
+    /** The plans that are offered by name. */
+    this.names = ["fastest", "balanced", this.last];
   }
 
   name(name) {
@@ -20,10 +29,17 @@ export class Axis {
 
   /** A point's two objectives in one line. */
   totals(point) {
-    const [time, energy] = [this.#shop.duration(point[this.key]), this.#shop.energy(point.energy)];
-    if (!this.#shop.seconds) return `${this.isLateness ? "lateness" : "time"} ${time} · energy ${energy}`;
-    if (!this.isLateness) return `${time} · ${energy}`;
-    return `${point.tardiness ? `${time} late` : "On time"} · ${energy}`;
+    const [time, spent] = [this.#shop.duration(point[this.key]), this.#shop[this.spent](point[this.spent])];
+    if (!this.#shop.seconds) return `${this.isLateness ? "lateness" : "time"} ${time} · ${this.noun} ${spent}`;
+    const amount = this.#shop.unitOf(this.spent) ? spent : `${this.noun} ${spent}`;
+    if (!this.isLateness) return `${time} · ${amount}`;
+    return `${point.tardiness ? `${time} late` : "On time"} · ${amount}`;
+  }
+
+  /** What else a point uses, costs and emits; empty in a shop without rates. */
+  others(point) {
+    const keys = Object.keys(SPENT).filter((key) => key !== this.spent && point[key] != null);
+    return keys.map((key) => this.#shop.named(key, point[key])).join(" · ");
   }
 
   /** What `point` gives and takes beside `base`: "4% longer, 9% less energy". */
@@ -33,6 +49,13 @@ export class Axis {
     const time = this.isLateness
       ? `${this.#shop.duration(Math.abs(later))} ${later > 0 ? "later" : "less late"}`
       : change(point.makespan, base.makespan, "longer", "shorter");
-    return capital(`${time}, ${change(point.energy, base.energy, "more", "less")} energy`);
+    return capital(`${time}, ${this.#saving(point[this.spent], base[this.spent])}`);
+  }
+
+  #saving(value, base) {
+    if (this.spent !== "cost") return `${change(value, base, "more", "less")} ${this.noun}`;
+    // Nor is there a percentage of a bill that may be negative.
+    if (value > 0 && base > 0) return change(value, base, "dearer", "cheaper");
+    return `${this.#shop.cost(Math.abs(value - base))} ${value > base ? "dearer" : "cheaper"}`;
   }
 }

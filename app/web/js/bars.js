@@ -54,6 +54,8 @@ export function describeBar(shop, bar) {
     `${bar.machine} · ${bar.stage}`,
     shop.period(bar.start, bar.end),
     energyLine(shop, bar),
+    bar.cost != null && `Cost ${shop.cost(bar.cost)}`,
+    bar.carbon != null && `Carbon ${shop.carbon(bar.carbon)}`,
     ...(bar.kind === "processing" ? jobLines(shop, bar) : []),
   ].filter(Boolean);
 }

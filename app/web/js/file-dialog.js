@@ -3,11 +3,13 @@
 import { convert, submitJob } from "./api.js";
 import { byId, element } from "./dom.js";
 import { shopSize } from "./format.js";
+import { chosenObjectives, offerObjectives } from "./objectives.js";
+import { addRates, offerColumns, rateOptions } from "./rate-files.js";
 
 const DEFAULT_SECONDS = 30;
 const form = byId("file-form");
 const fields = form.elements;
-let file, job, reading;
+let file, job, reading, objectives;
 
 const isJson = () => /\.json$/i.test(file.name);
 
@@ -16,20 +18,21 @@ function report(verdict, headline, items = []) {
   byId("file-result").replaceChildren(element("strong", {}, headline), element("ul", {}, ...items));
   // The server's advice reads "set decimal to …", so the field that it names has to be in sight.
   const advises = (input) => byId("file-result").textContent.includes(`set ${input.name}`);
-  if ([...byId("reading-options").querySelectorAll("[name]")].some(advises))
-    byId("reading-options").open = true;
+  for (const group of form.querySelectorAll("details"))
+    if ([...group.querySelectorAll("[name]")].some(advises)) group.open = true;
 }
 
 function reportError(error) {
   const items = (error.faults ?? []).map(({ pointer, detail }) =>
     element("li", {}, detail, pointer ? element("code", {}, pointer) : ""),
   );
+  for (const { detail } of error.faults ?? []) if (detail.startsWith("sheet ")) offerColumns(detail);
   report("bad", items.length ? "This cannot be planned yet:" : error.message, items);
 }
 
 function readingOptions() {
   const inputs = isJson() ? [] : [...byId("table-options").elements];
-  return inputs.filter((input) => input.value).map((input) => [input.name, input.value]);
+  return [...inputs.filter((input) => input.value).map((input) => [input.name, input.value]), ...rateOptions()];
 }
 
 /** Fills in a field from the file, unless the user has typed there. */
@@ -54,7 +57,9 @@ async function read() {
   try {
     await checkReadable();
     const { notes = [], ...found } = await convert(file, readingOptions(), signal);
+    notes.push(...(await addRates(found.instance, signal)));
     job = found;
+    byId("file-trade").hidden = !offerObjectives(fields, job.instance, objectives ?? job.settings?.objectives);
     suggest(fields.label, job.label ?? job.instance.name ?? file.name.replace(/\.\w+$/, ""));
     suggest(fields.time_limit, job.settings ? (job.settings.time_limit ?? "") : DEFAULT_SECONDS);
     if (!job.instance.time_unit && !isJson()) notes.push("Choose a unit of time below to plan in kWh.");
@@ -78,6 +83,8 @@ function open(newFile) {
   // A planner's unit and zone stay the same from file to file; the rest may not.
   const kept = [fields.time_unit, fields.time_zone].map((input) => [input, input.value]);
   if (!byId("file-dialog").open) form.reset();
+  objectives = undefined;
+  byId("file-trade").hidden = true;
   for (const [input, value] of kept) input.value = value;
   byId("file-name").textContent = file.name;
   byId("table-options").hidden = isJson();
@@ -88,6 +95,7 @@ function open(newFile) {
 async function solve(onSubmitted) {
   const settings = {
     ...job.settings,
+    objectives: chosenObjectives(fields),
     time_limit: fields.time_limit.value ? fields.time_limit.valueAsNumber : null,
   };
   byId("file-solve").disabled = true;
@@ -129,7 +137,8 @@ export function setUpFileDialog(onSubmitted) {
     // So that the same file can be picked again once it is mended.
     picker.value = "";
   };
-  byId("table-options").onchange = read;
+  byId("table-options").onchange = byId("rate-options").onchange = read;
+  byId("file-trade").onchange = () => (objectives = chosenObjectives(fields));
   form.onsubmit = (event) => {
     event.preventDefault();
     solve(onSubmitted);

@@ -5,10 +5,13 @@ export const SECONDS = { second: 1, minute: 60, hour: 3600 };
 const LOOSE = { maximumFractionDigits: 1, maximumSignificantDigits: 2, roundingPriority: "morePrecision" };
 const loose = new Intl.NumberFormat("en", LOOSE);
 const exact = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
+const money = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const compact = new Intl.NumberFormat("en", { notation: "compact" });
 
 export const number = (value) => loose.format(value);
 export const exactNumber = (value) => exact.format(value);
+/** With two decimals, or more if it is less than a cent. */
+export const moneyNumber = (value) => (Math.abs(value) < 0.01 && value ? loose : money).format(value);
 export const compactNumber = (value) => compact.format(value);
 export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 ? "" : "s"}`;
 export const capital = (word) => word[0].toUpperCase() + word.slice(1);

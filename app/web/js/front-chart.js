@@ -1,4 +1,5 @@
-// The front: every plan as a dot of time or lateness against energy. To the keyboard it is a slider over the plans.
+// The front: every plan as a dot of time or lateness against energy, cost or carbon.
+// To the keyboard it is a slider over the plans.
 
 import { AXIS, createChart, fit, nearest } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
@@ -10,7 +11,7 @@ const container = byId("front-chart");
 const chart = createChart(container, (x, y) => describe(pointAt(x, y)));
 let shown;
 
-const place = (point) => [point[shown.axis.key], point.energy];
+const place = (point) => [point[shown.axis.key], point[shown.axis.spent]];
 
 function pointAt(x, y) {
   function distance(point) {
@@ -28,11 +29,12 @@ function describe(point) {
   const limit = (amount, verb) => `No plan can ${verb} less than ${amount}`;
   return [
     axis.totals(point),
+    axis.others(point),
     point.id === fastest.id ? `The ${axis.first} plan` : `${axis.trade(point, fastest)} than the ${axis.first}`,
     point.id === front.named.fastest &&
       front.bounds[axis.key] &&
       limit(shop.duration(front.bounds[axis.key]), axis.isLateness ? "be late by" : "take"),
-    point.id === front.named.greenest && front.bounds && limit(shop.energy(front.bounds.energy), "use"),
+    point.id === front.named[axis.last] && limit(shop[axis.spent](front.bounds[axis.spent]), axis.verb),
   ].filter(Boolean);
 }
 
@@ -58,7 +60,7 @@ function timeAxis(shop, axis, points) {
 }
 
 function namedDots({ points, named }) {
-  const names = Object.keys(named).filter((name) => name !== "balanced" || named.balanced !== named.fastest);
+  const names = shown.axis.names.filter((name) => name !== "balanced" || named.balanced !== named.fastest);
   return names.map((name) => ({
     value: place(points.find((point) => point.id === named[name])),
     itemStyle: { color: cssValue(name), opacity: 1 },
@@ -67,7 +69,7 @@ function namedDots({ points, named }) {
       formatter: capital(shown.axis.name(name)),
       color: cssValue(name),
       fontWeight: "bold",
-      position: { fastest: [19, -2], balanced: [15, -17], greenest: [-22, -21] }[name],
+      position: { fastest: [19, -2], balanced: [15, -17] }[name] ?? [-22, -21],
     },
   }));
 }
@@ -75,7 +77,7 @@ function namedDots({ points, named }) {
 export function drawFront(shop, axis, front, chosen) {
   shown = { shop, axis, front, index: front.points.findIndex((point) => point.id === chosen?.id) };
   if (front.points.length < 2) return;
-  container.ariaLabel = `Plan, from ${axis.first} to greenest`;
+  container.ariaLabel = `Plan, from ${axis.first} to ${axis.last}`;
   container.ariaValueMax = front.points.length;
   container.ariaValueNow = Math.max(1, shown.index + 1);
   container.ariaValueText = describe(chosen)?.join(". ");
@@ -86,7 +88,7 @@ export function drawFront(shop, axis, front, chosen) {
     xAxis: timeAxis(shop, axis, front.points),
     yAxis: {
       ...AXIS,
-      name: shop.seconds ? "Energy (kWh)" : "Energy",
+      name: capital(axis.noun) + (shop.unitOf(axis.spent) ? ` (${shop.unitOf(axis.spent)})` : ""),
       scale: true,
       splitNumber: 4,
       axisLabel: { ...AXIS.axisLabel, formatter: exactNumber },

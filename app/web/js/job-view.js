@@ -1,6 +1,6 @@
 // The open solve job: follows it until it ends, and keeps the chosen plan on show.
 
-import { download, get, jobPath } from "./api.js";
+import { download, get, getExactly, jobPath, submitJob } from "./api.js";
 import { Axis } from "./axis.js";
 import { showNotice } from "./banners.js";
 import { drawChoices } from "./choices.js";
@@ -10,6 +10,7 @@ import { drawFront } from "./front-chart.js";
 import { drawJobHead, isActive, showState } from "./job-head.js";
 import { watchJobList } from "./job-list.js";
 import { readView, updateView } from "./link.js";
+import { chosenObjectives, offerObjectives } from "./objectives.js";
 import { showPlan } from "./plan-view.js";
 import { poll } from "./poll.js";
 import { Shop } from "./shop.js";
@@ -40,7 +41,7 @@ export class JobView {
     this.#loading?.abort();
   }
 
-  /** Shows a plan, given by its id or as fastest, balanced or greenest. */
+  /** Shows a plan, given by its id or its name. */
   choose(plan) {
     updateView({ plan });
     this.#drawFront();
@@ -69,7 +70,7 @@ export class JobView {
       this.#job = await fetchPart();
       this.#shop ??= new Shop(await fetchPart("instance"));
       this.#front = await fetchPart("front");
-      this.#axis ??= new Axis(this.#shop, this.#front);
+      if (!this.#axis) this.#adoptObjectives();
     } catch (error) {
       if (error.status !== 404) throw error;
       return this.#showGone();
@@ -81,6 +82,26 @@ export class JobView {
       if (!isActive(this.#job) || performance.now() - this.#drawnAt > REDRAW_MS) this.#loadPlan();
     }
     return isActive(this.#job) && POLL_MS;
+  }
+
+  #adoptObjectives() {
+    const form = byId("trade-form");
+    this.#axis = new Axis(this.#shop, this.#front);
+    form.hidden = !offerObjectives(form.elements, this.#shop.instance, this.#front.objectives);
+    form.onchange = () => {
+      byId("trade-solve").hidden = String(chosenObjectives(form.elements)) === String(this.#front.objectives);
+    };
+    form.onchange();
+  }
+
+  /** Submits the same shop as a new solve job, with the objectives that the planner has chosen. */
+  async solveAgain() {
+    const { threads, seed, ...settings } = this.#job.settings;
+    settings.objectives = chosenObjectives(byId("trade-form").elements);
+    if (this.#front.baseline?.source === "given")
+      settings.initial_schedules = [await get(jobPath(this.id, "schedules", "baseline"))];
+    const instance = await getExactly(jobPath(this.id, "instance"));
+    return submitJob({ instance, settings, label: this.#job.label });
   }
 
   #showGone() {
@@ -95,7 +116,7 @@ export class JobView {
   }
 
   #nameOf(point) {
-    const names = [readView().plan, "fastest", "greenest", "balanced"];
+    const names = [readView().plan, "fastest", this.#axis.last, "balanced"];
     return names.find((name) => this.#front.named[name] === point.id);
   }
 
@@ -127,7 +148,7 @@ export class JobView {
       try {
         const [schedule, gantt] = await Promise.all([get(path, signal), get(`${path}/gantt`, signal)]);
         this.#schedule = schedule;
-        showPlan(this.#shop, schedule, gantt);
+        showPlan(this.#shop, this.#axis, schedule, gantt);
       } catch (error) {
         if (error.status !== 404) throw error;
         return this.#replaceLostPlan(id);

@@ -46,6 +46,7 @@ async function copyLink() {
 }
 
 onPress(byId("solve-example"), async () => openJob(await submitJob(await get("web/example.json"))));
+onPress(byId("trade-solve"), async () => openJob(await view.solveAgain()));
 onPress(byId("job-stop"), () => stopJob(view.id));
 onPress(byId("copy-link"), copyLink);
 onPress(byId("job-delete"), () => byId("delete-dialog").showModal());

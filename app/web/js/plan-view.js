@@ -60,7 +60,7 @@ function wholeRange(bars, makespan) {
   return { from, to: makespan + ((makespan - from) / 100 || 1) };
 }
 
-export function showPlan(newShop, schedule, gantt) {
+export function showPlan(newShop, axis, schedule, gantt) {
   saveZoom();
   if (newShop !== shop) adoptShop(newShop);
   rows = barRows(shop, gantt);
@@ -72,7 +72,7 @@ export function showPlan(newShop, schedule, gantt) {
   zoom.reset(wholeRange(bars, gantt.makespan), Number(from), Number(to));
   drawSummary(shop, { schedule, bars, peak: peakPower(steps) }, follow);
   drawBars();
-  drawPower(shop, steps);
+  drawPower(shop, steps, gantt, axis.spent);
   resetGanttKeys(shop, rows);
 }
 

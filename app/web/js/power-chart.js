@@ -1,12 +1,14 @@
-// The shop's power over time, under the Gantt chart and on its time axis.
+// The shop's power over time, under the Gantt chart and on its time axis, with the rate behind it.
 
 import { AXIS, createChart, fit } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
-import { capital, compactNumber } from "./format.js";
+import { capital, compactNumber, exactNumber } from "./format.js";
 import { zoom } from "./zoom.js";
 
 // Bottom to top. Switching is a lump of energy with no length, so it has no power to draw.
 const KINDS = ["processing", "setup", "standby"];
+
+const RATES = { cost: ["price", "Price"], carbon: ["carbon_intensity", "Carbon intensity"] };
 
 const container = byId("power-chart");
 const chart = createChart(container, describe);
@@ -38,16 +40,38 @@ export const peakPower = (steps) => steps.reduce((peak, step) => Math.max(peak, 
 
 function describe(x, y) {
   if (!chart.containPixel("grid", [x, y])) return null;
-  const { shop, steps } = shown;
+  const { shop, steps, gantt } = shown;
   const time = chart.convertFromPixel({ xAxisIndex: 0 }, x);
+  const rates = Object.entries(RATES).flatMap(([key, [field, name]]) => {
+    const period = gantt[field]?.find(({ start, end }) => start <= time && time < end);
+    return period ? `${name} ${exactNumber(period.value)} ${shop.rateUnit(key)}` : [];
+  });
   const next = steps.findIndex((step) => step.time > time);
-  if (next < 1) return null;
+  if (next < 1) return rates.length ? rates : null;
   const step = steps[next - 1];
   return [
     `Power ${shop.power(total(step))}`,
     shop.period(step.time, steps[next].time),
     ...KINDS.filter((kind) => step[kind] > 0).map((kind) => `${capital(kind)} ${shop.power(step[kind])}`),
+    ...rates,
   ];
+}
+
+/** The rate's area lies behind the power, and its outline on top, so that a peak hides nothing. */
+function rateLayers(periods) {
+  const data = [...periods.map(({ start, value }) => [start, value]), [periods.at(-1).end, periods.at(-1).value]];
+  const common = { type: "line", step: "end", silent: true, symbol: "none", yAxisIndex: 1, data };
+  return [
+    { ...common, z: 1, lineStyle: { width: 0 }, areaStyle: { color: cssValue("rate"), opacity: 0.13 } },
+    { ...common, z: 10, lineStyle: { width: 1.25, color: cssValue("rate") } },
+  ];
+}
+
+function rateLegend(shop, key, periods) {
+  const values = periods.map(({ value }) => value);
+  const [least, most] = [Math.min, Math.max].map((pick) => values.reduce((a, b) => pick(a, b)));
+  const range = [...new Set([least, most])].map((value) => exactNumber(Number(value.toPrecision(3))));
+  return `${RATES[key][1]}: ${range.join(" to ")} ${shop.rateUnit(key)}`;
 }
 
 function layer(steps, kind, index) {
@@ -64,8 +88,12 @@ function layer(steps, kind, index) {
   };
 }
 
-export function drawPower(shop, steps) {
-  shown = { shop, steps };
+/** Of the shop's rates, it draws the one that gives the figure `spent`, or else the price. */
+export function drawPower(shop, steps, gantt, spent) {
+  shown = { shop, steps, gantt };
+  const key = [spent, "cost", "carbon"].find((each) => gantt[RATES[each]?.[0]]?.length);
+  const periods = key && gantt[RATES[key][0]];
+  byId("rate-legend").textContent = key ? rateLegend(shop, key, periods) : "";
   byId("power-title").textContent = shop.seconds ? "Power (kW)" : "Power";
   container.ariaLabel = `Power over time, with a peak of ${shop.power(peakPower(steps))}`;
   const slider = {
@@ -82,12 +110,18 @@ export function drawPower(shop, steps) {
     handleStyle: { borderColor: cssValue("muted") },
   };
   fit(chart);
-  chart.setOption({
-    grid: { left: 56, right: 8, top: 24, bottom: 34, outerBoundsMode: "none" },
-    ...zoom.chartOptions("none", slider),
-    yAxis: { ...AXIS, min: 0, splitNumber: 3, axisLabel: { ...AXIS.axisLabel, formatter: compactNumber } },
-    series: KINDS.map((kind, index) => layer(steps, kind, index)),
-  });
+  chart.setOption(
+    {
+      grid: { left: 56, right: 8, top: 24, bottom: 34, outerBoundsMode: "none" },
+      ...zoom.chartOptions("none", slider),
+      yAxis: [
+        { ...AXIS, min: 0, splitNumber: 3, axisLabel: { ...AXIS.axisLabel, formatter: compactNumber } },
+        { type: "value", show: false, min: ({ min }) => Math.min(min, 0), max: ({ max }) => Math.max(max, 0) },
+      ],
+      series: [...KINDS.map((kind, index) => layer(steps, kind, index)), ...(key ? rateLayers(periods) : [])],
+    },
+    { replaceMerge: "series" },
+  );
 }
 
 zoom.connect(chart);

@@ -1,5 +1,5 @@
 import { dayText, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
-import { SECONDS, exactNumber, number, span } from "./format.js";
+import { SECONDS, exactNumber, moneyNumber, number, span } from "./format.js";
 
 /** An instance, and how to say its times and energies. */
 export class Shop {
@@ -60,6 +60,29 @@ export class Shop {
 
   energy(amount) {
     return this.seconds ? `${number(amount)} kWh` : number(amount);
+  }
+
+  cost(amount) {
+    return [moneyNumber(amount), this.instance.currency].filter(Boolean).join(" ");
+  }
+
+  carbon(amount) {
+    return `${number(amount)} kg CO₂`;
+  }
+
+  /** Of energy, cost or carbon; undefined where that is a plain number. */
+  unitOf(key) {
+    return { energy: this.seconds && "kWh", cost: this.instance.currency, carbon: "kg CO₂" }[key];
+  }
+
+  /** An amount of energy, cost or carbon that is clear without a label. */
+  named(key, amount) {
+    return this.unitOf(key) ? this[key](amount) : `${key} ${this[key](amount)}`;
+  }
+
+  /** The unit of the rate behind cost or carbon. */
+  rateUnit(key) {
+    return `${this.unitOf(key) ?? ""}${this.seconds ? `${this.unitOf(key) ? "/" : "per "}kWh` : ""}`;
   }
 
   power(amount) {

@@ -17,6 +17,8 @@ function drawFigures(shop, schedule, peak, late) {
     figure("Total time", shop.duration(schedule.makespan)),
     shop.hasClock && figure("Ends", shop.moment(schedule.makespan)),
     figure("Energy", shop.energy(schedule.energy)),
+    schedule.cost != null && figure("Cost", shop.cost(schedule.cost)),
+    schedule.carbon != null && figure("Carbon", shop.carbon(schedule.carbon)),
     figure("Peak power", shop.power(peak)),
     hasDueDates && dueDates,
     shop.hasWeights && late.length && figure(capital(shop.latenessName), shop.duration(schedule.tardiness)),
