@@ -1,4 +1,4 @@
-"""Proven fronts under calendars, the plants with their nights in three forms, and the speed of a re-plan."""
+"""The plants with their nights in three forms, and the speed of a re-plan."""
 
 import time
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ from statistics import fmean, median, stdev
 from benchmarks import report
 from benchmarks.command import Bench, arguments
 from benchmarks.data import Json, Shop
-from benchmarks.measures import covers, hypervolume_ratio, non_dominated
-from benchmarks.solvers import NSGA2_LS, Wattshop
+from benchmarks.measures import hypervolume_ratio, non_dominated
+from benchmarks.solvers import NSGA2_LS
 from benchmarks.trials import Measured
 from tests.service.harness import serving
 
@@ -50,34 +50,10 @@ def _is_night(period: Json) -> bool:
 
 def main() -> None:
     parser = arguments(__doc__)
-    parser.add_argument("--parts", nargs="+", default=["mixed", "plants", "replan"], help="what to measure")
+    parser.add_argument("--parts", nargs="+", default=["plants", "replan"], help="what to measure")
     bench = Bench(parser)
-    parts = {"mixed": _mixed, "plants": _plants, "replan": _replan}
+    parts = {"plants": _plants, "replan": _replan}
     report.targets([target for name in bench.options.parts for target in parts[name](bench)])
-
-
-def _mixed(bench: Bench) -> list[report.Target]:
-    found = proven = 0
-    for shop in bench.data.mixed():
-        settings = shop.content()["settings"]
-        axis = int(settings["objectives"][0] == "makespan")
-        for run in bench.run([shop], Wattshop("nsga2_ls", settings), 2)[shop]:
-            front = [
-                (each[axis], each[2])
-                for each in run.figures
-                if not axis or each[0] == shop.content()["tardiness"]
-            ]
-            found += sum(covers(front, point) for point in shop.reference)
-            proven += len(shop.reference)
-    share = found / proven
-    return [
-        (
-            "mixed/ without rates, 2 s",
-            "97% of the proven points",
-            f"{share:.1%}: {found} of {proven}",
-            share >= 0.97,
-        )
-    ]
 
 
 def _plants(bench: Bench) -> list[report.Target]:

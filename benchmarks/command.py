@@ -4,7 +4,7 @@ import hashlib
 import shlex
 import sys
 from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatch
 from pathlib import Path
 
@@ -74,6 +74,17 @@ class Bench:
     ) -> dict[Shop, list[Measured]]:
         """Return each shop's results, seed by seed."""
         return self.run_in_turn(shops, [solver], seconds, seeds=seeds, threads=threads)[0]
+
+    def run_each(
+        self, shops: Sequence[Shop], solver_of: Callable[[Shop], Solver], seconds: float | None = None
+    ) -> dict[Shop, list[Measured]]:
+        """As `run`, for shops that bring their own settings."""
+        seeds = range(1, 1 + self.options.seeds)
+        trials = {
+            shop: [Trial(shop, solver_of(shop), seconds or self.seconds, k) for k in seeds] for shop in shops
+        }
+        measured = self._runner.run(trial for each in trials.values() for trial in each)
+        return {shop: [measured[trial] for trial in each] for shop, each in trials.items()}
 
     def run_in_turn(
         self,

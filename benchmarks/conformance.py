@@ -6,10 +6,10 @@ from collections import Counter
 
 from benchmarks import record_book, report
 from benchmarks.command import Bench, arguments
-from benchmarks.data import Data, Json
+from benchmarks.data import FIGURES, Data, Json
 from benchmarks.solvers import Wattshop
 from tests.plans import VERDICTS, shop_and_plans
-from tests.shops import random_shop
+from tests.shops import priced, random_shop
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
@@ -64,7 +64,8 @@ def _compare(data: Data, judge: Judge, instance: Json, operations: list[Json]) -
     if theirs is None and not ours.feasible:
         return ["Broken plans that both judges refuse"]
     if theirs and ours.retimed:
-        pairs = zip((ours.makespan or 0, ours.energy or 0, ours.tardiness or 0), theirs, strict=True)
+        figures = (getattr(ours, name) for name in FIGURES)
+        pairs = zip((each for each in figures if each is not None), theirs, strict=True)
         if all(math.isclose(a, b, rel_tol=1e-6, abs_tol=2e-5) for a, b in pairs):
             data.check(instance, ours.retimed.model_dump(mode="json"))
             return ["Feasible plans that both judges score alike", "Retimed plans accepted"]
@@ -75,6 +76,7 @@ def _solve_random(data: Data, shops: int) -> int:
     count = 0
     for seed in range(shops):
         instance = random_shop(seed, jobs=8, stages=3, machines=3)
+        instance = priced(instance, seed) if seed % 2 else instance
         for solver in _ALGORITHMS:
             count += len([data.check(instance, each) for each in solver(instance, 0.02, seed, 1).schedules])
     return count

@@ -15,8 +15,9 @@ Json = dict[str, Any]
 Pair = tuple[float, float]
 """A makespan and an energy; or a tardiness and an energy, where the front trades those."""
 Figures = tuple[float, float, float]
-"""A tardiness, a makespan and an energy."""
+"""A tardiness, a makespan and an energy; or a cost or carbon, where the front trades that."""
 
+FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
 LARGE_SHOPS = ("j50c6a1", "j100c8a1", "j200c10a1")
 
 
@@ -54,6 +55,14 @@ class Shop:
         content: Json = json.loads(gzip.decompress(data) if self.path.suffix == ".gz" else data)
         return content
 
+    def settings(self) -> Json:
+        settings: Json = self.content().get("settings", {})
+        return settings
+
+    @property
+    def objectives(self) -> list[str]:
+        return list(self.settings().get("objectives", ["makespan", "energy"]))
+
     def instance(self) -> Json:
         content = self.content()
         instance: Json = content.get("instance", content)
@@ -80,18 +89,19 @@ class Data:
         return [shop for shop in self.energy() if shop.group == "paper"]
 
     def exact(self) -> list[Shop]:
-        return [
-            Shop(path, "exact", _pairs(json.loads(path.read_bytes())["front"]))
-            for path in self._files("exact")
-        ]
+        return self._with_fronts("exact")
 
     def mixed(self) -> list[Shop]:
-        """Return the tiny shops that mix calendars, pauses and promises, and have no rates."""
-        shops = (
-            Shop(path, "mixed", _pairs(json.loads(path.read_bytes())["front"]))
-            for path in self._files("mixed")
-        )
-        return [shop for shop in shops if shop.content()["settings"]["objectives"][1] == "energy"]
+        """Return the tiny shops that mix calendars, pauses, promises and rates."""
+        return self._with_fronts("mixed")
+
+    def priced(self) -> list[Shop]:
+        return self._with_fronts("priced")
+
+    def _with_fronts(self, name: str) -> list[Shop]:
+        return [
+            Shop(path, name, _pairs(json.loads(path.read_bytes())["front"])) for path in self._files(name)
+        ]
 
     def li_energy(self) -> list[Shop]:
         return [Shop(path, "li_energy") for path in self._files("li_energy")]
@@ -136,13 +146,13 @@ class Data:
         return tardiness, *check(instance, schedule | {"tardiness": tardiness})
 
     def figures(self, instance: Json, operations: list[Json]) -> list[float] | None:
-        """Return a plan's makespan, energy and tardiness by the outside checker, or None if it is broken."""
+        """Return a plan's `FIGURES` by the outside checker, or None if it is broken."""
         checker = _script(self.checker_path)
         try:
             found = checker["figures"](instance, operations)
         except checker["Broken"]:
             return None
-        return [round(found[name], 6) for name in ("makespan", "energy", "tardiness")]
+        return [round(found[name], 6) for name in FIGURES if name in found]
 
     def _files(self, name: str) -> list[Path]:
         return sorted((self.folder / name).glob("*.json"), key=_by_numbers)

@@ -129,9 +129,10 @@ def _take_cores(shares: "SimpleQueue[list[int]]") -> None:
 def _measure(data: Data, trial: Trial) -> tuple[Measured, list[Json]]:
     instance = trial.shop.instance()
     outcome = trial.solver(instance, trial.seconds, trial.seed, trial.threads)
-    points, records = [], []
+    points, records, spent = [], [], trial.shop.objectives[1]
     for schedule in outcome.schedules:
-        points.append(data.check(instance, schedule))
+        tardiness, makespan, _ = data.check(instance, schedule)
+        points.append((tardiness, makespan, schedule[spent]))
         if record_book.beats_the_reference(trial.shop, points[-1][1:]):
             records.append(record_book.packed(schedule))
     return Measured(points, outcome.elapsed, outcome.evaluations, list(outcome.history)), records
