@@ -57,8 +57,8 @@ def front_warnings(instance: Instance, settings: Settings, points: Sequence[Poin
 def _past_max_makespan(instance: Instance, settings: Settings, least: int) -> Iterator[Notice]:
     if settings.max_makespan is not None and least > (limit := instance.ticks(settings.max_makespan)):
         detail = (
-            f"no schedule was found that ends by {shown(limit)}; "
-            f"the soonest on the front ends at {shown(least)}"
+            f"no schedule was found that ends by {instance.said(limit)}; "
+            f"the soonest on the front ends at {instance.said(least)}"
         )
         yield Notice(code="past_max_makespan", pointer="/settings/max_makespan", detail=detail)
 
@@ -194,7 +194,7 @@ def _after_last_downtime(floor: Floor) -> _Found:
             yield (
                 (*place, "downtime"),
                 f"on machine {machine.id!r}, job {shop.job_ids[jobs[0]]!r}{others} can only run after the "
-                f"last downtime, which ends at {shown(ahead[-1][1])}: it takes "
+                f"last downtime, which ends at {shop.instance.said(ahead[-1][1])}: it takes "
                 f"{shown(station.times[jobs[0]])}, and the machine is up for at most {shown(longest)} "
                 "before then",
             )
@@ -206,5 +206,6 @@ def _late_even_alone(shop: ShopTables, earliest_ends: Mapping[int, int]) -> _Fou
             yield (
                 ("jobs", job, "due"),
                 f"job {shop.job_ids[job]!r} cannot be on time even with the shop to itself: "
-                f"it is due at {shown(due)}, and would end at {shown(earliest_ends[job])}",
+                f"it is due at {shop.instance.said(due)}, and would end at "
+                f"{shop.instance.said(earliest_ends[job])}",
             )

@@ -1,6 +1,7 @@
 """The parts of an instance, each valid by itself."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime, timedelta, tzinfo
 from typing import Literal, get_args
 from zoneinfo import ZoneInfo
@@ -22,7 +23,7 @@ from wattshop.model.fields import (
     WeekdayName,
     Weight,
 )
-from wattshop.model.times import MILLIONTH, TICKS, Span, to_ticks
+from wattshop.model.times import MILLIONTH, TICKS, Span, shown, to_ticks
 
 _SECONDS = {"second": 1, "minute": 60, "hour": 3600}
 MOST_CALENDARS, MOST_SHIFTS_A_CALENDAR, MOST_WEEKLY_RATES = 1000, 50, 700
@@ -211,6 +212,13 @@ class UncheckedInstance(Input):
         if self.time_zone:
             return ZoneInfo(self.time_zone)
         return self.start_time.tzinfo if self.start_time else None
+
+    def said(self, ticks: int) -> str:
+        """Return a point in time as a message shows it: by the clock, if the shop has one."""
+        with suppress(OverflowError):
+            if clock := self.clock(ticks / TICKS):
+                return f"{clock:%a} {clock.day} {clock:%b %H:%M:%S}".removesuffix(":00")
+        return shown(ticks)
 
     def clock(self, time: float) -> datetime | None:
         """Return the clock time of a point in time, or None in a shop without `start_time`."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from wattshop.model import Instance
 from wattshop.model.fields import Place
 from wattshop.model.news import News
-from wattshop.model.times import NEVER, SLACK, Span, shown, to_ticks
+from wattshop.model.times import NEVER, SLACK, Span, to_ticks
 from wattshop.model.workplaces import Workplace
 from wattshop.replanning.steps import Step, Steps, overlaps
 
@@ -142,7 +142,10 @@ class Keeper:
             hint = (
                 "" if before.actual is not None else " as planned; if it went otherwise, give its actual too"
             )
-            ends = f"on {self._places[before.machine].machine.id!r} ends at {shown(before.end)}{hint}"
+            ends = (
+                f"on {self._places[before.machine].machine.id!r} ends at "
+                f"{self._instance.said(before.end)}{hint}"
+            )
             self._outcome.faults.append(
                 (("actuals", step.actual), f"starts before its job's operation {ends}")
             )
@@ -154,7 +157,7 @@ class Keeper:
             return "its job's operation before it is planned again"
         transport = to_ticks(self._instance.stages[self._places[before.machine].stage].transport_time)
         if (ready := before.end + transport * (not step.was_history)) > step.start + SLACK:
-            return f"its job is not there until {shown(ready)}"
+            return f"its job is not there until {self._instance.said(ready)}"
         return None
 
     def _machine_obstacle(
@@ -180,8 +183,8 @@ class Keeper:
         subject = f"job {self._instance.jobs[step.job].id!r} on machine {place.machine.id!r}"
         why = cause or "the machine is down"
         if step.begin < self._now:
-            sentence = f"{subject}, from {shown(step.start)}, is planned again, since {why}"
+            sentence = f"{subject}, from {self._instance.said(step.start)}, is planned again, since {why}"
             self._outcome.planned_again.append((("actuals" if cause else "downtime",), sentence))
         elif step.was_fixed or step.start < self._frozen:
-            sentence = f"{subject} cannot stay at {shown(step.start)}, since {why}"
+            sentence = f"{subject} cannot stay at {self._instance.said(step.start)}, since {why}"
             self._outcome.released.append((() if step.was_fixed else ("freeze_until",), sentence))

@@ -6,7 +6,7 @@ from wattshop.model import Instance
 from wattshop.model.consistency import clock_faults, repeats
 from wattshop.model.fields import Place
 from wattshop.model.news import News
-from wattshop.model.times import SLACK, shown
+from wattshop.model.times import SLACK
 
 Found = Iterator[tuple[Place, str]]
 
@@ -18,7 +18,7 @@ def screen(instance: Instance, news: News) -> list[tuple[Place, str]]:
 
 def _times(instance: Instance, news: News) -> Found:
     if instance.ticks(news.now) < (before := max(instance.ticks(instance.now), 0)) - SLACK:
-        yield ("now",), f"is before {shown(before)}, from which the plan was made"
+        yield ("now",), f"is before {instance.said(before)}, from which the plan was made"
     for k, (start, end) in enumerate(instance.spans(news.downtime)):
         if end <= start:
             yield ("downtime", k, "end"), "must be after the start"

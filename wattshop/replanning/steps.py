@@ -8,7 +8,7 @@ import numpy as np
 from wattshop.model import Instance, Plan
 from wattshop.model.fields import Place
 from wattshop.model.news import News
-from wattshop.model.times import SLACK, Span, shown
+from wattshop.model.times import SLACK, Span
 from wattshop.model.workplaces import Workplace, workplaces_of
 
 
@@ -90,7 +90,7 @@ def enter_actuals(instance: Instance, steps: Steps, news: News) -> Iterator[tupl
             if actual.end is not None:
                 step.end = instance.ticks(actual.end)
                 if step.end < step.start:
-                    yield ("actuals", k, "end"), f"is before the start, which is {shown(step.start)}"
+                    yield ("actuals", k, "end"), f"is before the start, which is {instance.said(step.start)}"
     for step in steps.by_job.values():
         if step.before and step.before.is_open:
             if step.is_fact and step.actual is not None:
