@@ -2,15 +2,18 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
-from wattshop.formats import ReadOptions, read_instance
+from wattshop.formats import ReadOptions, read_file, read_instance
 from wattshop.model import InputError
 
 HEADER = "job,stage,machine,time,power"
 SHEET = "xl/worksheets/sheet1.xml"
+TABLES = Path(__file__).parent / "tables"
+WEEK = {"time_unit": "minute", "start_time": "2027-03-01T06:00", "time_zone": "Europe/Berlin"}
 CLOCK = {"time_unit": "minute", "start_time": "2027-03-01T06:00:00+01:00"}
 
 
@@ -48,3 +51,33 @@ def edited(data, name, edit):
         for part in old.namelist():
             new.writestr(part, edit(old.read(part)) if part == name else old.read(part))
     return file.getvalue()
+
+
+def notes(file, **options):
+    return "\n".join(
+        read_file(file.encode() if isinstance(file, str) else file, ReadOptions(**options)).notes
+    )
+
+
+def book(**sheets):
+    return saved(workbook(**sheets))
+
+
+def times(shop):
+    """Return each job's time on each of its machines."""
+    return {job["id"]: {each["machine"]: each["time"] for each in job["options"]} for job in shop["jobs"]}
+
+
+def route(shop):
+    return {stage["id"]: [machine["id"] for machine in stage["machines"]] for stage in shop["stages"]}
+
+
+def machines(shop):
+    return {machine["id"]: machine for stage in shop["stages"] for machine in stage["machines"]}
+
+
+def setups(shop):
+    listed = {name: machine["setups"] for name, machine in machines(shop).items() if "setups" in machine}
+    return {
+        name: {(each["from"], each["to"]): each["time"] for each in rows} for name, rows in listed.items()
+    }

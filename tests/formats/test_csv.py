@@ -66,7 +66,7 @@ def test_a_file_as_people_save_it_gives_the_clean_result(form):
         ("12.5", "", "row 2, column time (D): is empty"),
         (
             "7,bake,oven,20",
-            "Total,,,20",
+            "8,,,20",
             "row 5, column stage (B): is empty, but every row needs stage, machine;",
         ),
         ("10,6,2,25,", "10,6,2,25,Red", "row 4, column family (H): 'Red' is ambiguous"),
@@ -92,9 +92,10 @@ def test_a_file_as_people_save_it_gives_the_clean_result(form):
         ),
         ("oven,20", '"oven,20', "row 5: a quote is not closed"),
         ("standby_power", "standby_powr", "row 1, column F: unknown column 'standby_powr'; did you mean"),
-        ("stage,", "step,", "row 1: the header is missing the column stage"),
+        ("machine,", "gadget,", "row 1: the header is missing the column machine"),
+        ("stage,", "hop,", "row 1: no column gives the stage of 'Säge', 'oven'"),
         ("family", "Time", "row 1, column H: the column time is repeated"),
-        (",power", ",power (W)", "row 1, column power (E): the unit 'W' is not supported"),
+        (",power", ",power (hp)", "row 1, column power (E): the unit 'hp' is not supported"),
     ],
     ids=lambda value: value[:20],
 )
@@ -167,11 +168,11 @@ def test_the_decimal_mark_needs_evidence_or_the_option(separator, time, power, g
         assert read(text, decimal=given)["jobs"][0]["options"][0]["time"] == value
 
 
-def test_a_unit_in_the_header_sets_the_time_unit_and_must_agree_with_it():
+def test_a_unit_in_the_header_sets_the_time_unit_or_is_converted_to_it():
     text = "job,stage,machine,Time (min),Power [kW]\nA,cut,saw,1:30:00,2"
     assert read(text)["time_unit"] == "minute"
     assert read(text)["jobs"][0]["options"][0]["time"] == 90
-    assert "disagrees with the time unit hour" in refusal(text, time_unit="hour")
+    assert read(text.replace("1:30:00", "90"), time_unit="hour")["jobs"][0]["options"][0]["time"] == 1.5
 
 
 def due(*dates):

@@ -42,6 +42,10 @@ def machine_in(data, **options):
     [
         *((name, "gbk") for name in CHINESE),
         *((name, "cp1252") for name in WESTERN),
+        *((name, "cp949") for name in ["레이저 절단기", "용접로봇", "열처리로 2호기", "CNC 머시닝센터"]),
+        *((name, "shift_jis") for name in ["旋盤", "プレス1号機", "溶接ロボット", "塗装ブース", "ソー"]),
+        *((name, code) for name in ["Печка", "станок №2", "Пресс ЧПУ"] for code in ("cp1251", "cp866")),
+        *((name, "koi8-r") for name in ["Печка", "токарный пресс"]),
         *((name, "utf-8") for name in [*CHINESE, *WESTERN, "Печь", "\u03b1-1", "piła", "מסור", "🔥"]),
     ],
 )
@@ -51,7 +55,7 @@ def test_the_encoding_is_told_from_a_single_name(name, encoding):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("A线", "gbk"), ("Печка", "cp1251"), ("станок", "cp1251"), ("旋盤", "shift_jis"), ("piła", "cp1250")],
+    [("A线", "gbk"), ("선반", "cp949"), ("오븐", "cp949"), ("굴늦늅 왱꿇", "cp949"), ("piła", "cp1250")],
 )
 def test_an_unclear_encoding_must_be_given(name, encoding):
     data = shop(name).encode(encoding)

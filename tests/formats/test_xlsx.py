@@ -18,7 +18,9 @@ def test_a_sheet_reads_as_its_csv_twin_wherever_it_stands():
     book = workbook(Notes=["for Tuesday"], Sheet2=["Line 3", [], *JOBS])
     book["Sheet2"].insert_cols(1)
     assert read(saved(book)) == read(f"{HEADER}\nA,cut,saw,12.5,6\nA,bake,oven,20,9")
-    assert read_file(saved(book)).notes == ["Sheet 'Notes' was ignored."]
+    assert read_file(saved(book)).notes == [
+        "Sheet 'Notes' was ignored: nothing on it has an effect on the plan."
+    ]
 
 
 @pytest.mark.parametrize("names", [("Machines", "Setups", "Downtime"), ("Maschinen", "Rüsten", "Pausen")])

@@ -1,12 +1,14 @@
-"""Readers and writers: JSON, CSV, xlsx, research text and SVG."""
+"""Readers and writers: JSON, CSV, workbooks, research text and SVG."""
 
 from wattshop.formats.read.errors import MalformedError, TooLargeError
 from wattshop.formats.read.options import RateOptions, ReadLimits, ReadOptions
 from wattshop.formats.read.rate_files import RateReading, read_rate
 from wattshop.formats.read.reading import Reading, read_file, read_instance
 from wattshop.formats.read.strict_json import decode_json
+from wattshop.formats.write.floor import write_dispatch
 from wattshop.formats.write.gantt_svg import write_gantt
 from wattshop.formats.write.plans import write_front, write_schedule
+from wattshop.formats.write.shop_workbook import write_instance
 from wattshop.formats.write.templates import write_template
 
 __all__ = [
@@ -21,8 +23,10 @@ __all__ = [
     "read_file",
     "read_instance",
     "read_rate",
+    "write_dispatch",
     "write_front",
     "write_gantt",
+    "write_instance",
     "write_schedule",
     "write_template",
 ]

@@ -3,21 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from wattshop.formats.read.errors import malformed, refused
-from wattshop.formats.read.sheets import (
-    HEADER_SEARCH,
-    JOBS,
-    MOST_COLUMNS,
-    Cell,
-    Row,
-    Table,
-    best_header,
-    clean,
-)
-from wattshop.model.faults import MOST_FAULTS
+from wattshop.formats.read.grid import HEADER_SEARCH, MOST_COLUMNS, TOO_FAR, Cell, Row, clean
+from wattshop.formats.read.tables import Table
 
 SEPARATORS = ",;\t|"
 _HEAD = 2**18
@@ -25,11 +16,12 @@ _HEAD = 2**18
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
-def find_separator(text: str) -> str | None:
-    """Return the separator under which the top of the file holds most of the header, if any."""
-    counts = {each: best_header(top_rows(text, each), JOBS)[0] for each in SEPARATORS}
+def find_separator(text: str, known: Callable[[list[Row]], int]) -> str | None:
+    """Return the separator under which the top rows hold the most `known` headers, or else the most cells."""
+    tops = {each: list(top_rows(text, each)) for each in SEPARATORS}
+    counts = {each: (known(rows), sum(len(row.cells) - 1 for row in rows)) for each, rows in tops.items()}
     separator = max(counts, key=counts.__getitem__)
-    return separator if counts[separator] else None
+    return separator if counts[separator][1] else None
 
 
 def top_rows(text: str, separator: str) -> Iterator[Row]:
@@ -43,14 +35,6 @@ def all_rows(text: str, separator: str, most: int) -> list[Row]:
     if len(rows) > most:
         raise refused(f"the table has too many rows: the limit is {most:,}")
     return rows
-
-
-def read_csv(text: str, separator: str, most_rows: int, notes: list[str]) -> Table:
-    """Return the table of jobs in a CSV file."""
-    table = Table(None, all_rows(text, separator, most_rows), JOBS, notes)
-    if faults := list(islice(_shifted_rows(table, separator), MOST_FAULTS)):
-        raise refused(*faults)
-    return table
 
 
 def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
@@ -76,15 +60,15 @@ def _cells(fields: list[str]) -> dict[int, Cell]:
             field = formula[1]
         if text := clean(field):
             cells[index] = text
-    return cells
+    return cells | {MOST_COLUMNS: TOO_FAR} if any(fields[MOST_COLUMNS:]) else cells
 
 
-def _shifted_rows(table: Table, separator: str) -> Iterator[str]:
+def shifted_rows(table: Table, separator: str) -> Iterator[str]:
     """Find rows with a separator too many, such as a decimal comma, which moves every later cell."""
     width, last = table.header.width, max(table.header.cells)
     usual = max(width, min((row.width for row in table.rows), default=0))
     # A shift goes unseen if all that it pushes out is an empty cell of an optional column.
-    may_hide = all(table.columns[name] != last for name in JOBS.required)
+    may_hide = all(table.columns.get(name) != last for name in table.kind.core)
     for row in table.rows:
         if max(row.cells) >= width or (may_hide and row.width > usual):
             yield (

@@ -7,12 +7,14 @@ from contextlib import suppress
 from datetime import datetime, tzinfo
 from typing import Literal
 
-from wattshop.formats.read.errors import shown
+from wattshop.formats.read.errors import UnclearError, shown
 
 DateOrder = Literal["dmy", "mdy"]
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*\.?"
+_NUMBERS = {name: number for number, name in enumerate(_MONTHS, 1)}
+_NUMBERS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", rf"(?P<month>{'|'.join(_NUMBERS)})[a-z]*\.?"
 _CLOCK = (
     r"(?:(?:t|,? ?)(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>[ap]m)? ?(?P<offset>z|[-+]\d\d(?::?\d\d)?)?)?"
@@ -25,6 +27,7 @@ _SPELLINGS: list[tuple[tuple[DateOrder, ...], str]] = [
     (("mdy",), rf"(?P<month>\d\d?)[-/](?P<day>\d\d?)[-/]{_YEAR}"),
 ]
 _PATTERNS = [(orders, re.compile(day + _CLOCK)) for orders, day in _SPELLINGS]
+_COMPACT = re.compile(r"20\d{6}(?: ?\d{4}(?:\d\d)?)?")
 
 
 def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
@@ -38,6 +41,16 @@ def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
     return fits
 
 
+def compact(text: str) -> datetime | None:
+    """Read a date of this century that is written as 20270301, or with its time as 202703010600."""
+    if not _COMPACT.fullmatch(text):
+        return None
+    try:
+        return datetime.fromisoformat(f"{text[:8]}T{text[8:].strip() or '00'}")
+    except ValueError:
+        return None
+
+
 def _date(parts: dict[str, str], near_year: int | None) -> datetime:
     year, hour = int(parts["year"]), int(parts["hour"] or 0)
     if len(parts["year"]) == 2:
@@ -47,7 +60,7 @@ def _date(parts: dict[str, str], near_year: int | None) -> datetime:
             raise ValueError("not a year")
     if parts["half"] and hour <= 12:
         hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
-    month = _MONTHS.index(parts["month"]) + 1 if parts["month"] in _MONTHS else int(parts["month"])
+    month = _NUMBERS.get(parts["month"]) or int(parts["month"])
     clock = f"{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{parts['offset'].upper()}"
     return datetime.fromisoformat(f"{year:04}-{month:02}-{int(parts['day']):02}T{clock}")
 
@@ -84,7 +97,11 @@ class Dates:
             return next(iter(fits.values()))
         if len(self._orders) == 1:
             return fits[next(iter(self._orders))]
-        raise ValueError(
+        raise UnclearError(
             f"the date {shown(text)} is ambiguous: it could be {fits['dmy']:%Y-%m-%d} or "
-            f"{fits['mdy']:%Y-%m-%d}; set date_order to dmy or mdy"
+            f"{fits['mdy']:%Y-%m-%d}; set date_order to dmy or mdy",
+            "date_order",
+            f"Which day is {text}?",
+            fits["dmy"],
+            {order: f"{day.day} {day:%B %Y}" for order, day in fits.items()},
         )

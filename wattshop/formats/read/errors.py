@@ -1,5 +1,9 @@
 """Why a file is refused."""
 
+from collections.abc import Collection
+from itertools import islice
+from typing import Any
+
 from wattshop.model import Fault, InputError
 
 
@@ -9,6 +13,16 @@ class MalformedError(InputError):
 
 class TooLargeError(InputError):
     """A workbook would unpack to more than is allowed."""
+
+
+class UnclearError(ValueError):
+    """A cell cannot be read until `option` is set. `guess` lets the reader go on to its other questions."""
+
+    def __init__(
+        self, why: str, option: str, question: str, guess: Any, choices: dict[str, str] | None = None
+    ) -> None:
+        super().__init__(why)
+        self.option, self.question, self.guess, self.choices = option, question, guess, choices
 
 
 def malformed(detail: str) -> MalformedError:
@@ -24,3 +38,9 @@ def shown(value: object) -> str:
     """Quote a user's value for a message, cut to a readable length."""
     text = str(value)
     return repr(text if len(text) <= 60 else text[:60] + "...")
+
+
+def listed(values: Collection[object], most: int = 10) -> str:
+    """Quote the first of some values, and count the rest."""
+    more = f" and {len(values) - most:,} more" if len(values) > most else ""
+    return ", ".join(map(shown, islice(values, most))) + more

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Literal
 
-from wattshop.formats.read.errors import shown
+from wattshop.formats.read.errors import UnclearError, shown
 
 DecimalMark = Literal["point", "comma"]
 
@@ -27,6 +27,10 @@ def readings(text: str) -> dict[DecimalMark, float]:
         for mark, spelling in _SPELLINGS.items()
         if spelling.fullmatch(text)
     }
+
+
+def is_number(cell: object) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(readings(cell)))
 
 
 class Numbers:
@@ -62,7 +66,11 @@ class Numbers:
         # Where commas separate the cells, a point is the decimal mark unless the file shows otherwise.
         if self._commas_separate and "," not in text and not self._marks:
             return fits["point"]
-        raise ValueError(
+        raise UnclearError(
             f"{shown(text)} is ambiguous: it could be {values[0]:g} or {values[1]:g}; "
-            "set decimal to comma or point"
+            "set decimal to comma or point",
+            "decimal",
+            f"What does {text} mean?",
+            values[0],
+            {mark: f"{value:g}, with a decimal {mark}" for mark, value in fits.items()},
         )

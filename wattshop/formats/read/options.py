@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Literal, Self
@@ -10,11 +11,12 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from wattshop.formats.read.dates import DateOrder, in_zone
+from wattshop.formats.read.grid import clean
 from wattshop.formats.read.numbers import DecimalMark
 from wattshop.formats.read.rate_units import RateName, unit_in
+from wattshop.formats.read.units import TimeUnit
 from wattshop.model.fields import Id, Input, Signed, Text, TimeZone, refuse
 
-TimeUnit = Literal["second", "minute", "hour"]
 Layout = Literal["job_rows", "stage_rows"]
 
 # Python codecs that are no character set: they are slow, or make text that cannot be stored.
@@ -61,6 +63,7 @@ def _known_unit(unit: str) -> str:
 
 
 _Unit = Annotated[Id, AfterValidator(_known_unit)]
+_MOST = 2000
 _COLUMN = "The column of {}, if several fit: its header, a part of that, or its letter."
 _UNIT = "Such as {}, if the header names none."
 
@@ -91,11 +94,44 @@ class ReadOptions(_TableOptions):
     stages: str | None = Field(
         default=None, description="The stages in order, separated by commas, if the rows do not show it."
     )
+    columns: list[Text] = Field(
+        default=[], max_length=_MOST, description="HEADER=COLUMN: what a header stands for, or ignore."
+    )
+    sheets: list[Text] = Field(
+        default=[], max_length=_MOST, description="SHEET=KIND: what a sheet holds, or ignore."
+    )
+    machine_stages: list[Text] = Field(
+        default=[], max_length=_MOST, description="MACHINE=STAGE, where the file gives no stage."
+    )
+    powers: list[Text] = Field(
+        default=[], max_length=_MOST, description="MACHINE=KW, or KW for all, where the file gives no power."
+    )
+    setup_machines: list[Text] = Field(
+        default=[],
+        max_length=_MOST,
+        description="SHEET=MACHINES, or MACHINES for all sheets, whose changeovers name none; * is all.",
+    )
+    zero: Literal["cannot", "instant"] | None = Field(default=None, description="What a time of 0 means.")
+    time_per: Literal["piece", "order"] | None = Field(
+        default=None, description="What a time beside a quantity is for, if its header does not say."
+    )
+    priority: Literal["low_first", "high_first", "ignore"] | None = Field(
+        default=None, description="Which numbers in a column of priorities are the urgent ones."
+    )
+    due_dates: Literal["start_of_day", "end_of_day"] | None = Field(
+        default=None, description="What a due date without a time means."
+    )
     layout: Layout | None = Field(default=None, description="What a row of a research file stands for.")
     price_column: Id | None = Field(default=None, description=_COLUMN.format("prices"))
     price_unit: _Unit | None = Field(default=None, description=_UNIT.format("EUR/MWh"))
     carbon_column: Id | None = Field(default=None, description=_COLUMN.format("carbon intensities"))
     carbon_unit: _Unit | None = Field(default=None, description=_UNIT.format("g/kWh"))
+
+    @field_validator("columns", "sheets", "machine_stages", "powers", "setup_machines", mode="before")
+    @classmethod
+    def _listed(cls, value: Any) -> Any:
+        entries = [value] if isinstance(value, str) else value
+        return [each for each in entries if each != ""] if isinstance(entries, list | tuple) else value or []
 
     def for_rate(self, rate: RateName) -> RateOptions:
         """Return those that bear on the shop's prices or carbon intensities."""
@@ -117,6 +153,11 @@ class ReadOptions(_TableOptions):
         """Return the options that become fields of the instance."""
         fields = {"name", "time_unit", "start_time"} | ({"time_zone"} if self.start_time else set())
         return self.model_dump(include=fields, exclude_none=True)
+
+
+def assignments(entries: Iterable[str]) -> dict[str, str]:
+    """Read an option's entries of the form NAME=VALUE. One without a name is kept under ''."""
+    return {clean(name): clean(value) for name, _, value in (each.rpartition("=") for each in entries)}
 
 
 def _with_offset(text: str, zone: str | None) -> datetime:

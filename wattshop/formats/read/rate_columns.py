@@ -7,11 +7,12 @@ from itertools import takewhile
 
 from openpyxl.utils import get_column_letter
 
-from wattshop.formats.read import dates, numbers
+from wattshop.formats.read import dates
 from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.grid import HEADER_SEARCH, Cell, Row, fold, split_title
+from wattshop.formats.read.numbers import is_number
 from wattshop.formats.read.rate_times import without_mark
 from wattshop.formats.read.rate_units import RateName, other_unit, unit_in
-from wattshop.formats.read.sheets import HEADER_SEARCH, Cell, Row, split_title
 
 _STARTS = {"time", "start", "from", "begin", "date", "datetime", "timestamp", "mtu", "starttime", "startdate"}
 _STARTS |= {"validfrom", "zeit", "von", "anfang", "datum", "datumvon", "zeitstempel", "时间", "开始时间"}
@@ -36,10 +37,6 @@ def is_time(cell: Cell) -> bool:
     return isinstance(first, datetime | timedelta)
 
 
-def is_number(cell: Cell | None) -> bool:
-    return isinstance(cell, float) or (isinstance(cell, str) and bool(numbers.readings(cell)))
-
-
 def _is_data(row: Row) -> bool:
     return any(is_time(cell) or is_number(cell) for cell in row.cells.values())
 
@@ -48,7 +45,7 @@ def header_and_data(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
     """Return the header, with any rows of units below it, and the rest; or nothing if there are no times."""
     top = [(k, row) for k, row in enumerate(rows[:HEADER_SEARCH]) if len(row.cells) > 1]
     for k, row in top:
-        if not _is_data(row) and any(split_title(cell)[0] in _STARTS for cell in row.cells.values()):
+        if not _is_data(row) and any(fold(split_title(cell)[0]) in _STARTS for cell in row.cells.values()):
             header = list(takewhile(lambda each: not _is_data(each), rows[k : k + _SAMPLE]))
             return header, rows[k + len(header) :]
     for k, row in top:
@@ -74,7 +71,7 @@ class Columns:
         for row in header:
             for index, cell in row.cells.items():
                 self.titles[index] = f"{self.titles.get(index, '')} {cell}".strip()[:300]
-        names = {index: split_title(cell)[0] for row in header[:1] for index, cell in row.cells.items()}
+        names = {index: fold(split_title(cell)[0]) for row in header[:1] for index, cell in row.cells.items()}
         times = sorted(
             {index for row in rows[:_SAMPLE] for index, cell in row.cells.items() if is_time(cell)}
         )

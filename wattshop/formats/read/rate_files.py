@@ -7,13 +7,14 @@ from zoneinfo import ZoneInfo
 from wattshop.formats.read.csv_reader import SEPARATORS, all_rows, top_rows
 from wattshop.formats.read.encodings import decode_text
 from wattshop.formats.read.errors import malformed, refused, shown
+from wattshop.formats.read.grid import HEADER_SEARCH, Row
+from wattshop.formats.read.numbers import is_number
 from wattshop.formats.read.options import RateOptions, ReadLimits
-from wattshop.formats.read.rate_columns import header_and_data, is_number, is_time
+from wattshop.formats.read.rate_columns import header_and_data, is_time
 from wattshop.formats.read.rate_table import RateTable
 from wattshop.formats.read.rate_units import RateName
-from wattshop.formats.read.reading import is_workbook
-from wattshop.formats.read.sheets import HEADER_SEARCH, Row
-from wattshop.formats.read.xlsx_reader import named_sheet, read_sheets
+from wattshop.formats.read.report import Report
+from wattshop.formats.read.workbooks import is_workbook, named_sheet, read_sheets
 from wattshop.model import InputError, Instance, parse
 from wattshop.model.parts import Rate
 
@@ -51,24 +52,24 @@ def read_rate(
 
     `zone` is for times without an offset, if neither the file nor the options name one.
     """
-    options, limits, notes = options or RateOptions(), limits or ReadLimits(), list[str]()
+    options, limits, report = options or RateOptions(), limits or ReadLimits(), Report()
     sheet = separator = None
     if is_workbook(data):
         sheets = read_sheets(data, limits)
         sheet = _sheet_of_rates(sheets, options.sheet)
         rows = sheets[sheet]
     else:
-        text = decode_text(data, options.encoding, notes)
+        text = decode_text(data, options.encoding, report)
         if not text.strip():
             raise malformed("the file is empty")
         separator = max(SEPARATORS, key=lambda each: _fitness(list(top_rows(text, each))))
         rows = all_rows(text, separator, min(limits.rows, limits.periods + HEADER_SEARCH))
     zone = ZoneInfo(options.time_zone) if options.time_zone else zone
-    found = RateTable(sheet, rows, options, zone, notes).read(commas_separate=separator == ",")
+    found = RateTable(sheet, rows, options, zone, report.notes).read(commas_separate=separator == ",")
     if (count := len(found.rate.get("periods", ()))) > limits.periods:
         raise refused(f"the file has {count:,} periods, past the limit of {limits.periods:,}")
     try:
-        return RateReading(found.name, parse(Rate, found.rate), found.currency, notes)
+        return RateReading(found.name, parse(Rate, found.rate), found.currency, report.notes)
     except InputError as error:
         raise refused(*(fault.detail for fault in error.faults[:1])) from None
 
@@ -82,7 +83,7 @@ def _fitness(rows: list[Row]) -> tuple[bool, int]:
 
 def _sheet_of_rates(sheets: dict[str, list[Row]], chosen: str | None) -> str:
     if chosen is not None:
-        return named_sheet(sheets, chosen)
+        return named_sheet(list(sheets), chosen)
     fitting = [name for name, rows in sheets.items() if header_and_data(rows)[1]]
     if len(fitting) > 1:
         raise refused(

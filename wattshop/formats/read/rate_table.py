@@ -11,12 +11,12 @@ from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.dates import Dates
 from wattshop.formats.read.errors import refused, shown
-from wattshop.formats.read.numbers import Numbers
+from wattshop.formats.read.grid import Cell, Row, Unreadable, fold
+from wattshop.formats.read.numbers import Numbers, is_number
 from wattshop.formats.read.options import RateOptions
-from wattshop.formats.read.rate_columns import TIME_OF_DAY, Columns, halves, header_and_data, is_number
+from wattshop.formats.read.rate_columns import TIME_OF_DAY, Columns, halves, header_and_data
 from wattshop.formats.read.rate_times import Entry, Moment, periods_of, without_mark, zone_in
 from wattshop.formats.read.rate_units import RateName, Unit, other_unit, unit_in
-from wattshop.formats.read.sheets import Cell, Row, Unreadable, fold
 from wattshop.formats.read.shift_cells import days_of_week, time_of_day
 from wattshop.model import InputError, parse
 from wattshop.model.calendars import joined, minutes_of_week, weekly_overlap
@@ -159,7 +159,8 @@ class RateTable:
             self._notes.append(f"The text in {place} was ignored.")
             return None
         if columns.date is not None:
-            day = self._moment(times[0])
+            if not isinstance(day := self._moment(times[0]), datetime):
+                raise ValueError(f"{shown(times[0])} is not a date")
             start, *ends = (day + _since_midnight(each) for each in times[1:3])
             return Entry(place, start, _on_or_after(ends[0], start) if ends else None, value)
         if _is_time_of_day(times[0]):

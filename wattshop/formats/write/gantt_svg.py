@@ -7,12 +7,15 @@ from itertools import groupby
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from wattshop.formats.write.short_names import short_names
 from wattshop.formats.write.time_axis import ticks
 from wattshop.model import Gantt, Instance
 from wattshop.model.schedule import GanttRow, Period, Segment
 from wattshop.model.times import TICKS
 
 _MARGIN, _TOP, _ROW, _BAR = 24, 112, 32, 22
+_UPRIGHT, _WIDEST = 11, 12_000
+"""The width of a label that is turned on its side, and the most that the time axis may have."""
 _INK, _MUTED, _GRID, _BAND, _LATE = "#1f2933", "#62707d", "#dde3e9", "#f5f7fa", "#d11a2a"
 _JOB_COLOURS = [
     *("#8fbce6", "#8fd3a8", "#f2b6c6", "#c3b1e8", "#f5c98f", "#86d5d8", "#c9d98a", "#e3a9dc"),
@@ -25,8 +28,8 @@ _STYLES: dict[str, tuple[int, dict[str, str]]] = {
     "standby": (6, {"fill": "#f0a92e"}),
     "off": (2, {"fill": "#b3bdc7"}),
     "downtime": (_ROW - 2, {"fill": "url(#hatch)"}),
-    "fixed": (_BAR, {"fill": "none", "stroke": _INK, "stroke-width": "1.5", "rx": "3"}),
-    "late": (_BAR + 4, {"fill": "none", "stroke": _LATE, "stroke-width": "2", "rx": "4"}),
+    "fixed": (_BAR, {"fill": "none", "stroke": _INK, "stroke-width": "1", "rx": "3"}),
+    "late": (_BAR + 4, {"fill": "none", "stroke": _LATE, "stroke-width": "1.4", "rx": "4"}),
 }
 _UNIT_SIGNS = {"second": " s", "minute": " min", "hour": " h", None: ""}
 _NOT_XML = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]")
@@ -47,8 +50,14 @@ class _Chart:
         self._machine_x = _MARGIN + 20 + min(max(_text_width(row.stage, 13) for row in gantt.rows), 160)
         self._left = self._machine_x + 16 + min(max(_text_width(row.machine, 12) for row in gantt.rows), 200)
         busiest = max(sum(each.kind == "processing" for each in row.segments) for row in gantt.rows)
-        self._span = min(max(960, 36 * busiest), 4000)
         self._end = gantt.makespan or 1
+        self._names = short_names([job.id for job in instance.jobs])
+        lengths = sorted(
+            s.end - s.start for row in gantt.rows for s in row.segments if s.kind == "processing"
+        )
+        # Wide enough for an upright label on nineteen bars of twenty.
+        for_labels = _UPRIGHT * self._end / (lengths[len(lengths) // 20] or self._end)
+        self._span = math.ceil(min(max(960, min(36 * busiest, 4000), for_labels), _WIDEST))
         self._width = math.ceil(self._left + self._span + _MARGIN + 16)
         self._bottom = _TOP + _ROW * len(gantt.rows)
         self._svg = Element("svg", xmlns="http://www.w3.org/2000/svg", role="img", fill=_INK)
@@ -145,10 +154,25 @@ class _Chart:
 
     def _job_label(self, job: str, period: Period, y: float) -> None:
         left, right = self._x(period.start), self._x(period.end)
-        label = _fit(job, right - left - 2, 11)
-        if label == job or len(label) > 3:
-            text = _add(self._svg, "text", label, x=(left + right) / 2, y=y + 4, font_size=11)
-            text.attrib |= {"text-anchor": "middle", "pointer-events": "none"}
+        x, names = (left + right) / 2, self._names[job]
+        level = [name for name in names if _text_width(name, 11) <= right - left - 2]
+        upright = [name for name in names if _text_width(name, 8.5) <= _BAR]
+        cut = _fit(names[-1][::-1], right - left - 2, 11)[::-1]
+        if upright and right - left >= _UPRIGHT - 4 and len(upright[0]) > len(level[0] if level else ""):
+            text = _add(
+                self._svg,
+                "text",
+                upright[0],
+                x=x,
+                y=y + 3,
+                font_size=8.5,
+                transform=f"rotate(-90 {x:.1f} {y:.1f})",
+            )
+        elif level or len(cut) > 3:
+            text = _add(self._svg, "text", level[0] if level else cut, x=x, y=y + 4, font_size=11)
+        else:
+            return
+        text.attrib |= {"text-anchor": "middle", "pointer-events": "none"}
 
     def _now(self) -> None:
         now = self._instance.ticks(self._instance.now) / TICKS

@@ -61,7 +61,7 @@ def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
         row: list[Value] = [each.machine, each.stage, positions[each.machine], each.job, each.start, each.end]
         rows.append([*row, each.start_at, each.end_at] if has_clock else row)
     dispatch = Sheet("dispatch", [*header, "start_at", "end_at"] if has_clock else header, rows)
-    return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, _summary(schedule), _jobs(schedule)])
+    return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, summary(schedule), _jobs(schedule)])
 
 
 def _jobs(schedule: Schedule) -> Sheet:
@@ -70,7 +70,7 @@ def _jobs(schedule: Schedule) -> Sheet:
     return Sheet("job ends", header, [[each.get(name) for name in header] for each in entries])
 
 
-def _summary(schedule: Schedule) -> Sheet:
+def summary(schedule: Schedule) -> Sheet:
     totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness", *RATE_OF})
     parts = {f"{part} energy": energy for part, energy in schedule.energy_breakdown}
     changes = {f"operations with another {name}": count for name, count in schedule.changes or ()}

@@ -25,10 +25,11 @@ _OPTIONS = {
     "A-103": {"laser-1": (12, 22), "laser-2": (18, 10), "oven-1": (30, 46), "oven-2": (42, 25)},
     "A-104": {"laser-2": (36, 12), "press": (18, 9), "oven-1": (38, 49), "oven-2": (55, 27)},
 }
-_HELP = [
+_TOPICS = [
     ("jobs", "A row for each job and each machine that can do it, in the order of the stages."),
     ("", "A job skips a stage for which it has no row. family, release and due may be left empty."),
     ("", "Add a column tardiness_weight if some jobs' lateness counts for more; it is 1 by default."),
+    ("orders", "Optional. A row for each job, with its family, release and due, in place of those columns."),
     ("machines", "Optional. Without switch_energy a machine stays on standby between operations."),
     ("setups", "Optional. The changeover from one family to another; a pair not listed needs none."),
     ("", "* in from or to stands for any other family."),
@@ -49,12 +50,14 @@ _HELP = [
     ),
     ("", "A download from SMARD, ENTSO-E or Energy-Charts can be pasted as it is. It needs a start time."),
     ("carbon", "Optional sheet like prices, with intensity (g/kWh)."),
-    ("units", "The headers give the units. For seconds or hours, write (s) or (h) in place of each (min)."),
+    ("shop", "Optional sheet with setting and value, for start_time, time_zone and the like."),
+    ("units", "The headers give the units. For seconds or hours, write (s) or (h) in place of (min)."),
     (
         "dates",
         "release, due, start and end count from 0, or are dates if you load the file with a start time.",
     ),
 ]
+HELP = Sheet("help", ["topic", "how it works"], _TOPICS)
 
 
 def write_template(format: TableFormat) -> bytes:
@@ -77,6 +80,6 @@ def write_template(format: TableFormat) -> bytes:
             Sheet("machines", ["machine", "stage", *machine_header], machines),
             Sheet("setups", ["machine", "from", "to", "time (min)", "power (kW)"], setups),
             Sheet("downtime", ["machine", "start", "end"], [("press", 60, 90)]),
-            Sheet("help", ["topic", "how it works"], _HELP),
+            HELP,
         ]
     )

@@ -15,6 +15,8 @@ from wattshop.model import Fault
 _CHUNK = 2**16
 _LONGEST_TAG = 2**20
 _MOST_DEPTH = 64
+_MIXED = frozenset({"p", "span", "a"})
+"""OpenDocument's elements with text between their children, which comes as elements named `#text`."""
 _BLANK_CELLS = re.compile(rb"(?:<c(?: [^<>]*+)?(?<=/)>|<c/>|<c(?: [^<>]*+)?></c>){8,}+")
 # How zipfile and expat report damage.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, RuntimeError, ValueError)
@@ -30,7 +32,7 @@ class Element(NamedTuple):
 
 
 def damaged(cause: object) -> NoReturn:
-    raise malformed(f"the file is not a readable xlsx workbook: {str(cause)[:200]}") from None
+    raise malformed(f"the file is not a readable xlsx or ods workbook: {str(cause)[:200]}") from None
 
 
 class Archive:
@@ -46,6 +48,9 @@ class Archive:
         self._unpacked = 0
         # zipfile never yields more than a part's declared size, so that size can be trusted.
         self._check_size(sum(part.file_size for part in self._zip.infolist()))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._parts
 
     def relations(self, name: str) -> dict[str, tuple[str, str]]:
         """Return the kind and name of each part that a part refers to, by the reference's id."""
@@ -112,6 +117,8 @@ def _parse(chunks: Iterator[bytes]) -> Iterator[Element]:
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(opened) > _MOST_DEPTH:
             raise ValueError("its XML is nested too deeply")
+        if text and opened[-1][0] in _MIXED:
+            closed.append(Element("#text", {}, "".join(text), opened[-1][0]))
         opened.append((name.rpartition(":")[2], attributes))
         text.clear()
 

@@ -1,0 +1,38 @@
+"""Reads a file for a form: what was understood, and what is left to ask, even if it is refused."""
+
+from dataclasses import dataclass
+
+from wattshop.formats.read.errors import MalformedError, TooLargeError
+from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.reading import Reading, Screen, read_reporting
+from wattshop.formats.read.report import Question, Report, SheetReading
+from wattshop.model import Fault, InputError
+
+
+@dataclass(frozen=True)
+class Preview:
+    """`reading` is None while there are `faults`, or questions that need an answer."""
+
+    reading: Reading | None
+    notes: list[str]
+    faults: list[Fault]
+    questions: list[Question]
+    sheets: list[SheetReading]
+
+
+def preview_file(data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen) -> Preview:
+    """Raise InputError only if the bytes cannot be read at all."""
+    report, reading, faults = Report(), None, []
+    try:
+        reading = read_reporting(data, options, limits, screen, report)
+    except (MalformedError, TooLargeError):
+        raise
+    except InputError as error:
+        faults = error.faults
+    return Preview(
+        reading,
+        [note for note in (reading or report).notes if note not in report.asked_in_notes],
+        [fault for fault in faults if fault.detail not in report.asked],
+        list(report.questions.values()),
+        list(report.sheets.values()),
+    )

@@ -1,0 +1,191 @@
+"""An instance as a workbook that reads back the same."""
+
+import json
+import unicodedata
+from collections.abc import Iterator
+from datetime import datetime
+
+from pydantic import BaseModel, JsonValue
+
+from wattshop.formats.write.table_writers import MOST_ROWS, Sheet, Value, to_xlsx
+from wattshop.formats.write.templates import HELP
+from wattshop.model import Fault, InputError, Instance
+from wattshop.model.parts import Rate
+
+_SIGNS = {"second": "s", "minute": "min", "hour": "h"}
+_DURATIONS = ("time", "min_off_time", "transport_time")
+_UNITS = {"power": "kW", "standby_power": "kW", "switch_energy": "kWh"}
+_MACHINE_FIELDS = (
+    *("standby_power", "switch_energy", "min_off_time", "available_from"),
+    *("initial_family", "current_family", "calendar", "pausable"),
+)
+_JOB_FIELDS = ("family", "release", "due", "tardiness_weight")
+_LONGEST_TEXT = 30_000
+"""A cell holds 32,767 characters."""
+_FIRST_YEAR = 1905
+"""Earlier dates mean times of day in one of Excel's two calendars."""
+
+Rows = list[list[Value]]
+
+
+def write_instance(instance: Instance) -> bytes:
+    """Return an xlsx workbook, or raise InputError if a sheet cannot hold the instance."""
+    sheets = list(_Book(instance).sheets())
+    if long := next((sheet for sheet in sheets if len(sheet.rows) >= MOST_ROWS), None):
+        detail = (
+            f"the {long.name} need {len(long.rows):,} rows, and a sheet holds {MOST_ROWS - 1:,}; use JSON"
+        )
+        raise InputError([Fault(pointer="", detail=detail)])
+    return to_xlsx([*sheets, HELP])
+
+
+class _Book:
+    def __init__(self, instance: Instance) -> None:
+        self._shop = instance
+
+    def sheets(self) -> Iterator[Sheet]:
+        shop, machines = self._shop, self._shop.machines
+        stage_of = {machine.id: stage.id for stage in shop.stages for machine in stage.machines}
+        fixed = {(job.id, each.machine): each.start for job in shop.jobs for each in job.fixed}
+        yield self._sheet(
+            "jobs",
+            ["job", "stage", "machine", "time", "power", *["fixed_start"] * bool(fixed)],
+            [
+                [
+                    job.id,
+                    stage_of[o.machine],
+                    o.machine,
+                    o.time,
+                    o.power,
+                    *[fixed.get((job.id, o.machine))] * bool(fixed),
+                ]
+                for job in shop.jobs
+                for o in job.options
+            ],
+        )
+        yield self._sheet(
+            "orders", ["job", *_JOB_FIELDS], [[job.id, *_given(job, _JOB_FIELDS)] for job in shop.jobs]
+        )
+        rows: Rows = [[each.id, stage_of[each.id], *_given(each, _MACHINE_FIELDS)] for each in machines]
+        yield self._sheet("machines", ["machine", "stage", *_MACHINE_FIELDS], rows)
+        rows = [[stage.id, *_given(stage, ("transport_time",))] for stage in shop.stages]
+        yield self._sheet("stages", ["stage", "transport_time"], rows)
+        rows = [[m.id, each.from_, each.to, each.time, each.power] for m in machines for each in m.setups]
+        yield self._sheet("setups", ["machine", "from", "to", "time", "power"], rows)
+        rows = [[m.id, each.start, each.end] for m in machines for each in m.downtime]
+        yield self._sheet("downtime", ["machine", "start", "end"], rows)
+        yield from self._calendars()
+        for name, rate in (("prices", shop.price), ("carbon", shop.carbon_intensity)):
+            if rate:
+                yield self._rate(name, rate)
+        yield self._settings()
+        if metadata := list(self._metadata()):
+            yield Sheet("metadata", ["of", "id", "json"], metadata)
+
+    def _calendars(self) -> Iterator[Sheet]:
+        calendars = self._shop.calendars
+        rows: Rows = [
+            [c.id, ", ".join(each.days), each.start, each.end] for c in calendars for each in c.shifts
+        ]
+        if rows:
+            yield self._sheet("shifts", ["calendar", "days", "start", "end"], rows)
+            rows = [
+                [c.id, kind, each.start, each.end]
+                for c in calendars
+                for kind, periods in (("closed", c.closed), ("open", c.open))
+                for each in periods
+            ]
+            yield self._sheet("exceptions", ["calendar", "kind", "start", "end"], rows)
+
+    def _rate(self, name: str, rate: Rate) -> Sheet:
+        rows: Rows = [["default", None, None, None, rate.default]]
+        rows += [["weekly", ", ".join(each.days), each.start, each.end, each.value] for each in rate.weekly]
+        rows += [["once", None, each.start, each.end, each.value] for each in rate.periods]
+        return self._sheet(name, ["applies", "days", "start", "end", "value"], rows)
+
+    def _settings(self) -> Sheet:
+        shop = self._shop
+        rows: Rows = [
+            ["name", shop.name],
+            ["time_unit", shop.time_unit],
+            ["start_time", shop.start_time and shop.start_time.isoformat()],
+            ["time_zone", shop.time_zone],
+            ["now", shop.now or None],
+            ["currency", shop.currency],
+            ["zero", "instant" if any(o.time == 0 for job in shop.jobs for o in job.options) else None],
+            ["due_dates", "start_of_day"],
+            ["exact", "yes" if _needs_exact(shop) else None],
+        ]
+        return self._sheet("shop", ["setting", "value"], rows)
+
+    def _metadata(self) -> Iterator[list[Value]]:
+        owners: list[tuple[str, str | None, JsonValue]] = [("shop", None, self._shop.metadata)]
+        owners += [("machine", each.id, each.metadata) for each in self._shop.machines]
+        owners += [("job", each.id, each.metadata) for each in self._shop.jobs]
+        for kind, name, metadata in (owner for owner in owners if owner[2] is not None):
+            text = json.dumps(metadata, separators=(",", ":"))
+            # A reader trims each piece.
+            text = text if len(text) <= _LONGEST_TEXT else text.replace(" ", "\\u0020")
+            for at in range(0, len(text), _LONGEST_TEXT):
+                yield [kind, self._cell(name), text[at : at + _LONGEST_TEXT]]
+
+    def _sheet(self, name: str, header: list[str], rows: Rows) -> Sheet:
+        if unit := self._shop.time_unit:
+            units = _UNITS | dict.fromkeys(_DURATIONS, _SIGNS[unit])
+            header = [f"{column} ({units[column]})" if column in units else column for column in header]
+        return Sheet(name, header, [[self._cell(value) for value in row] for row in rows])
+
+    def _cell(self, value: Value) -> Value:
+        if isinstance(value, str) and _is_spoilt(value):
+            return json.dumps(value)
+        if not isinstance(value, datetime):
+            return value
+        # A date cell holds the local time, if that says it all.
+        local = [value.replace(tzinfo=self._shop.zone, fold=fold).utcoffset() for fold in (0, 1)]
+        is_plain = local == [value.utcoffset()] * 2 and not value.microsecond and value.year >= _FIRST_YEAR
+        return value if is_plain else value.isoformat()
+
+
+def _given(part: BaseModel, names: tuple[str, ...]) -> Iterator[Value]:
+    """Yield fields, but leave the cells of defaults empty."""
+    for name in names:
+        value = getattr(part, name)
+        yield None if value == type(part).model_fields[name].default else "yes" if value is True else value
+
+
+def _is_spoilt(text: str) -> bool:
+    """Would a reader trim or compose it, or take it for a spreadsheet's error?"""
+    return (
+        not text
+        or text != unicodedata.normalize("NFC", text.strip())
+        or not text.isprintable()
+        or text[0] in '"#'
+    )
+
+
+def _needs_exact(shop: Instance) -> bool:
+    """Has it names or numbers that a reader would take for slips? Else edits are checked as in any file."""
+    machines = shop.machines
+    families = {job.setup_family for job in shop.jobs} | {
+        name for m in machines for name in (m.initial_family, m.current_family)
+    }
+    families |= {name for machine in machines for each in machine.setups for name in (each.from_, each.to)}
+    ids = [{each.id for each in parts} for parts in (shop.jobs, shop.stages, machines, shop.calendars)]
+    for names in (*ids, {name for name in families if name}):
+        looks = {
+            "".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split()) for name in names
+        }
+        if len(looks) < len(names) or any(map(_is_spoilt, names)):
+            return True
+    moments = [m.available_from for m in machines] + [
+        at for job in shop.jobs for at in (job.release, job.due)
+    ]
+    moments += [each.start for job in shop.jobs for each in job.fixed]
+    periods = [each for m in machines for each in m.downtime] + [
+        each for c in shop.calendars for each in (*c.closed, *c.open)
+    ]
+    moments += [at for each in periods for at in (each.start, each.end)]
+    may_be_date = any(
+        isinstance(at, float) and (at > 10_000 or (at < 32 and not at.is_integer())) for at in moments
+    )
+    return may_be_date or any(text is not None and _is_spoilt(text) for text in (shop.name, shop.currency))
