@@ -161,3 +161,17 @@ def test_prices_come_from_a_file():
 
 def test_the_cheapest_plan_needs_a_price():
     assert "needs a price" in run("solve", "shop.csv", "--pick", "cheapest").stderr
+
+
+def test_a_planners_table_is_mapped_converted_and_sent_to_the_floor(monkeypatch):
+    Path("export.csv").write_text("Ordre,saw,big oven\nA,1,2\n")
+    monkeypatch.setenv("WATTSHOP_MACHINE_STAGES", "saw=cut;big oven=bake")
+    flags = ["--columns", "Ordre=job", "--powers", "saw=5", "--powers", "30"]
+    assert [
+        run("convert", "export.csv", name, *flags).exit_code for name in ("a.xlsx", "a.json", "a.json")
+    ] == [0, 0, 1]
+    instance = read_instance(Path("a.xlsx").read_bytes())
+    assert instance == read_instance(Path("a.json").read_bytes())
+    assert [option.power for option in instance.jobs[0].options] == [5, 30]
+    run("solve", "a.xlsx", *QUICK, "--schedule", "floor.xlsx", "--detail", "full")
+    assert load_workbook("floor.xlsx").sheetnames == ["saw", "big oven", "orders", "summary"]

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 import pytest
 from openpyxl import load_workbook
 
+from wattshop.model import Instance, parse
+
 TABLE = "Job;Stage;Machine;Time;Power;Due\n007;切割;炉-2;1,5;2;02.03.2027 08:00\n"
 CLOCK = "time_unit=hour&start_time=2027-03-01T06:00:00+01:00"
 
@@ -108,3 +110,57 @@ def test_a_gantt_chart_as_svg(service, solved):
 @pytest.mark.parametrize("path", ["front?format=svg", "schedules/fastest/gantt?format=csv"])
 def test_another_format_is_refused(service, solved, path):
     assert service.http.get(f"{solved}/{path}").status_code == 422
+
+
+def test_options_that_are_lists_are_repeated_in_the_query(service):
+    query = "columns=Ordre=job&machine_stages=saw=cut&machine_stages=oven=bake&powers=5"
+    instance = convert(service, "Ordre,saw,oven\nA,1,2", query).json()["instance"]
+    assert [stage["id"] for stage in instance["stages"]] == ["cut", "bake"]
+
+
+def test_a_preview_tells_what_was_understood_and_what_is_left_to_ask(service):
+    table = "Order,Machine,Hours,Due,Note\nA,saw 1,2,1,x\n"
+    asked = service.http.post("/instances/preview", content=table).json()
+    assert asked.keys() == {"notes", "questions", "sheets"}
+    assert {each["option"]: each["subjects"] for each in asked["questions"]} == {
+        "machine_stages": {"saw 1": "saw"},
+        "powers": {"saw 1": ""},
+    }
+    assert [each["column"] for each in asked["sheets"][0]["columns"]] == [
+        "job",
+        "machine",
+        "time",
+        "due",
+        None,
+    ]
+    read = service.http.post("/instances/preview?stages=saw&powers=5", content=table).json()
+    assert (read["instance"]["time_unit"], read["late_by_due_date"], "questions" in read) == (
+        "hour",
+        1,
+        False,
+    )
+    broken = service.http.post("/instances/preview", content=table.replace(",2,", ",soon,")).json()
+    assert "row 2, column time" in broken["errors"][0]["detail"]
+
+
+def test_a_jobs_instance_and_any_file_come_as_a_workbook_that_reads_back(service, solved):
+    instance = service.get(f"{solved}/instance")
+    for response in (
+        service.http.get(f"{solved}/instance.xlsx"),
+        service.http.post("/instances/convert.xlsx", json=instance),
+    ):
+        assert response.headers["content-disposition"].endswith("shop.xlsx")
+        assert parse(Instance, convert(service, response.content).json()["instance"]) == parse(
+            Instance, instance
+        )
+
+
+def test_the_full_dispatch_list_is_asked_for(service, solved):
+    path = f"{solved}/schedules/fastest/dispatch"
+    plain, full = (service.http.get(f"{path}.csv{query}").text.splitlines() for query in ("", "?detail=full"))
+    assert (plain[0], len(plain)) == ("machine,stage,position,job,start,end", 12)
+    assert full[0] == plain[0] + ",activity,family,due,lateness"
+    assert [row.rsplit(",", 4)[0] for row in full if ",processing," in row] == plain[1:]
+    assert (
+        "press" in load_workbook(io.BytesIO(service.http.get(f"{path}.xlsx?detail=full").content)).sheetnames
+    )

@@ -111,7 +111,8 @@ def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
     request = parse(ReplanRequest, data)
     said = [actual.has_begun for actual in request.actuals], sorted(request.settings.model_fields_set)
     fingerprint = _digest(f"{parent.id} {said} {request.model_dump_json()}")
-    found = replan(unpack_instance(parent.packed_instance), parent.plan(request.schedule), request)
+    plan = parent.plan(request.schedule)
+    found = replan(unpack_instance(parent.packed_instance), plan, request)
     try:
         check_instance(found.instance.model_dump(), limits)
         check_magnitudes(found.instance, limits)
@@ -120,7 +121,9 @@ def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
     request.settings = _inherited(unpack_settings(parent.packed_settings), request.settings, limits)
     request.settings.initial_schedules.insert(0, found.followed)
     submission = _submission(found.instance, request, fingerprint, limits)
-    return replace(submission, parent=parent.id, warnings=found.warnings + submission.warnings)
+    return replace(
+        submission, parent=parent.id, parent_schedule=plan.id, warnings=found.warnings + submission.warnings
+    )
 
 
 def _inherited(theirs: Settings, given: Settings, limits: Limits) -> Settings:

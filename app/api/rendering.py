@@ -3,7 +3,7 @@
 from typing import Literal
 
 from app.store import unpack_instance, unpack_plan
-from wattshop.formats import write_gantt, write_schedule
+from wattshop.formats import write_dispatch, write_gantt, write_instance, write_schedule
 from wattshop.judge import Judge
 
 TableFormat = Literal["json", "csv", "xlsx"]
@@ -22,3 +22,15 @@ def render_gantt(packed_instance: bytes, packed_plan: bytes, format: ChartFormat
     instance = unpack_instance(packed_instance)
     gantt = Judge(instance).gantt(unpack_plan(packed_plan))
     return gantt.model_dump_json().encode() if format == "json" else write_gantt(gantt, instance)
+
+
+def render_dispatch(
+    packed_instance: bytes, packed_plan: bytes, packed_baseline: bytes | None, format: Literal["csv", "xlsx"]
+) -> bytes:
+    instance, plan = unpack_instance(packed_instance), unpack_plan(packed_plan)
+    judge, baseline = Judge(instance), unpack_plan(packed_baseline) if packed_baseline else None
+    return write_dispatch(judge.schedule(plan, baseline), judge.gantt(plan), instance, format)
+
+
+def render_instance(packed_instance: bytes) -> bytes:
+    return write_instance(unpack_instance(packed_instance))

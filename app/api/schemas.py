@@ -39,6 +39,7 @@ class JobState(BaseModel):
     status: Status
     label: str | None
     parent: str | None = Field(description="The id of the job whose plan this one re-plans.")
+    parent_schedule: str | None = Field(description="The id of that plan among the parent's schedules.")
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

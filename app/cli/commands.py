@@ -8,7 +8,8 @@ from collections.abc import Mapping
 import click
 from pydantic import ValidationError
 
-from app.cli.solve import solve, template
+from app.cli.convert import convert, template
+from app.cli.solve import solve
 from app.config import PREFIX, Config, known_variables, variable
 from app.launch.processes import python_module
 from app.launch.supervisor import StartupError
@@ -27,6 +28,7 @@ def main() -> None:
 
 
 main.add_command(solve)
+main.add_command(convert)
 main.add_command(template)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from wattshop.formats import write_front, write_gantt, write_schedule
+from wattshop.formats import write_dispatch, write_front, write_gantt, write_schedule
 from wattshop.formats.write.plans import TableFormat, point_names
 from wattshop.judge import Judge
 from wattshop.model import Baseline, Front, Instance, Point
@@ -22,16 +22,18 @@ _STOP_REASONS = {
 _SOURCES = {"given": "the given plan", "due_date_order": "the jobs by due date"}
 
 
-def write_files(outputs: dict[str, Path], instance: Instance, front: Front, pick: str) -> Iterator[str]:
+def write_files(
+    outputs: dict[str, Path], instance: Instance, front: Front, pick: str, in_full: bool
+) -> Iterator[str]:
     """Write each file that can be written, and yield what went wrong with the others."""
     for kind, path in outputs.items():
         try:
-            path.write_bytes(_content(kind, path, instance, front, pick))
+            path.write_bytes(_content(kind, path, instance, front, pick, in_full))
         except OSError as error:
             yield f"Could not write {str(path)!r}: {error.strerror}."
 
 
-def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str) -> bytes:
+def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str, in_full: bool) -> bytes:
     as_json = path.suffix.lower() == ".json"
     if kind == "front":
         return (
@@ -43,6 +45,8 @@ def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str)
     if kind == "schedule":
         baseline = _baseline(front)
         schedule = Judge(instance).schedule(plan, baseline.point.plan if baseline.source == "given" else None)
+        if in_full and not as_json:
+            return write_dispatch(schedule, Judge(instance).gantt(plan), instance, table_format(path))
         return (
             schedule.model_dump_json().encode() if as_json else write_schedule(schedule, table_format(path))
         )

@@ -48,6 +48,7 @@ class JobStore:
             owner=owner,
             label=submission.label,
             parent=submission.parent,
+            parent_schedule=submission.parent_schedule,
             created_at=now(),
             settings=submission.settings,
             webhook=Delivery(url=submission.webhook) if submission.webhook else None,

@@ -88,6 +88,7 @@ class SolveJob(BaseModel):
     status: Status = "queued"
     label: str | None = None
     parent: str | None = None
+    parent_schedule: str | None = None
     created_at: datetime
     started_at: datetime | None = None
     finished_at: datetime | None = None
@@ -174,3 +175,4 @@ class Submission:
     webhook: str | None
     fingerprint: str
     parent: str | None = None
+    parent_schedule: str | None = None

@@ -27,6 +27,7 @@ def test_a_replan_is_a_job_of_its_own_that_tells_what_it_changes(service, parent
     job = response.json()
     assert (response.status_code, response.headers["location"]) == (202, f"/jobs/{job['id']}")
     assert (job["parent"], job["label"], service.get(f"/jobs/{parent}")["parent"]) == (parent, None, None)
+    assert job["parent_schedule"] == followed["id"]
     assert [job["settings"][name] for name in ("max_generations", "population_size", "stall_limit")] == [
         3,
         12,

@@ -8,7 +8,14 @@ from fastapi.responses import StreamingResponse
 from app.api.deps import Offload, OwnedJob, Store, no_such_job
 from app.api.downloads import documented, download
 from app.api.problems import Kind, ProblemError
-from app.api.rendering import ChartFormat, TableFormat, render_gantt, render_schedule
+from app.api.rendering import (
+    ChartFormat,
+    TableFormat,
+    render_dispatch,
+    render_gantt,
+    render_instance,
+    render_schedule,
+)
 from app.api.schemas import ParetoFront
 from app.store import JobStore, SolveJob
 from app.store.codec import unpack_in_pieces
@@ -70,12 +77,25 @@ ScheduleId = Annotated[
 ]
 TableQuery = Annotated[TableFormat, _json_only("`csv` or `xlsx`")]
 TableEnding = Literal["csv", "xlsx"]
+Detail = Annotated[
+    Literal["operations", "full"],
+    Query(
+        description="`full` adds changeovers, pauses, switching and lateness, with a sheet for each machine."
+    ),
+]
 
 
 @router.get("/instance", response_model=Instance)
 def get_instance(job: OwnedJob, store: Store) -> Response:
     """The instance as it was understood, with its defaults filled in."""
     return StreamingResponse(unpack_in_pieces(_packed_instance(job, store)), media_type="application/json")
+
+
+@router.get("/instance.xlsx", response_class=Response, responses=documented("xlsx"))
+async def get_instance_workbook(job: OwnedJob, store: Store, offload: Offload) -> Response:
+    """The instance as a workbook to edit, which `/instances/convert` reads back the same."""
+    content = await offload.download(render_instance, lambda: (_packed_instance(job, store),))
+    return _answer(content, "xlsx", job, "shop")
 
 
 @router.get("/front", response_model=ParetoFront)
@@ -110,10 +130,20 @@ async def get_schedule(
     "/schedules/{sid}/dispatch.{format}", response_class=Response, responses=documented("csv", "xlsx")
 )
 async def get_dispatch_list(
-    job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload, format: TableEnding
+    job: OwnedJob,
+    sid: ScheduleId,
+    store: Store,
+    offload: Offload,
+    format: TableEnding,
+    detail: Detail = "operations",
 ) -> Response:
     """The schedule as a table, machine by machine."""
-    return await get_schedule(job, sid, store, offload, format)
+    if detail == "operations":
+        return await get_schedule(job, sid, store, offload, format)
+    content = await offload.download(
+        render_dispatch, lambda: (*_packed_schedule(job, store, sid), _given_baseline(job, store), format)
+    )
+    return _answer(content, format, job, f"dispatch-{sid}")
 
 
 @router.get("/schedules/{sid}/gantt", response_model=Gantt)

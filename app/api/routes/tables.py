@@ -6,7 +6,16 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Response
 
-from app.api.conversion import UNPACKED_BODIES, Conversion, RateConversion, convert, convert_rate
+from app.api.conversion import (
+    UNPACKED_BODIES,
+    Conversion,
+    FilePreview,
+    RateConversion,
+    convert,
+    convert_rate,
+    convert_to_workbook,
+    preview,
+)
 from app.api.deps import Configured, Offload
 from app.api.downloads import documented, download
 from app.api.problems import Kind, ProblemError
@@ -32,19 +41,22 @@ def _file_body(kinds: str, example: str) -> dict[str, Any]:
     return {"requestBody": {"required": True, "description": description, "content": content}}
 
 
-async def _converted(conversion: Awaitable[bytes]) -> Response:
+_SHOP_FILE = _file_body("CSV, xlsx, ods, xls, JSON or research", _SHOP)
+
+
+async def _bounded(conversion: Awaitable[bytes]) -> bytes:
     try:
-        return Response(await conversion, media_type="application/json")
+        return await conversion
     except TooLargeError as error:
         detail = f"{error} ({UNPACKED_BODIES} x {variable('max_body_bytes')})"
         raise ProblemError(Kind.BODY_TOO_LARGE, detail) from None
 
 
-@router.post(
-    "/instances/convert",
-    response_model=Conversion,
-    openapi_extra=_file_body("CSV, xlsx, JSON or research", _SHOP),
-)
+async def _converted(conversion: Awaitable[bytes]) -> Response:
+    return Response(await _bounded(conversion), media_type="application/json")
+
+
+@router.post("/instances/convert", response_model=Conversion, openapi_extra=_SHOP_FILE)
 async def convert_file(
     options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
 ) -> Response:
@@ -53,7 +65,29 @@ async def convert_file(
 
 
 @router.post(
-    "/prices/convert", response_model=RateConversion, openapi_extra=_file_body("CSV or xlsx", _PRICES)
+    "/instances/convert.xlsx", response_class=Response, responses=documented("xlsx"), openapi_extra=_SHOP_FILE
+)
+async def convert_file_to_workbook(
+    options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
+) -> Response:
+    """Turn a file into a workbook to edit, which reads back as the same instance."""
+    return download(
+        await _bounded(offload.upload(convert_to_workbook, lambda: (options, config.limits))), "shop", "xlsx"
+    )
+
+
+@router.post("/instances/preview", response_model=FilePreview, openapi_extra=_SHOP_FILE)
+async def preview_file(
+    options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
+) -> Response:
+    """Read a file for a form: tell how each sheet and column was understood, and what is left to ask."""
+    return await _converted(offload.upload(preview, lambda: (options, config.limits)))
+
+
+@router.post(
+    "/prices/convert",
+    response_model=RateConversion,
+    openapi_extra=_file_body("CSV, xlsx, ods or xls", _PRICES),
 )
 async def convert_prices(
     options: Annotated[RateOptions, Query()], config: Configured, offload: Offload
