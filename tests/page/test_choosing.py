@@ -128,5 +128,6 @@ def test_a_front_of_lateness_is_told_in_its_own_words_with_the_warnings(service,
 
     expect(page.locator(".choice .name")).to_have_text(["Least late", "Balanced", "Greenest"])
     expect(page.locator(".choice .trade").nth(1)).to_have_text("8 later, 9% less energy")
-    expect(page.locator("#figures")).to_contain_text("Weighted lateness28")
+    expect(page.locator("#plan-title")).to_have_text("Least late plan")
+    expect(page.locator("#figures")).to_contain_text("Weighted lateness20")
     expect(page.locator("#warnings li")).to_contain_text([f"Job '{MARKUP}' cannot be on time"])

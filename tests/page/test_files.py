@@ -122,3 +122,20 @@ def test_a_refused_setting_keeps_the_dialog_open(page):
 
     expect(page.locator("#file-result code")).to_have_text("/settings/time_limit")
     expect(page.get_by_role("button", name="Solve", exact=True)).to_be_enabled()
+
+
+def test_stages_and_powers_are_asked_for_and_a_due_date_means_its_whole_day(page, service):
+    pick(page, "shop.csv", b"Order,Saw 1 (min),Saw 2 (min),<b>Oven (min),Due\nA,10,14,20,2027-03-01\n")
+    stages, powers = (page.get_by_role("group", name=words) for words in ("To which stage", "What does each"))
+    expect(stages.get_by_label("Saw 2")).to_have_value("Saw")
+    expect(page.get_by_label("means the end of that day")).to_be_checked()
+    for machine in ("Saw 1", "Saw 2", "<b>Oven"):
+        powers.get_by_label(machine).fill("6")
+    page.get_by_label("The plan starts at").fill("2027-03-01T06:00")
+    expect(page.locator("#file-preview tbody tr")).to_have_text(
+        ["1. SawSaw 1, Saw 210\u201314 min", "2. <b>Oven<b>Oven20 min", "DueTue 2 Mar 00:00"]
+    )
+    page.get_by_label("Search for at most").fill("0.5")
+
+    assert solve(page, service)["settings"]["objectives"] == ["makespan", "energy"]
+    expect(page.locator("#figures")).to_contain_text("All met")

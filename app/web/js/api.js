@@ -59,25 +59,25 @@ function keepLongIntegers(_, value, context) {
 
 export const getExactly = (path) => requestJson(path, {}, keepLongIntegers);
 
-const converter = (what) => (file, options, signal) =>
+const converter = (path) => (file, options, signal) =>
   requestJson(
-    `${what}/convert?${new URLSearchParams(options)}`,
+    `${path}?${new URLSearchParams(options)}`,
     { method: "POST", body: file, signal },
     keepLongIntegers,
   );
-export const convert = converter("instances");
-export const convertRate = converter("prices");
+export const preview = converter("instances/preview");
+export const convertRate = converter("prices/convert");
 
 // crypto.randomUUID is missing on plain http, which is how a shop's own network often serves the page.
 const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 let unconfirmed;
 
 /** Submits a solve job. Trying again after a failure reuses the Idempotency-Key, so it cannot make two. */
-export async function submitJob(job) {
+export async function submitJob(job, path = "jobs") {
   const body = JSON.stringify(job);
-  if (unconfirmed?.body !== body) unconfirmed = { body, key: newKey() };
+  if (unconfirmed?.body !== body || unconfirmed.path !== path) unconfirmed = { body, path, key: newKey() };
   const headers = { "Content-Type": "application/json", "Idempotency-Key": `"${unconfirmed.key}"` };
-  const submitted = await requestJson("jobs", { method: "POST", headers, body });
+  const submitted = await requestJson(path, { method: "POST", headers, body });
   unconfirmed = undefined;
   return submitted;
 }

@@ -18,6 +18,8 @@ export class Axis {
     this.title = this.isLateness ? capital(shop.latenessName) : "Total time";
     /** The name of the first point. */
     this.first = this.isLateness ? "least late" : "fastest";
+    /** The plan to show at first. Making orders later than they must be is for the planner to choose. */
+    this.opening = this.isLateness ? "fastest" : "balanced";
     Object.assign(this, SPENT[this.spent]);
     /** The plans that are offered by name. */
     this.names = ["fastest", "balanced", this.last];
@@ -30,7 +32,8 @@ export class Axis {
   /** A point's two objectives in one line. */
   totals(point) {
     const [time, spent] = [this.#shop.duration(point[this.key]), this.#shop[this.spent](point[this.spent])];
-    if (!this.#shop.seconds) return `${this.isLateness ? "lateness" : "time"} ${time} · ${this.noun} ${spent}`;
+    if (!this.#shop.seconds)
+      return `${this.isLateness ? "lateness" : "time"} ${time} · ${this.noun} ${spent}`;
     const amount = this.#shop.unitOf(this.spent) ? spent : `${this.noun} ${spent}`;
     if (!this.isLateness) return `${time} · ${amount}`;
     return `${point.tardiness ? `${time} late` : "On time"} · ${amount}`;

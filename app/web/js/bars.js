@@ -1,7 +1,12 @@
 // A plan as the bars of its Gantt chart, and what each says in words.
 
+import { operationKey } from "./moves.js";
+
 /** Returns the Gantt data's rows, each with its `bars` by start: its segments, and the times it cannot work. */
-export function barRows(shop, gantt) {
+export function barRows(shop, gantt, moves = []) {
+  const moved = new Map(moves.map((move) => [move.key, move]));
+  const moveOf = ({ kind, job }, stage) =>
+    kind === "processing" && moved.size && moved.get(operationKey({ job, stage }));
   return gantt.rows.map(({ stage, machine, segments, downtime }, row) => {
     const blocked = downtime.map((period) => ({ ...period, kind: "downtime" }));
     const available = shop.time(shop.machines.get(machine).available_from ?? 0);
@@ -10,7 +15,7 @@ export function barRows(shop, gantt) {
     if (available > since)
       blocked.push({ start: since, end: available, kind: "downtime", title: "Not yet available" });
     const bars = [...segments, ...blocked.filter(({ start, end }) => end > 0 && start < gantt.makespan)]
-      .map((bar) => ({ ...bar, row, stage, machine }))
+      .map((bar) => ({ ...bar, row, stage, machine, move: moveOf(bar, stage) }))
       .sort((a, b) => a.start - b.start);
     return { stage, machine, bars };
   });
@@ -31,6 +36,7 @@ function jobLines(shop, bar) {
     bar.fixed && "Fixed: it cannot move",
     due != null && `Due ${shop.moment(shop.time(due))}`,
     bar.tardiness && `Late by ${shop.duration(bar.tardiness)}`,
+    bar.move?.before && `Was ${shop.moment(bar.move.before.start)} on ${bar.move.before.machine}`,
   ];
 }
 

@@ -24,6 +24,8 @@ export function createChart(container, describe) {
     { width: 1, height: 1 },
   );
   new ResizeObserver(() => fit(chart)).observe(container);
+  // A page is laid out for print without telling its observers.
+  matchMedia("print").addEventListener("change", () => fit(chart));
   container.addEventListener("mousemove", (event) => {
     const lines = !event.buttons && describe(event.offsetX, event.offsetY);
     if (lines) showTooltip(lines, event.clientX, event.clientY);

@@ -1,12 +1,14 @@
 // The front: every plan as a dot of time or lateness against energy, cost or carbon.
 // To the keyboard it is a slider over the plans.
 
+import { labelWidth } from "./bar-shapes.js";
 import { AXIS, createChart, fit, nearest } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
 import { capital, exactNumber } from "./format.js";
 import { multiples, roundStep } from "./ticks.js";
 
-const REACH = 48;
+const [REACH, DOT, LINE] = [48, 12, 14];
+const BOLD_SCALE = 1.25;
 const container = byId("front-chart");
 const chart = createChart(container, (x, y) => describe(pointAt(x, y)));
 let shown;
@@ -30,7 +32,9 @@ function describe(point) {
   return [
     axis.totals(point),
     axis.others(point),
-    point.id === fastest.id ? `The ${axis.first} plan` : `${axis.trade(point, fastest)} than the ${axis.first}`,
+    point.id === fastest.id
+      ? `The ${axis.first} plan`
+      : `${axis.trade(point, fastest)} than the ${axis.first}`,
     point.id === front.named.fastest &&
       front.bounds[axis.key] &&
       limit(shop.duration(front.bounds[axis.key]), axis.isLateness ? "be late by" : "take"),
@@ -59,19 +63,44 @@ function timeAxis(shop, axis, points) {
   };
 }
 
-function namedDots({ points, named }) {
-  const names = shown.axis.names.filter((name) => name !== "balanced" || named.balanced !== named.fastest);
-  return names.map((name) => ({
-    value: place(points.find((point) => point.id === named[name])),
-    itemStyle: { color: cssValue(name), opacity: 1 },
-    label: {
-      show: true,
-      formatter: capital(shown.axis.name(name)),
-      color: cssValue(name),
-      fontWeight: "bold",
-      position: { fastest: [19, -2], balanced: [15, -17] }[name] ?? [-22, -21],
-    },
+const overlap = (a, b) =>
+  a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+
+/** Returns a box for a label beside a dot that covers none of `taken` and stays in the chart. */
+function labelBox([x, y], text, taken) {
+  const [width, height] = [labelWidth(text) * BOLD_SCALE, LINE];
+  const right = Math.min(x + 11, container.clientWidth - width);
+  const rows = [-1.4, -2.5, -3.6, 0.6, 1.7].map((lines) => y + lines * LINE);
+  const boxes = [[x + 13, y - LINE / 2 - 2], ...rows.map((top) => [right, top])].map(([left, top]) => ({
+    x: left,
+    y: top,
+    width,
+    height,
   }));
+  const isFree = (box) =>
+    box.y >= 0 && box.x + width <= container.clientWidth && !taken.some((other) => overlap(box, other));
+  return boxes.find(isFree) ?? boxes[1];
+}
+
+/** Draws the named plans, once the axes tell where they lie. */
+function drawNames() {
+  const { axis, front } = shown;
+  if (front.points.length < 2) return;
+  const pixel = (point) => chart.convertToPixel("grid", place(point));
+  const taken = front.points.map(pixel).map(([x, y]) => ({ x: x - 4, y: y - 4, width: 8, height: 8 }));
+  const names = axis.names.filter(
+    (name) => name !== "balanced" || front.named.balanced !== front.named.fastest,
+  );
+  const data = names.reverse().map((name) => {
+    const point = front.points.find(({ id }) => id === front.named[name]);
+    const [[x, y], text, color] = [pixel(point), capital(axis.name(name)), cssValue(name)];
+    const box = labelBox([x, y], text, taken);
+    taken.push(box);
+    const position = [box.x - x + DOT / 2, box.y - y + DOT / 2];
+    const label = { show: true, formatter: text, color, fontWeight: "bold", position };
+    return { value: place(point), itemStyle: { color, opacity: 1 }, label };
+  });
+  chart.setOption({ series: [{ id: "names", data }] });
 }
 
 export function drawFront(shop, axis, front, chosen) {
@@ -103,7 +132,7 @@ export function drawFront(shop, axis, front, chosen) {
         itemStyle: { color: "#7d8b9c" },
         lineStyle: { color: cssValue("line"), width: 1.5 },
       },
-      { ...dots, z: 4, symbolSize: 12, data: namedDots(front) },
+      { ...dots, id: "names", z: 4, symbolSize: DOT, data: [] },
       {
         ...dots,
         z: 5,
@@ -113,9 +142,11 @@ export function drawFront(shop, axis, front, chosen) {
       },
     ],
   });
+  drawNames();
 }
 
 export function setUpFrontChart(onChoose) {
+  new ResizeObserver(() => shown && container.clientWidth && drawNames()).observe(container);
   container.addEventListener("click", (event) => {
     const point = pointAt(event.offsetX, event.offsetY);
     if (point) onChoose(point.id);

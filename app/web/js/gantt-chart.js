@@ -4,6 +4,7 @@ import { SHAPES, jobColour, labelWidth } from "./bar-shapes.js";
 import { describeBar } from "./bars.js";
 import { createChart, fit, nearest } from "./chart.js";
 import { byId, element } from "./dom.js";
+import { shortNames } from "./short-names.js";
 import { zoom } from "./zoom.js";
 
 const REACH = 3;
@@ -46,7 +47,7 @@ function jobColours(shop, byFamily) {
   return new Map(jobs.map((job) => [job.id, colours.get(group(job))]));
 }
 
-function series(kind, bars, colours, followed) {
+function series(kind, bars, colours, found) {
   return {
     type: "custom",
     silent: true,
@@ -58,28 +59,31 @@ function series(kind, bars, colours, followed) {
       const pixel = (time) => Math.min(Math.max(api.coord([time, 0])[0], 0), coordSys.width);
       const [x, height] = [pixel(bar.start), shown.rowHeight];
       const box = { x, width: pixel(bar.end) - x, y: bar.row * height, height };
-      const isFollowed = bar.job === followed;
-      const opacity = followed && !isFollowed ? FADED : 1;
-      return SHAPES[kind](box, { bar, colour: colours.get(bar.job), opacity, isFollowed });
+      const isFollowed = found.has(bar.job);
+      const opacity = found.size && !isFollowed ? FADED : 1;
+      const names = shown.names.get(bar.job);
+      return SHAPES[kind](box, { bar, names, colour: colours.get(bar.job), opacity, isFollowed });
     },
   };
 }
 
-/** Draws the rows of bars. With a `followed` job, all others fade. */
-export function drawGantt(shop, rows, { followed, byFamily }) {
-  shown = { shop, rows, rowHeight: rows.length <= 16 ? 28 : rows.length <= 32 ? 24 : 20 };
+/** Draws the rows of bars. If some jobs are `found`, all others fade. */
+export function drawGantt(shop, rows, { found, byFamily }) {
+  const names = shown?.shop === shop ? shown.names : shortNames([...shop.jobs.keys()]);
+  shown = { shop, rows, names, rowHeight: rows.length <= 16 ? 28 : rows.length <= 32 ? 24 : 20 };
   byId("gantt").style.setProperty("--row-height", `${shown.rowHeight}px`);
   drawLanes(rows);
   const bars = rows.flatMap((row) => row.bars);
   const colours = jobColours(shop, byFamily);
-  const ofKind = (kind) => bars.filter((bar) => bar.kind === kind);
+  const ofKind = (kind) =>
+    bars.filter((bar) => (kind === "moved" ? bar.move?.isElsewhere : bar.kind === kind));
   fit(chart);
   chart.setOption(
     {
       grid: { left: 0, right: 8, top: 0, bottom: 0, outerBoundsMode: "none" },
       ...zoom.chartOptions("weakFilter"),
       yAxis: { type: "value", show: false },
-      series: Object.keys(SHAPES).map((kind) => series(kind, ofKind(kind), colours, followed)),
+      series: Object.keys(SHAPES).map((kind) => series(kind, ofKind(kind), colours, new Set(found))),
     },
     { replaceMerge: "series" },
   );

@@ -3,6 +3,7 @@
 import { describeBar } from "./bars.js";
 import { nearest } from "./chart.js";
 import { byId } from "./dom.js";
+import { followedJob } from "./find.js";
 import { hideTooltip, showTooltip } from "./tooltip.js";
 import { zoom } from "./zoom.js";
 
@@ -10,7 +11,7 @@ const cursor = byId("gantt-cursor");
 let shop, rows, current;
 
 const isUsed = (row) => row.bars.length > 0;
-const isFollowed = (bar) => bar.kind === "processing" && bar.job === byId("find").value;
+const operationOf = (job) => (bar) => bar.kind === "processing" && bar.job === job;
 const middle = (bar) => bar && (bar.start + bar.end) / 2;
 const barNear = (row, time) => nearest(row.bars, (bar) => Math.max(bar.start - time, time - bar.end));
 
@@ -22,15 +23,16 @@ function along(step) {
 /** The bar on the next machine up or down or, on a followed job, its operation at the next stage. */
 function across(step) {
   const beyond = step > 0 ? rows.slice(current.row + 1) : rows.slice(0, current.row).reverse();
-  if (current.job === byId("find").value) {
-    return beyond.flatMap((row) => row.bars).find(isFollowed) ?? current;
+  if (current.job && current.job === followedJob(shop)) {
+    return beyond.flatMap((row) => row.bars).find(operationOf(current.job)) ?? current;
   }
   const row = beyond.find(isUsed);
   return row ? barNear(row, middle(current)) : current;
 }
 
 const firstBar = () =>
-  rows.flatMap((row) => row.bars).find(isFollowed) ?? barNear(rows.find(isUsed), zoom.range.from);
+  rows.flatMap((row) => row.bars).find(operationOf(followedJob(shop))) ??
+  barNear(rows.find(isUsed), zoom.range.from);
 
 function placeCursor() {
   cursor.hidden = !current;

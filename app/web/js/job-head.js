@@ -21,7 +21,10 @@ const WAITING = {
   cancelled: ["Cancelled", "It was stopped before it began, so it has no plans."],
 };
 
+let drawnWarnings;
+
 export const isActive = (job) => job.status === "queued" || job.status === "running";
+export const fullName = (job, shop) => job.label || shop.instance.name || jobName(job);
 
 function effort({ status, progress, settings, stop_reason }) {
   if (!progress?.evaluations) return [];
@@ -43,15 +46,23 @@ export function showState(title = "", text = "", isBad = false) {
   setText(byId("state-text"), text);
 }
 
+/** Of each kind the first is shown, and the rest are folded. */
 function drawWarnings({ warnings }) {
-  const lines = warnings.map(({ detail }) => sentence(detail));
-  byId("warnings").hidden = !lines.length;
-  if (byId("warnings").textContent !== lines.join(""))
-    byId("warnings").replaceChildren(...lines.map((line) => element("li", {}, line)));
+  byId("warnings").hidden = !warnings.length;
+  if (drawnWarnings === JSON.stringify(warnings)) return;
+  drawnWarnings = JSON.stringify(warnings);
+  const kinds = [...Map.groupBy(warnings, ({ code }) => code).values()];
+  const items = kinds.map((kind) => {
+    const [first, ...rest] = kind.map(({ detail }) => sentence(detail));
+    const more = rest.map((line) => element("p", {}, line));
+    const folded = element("details", {}, element("summary", {}, "More like this"), ...more);
+    return element("li", {}, first, rest.length ? folded : "");
+  });
+  byId("warnings").replaceChildren(...items);
 }
 
 export function drawJobHead(job, shop, hasPlans) {
-  const name = job.label || shop.instance.name || jobName(job);
+  const name = fullName(job, shop);
   document.title = `${name} · Wattshop`;
   byId("job").hidden = false;
   setText(byId("job-name"), name);

@@ -15,14 +15,16 @@ const when = new Intl.DateTimeFormat("en-GB", {
 let polling, drawn;
 let pages = 1;
 
-export const jobName = (job) => job.label || `Solve job ${job.id.slice(0, 8)}`;
+// An id begins with its time, so only its end tells it from its neighbours.
+export const jobName = (job) => job.label || `Solve job ${job.id.slice(-6)}`;
+export const jobTime = (job) => when.format(new Date(job.created_at));
 
 function entry(job, current) {
   const link = element(
     "a",
     { href: jobLink(job.id), title: jobName(job), ariaCurrent: String(job.id === current) },
     element("strong", {}, jobName(job)),
-    element("span", { className: "hint" }, when.format(new Date(job.created_at))),
+    element("span", { className: "hint" }, jobTime(job)),
     element("span", { className: `status ${job.status}` }, capital(job.status)),
   );
   return element("li", {}, link);

@@ -4,21 +4,23 @@ import { download, get, getExactly, jobPath, submitJob } from "./api.js";
 import { Axis } from "./axis.js";
 import { showNotice } from "./banners.js";
 import { drawChoices } from "./choices.js";
+import { comparePlan } from "./compare.js";
 import { byId, setText } from "./dom.js";
 import { capital, count } from "./format.js";
 import { drawFront } from "./front-chart.js";
-import { drawJobHead, isActive, showState } from "./job-head.js";
+import { drawJobHead, fullName, isActive, showState } from "./job-head.js";
 import { watchJobList } from "./job-list.js";
 import { readView, updateView } from "./link.js";
 import { chosenObjectives, offerObjectives } from "./objectives.js";
 import { showPlan } from "./plan-view.js";
 import { poll } from "./poll.js";
+import { openReplanDialog } from "./replan-dialog.js";
+import { baselineWords, drawSavings } from "./savings.js";
 import { Shop } from "./shop.js";
 
 const POLL_MS = 600;
 // A chart that changes with every better plan could not be read.
 const REDRAW_MS = 2500;
-const DEFAULT_PLAN = "balanced";
 
 export class JobView {
   #closing = new AbortController();
@@ -28,6 +30,8 @@ export class JobView {
   #front;
   #axis;
   #schedule;
+  #gantt;
+  #old;
   #drawnAt = -Infinity;
 
   constructor(id) {
@@ -53,9 +57,24 @@ export class JobView {
   }
 
   downloadPlan(format) {
-    const path = jobPath(this.id, "schedules", this.#schedule.id) + (format === "svg" ? "/gantt" : "");
+    const file = format === "svg" ? "gantt.svg" : `dispatch.${format}`;
+    const path =
+      jobPath(this.id, "schedules", this.#schedule.id, file) + (format === "svg" ? "" : "?detail=full");
     const name = this.#nameOf(this.#schedule) ?? this.#schedule.id;
-    return download(`${path}?format=${format}`, this.#fileName(name, format));
+    return download(path, this.#fileName(name, format));
+  }
+
+  downloadShop() {
+    return download(jobPath(this.id, "instance.xlsx"), this.#fileName("shop", "xlsx"));
+  }
+
+  replan() {
+    openReplanDialog(this.#onScreen());
+  }
+
+  #onScreen() {
+    const [job, shop, title] = [this.#job, this.#shop, byId("plan-title").textContent];
+    return { job, shop, name: fullName(job, shop), schedule: this.#schedule, gantt: this.#gantt, title };
   }
 
   #fileName(what, format) {
@@ -70,6 +89,7 @@ export class JobView {
       this.#job = await fetchPart();
       this.#shop ??= new Shop(await fetchPart("instance"));
       this.#front = await fetchPart("front");
+      this.#old ??= await this.#loadOldPlan();
       if (!this.#axis) this.#adoptObjectives();
     } catch (error) {
       if (error.status !== 404) throw error;
@@ -82,6 +102,22 @@ export class JobView {
       if (!isActive(this.#job) || performance.now() - this.#drawnAt > REDRAW_MS) this.#loadPlan();
     }
     return isActive(this.#job) && POLL_MS;
+  }
+
+  /** Returns the plan that this job's replace: the one being followed or, if that is gone, the baseline. */
+  async #loadOldPlan() {
+    const [{ parent, parent_schedule }, { signal }] = [this.#job, this.#closing];
+    if (this.#front.baseline?.source !== "given") return undefined;
+    try {
+      if (parent_schedule) {
+        const schedule = await get(jobPath(parent, "schedules", parent_schedule), signal);
+        return { schedule, name: "the plan that was being followed" };
+      }
+    } catch (error) {
+      if (error.status !== 404) throw error;
+    }
+    const schedule = await get(jobPath(this.id, "schedules", "baseline"), signal);
+    return { schedule, name: `the ${baselineWords(this.#job, this.#front.baseline).name.toLowerCase()}` };
   }
 
   #adoptObjectives() {
@@ -106,12 +142,13 @@ export class JobView {
 
   #showGone() {
     this.close();
-    for (const part of ["job", "warnings", "front", "plan"]) byId(part).hidden = true;
+    for (const part of ["job", "warnings", "front", "plan", "compare"]) byId(part).hidden = true;
     showState("No such solve job", "It has been deleted or has expired, or it belongs to another API key.");
   }
 
   #wantedId() {
-    const plan = readView().plan ?? DEFAULT_PLAN;
+    const plan = readView().plan ?? this.#axis.opening;
+    if (plan === "baseline" && this.#front.baseline) return this.#front.baseline.id;
     return Object.hasOwn(this.#front.named, plan) ? this.#front.named[plan] : plan;
   }
 
@@ -142,13 +179,15 @@ export class JobView {
 
   async #showWanted(signal) {
     const id = this.#wantedId();
-    if (id !== this.#schedule?.id) {
+    const isNew = id !== this.#schedule?.id;
+    if (isNew) {
       const path = jobPath(this.id, "schedules", id);
       byId("plan").ariaBusy = "true";
       try {
         const [schedule, gantt] = await Promise.all([get(path, signal), get(`${path}/gantt`, signal)]);
-        this.#schedule = schedule;
-        showPlan(this.#shop, this.#axis, schedule, gantt);
+        [this.#schedule, this.#gantt] = [schedule, gantt];
+        showPlan(this.#shop, this.#axis, schedule, gantt, this.#old);
+        drawSavings(this.#shop, this.#job, this.#front.baseline, schedule, () => this.choose("baseline"));
       } catch (error) {
         if (error.status !== 404) throw error;
         return this.#replaceLostPlan(id);
@@ -156,12 +195,14 @@ export class JobView {
     }
     byId("plan").ariaBusy = "false";
     this.#drawPlanTitle();
+    if (isNew) comparePlan(this.#onScreen());
   }
 
   #replaceLostPlan(id) {
     if (readView().plan === id) {
-      showNotice("That plan is no longer among the best, so here is the balanced one.");
-      this.choose(DEFAULT_PLAN);
+      const { opening } = this.#axis;
+      showNotice(`That plan is no longer among the best, so here is the ${this.#axis.name(opening)} one.`);
+      this.choose(opening);
     } else if (!isActive(this.#job)) {
       // A named plan of an ended job goes only with the job. A running one's is replaced at the next poll.
       this.#showGone();
@@ -169,8 +210,13 @@ export class JobView {
   }
 
   #drawPlanTitle() {
-    const [{ points }, axis] = [this.#front, this.#axis];
+    const [{ points, baseline }, axis] = [this.#front, this.#axis];
     const position = points.findIndex((point) => point.id === this.#schedule.id);
+    if (position < 0 && baseline?.id === this.#schedule.id) {
+      const { name, note } = baselineWords(this.#job, baseline);
+      setText(byId("plan-title"), name);
+      return setText(byId("plan-note"), `For comparison: ${note}.`);
+    }
     const name = points.length === 1 && position === 0 ? "best" : this.#nameOf(this.#schedule);
     const unnamed = position < 0 ? "An earlier plan" : `Plan ${position + 1} of ${points.length}`;
     const note = position > 0 ? `${axis.trade(this.#schedule, points[0])} than the ${axis.first}` : "";

@@ -1,4 +1,4 @@
-// The view lives in the address, after the #: job, plan, from, to, find and colour.
+// The view lives in the address, after the #: job, plan, from, to, find, colour, versus and versus_plan.
 
 export const readView = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 

@@ -2,6 +2,7 @@
 
 import { deleteJob, get, stopJob, submitJob } from "./api.js";
 import { onPress, showNotice } from "./banners.js";
+import { openComparison } from "./compare.js";
 import { byId } from "./dom.js";
 import { setUpFileDialog } from "./file-dialog.js";
 import { setUpFrontChart } from "./front-chart.js";
@@ -11,6 +12,7 @@ import { JobView } from "./job-view.js";
 import { setUpKeyDialog } from "./key.js";
 import { jobLink, readView } from "./link.js";
 import { saveZoom } from "./plan-view.js";
+import { setUpReplanDialog } from "./replan-dialog.js";
 import { hideTooltip } from "./tooltip.js";
 
 let view;
@@ -18,7 +20,7 @@ let view;
 function showAddress() {
   const { job } = readView();
   view?.close();
-  for (const part of ["job", "warnings", "front", "plan"]) byId(part).hidden = true;
+  for (const part of ["job", "warnings", "front", "plan", "compare"]) byId(part).hidden = true;
   byId("welcome").hidden = Boolean(job);
   document.title = "Wattshop";
   showState();
@@ -48,6 +50,9 @@ async function copyLink() {
 onPress(byId("solve-example"), async () => openJob(await submitJob(await get("web/example.json"))));
 onPress(byId("trade-solve"), async () => openJob(await view.solveAgain()));
 onPress(byId("job-stop"), () => stopJob(view.id));
+onPress(byId("shop-download"), () => view.downloadShop());
+onPress(byId("compare-open"), openComparison);
+onPress(byId("replan-open"), () => view.replan());
 onPress(byId("copy-link"), copyLink);
 onPress(byId("job-delete"), () => byId("delete-dialog").showModal());
 onPress(byId("delete-confirm"), async () => {
@@ -71,6 +76,7 @@ for (const button of document.querySelectorAll("[data-close]")) {
 }
 
 setUpFileDialog(openJob);
+setUpReplanDialog(openJob);
 setUpFrontChart((id) => view.choose(id));
 setUpKeyDialog(() => {
   clearJobList();

@@ -2,38 +2,56 @@
 
 import { barRows } from "./bars.js";
 import { byId, element } from "./dom.js";
+import { followedJob, foundJobs } from "./find.js";
 import { drawGantt, setUpGanttChart } from "./gantt-chart.js";
 import { resetGanttKeys, setUpGanttKeys } from "./gantt-keys.js";
 import { readView, updateView } from "./link.js";
+import { drawMoves, movesBetween } from "./moves.js";
+import { drawOrders } from "./orders.js";
 import { drawPower, peakPower, powerSteps } from "./power-chart.js";
 import { drawRuler } from "./ruler.js";
 import { drawSummary } from "./summary.js";
+import { drawUtilisation } from "./utilisation.js";
 import { zoom } from "./zoom.js";
 
 const [find, colour] = [byId("find"), byId("colour")];
 let shop, rows, zoomSaving;
 
 function marks() {
-  const [now, due] = [shop.instance.now, shop.jobs.get(find.value)?.due].map((moment) => shop.time(moment));
+  const followed = followedJob(shop);
+  const [now, due] = [shop.instance.now, shop.jobs.get(followed)?.due].map((moment) => shop.time(moment));
   return [
     now > 0 && { time: now, kind: "now", label: "Now" },
-    due != null && { time: due, kind: "due", label: `${find.value} due` },
+    due != null && { time: due, kind: "due", label: `${followed} due` },
   ].filter(Boolean);
 }
 
 function drawBars() {
-  const followed = shop.jobs.has(find.value) ? find.value : "";
-  find.ariaInvalid = String(find.value !== followed);
-  drawGantt(shop, rows, { followed, byFamily: colour.value === "family" });
+  const found = foundJobs(shop);
+  find.ariaInvalid = String(Boolean(find.value) && !found.length);
+  drawGantt(shop, rows, { found, byFamily: colour.value === "family" });
   drawRuler(shop, marks());
-  updateView({ find: followed, colour: colour.value });
+  updateView({ find: found.length ? find.value : "", colour: colour.value });
 }
 
 /** Follows a bar's job, or none if it is followed already or the bar has no job. */
 function follow(bar) {
-  find.value = bar?.job && bar.job !== find.value ? bar.job : "";
+  find.value = bar?.job && bar.job !== followedJob(shop) ? bar.job : "";
   drawBars();
   if (find.value) zoom.reveal(bar);
+}
+
+function showFound() {
+  drawBars();
+  const found = new Set(foundJobs(shop));
+  const first = rows.flatMap((row) => row.bars).find((bar) => found.has(bar.job));
+  if (first) zoom.reveal(first);
+}
+
+function showJob(job) {
+  find.value = job;
+  showFound();
+  byId("timeline").scrollIntoView({ block: "nearest" });
 }
 
 /** Writes the zoom to the address. */
@@ -60,29 +78,30 @@ function wholeRange(bars, makespan) {
   return { from, to: makespan + ((makespan - from) / 100 || 1) };
 }
 
-export function showPlan(newShop, axis, schedule, gantt) {
+/** `old` is the `schedule` that this one replaces, if any, with its `name`. */
+export function showPlan(newShop, axis, schedule, gantt, old) {
   saveZoom();
   if (newShop !== shop) adoptShop(newShop);
-  rows = barRows(shop, gantt);
+  const moves = old && movesBetween(old.schedule, schedule);
+  rows = barRows(shop, gantt, moves);
   const bars = rows.flatMap((row) => row.bars);
   const steps = powerSteps(shop, bars);
   const { from, to } = readView();
 
   byId("plan").hidden = false;
   zoom.reset(wholeRange(bars, gantt.makespan), Number(from), Number(to));
-  drawSummary(shop, { schedule, bars, peak: peakPower(steps) }, follow);
+  drawSummary(shop, { schedule, bars, peak: peakPower(steps), moves }, follow);
   drawBars();
   drawPower(shop, steps, gantt, axis.spent);
   resetGanttKeys(shop, rows);
+  drawMoves(shop, moves, old?.name, showJob);
+  drawOrders(shop, schedule, showJob);
+  drawUtilisation(shop, rows, gantt.makespan);
 }
 
 setUpGanttChart(follow);
 setUpGanttKeys(follow);
-find.oninput = () => {
-  drawBars();
-  const first = rows.flatMap((row) => row.bars).find((bar) => bar.job === find.value);
-  if (first) zoom.reveal(first);
-};
+find.oninput = showFound;
 colour.onchange = drawBars;
 byId("zoom-in").onclick = () => zoom.scale(2);
 byId("zoom-out").onclick = () => zoom.scale(1 / 2);

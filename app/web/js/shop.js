@@ -1,4 +1,4 @@
-import { dayText, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
+import { dayText, instantsAt, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
 import { SECONDS, exactNumber, moneyNumber, number, span } from "./format.js";
 
 /** An instance, and how to say its times and energies. */
@@ -6,11 +6,13 @@ export class Shop {
   constructor(instance) {
     this.instance = instance;
     this.jobs = new Map(instance.jobs.map((job) => [job.id, job]));
+    this.stages = new Map(instance.stages.map((stage) => [stage.id, stage]));
     this.machines = new Map(
       instance.stages.flatMap((stage) => stage.machines).map((each) => [each.id, each]),
     );
     /** Seconds in one unit of time; undefined in a shop of plain numbers. */
     this.seconds = SECONDS[instance.time_unit];
+    this.hasDueDates = instance.jobs.some((job) => job.due != null);
     this.hasWeights = instance.jobs.some((job) => job.due != null && (job.tardiness_weight ?? 1) !== 1);
     this.latenessName = this.hasWeights ? "weighted lateness" : "total lateness";
     this.hasClock = Boolean(instance.start_time);
@@ -47,6 +49,24 @@ export class Shop {
     return `${dayText(wall)} ${timeText(wall)}`;
   }
 
+  /** A point in time as the value of an input: the wall clock to the minute, or a number. */
+  inputText(time) {
+    return this.hasClock
+      ? new Date(this.wall(time)).toISOString().slice(0, 16)
+      : String(Number(time.toFixed(6)));
+  }
+
+  /** Returns such an input's value for a request, or null. Of a time that the clocks repeat it takes the first. */
+  readInput({ value }) {
+    if (!value || !this.hasClock) return value ? Number(value) : null;
+    const [instant] = instantsAt(Date.parse(`${value}Z`), this.offsetAt);
+    if (instant === undefined) throw new Error(`The clocks skip ${value.replace("T", " ")}`);
+    // A start that has seconds cannot be entered.
+    return new Date(
+      instant < this.origin && this.origin - instant < 60_000 ? this.origin : instant,
+    ).toISOString();
+  }
+
   period(start, end) {
     const oneDay = this.hasClock && dayText(this.wall(start)) === dayText(this.wall(end));
     const until = oneDay ? timeText(this.wall(end)) : this.moment(end);
@@ -56,6 +76,12 @@ export class Shop {
   duration(time) {
     if (time === 0 || !this.seconds) return exactNumber(time);
     return span(time * this.seconds);
+  }
+
+  /** A duration that is rounded to minutes once it is long. */
+  roughly(time) {
+    const seconds = time * this.seconds;
+    return seconds > 600 ? span(Math.round(seconds / 60) * 60) : this.duration(time);
   }
 
   energy(amount) {

@@ -3,13 +3,15 @@
 import { KIND_NAMES } from "./bars.js";
 import { byId, element, refill } from "./dom.js";
 import { capital, count } from "./format.js";
+import { countMoves } from "./moves.js";
+
+const LATE_SHOWN = 4;
 
 function figure(name, value, className = "") {
   return element("div", { className }, element("dt", {}, name), element("dd", {}, value));
 }
 
-function drawFigures(shop, schedule, peak, late) {
-  const hasDueDates = shop.instance.jobs.some((job) => job.due != null);
+function drawFigures(shop, schedule, peak, late, moves) {
   const dueDates = late.length
     ? figure("Due dates", `${count(late.length, "job")} late`, "alarm")
     : figure("Due dates", "All met");
@@ -20,10 +22,9 @@ function drawFigures(shop, schedule, peak, late) {
     schedule.cost != null && figure("Cost", shop.cost(schedule.cost)),
     schedule.carbon != null && figure("Carbon", shop.carbon(schedule.carbon)),
     figure("Peak power", shop.power(peak)),
-    hasDueDates && dueDates,
+    shop.hasDueDates && dueDates,
     shop.hasWeights && late.length && figure(capital(shop.latenessName), shop.duration(schedule.tardiness)),
-    schedule.changes &&
-      figure("Moved", `${schedule.changes.start} in time, ${schedule.changes.machine} to another machine`),
+    moves && figure("Moved", countMoves(moves)),
   ];
   byId("figures").replaceChildren(...figures.filter(Boolean));
 }
@@ -52,12 +53,22 @@ function drawLateJobs(shop, late, onPick) {
       ` by ${shop.duration(bar.tardiness)}`,
     );
   byId("late-jobs").hidden = !late.length;
-  refill(byId("late-jobs"), ["Late:", ...late.map(button)]);
+  const chips = late.map(button);
+  // The rest are for print. On screen the table of orders has them.
+  for (const chip of chips.slice(LATE_SHOWN)) chip.className = "for-print";
+  const showAll = () => Object.assign(byId("orders"), { open: true }).scrollIntoView({ block: "nearest" });
+  const more = element(
+    "button",
+    { type: "button", className: "more", onclick: showAll },
+    `and ${late.length - LATE_SHOWN} more`,
+  );
+  refill(byId("late-jobs"), ["Late:", ...chips, late.length > LATE_SHOWN ? more : ""]);
 }
 
 function drawLegend(bars) {
-  const present = new Set(bars.flatMap((bar) => [bar.kind, bar.fixed && "fixed", bar.tardiness && "late"]));
-  const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late" });
+  const marks = (bar) => [bar.fixed && "fixed", bar.tardiness && "late", bar.move?.isElsewhere && "moved"];
+  const present = new Set(bars.flatMap((bar) => [bar.kind, ...marks(bar)]));
+  const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late", moved: "Other machine" });
   byId("legend").replaceChildren(
     ...entries
       .filter(([kind]) => present.has(kind))
@@ -65,9 +76,9 @@ function drawLegend(bars) {
   );
 }
 
-export function drawSummary(shop, { schedule, bars, peak }, onPick) {
+export function drawSummary(shop, { schedule, bars, peak, moves }, onPick) {
   const late = bars.filter((bar) => bar.tardiness).sort((a, b) => b.tardiness - a.tardiness);
-  drawFigures(shop, schedule, peak, late);
+  drawFigures(shop, schedule, peak, late, moves);
   drawBreakdown(shop, schedule);
   drawLateJobs(shop, late, onPick);
   drawLegend(bars);
