@@ -6,6 +6,7 @@ import sys
 import uvicorn
 
 from app.api.application import create_app
+from app.api.protocol import Protocol
 from app.config import Config
 from app.logs import configure_logging
 
@@ -26,6 +27,7 @@ def main() -> None:
         log_config=None,
         access_log=config.log_level == "debug",
         server_header=False,
+        http=Protocol,
         ws="none",
         timeout_keep_alive=75,
         timeout_graceful_shutdown=3,

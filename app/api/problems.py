@@ -36,6 +36,7 @@ class Kind(Enum):
     """The status and title of each problem. The name, in kebab case, is the stable end of its `type`."""
 
     MALFORMED_BODY = 400, "The body cannot be read"
+    MALFORMED_REQUEST = 400, "The request cannot be read"
     UNAUTHORIZED = 401, "A valid API key is needed"
     FORBIDDEN = 403, "The request comes from another site"
     NOT_FOUND = 404, "Not found"

@@ -1,4 +1,6 @@
+import http.client
 import json
+from contextlib import closing
 
 import pytest
 
@@ -144,3 +146,16 @@ def test_a_full_queue_gets_429_but_a_retry_still_gets_its_job(strict):
     assert post("1").json()["id"] == first["id"]
     strict.stop_job(first["id"])
     assert post("3").status_code == 202
+
+
+def test_a_url_that_is_too_long_gets_a_problem(service):
+    with closing(http.client.HTTPConnection("127.0.0.1", service.settings["port"])) as connection:
+        connection.request("POST", "/instances/convert?name=" + "x" * 2**16)
+        response = connection.getresponse()
+        assert (response.status, response.headers["content-type"]) == (400, "application/problem+json")
+        assert json.load(response)["type"].endswith(":malformed-request")
+
+
+def test_an_option_with_too_many_entries_is_named(service):
+    response = service.http.post("/instances/convert?" + "powers=1&" * 2001, content="job")
+    assert "more than 2,000 entries" in problem(response, 422, "invalid-input")["detail"]

@@ -39,6 +39,11 @@ def test_no_generated_request_gives_a_500_or_an_undocumented_answer(start_servic
         [[operations]]
         include-path-regex = "^/jobs/.id./"
         parameters = {{ "path.id" = "{job_id}", "path.sid" = "balanced" }}
+
+        # These share their options with /instances/convert, whose thousand combinations are tried there.
+        [[operations]]
+        include-path-regex = "^/instances/(preview|convert.xlsx)$"
+        phases.coverage.enabled = false
         """
     )
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"

@@ -94,21 +94,16 @@ class ReadOptions(_TableOptions):
     stages: str | None = Field(
         default=None, description="The stages in order, separated by commas, if the rows do not show it."
     )
-    columns: list[Text] = Field(
-        default=[], max_length=_MOST, description="HEADER=COLUMN: what a header stands for, or ignore."
-    )
-    sheets: list[Text] = Field(
-        default=[], max_length=_MOST, description="SHEET=KIND: what a sheet holds, or ignore."
-    )
+    columns: list[Text] = Field(default=[], description="HEADER=COLUMN: what a header stands for, or ignore.")
+    sheets: list[Text] = Field(default=[], description="SHEET=KIND: what a sheet holds, or ignore.")
     machine_stages: list[Text] = Field(
-        default=[], max_length=_MOST, description="MACHINE=STAGE, where the file gives no stage."
+        default=[], description="MACHINE=STAGE, where the file gives no stage."
     )
     powers: list[Text] = Field(
-        default=[], max_length=_MOST, description="MACHINE=KW, or KW for all, where the file gives no power."
+        default=[], description="MACHINE=KW, or KW for all, where the file gives no power."
     )
     setup_machines: list[Text] = Field(
         default=[],
-        max_length=_MOST,
         description="SHEET=MACHINES, or MACHINES for all sheets, whose changeovers name none; * is all.",
     )
     zero: Literal["cannot", "instant"] | None = Field(default=None, description="What a time of 0 means.")
@@ -131,7 +126,12 @@ class ReadOptions(_TableOptions):
     @classmethod
     def _listed(cls, value: Any) -> Any:
         entries = [value] if isinstance(value, str) else value
-        return [each for each in entries if each != ""] if isinstance(entries, list | tuple) else value or []
+        if not isinstance(entries, list | tuple):
+            return value or []
+        # Not in the schema, which would promise more entries than a URL can carry.
+        if len(entries) > _MOST:
+            raise ValueError(f"has more than {_MOST:,} entries")
+        return [each for each in entries if each != ""]
 
     def for_rate(self, rate: RateName) -> RateOptions:
         """Return those that bear on the shop's prices or carbon intensities."""
