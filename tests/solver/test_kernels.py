@@ -12,10 +12,10 @@ from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import members_of, new_archive, offer
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.local.dispatch import dispatch, new_dispatcher
-from wattshop.solver.kernels.local.line import measure, new_line
 from wattshop.solver.kernels.local.order_moves import anneal_order
 from wattshop.solver.kernels.local.stretches import place_early, place_late
 from wattshop.solver.kernels.local.units import units_of
+from wattshop.solver.kernels.local.windows import measure, new_windows
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.timetable import new_timetable
@@ -52,7 +52,7 @@ def test_a_machine_is_timed_for_the_least_idle_energy_that_its_windows_allow(see
 
     timings = np.array(list(combinations_with_replacement(range(closes.max() + 1), count)))
     least = min(map(cost, timings[((timings >= opens) & (timings <= closes)).all(axis=1)]))
-    table, line = new_timetable(shop), new_line(shop)
+    table, line = new_timetable(shop), new_windows(shop)
     table.queue[0], table.length[0] = range(count), count
     for place in (place_late, place_early):
         table.ready[0], table.deadline[1] = opens + range(count), closes + range(1, count + 1)

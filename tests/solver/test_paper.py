@@ -5,19 +5,20 @@ import pytest
 from numba import njit
 
 from tests.shops import random_shop
-from tests.solver.helpers import table_shop
+from tests.solver.helpers import objectives, solved, table_shop
 from wattshop.judge import Judge
-from wattshop.model import Instance, parse
+from wattshop.model import Instance, Settings, parse
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.paper import evolution, selection, variation
 from wattshop.solver.kernels.paper.decoders import AMC, AME, FF, decode
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
-from wattshop.solver.kernels.placing import new_floor
+from wattshop.solver.kernels.placing import new_partial
 from wattshop.solver.kernels.ranking import new_standing, rank_pool, select_elite, set_merit
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Merit
 from wattshop.solver.kernels.timetable import new_timetable, score_of
+from wattshop.solver.paper_search import recipe_of
 
 cross, cross_orders, mutate, randomise = (
     njit(each) for each in (variation.cross, variation.cross_orders, variation.mutate, variation.randomise)
@@ -29,10 +30,10 @@ def flat(shop):
     return FlatShop(parse(Instance, shop)).shop
 
 
-def decoded(shop, rows, decoder=AMC):
+def decoded(shop, rows, decoder=AMC, by_job=False):
     """Decode a chromosome written as the paper does, counting from 1."""
     chromosome, table = np.array(rows, np.uint32) - 1, new_timetable(shop)
-    decode(shop, chromosome, decoder, table, new_floor(shop))
+    decode(shop, chromosome, decoder, table, new_partial(shop), by_job)
     return table, (chromosome + 1).tolist()
 
 
@@ -46,6 +47,20 @@ def test_the_papers_chromosome_reads_machine_genes_by_position():
     table, _ = decoded(shop, [[3, 2, 5, 4, 1], [1, 2, 2, 1, 1], [2, 2, 1, 1, 1], [3, 2, 1, 1, 2]])
     assert (np.argsort(table.ready[1]) + 1).tolist() == [2, 3, 4, 5, 1]
     assert queues(table)[:4] == [[3, 4, 1], [2, 5], [4, 5, 1], [2, 3]]
+
+
+def test_genes_by_job_keep_a_job_on_its_machine_wherever_it_stands():
+    shop = flat(table_shop([[[1, 1, 1]] * 2]))
+    assert queues(decoded(shop, [[3, 1, 2], [1, 1, 2]], by_job=True)[0]) == [[1, 2], [3]]
+    assert queues(decoded(shop, [[3, 1, 2], [1, 1, 2]])[0]) == [[3, 1], [2]]
+
+
+def test_the_papers_genes_are_the_default():
+    shop = random_shop(5, jobs=15, stages=4, machines=3, constraints=(), longest=30)
+    unset, by_position, by_job = (
+        objectives(solved(shop, algorithm="nsga2", machine_genes=each)) for each in (None, "position", "job")
+    )
+    assert unset == by_position != by_job
 
 
 @pytest.mark.parametrize(
@@ -91,12 +106,13 @@ def test_shifts_keep_plans_feasible_and_never_cost_energy_time_or_lateness(seed)
     instance = parse(Instance, random_shop(seed, jobs=8, stages=4, machines=3))
     judge, flattened, rng = Judge(instance), FlatShop(instance), new_rng(seed)
     shop, chromosome = flattened.shop, np.zeros((5, 8), np.uint32)
+    recipe = recipe_of(Settings(algorithm="nsga2", machine_genes=("position", "job")[seed % 2]))
     for decoder in (AMC, AMC, FF, AME):
         randomise(shop, chromosome, rng)
         verdicts = []
         for shifts in range(3):
             bench = evolution.new_workbench(shop, new_archive(shop))
-            evaluate(shop, chromosome, decoder, shifts, bench)
+            evaluate(shop, chromosome, decoder, recipe._replace(shifts=shifts), bench)
             point = flattened.point(bench.archive, bench.archive.slots[0])
             verdicts.append(verdict := judge.assess(point.plan))
             assert verdict.violations == []

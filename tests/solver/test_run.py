@@ -63,6 +63,7 @@ def test_a_run_ends_on_its_limit_with_a_front(algorithm, limit):
 
 
 def test_progress_shows_the_front_so_far_and_a_stop_keeps_it():
+    warm_up()
     seen = []
     front = solve(
         parse(Instance, SHOP),

@@ -11,7 +11,7 @@ from wattshop.solver import tables
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.hours import earliest_fit
-from wattshop.solver.kernels.local.timing import rush
+from wattshop.solver.kernels.local.timing import forward_pass
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.sequencing.graph import new_graph, totals_of
 from wattshop.solver.kernels.sequencing.graph_moves import anneal_graph
@@ -28,7 +28,7 @@ def flat(instance):
 
 def assert_timed_afresh(shop, table, totals):
     as_timed = score_of(shop, table)
-    makespan, energy = rush(shop, table)
+    makespan, energy = forward_pass(shop, table)
     assert totals.tardiness == pytest.approx(tardiness_of(shop, table))
     # Among pins the searches only estimate, and of pauses they leave slivers to be mended.
     if len(shop.pins) == 0 and not (shop.margin and shop.irregular):

@@ -105,10 +105,12 @@ class Progress:
     Attributes
     ----------
     revision
-        Grows whenever the front changes.
+        Grows whenever the front changes. It is 0 until the search begins, and the front then the baseline.
     points
         Returns the best front so far. It copies every plan, so call it only when needed, and only
         inside the progress callback.
+    compiling
+        Whether the search waits for its kernels to be compiled. That time is not `elapsed`.
     """
 
     elapsed: float
@@ -117,6 +119,7 @@ class Progress:
     front_size: int
     revision: int
     points: Callable[[], list[Point]]
+    compiling: bool = False
 
 
 @dataclass(frozen=True)

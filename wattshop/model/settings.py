@@ -81,6 +81,9 @@ class Settings(Input):
     mutation_attempts: Count = 50
     decoder_mix: DecoderMix = Field(default_factory=_default_mix)
     shift: Literal["none", "right", "both"] = "both"
+    machine_genes: Literal["position", "job"] | None = Field(
+        default=None, description="What a machine gene belongs to. By default a position, as in the paper."
+    )
     initial_schedules: list[GivenSchedule] = Field(
         default_factory=list,
         description="Warm start. A feasible one is matched or beaten; an outdated one is repaired.",

@@ -1,5 +1,6 @@
 """Finds the Pareto front of makespan and energy. Importing this package imports numba."""
 
-from wattshop.solver.run import solve, warm_up
+from wattshop.solver.compiling import warm_up
+from wattshop.solver.run import solve
 
 __all__ = ["solve", "warm_up"]

@@ -82,7 +82,7 @@ class BestFront:
         self._given: list[Candidate] = []
         self._unbeaten: list[Candidate] = []
         self._points: dict[int, Point] = {}
-        self._seconds_a_point: float | None = None
+        self._seconds_a_point = 0.0
 
     def __len__(self) -> int:
         size = len(self._front()) if self._unbeaten else int(self._archive.state[0].members)
@@ -109,9 +109,9 @@ class BestFront:
             points.append(source)
         return points
 
-    def judged(self) -> list[Point]:
-        """Return the front with the judge's objectives, or raise if the judge finds fault with it."""
-        points = [self._check(point) for point in self.points()]
+    def judged(self, points: Sequence[Point]) -> list[Point]:
+        """Return `points` with the judge's objectives, or raise if the judge finds fault with one."""
+        points = [self._check(point) for point in points]
         if self._flat.tariff is None:
             return points
         # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall.
@@ -121,13 +121,13 @@ class BestFront:
             if isinstance(each.source, Point)
         ]
 
+    def time_the_judge(self, point: Point) -> None:
+        began = time.thread_time()
+        self._judge.assess(point.plan)
+        self._seconds_a_point = 1.2 * (time.thread_time() - began)
+
     def judging_seconds(self) -> float:
         """Estimate how long `judged` would take now."""
-        if self._seconds_a_point is None:
-            point = self._flat.point(self._archive, self._archive.slots[0])
-            began = time.thread_time()
-            self._check(point)
-            self._seconds_a_point = 1.2 * (time.thread_time() - began)
         return len(self) * self._seconds_a_point
 
     def _check(self, point: Point) -> Point:

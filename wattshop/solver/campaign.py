@@ -11,9 +11,9 @@ from itertools import count
 import numpy as np
 
 from wattshop.solver.kernels.archive import member
-from wattshop.solver.kernels.local.memetic import improve, offer_stretched
-from wattshop.solver.kernels.local.runs import Island
-from wattshop.solver.kernels.local.walker import Walker
+from wattshop.solver.kernels.local.memetic import improve, offer_timings
+from wattshop.solver.kernels.local.restarts import Annealer
+from wattshop.solver.kernels.local.solution import Solution
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.kernels.shop import Shop
@@ -36,31 +36,31 @@ _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
 """For each operation; later the runs grow, so that about so many take as long as all filling so far."""
 _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
 _STEP, _FIRST_POLISH = 1_000_000, 50_000_000
-_ISLAND_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
+_ANNEALER_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
 _LEADER_SHARE = 0.85
 _FEW_OPERATIONS = 16
-"""With about so many, timing decides a front of tardiness as much as order does, and the island times."""
+"""With about so many, timing decides a front of tardiness as much as order does, and the annealer sets it."""
 _SMALL_LINE = 30
-"""Up to so many jobs, the island shortens a line as well as the fast runs do."""
+"""Up to so many jobs, the annealer shortens a line as well as the fast runs do."""
 
 _Run = Callable[[], Steps]
 
 
 class Campaign:
-    """`guest` holds the schedules that are not the island's, and `take` brings one in from a sketch."""
+    """`guest` holds the schedules that are not the annealer's, and `take` brings one in from a sketch."""
 
     def __init__(
         self,
         shop: Shop,
-        island: Island,
-        guest: Walker,
+        annealer: Annealer,
+        guest: Solution,
         take: Callable[[Sketch], None],
         least_tardiness: float,
         seed: int,
     ) -> None:
-        self._shop, self._island, self._guest, self._take = shop, island, guest, take
-        self._archive, self._least_tardiness = island.archive, least_tardiness
-        self._pursuits = Pursuits(shop, guest.units, guest.table, island.archive, seed)
+        self._shop, self._annealer, self._guest, self._take = shop, annealer, guest, take
+        self._archive, self._least_tardiness = annealer.archive, least_tardiness
+        self._pursuits = Pursuits(shop, guest.units, guest.table, annealer.archive, seed)
         self._orders = OrderSearch(shop, guest.units, seed)
         self._fastest: _Run = self._order_step
         self._operations = max(self._pursuits.sequencer.operations, 1)
@@ -74,7 +74,7 @@ class Campaign:
 
     def dispatch(self, thrift: float) -> None:
         self._pursuits.sequencer.dispatch(thrift)
-        self._stretch()
+        self._offer_timings()
 
     def advance(self, work: int, left: float) -> None:
         """Search for about `work`, of the `left` that the whole search is expected to have."""
@@ -117,15 +117,15 @@ class Campaign:
         left = max(self._budget - self._spent, 0) * share
         return int(left if left < 1.7 * work else work)
 
-    def _stretch(self) -> None:
-        offer_stretched(self._shop, self._guest, self._archive)
+    def _offer_timings(self) -> None:
+        offer_timings(self._shop, self._guest, self._archive)
 
     def _descend(self, work: int, warmth: float) -> Steps:
         for done in self._pursuits.punctual(work, warmth):
             yield done
             if not self._is_late():
                 break
-        self._stretch()
+        self._offer_timings()
 
     def _burst(self, work: int) -> Steps:
         """Make many short descents. On one machine, the long ones all end in the same broad valley."""
@@ -147,16 +147,18 @@ class Campaign:
 
     def _shares(self) -> dict[_Run, float]:
         if self._shop.goal.trades_tardiness:
-            island = max((_FEW_OPERATIONS / self._operations) ** 2, _MINOR_SHARE)
-            return {self._island_step: island, self._trading_run: 1.0}
-        # A late shop leaves little time for this, and the island is quickest to save energy.
-        if self._is_late() and self._work[self._island_step] < _FIRST_POLISH:
-            return {self._island_step: 1.0}
+            annealer = max((_FEW_OPERATIONS / self._operations) ** 2, _MINOR_SHARE)
+            return {self._annealer_step: annealer, self._trading_run: 1.0}
+        # A late shop leaves little time for this, and the annealer is quickest to save energy.
+        if self._is_late() and self._work[self._annealer_step] < _FIRST_POLISH:
+            return {self._annealer_step: 1.0}
         if not less(self._guest.units.least_energy, member(self._archive, 0).energy):
-            island = min(_SMALL_LINE / len(self._shop.jobs), 1.0) if self._pursuits.is_line else _MINOR_SHARE
-            return {self._island_step: island, **self._fast_shares(1.0)}
+            annealer = (
+                min(_SMALL_LINE / len(self._shop.jobs), 1.0) if self._pursuits.is_line else _MINOR_SHARE
+            )
+            return {self._annealer_step: annealer, **self._fast_shares(1.0)}
         return {
-            self._island_step: _ISLAND_SHARE,
+            self._annealer_step: _ANNEALER_SHARE,
             **self._fast_shares(_FAST_SHARE),
             self._frugal_run: _FRUGAL_SHARE,
         }
@@ -170,8 +172,8 @@ class Campaign:
             for run in (self._order_step, self._fast_run)
         }
 
-    def _island_step(self) -> Steps:
-        improve(self._shop, self._island, _STEP)
+    def _annealer_step(self) -> Steps:
+        improve(self._shop, self._annealer, _STEP)
         yield _STEP
 
     def _order_step(self) -> Steps:
@@ -185,14 +187,14 @@ class Campaign:
         work = min(length * self._operations * len(self._shop.jobs), share * _LONGEST_RUN)
         work = min(work * self._runs[self._fast_run], share * self._budget, _LONGEST_RUN)
         yield from self._pursuits.fast(self._fitted(work, 0.9))
-        self._stretch()
+        self._offer_timings()
 
     def _frugal_run(self) -> Steps:
         work = min(max(_FRUGAL_RUN * self._operations, self._work.total() / _FRUGAL_RUNS), _LONGEST_RUN)
         yield from self._pursuits.frugal(self._fitted(work, 0.5))
-        self._stretch()
+        self._offer_timings()
 
     def _trading_run(self) -> Steps:
         work = _TRADING_RUN * self._operations * self._runs[self._trading_run] ** _TRADING_GROWTH
         yield from self._pursuits.trading(self._fitted(min(work, _LONGEST_RUN), 0.5))
-        self._stretch()
+        self._offer_timings()

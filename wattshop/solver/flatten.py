@@ -114,9 +114,9 @@ class FlatShop:
 
     def point(self, archive: Archive, slot: int) -> Point:
         """Return a member of the archive as a plan, fixed operations included."""
-        shelf = archive.shelf
-        machines, jobs = np.repeat(np.arange(len(self._places)), shelf.counts[slot]), shelf.jobs[slot]
-        starts = shelf.starts[slot]
+        storage = archive.storage
+        machines, jobs = np.repeat(np.arange(len(self._places)), storage.counts[slot]), storage.jobs[slot]
+        starts = storage.starts[slot]
         free = np.c_[
             machines, starts * self.grid, (starts + self.shop.time[machines, jobs]) * self.grid, jobs
         ]

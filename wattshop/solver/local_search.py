@@ -1,4 +1,4 @@
-"""Runs `nsga2_ls`: an island a thread, exchanging finds at fixed points so that a run repeats exactly."""
+"""Runs `nsga2_ls`: a search a thread, exchanging finds at fixed points so that a run repeats exactly."""
 
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,12 +10,12 @@ from wattshop.solver.campaign import Campaign
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
 from wattshop.solver.kernels.jit import set_apart
-from wattshop.solver.kernels.local.breeding import new_colony
-from wattshop.solver.kernels.local.memetic import offer_stretched
-from wattshop.solver.kernels.local.runs import new_island
+from wattshop.solver.kernels.local.memetic import offer_timings
+from wattshop.solver.kernels.local.population import new_population
+from wattshop.solver.kernels.local.restarts import new_annealer
+from wattshop.solver.kernels.local.solution import new_solution
 from wattshop.solver.kernels.local.units import Units, units_of
-from wattshop.solver.kernels.local.walker import new_walker
-from wattshop.solver.kernels.placing import Sketch, new_floor, realise
+from wattshop.solver.kernels.placing import Sketch, new_partial, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
@@ -34,46 +34,46 @@ News = list[Archive | None]
 """For each of a thread's archives, a copy of its new members."""
 
 
-class _Thread:
-    """One thread's share: an island, and the searches that take turns with it.
+class _Searcher:
+    """One thread's share: an annealer, and the searches that take turns with it.
 
-    The island's archive is of energy. Under a tariff there is a second, which is the result.
+    The annealer's archive is of energy. Under a tariff there is a second, which is the result.
     """
 
     def __init__(self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
         self._shop = shop = flat.shop if flat.tariff is None else shortest_first(flat.shop)
         share = (settings.threads or 1) * (1 if flat.tariff is None else 2)
-        colony = new_colony(shop, settings.population_size, float(settings.crossover_probability))
-        walker = new_walker(shop, units, new_rng(seed, 2))
-        self._island = set_apart(new_island(walker, colony, new_archive(shop, share)))
-        # Schedules from outside get their own walker, as the island's may be in mid-run.
-        self._guest = new_walker(shop, units, new_rng(seed, 3))
-        self._floor, self._spare = new_floor(shop), new_timetable(shop)
-        self._books = [(no_tariff(), self._island.archive)]
+        population = new_population(shop, settings.population_size, float(settings.crossover_probability))
+        solution = new_solution(shop, units, new_rng(seed, 2))
+        self._annealer = set_apart(new_annealer(solution, population, new_archive(shop, share)))
+        # Schedules from outside get their own solution, as the annealer's may be in mid-run.
+        self._guest = new_solution(shop, units, new_rng(seed, 3))
+        self._partial, self._spare = new_partial(shop), new_timetable(shop)
+        self._books = [(no_tariff(), self._annealer.archive)]
         self.campaign: Campaign | PlainCampaign | PricedCampaign = (
-            Campaign(shop, self._island, self._guest, self.take, bounds.tardiness, seed)
+            Campaign(shop, self._annealer, self._guest, self.take, bounds.tardiness, seed)
             if shop.constrained
-            else PlainCampaign(shop, self._island, self.take, seed)
+            else PlainCampaign(shop, self._annealer, self.take, seed)
         )
         if flat.tariff is not None:
             self._books.append((flat.tariff, set_apart(new_archive(flat.shop, share))))
             pricer = Pricer(flat.shop, flat.tariff, units, self._books[-1][1], seed)
             self.campaign = PricedCampaign(
-                pricer, self.campaign, self._island.archive, flat.front_end, bounds.tardiness, seed
+                pricer, self.campaign, self._annealer.archive, flat.front_end, bounds.tardiness, seed
             )
         self.archive = self._books[-1][1]
         self._told = [0] * len(self._books)
 
     @property
     def evaluations(self) -> int:
-        walked = self._island.walker.state[0].evaluations + self._guest.state[0].evaluations
-        return int(walked) + self.campaign.evaluations
+        annealed = self._annealer.solution.state[0].evaluations + self._guest.state[0].evaluations
+        return int(annealed) + self.campaign.evaluations
 
     def take(self, sketch: Sketch) -> None:
-        realise(self._shop, sketch, self._guest.table, self._floor)
+        realise(self._shop, sketch, self._guest.table, self._partial)
         for tariff, archive in self._books:
             offer_billed(self._shop, tariff, self._guest.table, archive)
-        offer_stretched(self._shop, self._guest, self._island.archive)
+        offer_timings(self._shop, self._guest, self._annealer.archive)
 
     def news(self) -> News:
         """Return the members that have come in since the last call."""
@@ -97,8 +97,8 @@ class _Thread:
 class _Helper:
     """A further thread. It may run a generation ahead or behind, so neither side waits."""
 
-    def __init__(self, thread: _Thread) -> None:
-        self._thread = thread
+    def __init__(self, searcher: _Searcher) -> None:
+        self._searcher = searcher
         self._executor = ThreadPoolExecutor(1)
         self._pending: deque[Future[tuple[News, int]]] = deque()
         self.evaluations = 0
@@ -119,9 +119,9 @@ class _Helper:
         self._executor.shutdown(cancel_futures=True)
 
     def _generation(self, news: News, generations_left: float) -> tuple[News, int]:
-        self._thread.learn(news)
-        self._thread.search(generations_left)
-        return self._thread.news(), self._thread.evaluations
+        self._searcher.learn(news)
+        self._searcher.search(generations_left)
+        return self._searcher.news(), self._searcher.evaluations
 
 
 class LocalSearch:
@@ -130,8 +130,8 @@ class LocalSearch:
     def __init__(self, flat: FlatShop, settings: Settings, bounds: Score, seed: int) -> None:
         units = units_of(flat.shop)
         seeds = np.random.SeedSequence(seed).generate_state(settings.threads or 1).tolist()
-        self._leader, *others = (_Thread(flat, settings, units, bounds, each) for each in seeds)
-        self._helpers = [_Helper(thread) for thread in others]
+        self._leader, *others = (_Searcher(flat, settings, units, bounds, each) for each in seeds)
+        self._helpers = [_Helper(searcher) for searcher in others]
         self._weights = [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
         self.archive = self._leader.archive
         self.generations = 0

@@ -35,6 +35,7 @@ def recipe_of(settings: Settings) -> Recipe:
         shifts=SHIFTS[settings.shift],
         greedy=settings.algorithm != "nsga2_basic",
         diverse=settings.algorithm == "nsga2",
+        by_job=settings.machine_genes == "job",
     )
 
 
@@ -60,7 +61,7 @@ class PaperSearch:
 
     def start_from(self, sketch: Sketch) -> None:
         table, population = self._bench.table, self._population
-        realise(self._shop, sketch, table, self._bench.floor)
+        realise(self._shop, sketch, table, self._bench.partial)
         offer_billed(self._shop, self._bench.tariff, table, self.archive)
         used = population.state[0].used
         if 2 * used < self._recipe.size:

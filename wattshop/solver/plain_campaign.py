@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wattshop.solver.escape import Escape, is_stuck
 from wattshop.solver.kernels.local.memetic import improve
-from wattshop.solver.kernels.local.runs import Island
+from wattshop.solver.kernels.local.restarts import Annealer
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.order_search import OrderSearch
@@ -16,32 +17,39 @@ _JOBS_FOR_ORDERS = 55
 
 
 class PlainCampaign:
-    """Divides the generations between the island (0) and the search of orders (1) by what each gains."""
+    """Divides the generations between the annealer (0) and the search of orders (1) by what each gains."""
 
-    def __init__(self, shop: Shop, island: Island, take: Callable[[Sketch], None], seed: int) -> None:
-        self._shop, self._island, self._take = shop, island, take
-        self._orders = OrderSearch(shop, island.walker.units, seed)
+    def __init__(self, shop: Shop, annealer: Annealer, take: Callable[[Sketch], None], seed: int) -> None:
+        self._shop, self._annealer, self._take = shop, annealer, take
+        self._orders = OrderSearch(shop, annealer.solution.units, seed)
+        self._starts: list[Sketch] = []
+        self._escape, self._last_gain = Escape(shop, annealer, self._starts, take, seed), 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
         self._gains, self._tries, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
 
     @property
     def evaluations(self) -> int:
-        return self._orders.evaluations
+        return self._orders.evaluations + self._escape.evaluations
 
     def dispatch(self, thrift: float) -> None:
-        self._take(self._orders.chains[0].dispatched(thrift))
+        self._starts.append(self._orders.chains[0].dispatched(thrift))
+        self._take(self._starts[-1])
 
     def advance(self, work: int, left: float) -> None:
-        state = self._island.archive.state[0]
+        state = self._annealer.archive.state[0]
         before, rates = state.revision, self._gains / self._tries
         self._owed += min(max(rates[1] / rates.sum(), _LEAST_SHARE), self._most)
         turn = int(self._owed >= 1)
         self._owed -= turn
-        if turn == 0:
-            improve(self._shop, self._island, work)
+        if turn == 0 and is_stuck(self._generation, self._last_gain):
+            self._escape.advance(work)
+        elif turn == 0:
+            improve(self._shop, self._annealer, work)
         elif (sketch := self._orders.advance(work)) is not None:
             self._take(sketch)
         # A gain counts for more the later it comes.
         self._generation += 1
         self._tries[turn] += self._generation
-        self._gains[turn] += self._generation * (state.revision > before)
+        if state.revision > before:
+            self._gains[turn] += self._generation
+            self._last_gain = self._generation

@@ -80,7 +80,7 @@ class Pricer:
     def run(self, place: int, course: Course, work: float) -> Steps:
         """Anneal the member at a place along the front."""
         slot = int(self.archive.slots[place])
-        begin_timeline(self._shop, self._routes, self._line, self.archive.shelf, slot, self._table)
+        begin_timeline(self._shop, self._routes, self._line, self.archive.storage, slot, self._table)
         run, clock = self._run, self._state["work"]
         run["first_limit"], run["first_tolerated"] = course.first
         run["last_limit"], run["last_tolerated"] = course.last

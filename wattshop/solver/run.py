@@ -1,26 +1,25 @@
 """One run of a search: its clock, its stopping rules and its result."""
 
 import secrets
-import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from functools import cache
 from itertools import chain
 from typing import Protocol
 
-import numpy as np
-
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
-from wattshop.model import Front, Instance, Plan, Progress, Settings
+from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progress, Settings
 from wattshop.model.front import StopReason
 from wattshop.solver.best_front import BestFront
+from wattshop.solver.caller import Caller
+from wattshop.solver.compiling import load
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, member
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.local_search import LocalSearch
 from wattshop.solver.paper_search import PaperSearch
+from wattshop.solver.rehearsals import parts_for
 from wattshop.solver.stall import StallWatch
 
 _USUAL_GENERATION = 0.02
@@ -66,65 +65,62 @@ def solve(
     """
     settings = settings or Settings()
     settings.check_against(instance)
-    warm_up()
-    run = _Run(instance, settings)
-    with closing(run.search):
-        run.start_from(resume)
-        return run.finish(on_progress, should_stop)
+    caller = Caller(on_progress, should_stop)
+    seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
+    objectives = settings.objectives_for(instance)
+    judge, baseline = caller.during(
+        lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
+    )
+    bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
+    # With other plans to match, even a stopped run needs the kernels' measure of them.
+    may_stop = not resume and len(settings.initial_schedules) < 2
+    if not (caller.has_stopped and may_stop):
+        flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
+        parts = parts_for(flat, settings)
+        is_loaded = caller.off_the_clock(lambda goes_on: load(parts, lambda: goes_on() or not may_stop))
+        if is_loaded and not (caller.has_stopped and may_stop):
+            run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller))
+            with closing(run.search):
+                caller.during(lambda: run.start_from(baseline, resume))
+                points, reason = run.finish()
+            effort = caller.elapsed(), run.search.generations, run.search.evaluations
+            return Front(points, bounds, reason, seed, *effort, objectives, baseline)
+    return Front([baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline)
 
 
-@cache
-def warm_up() -> None:
-    """Compile the kernels, or load them from their cache. Call it before forking."""
-    stage = {"id": "stage", "machines": [{"id": "fast"}, {"id": "slow"}]}
-    options = [{"machine": "fast", "time": 1, "power": 3}, {"machine": "slow", "time": 2, "power": 1}]
-    plan = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
-    price = {"default": 2, "periods": [{"start": 1, "end": 3, "value": 1}]}
-    for algorithm, due, rate in (("nsga2", None, None), ("nsga2_ls", None, price), ("nsga2_ls", 0, None)):
-        job = {"id": "job", "options": options, "due": due}
-        instance = Instance.model_validate({"stages": [stage], "jobs": [job], "price": rate})
-        run = _Run(instance, Settings(algorithm=algorithm, seed=0, threads=2))
-        with closing(run.search):
-            run.start_from([plan])
-            while run.search.generations < 2:
-                run.search.advance(2)
+def _judge_and_baseline(instance: Instance, settings: Settings) -> tuple[Judge, Baseline]:
+    judge = Judge(instance)
+    return judge, judge.baseline(settings)
 
 
 class _Run:
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._began = time.monotonic()
-        self._settings = settings
-        self._seed = secrets.randbelow(2**31) if settings.seed is None else settings.seed
-        self._judge = Judge(instance)
-        self._objectives = settings.objectives_for(instance)
-        self._baseline = self._judge.baseline(settings)
-        self._bounds = lower_bounds(instance, settings, self._baseline.point)
-        self._flat = FlatShop(instance, settings, self._baseline.point.makespan)
-        self._least = self._flat.score(self._bounds)
+    def __init__(
+        self, flat: FlatShop, judge: Judge, settings: Settings, bounds: Bounds, seed: int, caller: Caller
+    ) -> None:
+        self._flat, self._judge, self._settings, self._caller = flat, judge, settings, caller
+        self._least, self._elapsed = flat.score(bounds), caller.elapsed
         self.search: Search = (
-            LocalSearch(self._flat, settings, self._least, self._seed)
+            LocalSearch(flat, settings, self._least, seed)
             if settings.algorithm == "nsga2_ls"
-            else PaperSearch(self._flat.shop, settings, self._seed, self._flat.tariff)
+            else PaperSearch(flat.shop, settings, seed, flat.tariff)
         )
-        self._front = BestFront(self._flat, self._judge, self.search.archive)
+        self._front = BestFront(flat, judge, self.search.archive)
         self._stall_watch, self._improved_at = StallWatch(), 0.0
 
-    def start_from(self, plans: Sequence[Plan]) -> None:
-        baseline = self._baseline.point
-        self._front.keep(baseline)
-        if self._baseline.source == "given" or self._flat.has_horizon:
-            self.search.start_from(self._flat.sketch(baseline.plan))
+    def start_from(self, baseline: Baseline, plans: Sequence[Plan]) -> None:
+        self._front.keep(baseline.point)
+        if baseline.source == "given" or self._flat.has_horizon:
+            self.search.start_from(self._flat.sketch(baseline.point.plan))
         given = (self._judge.plan(each.operations)[0] for each in self._settings.initial_schedules[1:])
         for plan in chain(plans, given):
             verdict = self._judge.assess(plan)
             if not verdict.violations:
                 self._front.keep(verdict.point(plan))
             self.search.start_from(self._flat.sketch(plan))
+        self._front.time_the_judge(baseline.point)
 
-    def finish(
-        self, on_progress: Callable[[Progress], object] | None, should_stop: Callable[[], bool] | None
-    ) -> Front:
-        search, revision, reason = self.search, -1, None
+    def finish(self) -> tuple[list[Point], StopReason]:
+        search, caller, revision, reason = self.search, self._caller, -1, None
         self._searching_since = self._elapsed()
         while reason is None:
             search.advance(self._generations_left())
@@ -132,23 +128,19 @@ class _Run:
                 revision = int(search.archive.state[0].revision)
                 if self._stall_watch.improved(search.archive):
                     self._improved_at = self._elapsed()
-            if on_progress:
-                counts = search.generations, search.evaluations, len(self._front), revision
-                on_progress(Progress(self._elapsed(), *counts, self._front.points))
-            reason = "stopped" if should_stop and should_stop() else self._stop_reason()
-        points = self._front.judged()
-        effort = self._elapsed(), search.generations, search.evaluations
-        return Front(points, self._bounds, reason, self._seed, *effort, self._objectives, self._baseline)
-
-    def _elapsed(self) -> float:
-        return time.monotonic() - self._began
+            caller.tell(
+                search.generations, search.evaluations, len(self._front), revision, self._front.points
+            )
+            reason = "stopped" if caller.has_stopped else self._stop_reason()
+        points = caller.during(self._front.points, list)
+        return caller.during(lambda: self._front.judged(points)), reason
 
     def _generations_left(self) -> float:
         """Estimate it from the pace so far. A run that is to repeat exactly must not look at the clock."""
         done, elapsed = self.search.generations, self._elapsed()
         if self._settings.max_generations:
             return self._settings.max_generations - done
-        seconds = self._settings.time_limit - elapsed - (self._front.judging_seconds() if done else 0)
+        seconds = self._settings.time_limit - elapsed - self._front.judging_seconds()
         return max(seconds, 0) * (done + 1) / (elapsed - self._searching_since + _USUAL_GENERATION)
 
     def _stop_reason(self) -> StopReason | None:

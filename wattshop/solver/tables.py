@@ -43,7 +43,7 @@ def setup_tables(
         # At most a quarter full, so that looking up a pair without a setup ends soon too.
         size = 1 << (4 * len(listed)).bit_length()
         keys = np.full(size, NOBODY)
-    claim_setup_slots(keys, slots)
+        claim_setup_slots(keys, slots)
     table = records(size, whole="time", real="energy")
     table[slots] = np.array([tuple(setup) for _, setup in listed], table.dtype)
     if len(keys) == 0 and any(place.setups.has_wildcards for place in places):

@@ -8,7 +8,7 @@ from wattshop.solver.kernels.arrays import relocate
 from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, signed, step
 from wattshop.solver.kernels.scores import Goal, Score, less, merit_of, sooner
 from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import Shelf, Timetable, count_operations, load, new_shelf, save
+from wattshop.solver.kernels.timetable import Storage, Timetable, count_operations, load, new_storage, save
 
 _MEMORY = 200 * 2**20
 _BYTES_AN_OPERATION = 12
@@ -30,7 +30,7 @@ class Archive(NamedTuple):
     state: Records
     slots: Indices
     figures: Records
-    shelf: Shelf
+    storage: Storage
     goal: Goal
 
 
@@ -41,7 +41,9 @@ def new_archive(shop: Shop, share: int = 1) -> Archive:
     state = records(1, whole="members revision", real="level")
     state.level = np.inf
     figures = records(capacity, whole="makespan added", real="time energy tardiness")
-    return Archive(state, np.arange(capacity, dtype=np.uint32), figures, new_shelf(shop, capacity), shop.goal)
+    return Archive(
+        state, np.arange(capacity, dtype=np.uint32), figures, new_storage(shop, capacity), shop.goal
+    )
 
 
 def members_of(archive: Archive) -> Records:
@@ -110,7 +112,7 @@ def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None
     figures = archive.figures[slot]
     figures.tardiness, figures.makespan, figures.energy = score
     figures.time, figures.added = merit.time, state.revision
-    save(shop, table, archive.shelf, slot)
+    save(shop, table, archive.storage, slot)
     if state.members == len(archive.slots):
         _drop(archive, _least_useful(archive))
 
@@ -150,13 +152,17 @@ def newcomers(archive: Archive, since: int) -> Archive:
     slots = members[archive.figures.added[members] > since]
     state = archive.state.copy()
     state.members[0] = len(slots)
-    shelf = Shelf(archive.shelf.jobs[slots], archive.shelf.starts[slots], archive.shelf.counts[slots])
-    return Archive(state, np.arange(len(slots), dtype=np.uint32), archive.figures[slots], shelf, archive.goal)
+    storage = Storage(
+        archive.storage.jobs[slots], archive.storage.starts[slots], archive.storage.counts[slots]
+    )
+    return Archive(
+        state, np.arange(len(slots), dtype=np.uint32), archive.figures[slots], storage, archive.goal
+    )
 
 
 @kernel
 def load_slot(shop: Shop, archive: Archive, slot: int, table: Timetable) -> Score:
-    return load(shop, table, archive.shelf, slot)
+    return load(shop, table, archive.storage, slot)
 
 
 def load_member(shop: Shop, archive: Archive, place: int, table: Timetable) -> None:
@@ -168,5 +174,5 @@ def absorb(shop: Shop, archive: Archive, other: Archive, table: Timetable) -> No
     """Offer the members of `other`, by way of `table`."""
     for place in range(other.state[0].members):
         if improves(archive, member(other, place)):
-            load(shop, table, other.shelf, signed(other.slots[place]))
+            load(shop, table, other.storage, signed(other.slots[place]))
             _admit(shop, archive, table, member(other, place))

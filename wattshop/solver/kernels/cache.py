@@ -18,6 +18,7 @@ from typing import Any
 import numba
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.registry import cpu_target
 from numba.core.serialize import dumps
 
 log = logging.getLogger(__name__)
@@ -33,6 +34,12 @@ def cache_folder() -> Path:
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return Path(os.environ.get("NUMBA_CACHE_DIR") or Path(home, "wattshop"), digest.hexdigest()[:16])
+
+
+@cache
+def cpu_key() -> str:
+    """Return a name for this kind of CPU, since machines may share the folder."""
+    return hashlib.sha256(repr(cpu_target.target_context.codegen().magic_tuple()).encode()).hexdigest()[:8]
 
 
 @cache

@@ -7,10 +7,13 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, overload, register_jitable
+from numba.core.registry import CPUDispatcher
+from numba.core.typing.templates import infer_global
+from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 from wattshop.solver.kernels.cache import KernelCache
+from wattshop.solver.kernels.linking import KernelCompiler, StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parts = TypeVar("Parts", bound=tuple[Any, ...])
@@ -34,7 +37,9 @@ _SMALL, _PADDING = 2**16, 32
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
-    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher: Any = numba.njit(
+        nogil=True, no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **_OPTIONS
+    )(function)
     # With NUMBA_DISABLE_JIT this is the function itself, which ignores the attribute.
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
@@ -42,12 +47,33 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it runs as plain Python."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    return _for_kernels(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """As `step`, for a function so hot that copying its tuples of arrays would show."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return _for_kernels(function, forceinline=True)
+
+
+class _Step(CPUDispatcher):  # type: ignore[misc]
+    """Is compiled once for each list of types. `register_jitable` does it again for each kind of caller."""
+
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+
+
+def _for_kernels(function: Function, forceinline: bool) -> Function:
+    options = {
+        "nopython": True,
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "forceinline": forceinline,
+    }
+    dispatcher = _Step(function, targetoptions=_OPTIONS | options, pipeline_class=StepCompiler)
+    # The type holds its dispatcher only weakly.
+    vars(function)["dispatcher"] = dispatcher
+    infer_global(function, types.Dispatcher(dispatcher))
+    return function
 
 
 def rarely(condition: bool) -> bool:

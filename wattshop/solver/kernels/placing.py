@@ -11,7 +11,7 @@ from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family
 from wattshop.solver.kernels.timetable import Timetable, pass_through
 
 
-class Floor(NamedTuple):
+class PartialSchedule(NamedTuple):
     """The state of a timetable in the making.
 
     Attributes
@@ -28,34 +28,36 @@ class Floor(NamedTuple):
     spare: Indices
 
 
-def new_floor(shop: Shop) -> Floor:
+def new_partial(shop: Shop) -> PartialSchedule:
     machines, jobs = shop.time.shape
     order = np.arange(jobs, dtype=np.uint32)
-    return Floor(np.zeros(machines, np.int64), np.zeros(machines, np.int64), order, order.copy())
+    return PartialSchedule(np.zeros(machines, np.int64), np.zeros(machines, np.int64), order, order.copy())
 
 
 @inline
-def open_stage(shop: Shop, table: Timetable, floor: Floor, stage: int) -> None:
+def open_stage(shop: Shop, table: Timetable, partial: PartialSchedule, stage: int) -> None:
     pass_through(shop, table.ready[stage], table.ready[stage + 1])
     for machine in range(*machines_of(shop, stage)):
         table.length[machine] = 0
-        floor.free[machine] = shop.machines[machine].opens
-        floor.last[machine] = NOBODY
+        partial.free[machine] = shop.machines[machine].opens
+        partial.last[machine] = NOBODY
 
 
 @inline
-def floor_slot(shop: Shop, floor: Floor, machine: int, job: int, ready: int) -> tuple[int, int, int, float]:
+def appended_slot(
+    shop: Shop, partial: PartialSchedule, machine: int, job: int, ready: int
+) -> tuple[int, int, int, float]:
     """Return `next_slot` for a job that is appended to a machine."""
-    before, family = family_after(shop, machine, floor.last[machine]), shop.jobs[job].family
-    return next_slot(shop, machine, floor.free[machine], before, family, ready, shop.time[machine, job])
+    before, family = family_after(shop, machine, partial.last[machine]), shop.jobs[job].family
+    return next_slot(shop, machine, partial.free[machine], before, family, ready, shop.time[machine, job])
 
 
 @inline
 def append(
-    shop: Shop, table: Timetable, floor: Floor, stage: int, machine: int, job: int, ready: int
+    shop: Shop, table: Timetable, partial: PartialSchedule, stage: int, machine: int, job: int, ready: int
 ) -> None:
-    start, end, _, _ = floor_slot(shop, floor, machine, job, ready)
-    floor.free[machine], floor.last[machine] = end, job
+    start, end, _, _ = appended_slot(shop, partial, machine, job, ready)
+    partial.free[machine], partial.last[machine] = end, job
     table.queue[machine, table.length[machine]] = job
     table.length[machine] += 1
     table.machine[stage, job], table.start[stage, job] = machine, start
@@ -63,24 +65,24 @@ def append(
 
 
 @inline
-def first_to_finish(shop: Shop, floor: Floor, stage: int, job: int, ready: int) -> int:
+def first_to_finish(shop: Shop, partial: PartialSchedule, stage: int, job: int, ready: int) -> int:
     """Return the machine that ends the job first, then with least energy; NOBODY if it skips the stage."""
     chosen, best = NOBODY, (NEVER, np.inf)
     for machine in range(*machines_of(shop, stage)):
         if shop.time[machine, job] != INELIGIBLE:
-            end = floor_slot(shop, floor, machine, job, ready)[1]
+            end = appended_slot(shop, partial, machine, job, ready)[1]
             if (end, shop.energy[machine, job]) < best:
                 chosen, best = machine, (end, shop.energy[machine, job])
     return chosen
 
 
 @inline
-def least_energy(shop: Shop, floor: Floor, stage: int, job: int, ready: int) -> int:
+def least_energy(shop: Shop, partial: PartialSchedule, stage: int, job: int, ready: int) -> int:
     """Return the machine of least processing energy, then of earliest end; NOBODY if the job skips."""
     chosen, best = NOBODY, (np.inf, NEVER)
     for machine in range(*machines_of(shop, stage)):
         if shop.time[machine, job] != INELIGIBLE:
-            end = floor_slot(shop, floor, machine, job, ready)[1]
+            end = appended_slot(shop, partial, machine, job, ready)[1]
             if (shop.energy[machine, job], end) < best:
                 chosen, best = machine, (shop.energy[machine, job], end)
     return chosen
@@ -110,24 +112,24 @@ def new_sketch(shop: Shop) -> Sketch:
 
 
 @step
-def follow(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor) -> None:
+def follow(shop: Shop, sketch: Sketch, table: Timetable, partial: PartialSchedule) -> None:
     """Build the feasible timetable nearest to a sketch. What the sketch lacks goes in as it arrives."""
     for stage in range(len(shop.transport)):
-        open_stage(shop, table, floor, stage)
+        open_stage(shop, table, partial, stage)
         wished, starts = sketch.machine[stage], table.start[stage]
         for job in range(len(wished)):
             starts[job] = table.ready[stage, job] if wished[job] == NOBODY else sketch.start[stage, job]
-        sort_by(floor.order, sketch.turn[stage], floor.spare)
-        sort_by(floor.order, starts, floor.spare)
-        for job in floor.order:
+        sort_by(partial.order, sketch.turn[stage], partial.spare)
+        sort_by(partial.order, starts, partial.spare)
+        for job in partial.order:
             machine, ready = wished[job], max(table.ready[stage, job], starts[job])
             if machine == NOBODY:
-                machine = first_to_finish(shop, floor, stage, job, ready)
+                machine = first_to_finish(shop, partial, stage, job, ready)
             if machine != NOBODY:
-                append(shop, table, floor, stage, machine, job, ready)
+                append(shop, table, partial, stage, machine, job, ready)
 
 
 @kernel
-def realise(shop: Shop, sketch: Sketch, table: Timetable, floor: Floor) -> None:
+def realise(shop: Shop, sketch: Sketch, table: Timetable, partial: PartialSchedule) -> None:
     """`follow`, for Python to call."""
-    follow(shop, sketch, table, floor)
+    follow(shop, sketch, table, partial)

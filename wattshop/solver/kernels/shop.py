@@ -140,8 +140,7 @@ def claim_setup_slots(keys: Integers, wanted: Integers) -> None:
     """Enter the `wanted` keys into the table, and replace each by its slot."""
     for index in range(len(wanted)):
         slot = setup_slot(keys, wanted[index])
-        if len(keys) > 0:
-            keys[slot] = wanted[index]
+        keys[slot] = wanted[index]
         wanted[index] = slot
 
 

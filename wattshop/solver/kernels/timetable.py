@@ -1,4 +1,4 @@
-"""The schedule that a kernel works on, its score, and a compact shelf to keep schedules on."""
+"""The schedule that a kernel works on, its score, and compact storage for many."""
 
 from typing import NamedTuple
 
@@ -178,7 +178,7 @@ def score_of(shop: Shop, table: Timetable) -> Score:
     return Score(tardiness_of(shop, table), makespan, energy)
 
 
-class Shelf(NamedTuple):
+class Storage(NamedTuple):
     """Schedules by slot, each as its operations machine by machine."""
 
     jobs: Indices
@@ -190,34 +190,34 @@ def count_operations(shop: Shop) -> int:
     return int(np.logical_or.reduceat(shop.time >= 0, shop.first_machine[:-1]).sum())
 
 
-def new_shelf(shop: Shop, slots: int) -> Shelf:
+def new_storage(shop: Shop, slots: int) -> Storage:
     shape = slots, count_operations(shop)
-    return Shelf(
+    return Storage(
         np.zeros(shape, np.uint32), np.zeros(shape, np.int64), np.zeros((slots, len(shop.time)), np.int64)
     )
 
 
 @step
-def save(shop: Shop, table: Timetable, shelf: Shelf, slot: int) -> None:
+def save(shop: Shop, table: Timetable, storage: Storage, slot: int) -> None:
     index = 0
     for machine in range(len(table.length)):
         stage = shop.machines[machine].stage
-        shelf.counts[slot, machine] = table.length[machine]
+        storage.counts[slot, machine] = table.length[machine]
         for job in table.queue[machine, : table.length[machine]]:
-            shelf.jobs[slot, index] = job
-            shelf.starts[slot, index] = table.start[stage, job]
+            storage.jobs[slot, index] = job
+            storage.starts[slot, index] = table.start[stage, job]
             index += 1
 
 
 @step
-def load(shop: Shop, table: Timetable, shelf: Shelf, slot: int) -> Score:
+def load(shop: Shop, table: Timetable, storage: Storage, slot: int) -> Score:
     index = 0
     for machine in range(len(table.length)):
         stage = shop.machines[machine].stage
-        table.length[machine] = shelf.counts[slot, machine]
+        table.length[machine] = storage.counts[slot, machine]
         for position in range(table.length[machine]):
-            job = table.queue[machine, position] = shelf.jobs[slot, index]
+            job = table.queue[machine, position] = storage.jobs[slot, index]
             table.machine[stage, job] = machine
-            table.start[stage, job] = shelf.starts[slot, index]
+            table.start[stage, job] = storage.starts[slot, index]
             index += 1
     return score_of(shop, table)

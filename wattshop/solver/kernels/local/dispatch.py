@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from wattshop.solver.kernels.arrays import copy, sort_by
 from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records
+from wattshop.solver.kernels.local.insertion import Insertions, new_insertions
 from wattshop.solver.kernels.local.lanes import (
     LANES,
     add,
@@ -19,7 +20,7 @@ from wattshop.solver.kernels.local.lanes import (
     store_row,
 )
 from wattshop.solver.kernels.local.units import Units
-from wattshop.solver.kernels.placing import Floor, append, floor_slot, new_floor, open_stage
+from wattshop.solver.kernels.placing import PartialSchedule, append, appended_slot, new_partial, open_stage
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, new_timetable, tardiness_of
@@ -49,11 +50,12 @@ class Dispatcher(NamedTuple):
     order: Indices
     best: Indices
     table: Timetable
-    floor: Floor
+    partial: PartialSchedule
     job_bits: int
     keys: NDArray[np.int32]
     steps: NDArray[np.int32]
     moves: Integers
+    insertions: Insertions
     rng: Rng
     units: Units
 
@@ -74,11 +76,12 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
         order=order.copy(),
         best=order.copy(),
         table=new_timetable(shop),
-        floor=new_floor(shop),
+        partial=new_partial(shop),
         job_bits=job_bits if in_lanes else 0,
         keys=np.zeros((jobs, LANES), np.int32),
         steps=((time << job_bits) + np.arange(jobs)).astype(np.int32),
         moves=np.zeros((LANES, 3), np.int64),
+        insertions=new_insertions(time if in_lanes and len(time) == len(shop.time) else time[:0, :0]),
         rng=rng,
         units=units,
     )
@@ -92,34 +95,34 @@ def starts_empty(shop: Shop) -> bool:
 @kernel
 def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
     """Timetable the jobs, first come, first served after the first stage, and return the cost."""
-    state, table, floor = dispatcher.state[0], dispatcher.table, dispatcher.floor
+    state, table, partial = dispatcher.state[0], dispatcher.table, dispatcher.partial
     makespan, mean_end = shop.fixed.makespan, 0.0
-    copy(order, floor.order, len(order))
+    copy(order, partial.order, len(order))
     for stage in range(len(shop.transport)):
         if stage > 0:
             # The keys of the lanes, so that jobs which arrive together go in the same order as there.
             arrival, bits = table.start[stage], dispatcher.job_bits
             for job in range(len(order)):
                 arrival[job] = (table.ready[stage, job] << bits) + (job if bits > 0 else 0)
-            sort_by(floor.order, arrival, floor.spare)
-        open_stage(shop, table, floor, stage)
+            sort_by(partial.order, arrival, partial.spare)
+        open_stage(shop, table, partial, stage)
         first, last = machines_of(shop, stage)
-        for job in floor.order:
+        for job in partial.order:
             ready, chosen, least = table.ready[stage, job], NOBODY, (np.inf, 0)
             for machine in range(first, last):
                 time = shop.time[machine, job]
                 if time != INELIGIBLE:
-                    _, end, setup, setup_energy = floor_slot(shop, floor, machine, job, ready)
+                    _, end, setup, setup_energy = appended_slot(shop, partial, machine, job, ready)
                     price = end + state.time_weight * (setup + time)
                     price += state.energy_weight * (shop.energy[machine, job] + setup_energy)
-                    if (price, floor.free[machine]) < least:
-                        chosen, least = machine, (price, floor.free[machine])
+                    if (price, partial.free[machine]) < least:
+                        chosen, least = machine, (price, partial.free[machine])
             if chosen != NOBODY:
-                append(shop, table, floor, stage, chosen, job, ready)
+                append(shop, table, partial, stage, chosen, job, ready)
         mean_end = 0.0
         for machine in range(first, last):
-            makespan = max(makespan, floor.free[machine] if table.length[machine] > 0 else 0)
-            mean_end += floor.free[machine] / (last - first)
+            makespan = max(makespan, partial.free[machine] if table.length[machine] > 0 else 0)
+            mean_end += partial.free[machine] / (last - first)
     state.work += (len(shop.time) + 2 * len(shop.transport)) * len(order) * (
         5 + 2 * shop.constrained
     ) // 4 + 16

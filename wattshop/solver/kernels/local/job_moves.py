@@ -5,50 +5,50 @@ import numpy as np
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.arrays import copy_rows, relocate
 from wattshop.solver.kernels.jit import inline, signed, step
-from wattshop.solver.kernels.local.timing import rush, settle_early, settle_late
-from wattshop.solver.kernels.local.walker import Walker, pass_work, position_at, position_of
+from wattshop.solver.kernels.local.solution import Solution, pass_work, position_at, position_of
+from wattshop.solver.kernels.local.timing import forward_pass, settle_early, settle_late
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, score_of, tardiness_of
 
-_MOVES = 28
+_MOVES, _MOVES_A_JOB = 28, 3
 _ROUND_WORK = 500_000
 _END_SHARE, _END_DEPTH = 0.18, 4
-_NEAR_SHARE, _PARTIAL_SHARE = 0.6, 0.1
+_NEAR_SHARE, _NEAR_DRAWS, _PARTIAL_SHARE = 0.6, 4, 0.1
 _CROSSING_HEAT = 1.6
 
 
 @step
-def anneal_jobs(shop: Shop, walker: Walker, archive: Archive) -> None:
-    state, table = walker.state[0], walker.table
-    cost = _appraise(shop, walker, archive, np.inf)
+def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
+    state, table = solution.state[0], solution.table
+    cost = _appraise(shop, solution, archive, np.inf)
     if len(shop.transport) == 1:
         return
-    for _ in range(min(_MOVES, 3 * len(shop.jobs), _ROUND_WORK // pass_work(table))):
-        ceiling = cost + tolerance(walker.rng, state.temperature * state.job_heat)
+    for _ in range(min(_MOVES, _MOVES_A_JOB * len(shop.jobs), _ROUND_WORK // pass_work(table))):
+        ceiling = cost + tolerance(solution.rng, state.temperature * state.job_heat)
         state.edits = 0
-        if uniform(walker.rng) < _END_SHARE:
-            _replace_at_end(shop, walker)
+        if uniform(solution.rng) < _END_SHARE:
+            _replace_at_end(shop, solution)
         else:
-            _move_or_swap(shop, walker)
+            _move_or_swap(shop, solution)
         state.work += 8 + 10 * state.edits
-        if not _has_changed(walker):
-            undo(walker)
+        if not _has_changed(solution):
+            undo(solution)
             continue
         state.evaluations += 1
-        trial = _appraise(shop, walker, archive, ceiling)
+        trial = _appraise(shop, solution, archive, ceiling)
         if trial <= ceiling:
             cost = trial
         else:
-            undo(walker)
+            undo(solution)
 
 
 @step
-def _appraise(shop: Shop, walker: Walker, archive: Archive, ceiling: float) -> float:
+def _appraise(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
     """Return the timetable's cost, or infinity once it is sure to pass `ceiling`."""
-    state, table = walker.state[0], walker.table
-    makespan, energy = rush(shop, table)
+    state, table = solution.state[0], solution.table
+    makespan, energy = forward_pass(shop, table)
     state.work += pass_work(table) // 2
     tardiness = tardiness_of(shop, table)
     horizon = max(makespan, state.limit)
@@ -56,25 +56,25 @@ def _appraise(shop: Shop, walker: Walker, archive: Archive, ceiling: float) -> f
     if cost > ceiling:
         return np.inf
     state.work += 3 * pass_work(table) // 2
-    idle = settle_late(shop, table, walker.line, horizon, ceiling - cost, state.rise_penalty)
+    idle = settle_late(shop, table, solution.windows, horizon, ceiling - cost, state.rise_penalty)
     if idle < np.inf:
-        copy_rows(table.start, walker.clock)
+        copy_rows(table.start, solution.clock)
         if improves(archive, Score(tardiness, makespan, energy + idle * (state.rise_penalty == 0))):
             state.work += 3 * pass_work(table)
-            settle_early(shop, table, walker.line, horizon)
+            settle_early(shop, table, solution.windows, horizon)
             offer(shop, archive, table, score_of(shop, table))
     return cost + idle
 
 
 @inline
-def _move_or_swap(shop: Shop, walker: Walker) -> None:
+def _move_or_swap(shop: Shop, solution: Solution) -> None:
     """Move a job next to another, or swap the two, in all stages or all from or up to one."""
-    table, rng, stages = walker.table, walker.rng, len(shop.transport)
+    table, rng, stages = solution.table, solution.rng, len(shop.transport)
     job = below(rng, len(shop.jobs))
     other = another(rng, len(shop.jobs), job)
     if uniform(rng) < _NEAR_SHARE:
-        clock = walker.clock[below(rng, stages)]
-        for _ in range(4):
+        clock = solution.clock[below(rng, stages)]
+        for _ in range(_NEAR_DRAWS):
             rival = another(rng, len(shop.jobs), job)
             other = rival if abs(clock[rival] - clock[job]) < abs(clock[other] - clock[job]) else other
     low, high = 0, stages
@@ -87,19 +87,19 @@ def _move_or_swap(shop: Shop, walker: Walker) -> None:
         if ours == NOBODY or theirs == NOBODY:
             continue
         if swap:
-            _swap(shop, walker, stage, job, other)
+            _swap(shop, solution, stage, job, other)
         else:
-            put(walker, stage, job, ours, walker.clock[stage, other] + side)
+            put(solution, stage, job, ours, solution.clock[stage, other] + side)
 
 
 @inline
-def _replace_at_end(shop: Shop, walker: Walker) -> None:
+def _replace_at_end(shop: Shop, solution: Solution) -> None:
     """Swap a job with one that opens or closes a machine, and hurry it on its way to or from there.
 
     A busy machine's first and last jobs set the makespan, but a good candidate shows its worth only on
     fast machines, while the job that it replaces can go back to frugal ones.
     """
-    table, rng, stages = walker.table, walker.rng, len(shop.transport)
+    table, rng, stages = solution.table, solution.rng, len(shop.transport)
     machine, opening = below(rng, len(table.length)), below(rng, 2) == 0
     if table.length[machine] == 0:
         return
@@ -109,38 +109,38 @@ def _replace_at_end(shop: Shop, walker: Walker) -> None:
     )
     other = signed(table.queue[machine, depth if opening else table.length[machine] - 1 - depth])
     job = another(rng, len(shop.jobs), other)
-    haste = walker.state[0].penalty * uniform(rng)
+    time_price = solution.state[0].penalty * uniform(rng)
     for stage in range(stages):
         if table.machine[stage, job] == NOBODY or table.machine[stage, other] == NOBODY:
             continue
         if (stage < pivot) if opening else (stage > pivot):
-            our_time, their_time = walker.clock[stage, job], walker.clock[stage, other]
+            our_time, their_time = solution.clock[stage, job], solution.clock[stage, other]
             put(
-                walker,
+                solution,
                 stage,
                 job,
-                _best_machine(shop, stage, job, haste),
+                _best_machine(shop, stage, job, time_price),
                 their_time + (-1 if opening else 1),
             )
-            put(walker, stage, other, _best_machine(shop, stage, other, 0.0), our_time)
+            put(solution, stage, other, _best_machine(shop, stage, other, 0.0), our_time)
         else:
-            _swap(shop, walker, stage, job, other)
+            _swap(shop, solution, stage, job, other)
 
 
 @inline
-def _best_machine(shop: Shop, stage: int, job: int, haste: float) -> int:
+def _best_machine(shop: Shop, stage: int, job: int, time_price: float) -> int:
     chosen, least = NOBODY, np.inf
     for machine in range(*machines_of(shop, stage)):
-        price = shop.energy[machine, job] + haste * shop.time[machine, job]
+        price = shop.energy[machine, job] + time_price * shop.time[machine, job]
         if shop.time[machine, job] != INELIGIBLE and price < least:
             chosen, least = machine, price
     return chosen
 
 
 @inline
-def _swap(shop: Shop, walker: Walker, stage: int, job: int, other: int) -> None:
+def _swap(shop: Shop, solution: Solution, stage: int, job: int, other: int) -> None:
     """Exchange two jobs' times at a stage, and their machines too if that costs little."""
-    ours, theirs = walker.table.machine[stage, job], walker.table.machine[stage, other]
+    ours, theirs = solution.table.machine[stage, job], solution.table.machine[stage, other]
     extra = (
         shop.energy[theirs, job]
         + shop.energy[ours, other]
@@ -148,18 +148,18 @@ def _swap(shop: Shop, walker: Walker, stage: int, job: int, other: int) -> None:
         - shop.energy[theirs, other]
     )
     eligible = shop.time[theirs, job] != INELIGIBLE and shop.time[ours, other] != INELIGIBLE
-    if eligible and extra <= _CROSSING_HEAT * tolerance(walker.rng, walker.state[0].temperature):
+    if eligible and extra <= _CROSSING_HEAT * tolerance(solution.rng, solution.state[0].temperature):
         ours, theirs = theirs, ours
-    our_time, their_time = walker.clock[stage, job], walker.clock[stage, other]
-    put(walker, stage, job, ours, their_time)
-    put(walker, stage, other, theirs, our_time)
+    our_time, their_time = solution.clock[stage, job], solution.clock[stage, other]
+    put(solution, stage, job, ours, their_time)
+    put(solution, stage, other, theirs, our_time)
 
 
 @inline
-def put(walker: Walker, stage: int, job: int, machine: int, time: int) -> None:
+def put(solution: Solution, stage: int, job: int, machine: int, time: int) -> None:
     """Move an operation to its place at `time` on a machine, and note how to undo that."""
-    table, state, clock = walker.table, walker.state[0], walker.clock[stage]
-    edit, origin = walker.journal[state.edits], table.machine[stage, job]
+    table, state, clock = solution.table, solution.state[0], solution.clock[stage]
+    edit, origin = solution.journal[state.edits], table.machine[stage, job]
     edit.stage, edit.job, edit.machine, edit.time = stage, job, origin, clock[job]
     edit.position = position_of(table.queue[origin], job)
     clock[job] = time
@@ -169,21 +169,21 @@ def put(walker: Walker, stage: int, job: int, machine: int, time: int) -> None:
 
 
 @inline
-def _has_changed(walker: Walker) -> bool:
-    for edit in walker.journal[: walker.state[0].edits]:
-        if edit.position != edit.new_position or edit.machine != walker.table.machine[edit.stage, edit.job]:
+def _has_changed(solution: Solution) -> bool:
+    for edit in solution.journal[: solution.state[0].edits]:
+        if edit.position != edit.new_position or edit.machine != solution.table.machine[edit.stage, edit.job]:
             return True
     return False
 
 
 @inline
-def undo(walker: Walker) -> None:
-    table = walker.table
-    for index in range(walker.state[0].edits - 1, -1, -1):
-        edit = walker.journal[index]
+def undo(solution: Solution) -> None:
+    table = solution.table
+    for index in range(solution.state[0].edits - 1, -1, -1):
+        edit = solution.journal[index]
         machines = table.machine[edit.stage, edit.job], edit.machine
         _transfer(table, edit.stage, machines, (edit.new_position, edit.position))
-        walker.clock[edit.stage, edit.job] = edit.time
+        solution.clock[edit.stage, edit.job] = edit.time
 
 
 @inline

@@ -100,3 +100,7 @@ lesser = _lane_by_lane(
 greater = _lane_by_lane(
     lambda builder, one, other: builder.select(builder.icmp_signed(">", one, other), one, other)
 )
+at_least = _lane_by_lane(
+    lambda builder, one, other: builder.sext(builder.icmp_signed(">=", one, other), _VECTOR)
+)
+"""A mask: all bits in the lanes where it holds."""

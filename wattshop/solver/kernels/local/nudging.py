@@ -10,7 +10,7 @@ from wattshop.solver.kernels.arrays import copy_rows
 from wattshop.solver.kernels.hours import back_from, end_of, last_slot, next_downtime
 from wattshop.solver.kernels.jit import inline, signed, step
 from wattshop.solver.kernels.local.job_moves import put, undo
-from wattshop.solver.kernels.local.walker import Walker, pass_work, position_of
+from wattshop.solver.kernels.local.solution import Solution, pass_work, position_of
 from wattshop.solver.kernels.pins import has_pins, pin_setup
 from wattshop.solver.kernels.rng import below, tolerance, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, changeover, machines_of
@@ -22,17 +22,17 @@ _UNLIMITED_SHARE = 0.25
 
 
 @step
-def nudge(shop: Shop, walker: Walker, archive: Archive, work: int) -> None:
+def nudge(shop: Shop, solution: Solution, archive: Archive, work: int) -> None:
     """Anneal the start times for about `work`."""
-    state, table, rng = walker.state[0], walker.table, walker.rng
+    state, table, rng = solution.state[0], solution.table, solution.rng
     score, until = score_of(shop, table), state.work + work
     limit = shop.goal.max_makespan if uniform(rng) < _UNLIMITED_SHARE else state.limit
-    copy_rows(table.start, walker.clock)
+    copy_rows(table.start, solution.clock)
     while state.work < until:
         stage, job = below(rng, len(shop.transport)), below(rng, len(shop.jobs))
         state.work += 8
         state.edits = 0
-        if table.machine[stage, job] == NOBODY or not _propose(shop, walker, stage, job):
+        if table.machine[stage, job] == NOBODY or not _propose(shop, solution, stage, job):
             continue
         if not shop.irregular:
             make_feasible(shop, table)
@@ -45,16 +45,16 @@ def nudge(shop: Shop, walker: Walker, archive: Archive, work: int) -> None:
         worse += state.tardiness_penalty * (trial.tardiness - score.tardiness)
         if worse <= tolerance(rng, state.temperature):
             score = trial
-            copy_rows(table.start, walker.clock)
+            copy_rows(table.start, solution.clock)
         else:
-            undo(walker)
-            copy_rows(walker.clock, table.start)
+            undo(solution)
+            copy_rows(solution.clock, table.start)
 
 
 @inline
-def _propose(shop: Shop, walker: Walker, stage: int, job: int) -> bool:
+def _propose(shop: Shop, solution: Solution, stage: int, job: int) -> bool:
     """Change the times that are wished for, and tell whether anything has changed."""
-    table, rng = walker.table, walker.rng
+    table, rng = solution.table, solution.rng
     pivot, kind = table.start[stage, job], uniform(rng)
     if shop.irregular and uniform(rng) < _QUEUE_SHARE:
         first, last = machines_of(shop, stage)
@@ -62,9 +62,9 @@ def _propose(shop: Shop, walker: Walker, stage: int, job: int) -> bool:
         if shop.time[machine, job] == INELIGIBLE or table.machine[stage, other] == NOBODY:
             return False
         table.start[stage, job] = table.start[stage, other] + below(rng, 2)
-        put(walker, stage, job, machine, table.start[stage, job])
+        put(solution, stage, job, machine, table.start[stage, job])
         pivot, kind = min(pivot, table.start[stage, job]), kind / 4
-    shift = _draw_shift(shop, walker, stage, job)
+    shift = _draw_shift(shop, solution, stage, job)
     if kind < _RESTART_SHARE:
         # All from here on, or all there is, as early as it can be after one moment.
         _shift_tail(table, pivot * below(rng, 2), max(pivot + shift, 0) * below(rng, 2), 0)
@@ -74,7 +74,7 @@ def _propose(shop: Shop, walker: Walker, stage: int, job: int) -> bool:
         table.start[stage, job] += shift
         if shift < 0:
             _pull_back(shop, table)
-    return shift != 0 or kind < _RESTART_SHARE or walker.state[0].edits > 0
+    return shift != 0 or kind < _RESTART_SHARE or solution.state[0].edits > 0
 
 
 @inline
@@ -87,9 +87,9 @@ def _shift_tail(table: Timetable, since: int, shift: int, kept: int) -> None:
 
 
 @inline
-def _draw_shift(shop: Shop, walker: Walker, stage: int, job: int) -> int:
+def _draw_shift(shop: Shop, solution: Solution, stage: int, job: int) -> int:
     """Close the gap on one side of the operation, make it the least off time, or move by any amount."""
-    table, rng, machine = walker.table, walker.rng, walker.table.machine[stage, job]
+    table, rng, machine = solution.table, solution.rng, solution.table.machine[stage, job]
     queue, start = table.queue[machine, : table.length[machine]], table.start[stage]
     side = below(rng, 2)
     after = position_of(queue, job) + side
@@ -97,19 +97,19 @@ def _draw_shift(shop: Shop, walker: Walker, stage: int, job: int) -> int:
     rates = shop.machines[machine]
     kind = below(rng, 3 + (rates.last_down > rates.first_down or has_pins(shop, machine)))
     if kind == 3:
-        return _draw_edge(shop, walker, machine, job, side) - start[job]
+        return _draw_edge(shop, solution, machine, job, side) - start[job]
     free = end_of(shop, machine, start[before], shop.time[machine, before]) if after > 0 else rates.busy_until
     if after == len(queue) or free == NOBODY or kind == 0:
-        return (2 * side - 1) * int((1 + 4 * walker.units.time) ** uniform(rng))
+        return (2 * side - 1) * int((1 + 4 * solution.units.time) ** uniform(rng))
     setup = changeover(shop, machine, before, queue[after])[0]
     gap = back_from(shop, machine, start[queue[after]], setup) - free
     return (2 * side - 1) * (gap - below(rng, 2) * rates.min_off)
 
 
 @inline
-def _draw_edge(shop: Shop, walker: Walker, machine: int, job: int, side: int) -> int:
+def _draw_edge(shop: Shop, solution: Solution, machine: int, job: int, side: int) -> int:
     """Return a start that takes an operation up to, or across, a downtime or a pin nearby."""
-    table, rng, rates = walker.table, walker.rng, shop.machines[machine]
+    table, rng, rates = solution.table, solution.rng, shop.machines[machine]
     queue, start = table.queue[machine, : table.length[machine]], table.start[rates.stage, job]
     position = position_of(queue, job)
     before = signed(queue[position - 1]) if position > 0 else NOBODY

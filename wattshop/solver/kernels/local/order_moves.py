@@ -1,7 +1,7 @@
 """Anneals one order of jobs, which dispatching turns into a schedule.
 
 Every change of the order rebalances all machines, so this finds short schedules in large shops far
-sooner than moving single operations does.
+sooner than moving single operations does. A plain line has a quicker search, in `insertion`.
 """
 
 from typing import Any
@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from wattshop.solver.kernels.arrays import copy, relocate
 from wattshop.solver.kernels.jit import inline, kernel
 from wattshop.solver.kernels.local.dispatch import Dispatcher, dispatch, dispatch_lanes, lane_cost
+from wattshop.solver.kernels.local.insertion import rebuild
 from wattshop.solver.kernels.local.lanes import LANES, spread, store_row
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.shop import NOBODY, Shop
 
-_HOT, _COLD = 0.03, 0.006
+_HOT, _COLD, _LINE_HEAT = 0.03, 0.006, 0.07
 """In typical operations' times."""
 _ENDS_SHARE, _ENDS_WIDTH = 0.3, 0.2
 _NEAR_SHARE, _NEAR_WIDTH = 0.6, 6
@@ -91,7 +92,10 @@ def anneal_order(shop: Shop, dispatcher: Dispatcher, work: int) -> None:
     until = min(state.work + work, state.budget)
     while state.work < until:
         temperature = dispatcher.units.time * _HOT * (_COLD / _HOT) ** (state.work / state.budget)
-        if dispatcher.job_bits > 0:
+        if len(dispatcher.insertions.time) > 0:
+            heat = dispatcher.units.time * _LINE_HEAT
+            rebuild(dispatcher.insertions, order, dispatcher.state, heat, work // 2, dispatcher.rng)
+        elif dispatcher.job_bits > 0:
             _try_lanes(shop, dispatcher, temperature)
         else:
             _try_one(shop, dispatcher, temperature)

@@ -1,4 +1,4 @@
-"""Writes changed queues into the walker's `trial`. Each proposal returns their lengths, or -1 for none.
+"""Writes changed queues into the solution's `trial`. Each proposal returns their lengths, or -1 for none.
 
 Operations go near the centre of their windows. Left to drift anywhere that they fit, they would soon use
 up the slack that better moves need.
@@ -6,56 +6,59 @@ up the slack that better moves need.
 
 from wattshop.solver.kernels.arrays import copy, relocate, sort_by
 from wattshop.solver.kernels.jit import Indices, inline, signed
-from wattshop.solver.kernels.local.walker import Walker, position_at, position_of
+from wattshop.solver.kernels.local.solution import Solution, position_at, position_of
 from wattshop.solver.kernels.rng import below, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop
 
+_MOST_SPARED = 0.6
 _BLOCK_SHARE = 0.15
 _TRANSFER_SHARE, _IN_PLACE_SHARE, _BLOCK_SWAP_SHARE = 0.28, 0.48, 0.08
 """Of the exchanges. In the rest, two operations swap machines and keep their times."""
 
 
 @inline
-def _some_time(walker: Walker, job: int) -> int:
+def _some_time(solution: Solution, job: int) -> int:
     """Draw a time near the centre of the job's window."""
-    offset = 2 * uniform(walker.rng) - 1
-    return walker.centre[job] + int(offset * abs(offset) * walker.state[0].reach)
+    offset = 2 * uniform(solution.rng) - 1
+    return solution.centre[job] + int(offset * abs(offset) * solution.state[0].reach)
 
 
 @inline
-def tidy(walker: Walker, machine: int) -> int:
+def tidy(solution: Solution, machine: int) -> int:
     """Sort a stretch of the machine's queue by window."""
-    count, trial = walker.table.length[machine], walker.trial[0]
+    count, trial = solution.table.length[machine], solution.trial[0]
     # The ends of a queue are often out of order for a reason, so the stretch may spare them.
-    first = int(uniform(walker.rng) ** 3 * count * 0.6)
-    last = count - int(uniform(walker.rng) ** 3 * count * 0.6)
-    queue, unsorted = walker.table.queue[machine], False
+    first = int(uniform(solution.rng) ** 3 * count * _MOST_SPARED)
+    last = count - int(uniform(solution.rng) ** 3 * count * _MOST_SPARED)
+    queue, unsorted = solution.table.queue[machine], False
     for position in range(first + 1, last):
-        unsorted |= walker.centre[queue[position]] < walker.centre[queue[position - 1]]
+        unsorted |= solution.centre[queue[position]] < solution.centre[queue[position - 1]]
     if not unsorted:
         return -1
     copy(queue, trial, count)
-    sort_by(trial[first:last], walker.centre, walker.trial[1])
-    walker.state[0].work += 2 * count
+    sort_by(trial[first:last], solution.centre, solution.trial[1])
+    solution.state[0].work += 2 * count
     return count
 
 
 @inline
-def reorder(walker: Walker, machine: int, job: int) -> int:
+def reorder(solution: Solution, machine: int, job: int) -> int:
     """Move `job` within its queue, alone or in a block, or swap it with another."""
-    count, trial = walker.table.length[machine], walker.trial[0]
-    queue = walker.table.queue[machine, :count]
+    count, trial = solution.table.length[machine], solution.trial[0]
+    queue = solution.table.queue[machine, :count]
     origin = position_of(queue, job)
-    time = _some_time(walker, job)
-    target = position_at(queue, walker.centre, time) - (walker.centre[job] < time)
+    time = _some_time(solution, job)
+    target = position_at(queue, solution.centre, time) - (solution.centre[job] < time)
     if target == origin:
         return -1
     copy(queue, trial, count)
-    if uniform(walker.rng) < _BLOCK_SHARE:
+    if uniform(solution.rng) < _BLOCK_SHARE:
         direction = 1 if target > origin else -1
-        for follower in range(min(2 + below(walker.rng, 3), origin + 1 if direction > 0 else count - origin)):
+        for follower in range(
+            min(2 + below(solution.rng, 3), origin + 1 if direction > 0 else count - origin)
+        ):
             relocate(trial, origin - direction * follower, target - direction * follower)
-    elif below(walker.rng, 2) == 0:
+    elif below(solution.rng, 2) == 0:
         relocate(trial, origin, target)
     else:
         trial[origin], trial[target] = trial[target], trial[origin]
@@ -63,54 +66,56 @@ def reorder(walker: Walker, machine: int, job: int) -> int:
 
 
 @inline
-def exchange(shop: Shop, walker: Walker, stage: int, job: int, there: int, allowed: float) -> tuple[int, int]:
+def exchange(
+    shop: Shop, solution: Solution, stage: int, job: int, there: int, allowed: float
+) -> tuple[int, int]:
     """Send `job` `there`, and maybe others back, unless their processing alone costs too much."""
-    table, rng, centre = walker.table, walker.rng, walker.centre
+    table, rng, centre = solution.table, solution.rng, solution.centre
     here = table.machine[stage, job]
     if shop.time[there, job] == INELIGIBLE:
         return -1, -1
     ours, theirs = table.queue[here, : table.length[here]], table.queue[there, : table.length[there]]
-    allowed += walker.waste[here] + walker.waste[there] + shop.energy[here, job] - shop.energy[there, job]
+    allowed += solution.waste[here] + solution.waste[there] + shop.energy[here, job] - shop.energy[there, job]
     kind = uniform(rng) if len(theirs) > 0 else 0.0
     if kind < _TRANSFER_SHARE:
         if allowed < 0:
             return -1, -1
-        target = position_at(theirs, centre, _some_time(walker, job))
+        target = position_at(theirs, centre, _some_time(solution, job))
         return (
-            _rewrite(ours, walker.trial[0], position_of(ours, job), NOBODY, NOBODY),
-            _rewrite(theirs, walker.trial[1], NOBODY, target, job),
+            _rewrite(ours, solution.trial[0], position_of(ours, job), NOBODY, NOBODY),
+            _rewrite(theirs, solution.trial[1], NOBODY, target, job),
         )
     if kind > 1 - _BLOCK_SWAP_SHARE:
         origin = position_of(ours, job)
-        target = position_at(theirs, centre, centre[job] + int((uniform(rng) - 0.5) * walker.units.time))
-        return _swap_blocks(shop, walker, (here, there), (origin, target))
+        target = position_at(theirs, centre, centre[job] + int((uniform(rng) - 0.5) * solution.units.time))
+        return _swap_blocks(shop, solution, (here, there), (origin, target))
     in_place = kind < _TRANSFER_SHARE + _IN_PLACE_SHARE
     if in_place:
-        target = min(position_at(theirs, centre, _some_time(walker, job)), len(theirs) - 1)
+        target = min(position_at(theirs, centre, _some_time(solution, job)), len(theirs) - 1)
     else:
         target = below(rng, len(theirs))
     other = signed(theirs[target])
     if shop.time[here, other] == INELIGIBLE or shop.energy[here, other] - shop.energy[there, other] > allowed:
         return -1, -1
     origin = position_of(ours, job)
-    our_gap = origin if in_place else position_at(ours, centre, _some_time(walker, other))
-    their_gap = target if in_place else position_at(theirs, centre, _some_time(walker, job))
+    our_gap = origin if in_place else position_at(ours, centre, _some_time(solution, other))
+    their_gap = target if in_place else position_at(theirs, centre, _some_time(solution, job))
     return (
-        _rewrite(ours, walker.trial[0], origin, our_gap, other),
-        _rewrite(theirs, walker.trial[1], target, their_gap, job),
+        _rewrite(ours, solution.trial[0], origin, our_gap, other),
+        _rewrite(theirs, solution.trial[1], target, their_gap, job),
     )
 
 
 @inline
 def _swap_blocks(
-    shop: Shop, walker: Walker, machines: tuple[int, int], cuts: tuple[int, int]
+    shop: Shop, solution: Solution, machines: tuple[int, int], cuts: tuple[int, int]
 ) -> tuple[int, int]:
     """Exchange a few operations from the cuts on, or all of them."""
-    table, rng = walker.table, walker.rng
+    table, rng = solution.table, solution.rng
     left = table.length[machines[0]] - cuts[0], table.length[machines[1]] - cuts[1]
     lengths = left if below(rng, 3) == 0 else (min(2 + below(rng, 3), left[0]), min(below(rng, 4), left[1]))
     for side in range(2):
-        machine, trial, cut = machines[side], walker.trial[side], cuts[side]
+        machine, trial, cut = machines[side], solution.trial[side], cuts[side]
         block = table.queue[machines[1 - side], cuts[1 - side] : cuts[1 - side] + lengths[1 - side]]
         for job in block:
             if shop.time[machine, job] == INELIGIBLE:

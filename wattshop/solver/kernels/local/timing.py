@@ -3,15 +3,15 @@
 import numpy as np
 
 from wattshop.solver.kernels.jit import inline, step
-from wattshop.solver.kernels.local.line import Line, measure
 from wattshop.solver.kernels.local.stretches import place_early, place_late
+from wattshop.solver.kernels.local.windows import Windows, measure
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.shop import NOBODY, Shop, constrained, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through
 
 
 @inline
-def rush(shop: Shop, table: Timetable) -> tuple[int, float]:
+def forward_pass(shop: Shop, table: Timetable) -> tuple[int, float]:
     """Set `ready` as if everything started at once. Return that makespan, and the energy but for gaps."""
     makespan, energy = shop.fixed.makespan, shop.fixed.energy
     for stage in range(len(shop.transport)):
@@ -32,7 +32,7 @@ def rush(shop: Shop, table: Timetable) -> tuple[int, float]:
 
 @step
 def settle_late(
-    shop: Shop, table: Timetable, line: Line, horizon: int, allowance: float, rise_penalty: float
+    shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float, rise_penalty: float
 ) -> float:
     """From the last stage back, time each machine as late as the horizon and least idle energy allow.
 
@@ -47,9 +47,9 @@ def settle_late(
         pass_through(shop, table.deadline[stage + 1], table.deadline[stage])
         for machine in range(*machines_of(shop, stage)):
             fit = measure(
-                shop, table, line, machine, table.queue[machine, : table.length[machine]], horizon, 0
+                shop, table, windows, machine, table.queue[machine, : table.length[machine]], horizon, 0
             )
-            idle += place_late(shop, table, line, machine, fit) + rise_penalty * fit.rise
+            idle += place_late(shop, table, windows, machine, fit) + rise_penalty * fit.rise
             if idle > allowance:
                 return np.inf
     return idle
@@ -57,18 +57,18 @@ def settle_late(
 
 @inline
 def settle_stage_early(
-    shop: Shop, table: Timetable, line: Line, stage: int, horizon: int, haste: int
+    shop: Shop, table: Timetable, windows: Windows, stage: int, horizon: int, overrun: int
 ) -> None:
     pass_through(shop, table.ready[stage], table.ready[stage + 1])
     for machine in range(*machines_of(shop, stage)):
         fit = measure(
-            shop, table, line, machine, table.queue[machine, : table.length[machine]], horizon, haste
+            shop, table, windows, machine, table.queue[machine, : table.length[machine]], horizon, overrun
         )
-        place_early(shop, table, line, machine, fit)
+        place_early(shop, table, windows, machine, fit)
 
 
 @step
-def settle_early(shop: Shop, table: Timetable, line: Line, horizon: int) -> None:
+def settle_early(shop: Shop, table: Timetable, windows: Windows, horizon: int) -> None:
     """After `settle_late`, bring each machine forward as far as its least idle energy allows."""
     for stage in range(len(shop.transport)):
-        settle_stage_early(shop, table, line, stage, horizon, 0)
+        settle_stage_early(shop, table, windows, stage, horizon, 0)

@@ -11,7 +11,7 @@ from wattshop.solver.kernels.paper.decoders import AMC, AME, AS_TIMETABLED, FF, 
 from wattshop.solver.kernels.paper.selection import select_diverse
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
 from wattshop.solver.kernels.paper.variation import cross, draw_span, mutate, randomise
-from wattshop.solver.kernels.placing import Floor, new_floor
+from wattshop.solver.kernels.placing import PartialSchedule, new_partial
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -43,13 +43,14 @@ class Recipe(NamedTuple):
     shifts: int
     greedy: bool
     diverse: bool
+    by_job: bool
 
 
 class Workbench(NamedTuple):
     """What evaluating a chromosome needs."""
 
     table: Timetable
-    floor: Floor
+    partial: PartialSchedule
     archive: Archive
     tariff: Tariff
 
@@ -77,7 +78,7 @@ class Population(NamedTuple):
 
 
 def new_workbench(shop: Shop, archive: Archive, tariff: Tariff | None = None) -> Workbench:
-    return Workbench(new_timetable(shop), new_floor(shop), archive, tariff or no_tariff())
+    return Workbench(new_timetable(shop), new_partial(shop), archive, tariff or no_tariff())
 
 
 def new_population(shop: Shop, size: int, rng: Rng) -> Population:
@@ -94,12 +95,12 @@ def new_population(shop: Shop, size: int, rng: Rng) -> Population:
 
 
 @step
-def evaluate(shop: Shop, chromosome: Indices, decoder: int, shifts: int, bench: Workbench) -> Score:
+def evaluate(shop: Shop, chromosome: Indices, decoder: int, recipe: Recipe, bench: Workbench) -> Score:
     """Decode, shift and score a chromosome, and offer its schedule to the archive."""
-    decode(shop, chromosome, decoder, bench.table, bench.floor)
-    if shifts >= 1:
+    decode(shop, chromosome, decoder, bench.table, bench.partial, recipe.by_job)
+    if recipe.shifts >= 1:
         shift_right(shop, bench.table)
-    if shifts >= 2:
+    if recipe.shifts >= 2:
         shift_left(shop, bench.table)
     if rarely(len(bench.tariff.pieces) > 0):
         return offer_billed(shop, bench.tariff, bench.table, bench.archive)
@@ -121,7 +122,7 @@ def evolve(
         slot = population.slots[state.used]
         decoder = _propose(shop, recipe, population, slot)
         if decoder >= 0:
-            score = evaluate(shop, population.genes[slot], decoder, recipe.shifts, bench)
+            score = evaluate(shop, population.genes[slot], decoder, recipe, bench)
             state.evaluations += 1
             _receive(recipe, population, merit_of(shop.goal, score))
 
@@ -130,7 +131,7 @@ def evolve(
 def adopt(shop: Shop, recipe: Recipe, population: Population, bench: Workbench) -> None:
     """Add the chromosome whose order is in the next free slot, with the machines of the timetable."""
     slot = population.slots[population.state[0].used]
-    score = evaluate(shop, population.genes[slot], signed(AS_TIMETABLED), recipe.shifts, bench)
+    score = evaluate(shop, population.genes[slot], signed(AS_TIMETABLED), recipe, bench)
     _receive(recipe, population, merit_of(shop.goal, score))
 
 

@@ -26,7 +26,7 @@ from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.sequencing.routes import Routes
 from wattshop.solver.kernels.shop import NEVER, Shop
 from wattshop.solver.kernels.tariff import Tariff, offer_billed
-from wattshop.solver.kernels.timetable import Shelf, Timetable, load
+from wattshop.solver.kernels.timetable import Storage, Timetable, load
 
 Run = Any
 """The one record of `new_run`."""
@@ -66,10 +66,10 @@ def new_run() -> Records:
 
 @kernel
 def begin_timeline(
-    shop: Shop, routes: Routes, line: Timeline, shelf: Shelf, slot: int, table: Timetable
+    shop: Shop, routes: Routes, line: Timeline, storage: Storage, slot: int, table: Timetable
 ) -> None:
-    """Take a schedule from a shelf, by way of `table`."""
-    load(shop, table, shelf, slot)
+    """Take a schedule from storage, by way of `table`."""
+    load(shop, table, storage, slot)
     read_table(shop, routes, line, table)
     line.state[0].limit = NEVER
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.jit import Floats, Indices, Integers, Records, inline, records
-from wattshop.solver.kernels.local.line import Line, new_line
 from wattshop.solver.kernels.local.units import Units
+from wattshop.solver.kernels.local.windows import Windows, new_windows
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
 
 
-class Walker(NamedTuple):
+class Solution(NamedTuple):
     """A timetable under search, and its scratch space.
 
     Attributes
@@ -39,7 +39,7 @@ class Walker(NamedTuple):
 
     state: Records
     table: Timetable
-    line: Line
+    windows: Windows
     trial: Indices
     cost: Floats
     waste: Floats
@@ -50,16 +50,16 @@ class Walker(NamedTuple):
     units: Units
 
 
-def new_walker(shop: Shop, units: Units, rng: Rng) -> Walker:
+def new_solution(shop: Shop, units: Units, rng: Rng) -> Solution:
     table = new_timetable(shop)
-    return Walker(
+    return Solution(
         state=records(
             1,
             whole="limit work evaluations edits",
             real="temperature penalty tardiness_penalty job_heat reach stage_share rise_penalty",
         ),
         table=table,
-        line=new_line(shop),
+        windows=new_windows(shop),
         trial=np.zeros((2, len(shop.jobs)), np.uint32),
         cost=np.zeros(len(shop.time)),
         waste=np.zeros(len(shop.time)),

@@ -28,7 +28,7 @@ from wattshop.solver.kernels.shop import (
 from wattshop.solver.kernels.timetable import Timetable
 
 
-class Line(NamedTuple):
+class Windows(NamedTuple):
     """One machine's operations, from index 1. Index 0 is the end of its settled work, if it has any.
 
     Attributes
@@ -84,45 +84,45 @@ class Fit(NamedTuple):
     size: int
 
 
-def new_line(shop: Shop) -> Line:
+def new_windows(shop: Shop) -> Windows:
     size = len(shop.jobs) + int((shop.machines.last_pin - shop.machines.first_pin).max()) + 2
     job, work, earliest, latest, opening, closing, rest = np.zeros((7, size), np.int64)
-    return Line(job, work, earliest, latest, np.zeros(size), opening, closing, rest)
+    return Windows(job, work, earliest, latest, np.zeros(size), opening, closing, rest)
 
 
 @inline
 def measure(
-    shop: Shop, table: Timetable, line: Line, machine: int, queue: Indices, horizon: int, haste: int
+    shop: Shop, table: Timetable, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
 ) -> Fit:
-    """Lay `queue` out on the line. Its jobs are to end `haste` before their deadlines and the horizon."""
+    """Fill `windows` for a queue. Its jobs are to end `overrun` before their deadlines and the horizon."""
     if rarely(is_irregular(shop, machine)):
-        return _measure_irregular(shop, table, line, signed(machine), queue, horizon, signed(haste))
+        return _measure_irregular(shop, table, windows, signed(machine), queue, horizon, signed(overrun))
     rates = shop.machines[machine]
     ready, deadline = table.ready[rates.stage], table.deadline[rates.stage + 1]
     transport = shop.transport[rates.stage]
     lag, lowest, work, energy, before = rates.opens, NEVER, 0, 0.0, NOBODY
     lateness = total_lateness = 0
     for position in range(len(queue)):
-        job = line.job[position + 1] = queue[position]
+        job = windows.job[position + 1] = queue[position]
         setup, setup_energy = changeover(shop, machine, before, job)
         length = setup + shop.time[machine, job]
         lag = earliest_fit(shop, machine, max(lag + work, ready[job] - setup), length) - work
-        line.work[position + 1] = work
+        windows.work[position + 1] = work
         work += length
-        limit = min(deadline[job] - transport, horizon) - haste - work
-        line.earliest[position + 1], line.latest[position + 1] = lag, limit
+        limit = min(deadline[job] - transport, horizon) - overrun - work
+        windows.earliest[position + 1], windows.latest[position + 1] = lag, limit
         lowest, lateness = min(lowest, limit), max(lateness, lag - limit)
         total_lateness += max(lag - limit, 0)
         energy += shop.energy[machine, job] + setup_energy
         before = job
-    line.work[len(queue) + 1] = work
+    windows.work[len(queue) + 1] = work
     first_lag = lowest + lateness if rates.busy_until == NOBODY or len(queue) == 0 else rates.busy_until
     return Fit(energy, lateness, max(lag - first_lag, 0), total_lateness, first_lag, len(queue))
 
 
 @step
 def _measure_irregular(
-    shop: Shop, table: Timetable, line: Line, machine: int, queue: Indices, horizon: int, haste: int
+    shop: Shop, table: Timetable, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
 ) -> Fit:
     rates = shop.machines[machine]
     ready, deadline = table.ready[rates.stage], table.deadline[rates.stage + 1]
@@ -140,7 +140,7 @@ def _measure_irregular(
             begin, setup_energy = pin_setup(shop, machine, pin, family)
             family, free, pin, count = shop.pins[pin].family, shop.pins[pin].end, pin + 1, count + 1
             lag = max(lag, worked(shop, machine, begin) - work)
-            line.job[count], line.work[count], line.earliest[count], line.latest[count] = (
+            windows.job[count], windows.work[count], windows.earliest[count], windows.latest[count] = (
                 NOBODY,
                 work,
                 lag,
@@ -152,18 +152,18 @@ def _measure_irregular(
             setup, setup_energy = family_change(shop, machine, family, shop.jobs[job].family)
             free = first_slot(shop, machine, free, ready[job], setup, shop.time[machine, job])[1]
             family, count = shop.jobs[job].family, count + 1
-            line.job[count], line.work[count] = job, work
+            windows.job[count], windows.work[count] = job, work
             work, energy = (
                 work + setup + shop.time[machine, job],
                 energy + shop.energy[machine, job] + setup_energy,
             )
             lag = worked(shop, machine, free) - work
-            end = min(deadline[job] - shop.transport[rates.stage], horizon) - haste
+            end = min(deadline[job] - shop.transport[rates.stage], horizon) - overrun
             limit = worked(shop, machine, end) - work
-            line.earliest[count], line.latest[count] = lag, limit
+            windows.earliest[count], windows.latest[count] = lag, limit
             lowest, lateness = min(lowest, limit), max(lateness, lag - limit)
             total_lateness += max(lag - limit, 0)
-    line.work[count + 1] = work
+    windows.work[count + 1] = work
     first_lag = min(first_lag, lowest + lateness)
     if rates.busy_until != NOBODY and count > 0:
         first_lag = worked(shop, machine, rates.busy_until)

@@ -1,0 +1,84 @@
+"""Keeps the caller of a search informed, and hears its stop, also while a long step runs."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+from wattshop.model import Point, Progress
+
+Result = TypeVar("Result")
+
+_PAUSE_SECONDS = 0.1
+
+
+class Caller:
+    """Holds the run's clock, which stands still while kernels are compiled or loaded."""
+
+    def __init__(
+        self, on_progress: Callable[[Progress], object] | None, should_stop: Callable[[], bool] | None
+    ) -> None:
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._began, self._counts = time.monotonic(), (0, 0, 1, 0)
+        self._points: Callable[[], list[Point]] = list
+        self.has_stopped = False
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self._began
+
+    def tell(
+        self,
+        generations: int,
+        evaluations: int,
+        front_size: int,
+        revision: int,
+        points: Callable[[], list[Point]],
+    ) -> None:
+        self._counts = generations, evaluations, front_size, revision
+        self._serve(Progress(self.elapsed(), *self._counts, points))
+
+    def during(
+        self, step: Callable[[], Result], front: Callable[[Result], list[Point]] | None = None
+    ) -> Result:
+        """Run a step on a thread of its own, and go on calling back on this one.
+
+        From now on the front is the `front` of its result, so a caller who asks for it waits for the step.
+        """
+        if not (self._on_progress or self._should_stop):
+            return step()
+        future = Future[Result]()
+
+        def run() -> None:
+            try:
+                future.set_result(step())
+            except BaseException as error:
+                future.set_exception(error)
+
+        if front:
+            self._points = lambda: list(front(future.result()))
+        # A daemon, so that a callback that raises need not wait for it.
+        threading.Thread(target=run, daemon=True).start()
+        while not wait([future], _PAUSE_SECONDS).done:
+            self.tell(*self._counts, self._points)
+        return future.result()
+
+    def off_the_clock(self, load: Callable[[Callable[[], bool]], bool]) -> bool:
+        """`load` calls its argument while it waits for the compiler, and gives up if that is False."""
+        elapsed = self.elapsed()
+
+        def keep_waiting() -> bool:
+            self._serve(Progress(elapsed, *self._counts, self._points, compiling=True))
+            return not self.has_stopped
+
+        try:
+            return load(keep_waiting)
+        finally:
+            self._began = time.monotonic() - elapsed
+
+    def _serve(self, progress: Progress) -> None:
+        if self.has_stopped:
+            return
+        if self._on_progress:
+            self._on_progress(progress)
+        self.has_stopped = bool(self._should_stop and self._should_stop())

@@ -1,0 +1,21 @@
+"""`python -m wattshop.solver.compiler NICENESS PART...` compiles parts of the kernels into their cache."""
+
+import gc
+import os
+import sys
+import threading
+
+from wattshop.solver.compiling import fill_cache
+
+
+def _end_with_parent() -> None:
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    # The compiler makes millions of objects and keeps most, so collecting costs a tenth and frees little.
+    gc.disable()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    fill_cache(sys.argv[2:], int(sys.argv[1]))
+    os._exit(0)
