@@ -3,7 +3,6 @@
 import logging
 import signal
 import sys
-import time
 from contextlib import suppress
 
 from redis import RedisError
@@ -30,14 +29,13 @@ def main() -> None:
     # No job is held yet, so Ctrl-C may end the compiler at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _inspect_redis(config)
-    log.info("loading the solver; the first start compiles it, and jobs wait in the queue until then")
-    started = time.monotonic()
-    from wattshop.solver import warm_up
+    log.info("loading the solver; the first start compiles it, and a job waits for the parts that it needs")
     from worker.rq_worker import SolveWorker
+    from worker.warming import warming
 
-    warm_up()
-    log.info("worker ready", extra={"seconds": round(time.monotonic() - started, 1)})
-    if not SolveWorker(config).work_until_stopped():
+    with warming() as is_warm:
+        has_stopped = SolveWorker(config, is_warm).work_until_stopped()
+    if not has_stopped:
         sys.exit(1)
 
 

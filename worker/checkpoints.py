@@ -47,7 +47,7 @@ class Checkpoints:
         if self._writing and not self._writing.done():
             return
         self._wait()
-        improved = progress.front_size > 0 and progress.revision != self._revision
+        improved = progress.revision not in (0, self._revision)
         if improved and now >= self._checkpoint_at:
             self._writing = self._writer.submit(self._save, progress, progress.points())
         elif now >= self._report_at:
@@ -59,7 +59,7 @@ class Checkpoints:
     def flush(self, progress: Progress) -> None:
         """Save the search as it stands, if Redis is there."""
         self._wait()
-        if progress.front_size:
+        if progress.revision:
             with suppress(RedisError):
                 self._save(progress, progress.points())
 
@@ -82,6 +82,7 @@ class Checkpoints:
             elapsed=round(self._earlier.elapsed + state.elapsed, 3),
             generations=self._earlier.generations + state.generations,
             evaluations=self._earlier.evaluations + state.evaluations,
+            compiling=isinstance(state, Progress) and state.compiling,
         )
 
     def _save(self, progress: Progress, points: Sequence[Point]) -> None:

@@ -11,6 +11,7 @@ import os
 import signal
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from types import FrameType
@@ -42,14 +43,20 @@ _HAND_BACK_SECONDS = 3
 _OVERRUN_SECONDS = 300
 """How far past its time limit a work horse may be, for loading and judging, before it counts as hung."""
 
+_COMPILE_SECONDS = 1800
+"""How much longer it may take if it has to wait for the compiler."""
+
 
 class SolveWorker(Worker):
-    def __init__(self, config: Config) -> None:
+    """It takes jobs while the solver is still compiled, but counts as a worker only once it `is_warm`."""
+
+    def __init__(self, config: Config, is_warm: Callable[[], bool]) -> None:
         assert config.redis_url is not None
         self._store = JobStore(config.redis_url)
         self._sweeper = Sweeper(self._store, config.lease_seconds)
         self._rota = Rota(self._store)
         self._lease = config.lease_seconds
+        self._is_warm, self._was_warm = is_warm, is_warm()
         self._threads = config.threads or usable_cores()
         # RQ lengthens the timeout of the connection that it is given, so it gets one of its own.
         super().__init__(
@@ -82,6 +89,8 @@ class SolveWorker(Worker):
 
     def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
         """Register anew each time, since the entry expires in an outage that lasts a lease."""
+        if not self._was_warm:
+            return
         self.last_heartbeat = now()
         fields = {**self.serialize(), "state": self.get_state()}
         renewal = ["EXPIRE", self.key, str(math.ceil(self._lease) + self.dequeue_timeout)]
@@ -112,6 +121,7 @@ class SolveWorker(Worker):
         self, timeout: int | None, max_idle_time: int | None = None
     ) -> tuple[Job, Queue] | None:
         def wait_for_ticket() -> tuple[Job, Queue] | None:
+            self._was_warm = self._is_warm()
             self.heartbeat()
             self._sweeper.sweep()
             while ticket := self._rota.next_ticket():
@@ -158,7 +168,7 @@ class SolveWorker(Worker):
 
     def _watch_horse(self, attempt: Attempt, budget: float) -> str | None:
         """Keep the attempt alive until its horse has exited. Return how that crashed, if it did."""
-        kill_at = time.monotonic() + budget + _OVERRUN_SECONDS
+        kill_at = time.monotonic() + budget + _OVERRUN_SECONDS + _COMPILE_SECONDS * (not self._was_warm)
         beat_at, hung = 0.0, False
         while (code := self._reap_horse()) is None:
             moment = time.monotonic()

@@ -20,8 +20,7 @@ from wattshop.formats import (
 from wattshop.judge import Judge, front_warnings
 from wattshop.model import Front, Instance, Notice, Progress, Settings, parse
 
-_COMPILE_NOTICE_AFTER = 3
-"""Seconds. Kernels that are already compiled load sooner."""
+_COMPILING = "compiling the solver, which a first run does for up to a minute"
 
 
 @click.command(epilog="Each option is also an environment variable: --time-limit is WATTSHOP_TIME_LIMIT.")
@@ -58,6 +57,11 @@ _COMPILE_NOTICE_AFTER = 3
 @flag("threads", "One for each core by default.", metavar="N")
 @flag("population-size", "40 by default.", metavar="N")
 @flag("shift", "Which way operations may move to save energy.", type=choices(Settings, "shift"))
+@flag(
+    "machine-genes",
+    "What a gene of the paper's algorithms belongs to.",
+    type=choices(Settings, "machine_genes"),
+)
 @flag("settings", "A JSON file with any settings. Flags outrank it.", type=INPUT)
 @reader_flags
 def solve(file: str, pick: str, quiet: bool, **flags: Any) -> None:
@@ -112,14 +116,6 @@ def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
     # Imported here, since the API process shares this command line and must not load numba.
     from wattshop import solver
 
-    message = "Loading the solver. On a first run that means compiling it, which takes a few minutes."
-    notice = threading.Timer(_COMPILE_NOTICE_AFTER, click.echo, [message], {"err": True})
-    if not quiet:
-        notice.start()
-    try:
-        solver.warm_up()
-    finally:
-        notice.cancel()
     layout = "{percentage:3.0f}%|{bar}| {n:.0f}/{total:g} s{postfix}"
     # A log gets a line now and then, and a terminal a moving bar.
     interval = 0.1 if sys.stderr.isatty() else 5
@@ -136,9 +132,8 @@ def _search(instance: Instance, settings: Settings, quiet: bool) -> Front:
     ):
 
         def show(progress: Progress) -> None:
-            bar.set_postfix_str(
-                f"front of {progress.front_size}, {progress.evaluations:,} evaluations", False
-            )
+            effort = f"front of {progress.front_size}, {progress.evaluations:,} evaluations"
+            bar.set_postfix_str(_COMPILING if progress.compiling else effort, False)
             bar.update(min(progress.elapsed, settings.time_limit) - bar.n)
 
         return solver.solve(instance, settings, show, interrupted.is_set)

@@ -105,6 +105,7 @@ class Attempt:
         """Put the job back at the head of the queue. `crash` says how the attempt died, if it did."""
 
         def edit(job: SolveJob, _: Pipeline) -> None:
+            job.progress.compiling = False
             if crash:
                 job.crashes += 1
             if job.crashes < MOST_CRASHES:

@@ -35,7 +35,9 @@ def job_of(ticket: str) -> str:
 
 def unused_additions(settings: Settings) -> set[str]:
     """Return the settings that are not set, and that format version 1 does not know."""
-    return {name for name in ("objectives", "max_makespan") if getattr(settings, name) is None}
+    return {
+        name for name in ("objectives", "max_makespan", "machine_genes") if getattr(settings, name) is None
+    }
 
 
 class JobSettings(Settings):
@@ -51,6 +53,11 @@ class Counters(BaseModel):
     generations: int = 0
     evaluations: int = 0
     front_size: int = 0
+    compiling: bool = Field(
+        default=False,
+        exclude_if=lambda compiling: not compiling,
+        description="True while the job waits for its worker to compile the solver, as on a first start.",
+    )
 
 
 class Delivery(BaseModel):

@@ -1,8 +1,11 @@
 import re
+from contextlib import ExitStack
 
 from playwright.sync_api import expect
 
+from tests.kernel_cache import compiling
 from tests.page.shops import three_plans
+from tests.service.harness import Service, scratch
 
 UNAVAILABLE = {"status": 503, "json": {"detail": "The job store is away."}}
 
@@ -26,6 +29,17 @@ def test_a_queued_job_is_cancelled_and_deleted(start_service, visit):
 
     page.goto(f"{service.url}/#job={job}")
     expect(page.locator("#state-title")).to_have_text("No such solve job")
+
+
+def test_a_job_that_waits_for_the_compiler_says_so(visit):
+    with scratch() as folder, ExitStack() as stack:
+        with compiling("local", folder / "cache"):
+            service = Service(folder, NUMBA_CACHE_DIR=folder / "cache")
+            stack.callback(service.stop)
+            page = visit(service, f"#job={service.ready(workers=0).submit(three_plans())}")
+            expect(page.locator("#state-title")).to_have_text("Getting the solver ready")
+        expect(page.locator("#plan-title")).to_have_text("Balanced plan")
+        page.close()
 
 
 def test_older_jobs_are_a_click_away(start_service, visit):

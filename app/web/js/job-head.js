@@ -18,6 +18,10 @@ const WAITING = {
     "It starts as soon as one is free. You can close this page and come back.",
   ],
   running: ["Searching", "The first plans are on their way."],
+  compiling: [
+    "Getting the solver ready",
+    "On its first start Wattshop compiles the solver for this computer. That takes up to a minute, just once.",
+  ],
   cancelled: ["Cancelled", "It was stopped before it began, so it has no plans."],
 };
 
@@ -80,5 +84,5 @@ export function drawJobHead(job, shop, hasPlans) {
     const kept = hasPlans ? " Below are the best plans that it had found." : "";
     showState("This solve job failed", sentence(job.error?.detail ?? "No reason is known") + kept, true);
   } else if (hasPlans) showState();
-  else showState(...(WAITING[job.status] ?? []));
+  else showState(...(WAITING[job.progress?.compiling ? "compiling" : job.status] ?? []));
 }
