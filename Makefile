@@ -1,4 +1,4 @@
-# `make run ARGS="--port 9000"` and `make test ARGS="-k webhook"` pass options on.
+# `make run ARGS="--port 9000"`, `make test ARGS="-k webhook"` and `make bench ARGS="--seeds 1"` pass options on.
 
 IS_RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -6,13 +6,18 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test lint pins clean
+.PHONY: run test bench lint pins clean
 
 run: .venv/.run
 	exec $(BIN)/wattshop serve $(ARGS)
 
+# The tests start hundreds of processes, which share this byte code even where Python is told to write none.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q app wattshop worker
 	$(BIN)/python -m pytest $(ARGS)
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks.headline --processes 2 $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -29,6 +34,7 @@ PIN := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 -
 pins:
 	$(PIN) --output-file requirements.txt
 	$(PIN) --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+	$(PIN) --extra bench --constraint requirements-dev.txt --output-file requirements-bench.txt
 
 # Leaves the jobs in wattshop-data alone.
 clean:
@@ -46,4 +52,9 @@ $(BIN)/pip:
 .venv/.dev: requirements-dev.txt pyproject.toml | $(BIN)/pip
 	@echo "Installing Wattshop and its test tools into .venv"
 	$(INSTALL) --requirement requirements-dev.txt --editable .
+	@touch $@ .venv/.run
+
+.venv/.bench: requirements-bench.txt pyproject.toml | $(BIN)/pip
+	@echo "Installing Wattshop and the solvers that it is compared with into .venv"
+	$(INSTALL) --requirement requirements-bench.txt --editable .
 	@touch $@ .venv/.run

@@ -64,8 +64,8 @@ def main() -> None:
         ("makespan", "gap to the best known", _gap, -1),
     )
     report.targets(
-        _compare(bench, shops, *details)
-        for folder, *details in sets
+        _compare(bench, shops, title, measure, sign)
+        for folder, title, measure, sign in sets
         if (shops := [shop for shop in chosen if shop.path.parent.name == folder])
     )
 

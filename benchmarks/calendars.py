@@ -8,6 +8,7 @@ from math import sqrt
 from statistics import fmean, median, stdev
 
 from benchmarks import report
+from benchmarks.checker import Checker
 from benchmarks.command import Bench, arguments
 from benchmarks.data import Json, Shop
 from benchmarks.measures import hypervolume_ratio, non_dominated
@@ -126,7 +127,7 @@ def _replan(bench: Bench) -> list[report.Target]:
             seconds.append(time.monotonic() - posted)
             service.wait(job_id)
             for schedule in (baseline, service.get(f"/jobs/{job_id}/schedules/balanced")):
-                bench.data.check(service.get(f"/jobs/{job_id}/instance"), schedule)
+                Checker(service.get(f"/jobs/{job_id}/instance"), bench.outside)(schedule)
     measured = f"median {median(seconds):.2f} s, at most {max(seconds):.2f} s"
     return [
         (

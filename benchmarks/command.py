@@ -9,6 +9,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from benchmarks import report
+from benchmarks.checker import Outside
 from benchmarks.data import Data, Shop
 from benchmarks.solvers import Solver
 from benchmarks.trials import Measured, Runner, Trial
@@ -21,7 +22,7 @@ def arguments(
 ) -> ArgumentParser:
     """Return a parser with the shared options, to which a benchmark may add its own."""
     parser = ArgumentParser(description=description, formatter_class=ArgumentDefaultsHelpFormatter)
-    parser.add_argument("data", metavar="DATA_DIR", type=Path, help="check_schedule.py must lie beside it")
+    parser.add_argument("data", metavar="DATA_DIR", type=Path, nargs="?", help="a folder of public sets")
     parser.add_argument("--only", nargs="+", default=only, metavar="PATTERN", help="shops by name or group")
     parser.add_argument("--seconds", type=float, default=seconds, help="time limit of a run")
     parser.add_argument("--seeds", type=int, default=seeds, help="runs a shop, with seeds 1, 2 and so on")
@@ -48,9 +49,13 @@ class Bench:
         self.options: Namespace = parser.parse_args()
         self.data = Data(self.options.data)
         self.seconds: float = self.options.seconds
-        if not self.data.checker_path.exists():
-            parser.error(f"there is no {self.data.checker_path}")
-        self._runner = Runner(self.data, self.options.results, self.options.processes)
+        self.outside: Outside | None = None
+        if folder := self.data.folder:
+            if not folder.is_dir():
+                parser.error(f"there is no folder {folder}")
+            script = folder.resolve().parent / "check_schedule.py"
+            self.outside = Outside(script) if script.exists() else None
+        self._runner = Runner(self.outside, self.options.results, self.options.processes)
         words = ("DATA_DIR" if Path(word) == self.options.data else word for word in sys.argv[1:])
         print(f"`python -m benchmarks.{Path(sys.argv[0]).stem} {shlex.join(words)}` on {report.hardware()}.")
         print(f"Raw results: {self.options.results}", file=sys.stderr)
@@ -60,7 +65,8 @@ class Bench:
         patterns = self.options.only
         found = [shop for shop in shops if any(fnmatch(shop.name, p) or shop.group == p for p in patterns)]
         if not found:
-            raise SystemExit(f"no shop of this benchmark matches {shlex.join(patterns)}")
+            hint = "" if self.data.folder else "; public sets need DATA_DIR"
+            raise SystemExit(f"no shop of this benchmark matches {shlex.join(patterns)}{hint}")
         return found
 
     def run(

@@ -5,8 +5,9 @@ import math
 from collections import Counter
 
 from benchmarks import record_book, report
+from benchmarks.checker import FIGURES, Checker, Outside
 from benchmarks.command import Bench, arguments
-from benchmarks.data import FIGURES, Data, Json
+from benchmarks.data import Data, Json
 from benchmarks.solvers import Wattshop
 from tests.plans import VERDICTS, shop_and_plans
 from tests.shops import priced, random_shop
@@ -24,10 +25,12 @@ def main() -> None:
     parser.add_argument("--random-shops", type=int, default=2000, help="shops on which the two judges meet")
     parser.add_argument("--record", type=int, metavar="SHOPS", help="only store verdicts for the tests")
     bench = Bench(parser)
-    data = bench.data
+    data, outside = bench.data, bench.outside
+    if outside is None:
+        parser.error("this needs DATA_DIR, with check_schedule.py beside it")
     if bench.options.record:
         drawn = map(shop_and_plans, range(bench.options.record))
-        lines = (json.dumps([data.figures(shop, each) for each in plans]) + "\n" for shop, plans in drawn)
+        lines = (json.dumps([outside.figures(shop, each) for each in plans]) + "\n" for shop, plans in drawn)
         VERDICTS.write_text("".join(lines))
         return
     plants = [shop for shop in data.makespan() if shop.group == "plant_cases"]
@@ -36,59 +39,60 @@ def main() -> None:
     for solver in _ALGORITHMS:
         count = sum(len(run.figures) for runs in bench.run(shops, solver).values() for run in runs)
         rows.append((f"Schedules of `{solver.name}` on {len(shops)} shops accepted", count))
-    rows += _compare_judges(data, bench.options.random_shops).items()
+    rows += _compare_judges(outside, bench.options.random_shops).items()
     rows.append(
         (
             "Schedules of all four on random constrained shops accepted",
-            _solve_random(data, bench.options.random_shops // 20),
+            _solve_random(outside, bench.options.random_shops // 20),
         )
     )
-    rows.append(("Records accepted", _check_records(data)))
+    rows.append(("Records accepted", _check_records(data, outside)))
     rows.append(("Known results that the bounds do not exceed", _check_bounds(data)))
     report.table("Conformance with check_schedule.py", ["Check", "Count"], ((a, f"{b:,}") for a, b in rows))
 
 
-def _compare_judges(data: Data, shops: int) -> Counter[str]:
+def _compare_judges(outside: Outside, shops: int) -> Counter[str]:
     counts: Counter[str] = Counter()
     for seed in range(shops):
         instance, plans = shop_and_plans(seed)
         judge = Judge(parse(Instance, instance))
         for operations in plans:
-            counts.update(_compare(data, judge, instance, operations))
+            counts.update(_compare(outside, judge, instance, operations))
     return counts
 
 
-def _compare(data: Data, judge: Judge, instance: Json, operations: list[Json]) -> list[str]:
+def _compare(outside: Outside, judge: Judge, instance: Json, operations: list[Json]) -> list[str]:
     ours = judge.evaluate([parse(GivenOperation, each) for each in operations])
-    theirs = data.figures(instance, operations)
+    theirs = outside.figures(instance, operations)
     if theirs is None and not ours.feasible:
         return ["Broken plans that both judges refuse"]
     if theirs and ours.retimed:
         figures = (getattr(ours, name) for name in FIGURES)
         pairs = zip((each for each in figures if each is not None), theirs, strict=True)
         if all(math.isclose(a, b, rel_tol=1e-6, abs_tol=2e-5) for a, b in pairs):
-            data.check(instance, ours.retimed.model_dump(mode="json"))
+            outside.check(instance, ours.retimed.model_dump(mode="json"))
             return ["Feasible plans that both judges score alike", "Retimed plans accepted"]
     raise SystemExit(f"the judge says {ours!r}, the checker {theirs}, of {operations} in {instance}")
 
 
-def _solve_random(data: Data, shops: int) -> int:
+def _solve_random(outside: Outside, shops: int) -> int:
     count = 0
     for seed in range(shops):
         instance = random_shop(seed, jobs=8, stages=3, machines=3)
         instance = priced(instance, seed) if seed % 2 else instance
+        check = Checker(instance, outside)
         for solver in _ALGORITHMS:
-            count += len([data.check(instance, each) for each in solver(instance, 0.02, seed, 1).schedules])
+            count += len([check(each) for each in solver(instance, 0.02, seed, 1).schedules])
     return count
 
 
-def _check_records(data: Data) -> int:
+def _check_records(data: Data, outside: Outside) -> int:
     count = 0
     for shop in [*data.energy(), *data.makespan()]:
         instance = shop.instance()
         for record in record_book.read(shop):
             if not record_book.beats_the_reference(
-                shop, data.check(instance, record_book.unpacked(instance, record))[1:]
+                shop, Checker(instance, outside)(record_book.unpacked(instance, record))[1:]
             ):
                 raise SystemExit(f"a record of {shop.name} does not beat its reference")
             count += 1

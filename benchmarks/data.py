@@ -1,13 +1,10 @@
-"""The benchmark shops, what is known about them, and the outside checker of schedules."""
+"""The benchmark shops, and what is known about them."""
 
 import csv
 import gzip
 import json
 import re
-import runpy
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +14,7 @@ Pair = tuple[float, float]
 Figures = tuple[float, float, float]
 """A tardiness, a makespan and an energy; or a cost or carbon, where the front trades that."""
 
-FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
+OWN = Path(__file__).parent / "shops"
 LARGE_SHOPS = ("j50c6a1", "j100c8a1", "j200c10a1")
 
 
@@ -71,13 +68,13 @@ class Shop:
 
 @dataclass(frozen=True)
 class Data:
-    """The data folder. `check_schedule.py` lies beside it."""
+    """Our own shops, and the public sets in `folder`, if there is one. A set that is absent is empty."""
 
-    folder: Path
+    folder: Path | None = None
 
     def energy(self) -> list[Shop]:
         """Return the twenty shops of the paper's sizes (group `paper`) and the three `large` ones."""
-        known = json.loads((self.folder / "energy_fronts.json").read_bytes())
+        known = json.loads(self._path("energy_fronts.json").read_bytes())
         return [
             Shop(
                 path, "large" if path.stem in LARGE_SHOPS else "paper", _pairs(known[path.stem]["reference"])
@@ -107,10 +104,12 @@ class Data:
         return [Shop(path, "li_energy") for path in self._files("li_energy")]
 
     def makespan(self) -> list[Shop]:
-        with (self.folder / "makespan_best.csv").open(newline="") as table:
+        if not self._path("makespan_best.csv").exists():
+            return []
+        with self._path("makespan_best.csv").open(newline="") as table:
             return [
                 Shop(
-                    self.folder / "makespan" / f"{row['name']}.json",
+                    self._path("makespan") / f"{row['name']}.json",
                     row["set"],
                     best_makespan=float(row["best"]),
                 )
@@ -118,7 +117,7 @@ class Data:
             ]
 
     def plants(self) -> list[Shop]:
-        known = json.loads((self.folder / "plants_best.json").read_bytes())
+        known = json.loads(self._path("plants_best.json").read_bytes())
         return [
             Shop(path, "plants", _pairs(known[path.stem]["front"]), None, known[path.stem]["tardiness"])
             for path in self._files("plants")
@@ -127,7 +126,7 @@ class Data:
     def public(self, group: str) -> list[Shop]:
         """Return the published cases whose names begin with `group`."""
         shops = []
-        for path in sorted((self.folder / "public").glob(f"{group}*.json.gz"), key=_by_numbers):
+        for path in sorted(self._path("public").glob(f"{group}*.json.gz"), key=_by_numbers):
             case = Shop(path, group).content()
             best = case.get("best", {})
             shops.append(
@@ -135,27 +134,11 @@ class Data:
             )
         return shops
 
-    @property
-    def checker_path(self) -> Path:
-        return self.folder.resolve().parent / "check_schedule.py"
-
-    def check(self, instance: Json, schedule: Json) -> Figures:
-        """Return a schedule's figures once the outside checker agrees; it raises if anything is wrong."""
-        check: Callable[[Json, Json], Pair] = _script(self.checker_path)["check"]
-        tardiness = schedule.get("tardiness", 0)
-        return tardiness, *check(instance, schedule | {"tardiness": tardiness})
-
-    def figures(self, instance: Json, operations: list[Json]) -> list[float] | None:
-        """Return a plan's `FIGURES` by the outside checker, or None if it is broken."""
-        checker = _script(self.checker_path)
-        try:
-            found = checker["figures"](instance, operations)
-        except checker["Broken"]:
-            return None
-        return [round(found[name], 6) for name in FIGURES if name in found]
+    def _path(self, name: str) -> Path:
+        return self.folder / name if self.folder and (self.folder / name).exists() else OWN / name
 
     def _files(self, name: str) -> list[Path]:
-        return sorted((self.folder / name).glob("*.json"), key=_by_numbers)
+        return sorted(self._path(name).glob("*.json"), key=_by_numbers)
 
 
 def _by_numbers(path: Path) -> list[int]:
@@ -164,8 +147,3 @@ def _by_numbers(path: Path) -> list[int]:
 
 def _pairs(points: list[list[float]]) -> tuple[Pair, ...]:
     return tuple((makespan, energy) for makespan, energy in points)
-
-
-@cache
-def _script(path: Path) -> dict[str, Any]:
-    return runpy.run_path(str(path))

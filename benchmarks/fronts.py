@@ -45,7 +45,8 @@ def _paper_sizes(full: Results, quick: Results, baseline: Results, seconds: floa
     report.table("Hypervolume ratio", ["Shop", *columns], rows)
     ratio, early, rival = map(mean_ratio, columns.values())
     work = f"{len(full)} paper-size shops"
-    yield f"{work}, {seconds:g} s", "mean ratio at least 0.98", f"{ratio:.3f}", ratio >= 0.98
+    yield f"{work}, {seconds:g} s", "mean ratio at least 0.985", f"{ratio:.3f}", ratio >= 0.985
+    yield f"{work}, {seconds / 10:g} s", "mean ratio at least 0.93", f"{early:.3f}", early >= 0.93
     target = f"better than `nsga2` at {6 * seconds:g} s"
     yield f"{work}, {seconds / 10:g} s", target, f"{early:.3f} against {rival:.3f}", early > rival
 

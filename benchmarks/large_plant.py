@@ -22,7 +22,7 @@ def main() -> None:
     bench = Bench(parser)
     for seed in range(1, 1 + bench.options.seeds):
         instance = drawn_plant(bench.options.orders, bench.options.slack, seed)
-        report.targets(as_a_job(bench.data, instance, bench.seconds, 3))
+        report.targets(as_a_job(bench.outside, instance, bench.seconds, 3))
 
 
 def drawn_plant(orders: int, slack: float, seed: int) -> Json:

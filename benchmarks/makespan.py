@@ -14,7 +14,7 @@ from benchmarks.summaries import Results
 _SETS = {
     "carlier_neron": ("Carlier and Neron", 0.001),
     "naderi_hfs": ("Naderi's hybrid flow shops", -0.01),
-    "taillard": ("Taillard", 0.005),
+    "taillard": ("Taillard", 0.002),
     "unrelated_single_stage": ("Unrelated parallel machines", 0.01),
 }
 _PLANTS = {"engine_plant_12x3": "Engine plant", "steel_plant_12x4": "Steel plant"}

@@ -7,11 +7,12 @@ from datetime import datetime
 import psutil
 
 from benchmarks import report
-from benchmarks.data import Data, Json
+from benchmarks.checker import Checker, Outside
+from benchmarks.data import Json
 from tests.service.harness import ENDED, serving
 
 
-def as_a_job(data: Data, instance: Json, seconds: float, soon: float) -> list[report.Target]:
+def as_a_job(outside: Outside | None, instance: Json, seconds: float, soon: float) -> list[report.Target]:
     """Post the shop, and watch its front, which is due in `soon` s, and its worker's memory every 50 ms."""
     with serving() as service:
         posted = time.monotonic()
@@ -31,8 +32,9 @@ def as_a_job(data: Data, instance: Json, seconds: float, soon: float) -> list[re
             time.sleep(0.05)
         if job["status"] != "finished" or first is None:
             raise RuntimeError(f"the job is {job['status']}: {job['error']}")
+        check = Checker(instance, outside)
         fastest, *_, baseline = (
-            data.check(instance, service.get(f"/jobs/{job_id}/schedules/{name}"))
+            check(service.get(f"/jobs/{job_id}/schedules/{name}"))
             for name in ("fastest", "balanced", "greenest", "baseline")
         )
     solved = job["progress"]["elapsed"]

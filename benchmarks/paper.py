@@ -1,6 +1,8 @@
-"""The four experiments of Song's paper, at a shorter budget, on shops drawn by its recipe."""
+"""The four experiments of Song's paper, at its budgets, on shops drawn by its recipe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from itertools import repeat
 from statistics import fmean
 
 import numpy as np
@@ -8,7 +10,7 @@ from numba import njit
 
 from benchmarks import report
 from benchmarks.command import Bench, arguments
-from benchmarks.data import Shop
+from benchmarks.data import Json, Shop
 from benchmarks.measures import non_dominated
 from benchmarks.peers.ea_moa import EA_MOA
 from benchmarks.peers.niw_pso import NIW_PSO
@@ -27,22 +29,24 @@ _MIXES = ((0.9, 0.05, 0.05), (0.7, 0.15, 0.15), (0.5, 0.25, 0.25), (1, 0, 0), (0
 _ABLATION_SHOPS = tuple(f"j20c5a{number}" for number in range(5, 11))
 _SINGLE_MACHINE_SHOPS = tuple(f"j20c5a{number}" for number in range(1, 6))
 _NO_TIME_LIMIT = 300
+_PARTS = ("shifts", "mixes", "variants", "rivals")
 
 _evaluate = njit(_nrt=False)(evaluate)
 
 
 def main() -> None:
-    parser = arguments(__doc__, seconds=2)
-    parser.add_argument("--generations", type=int, default=300, help="of the first three experiments")
+    parser = arguments(__doc__, seconds=300)
+    parser.add_argument("--generations", type=int, default=2000, help="of the first three experiments")
+    parser.add_argument("--parts", nargs="+", default=_PARTS, choices=_PARTS, help="what to measure")
     bench = Bench(parser)
     shops, generations = bench.chosen(bench.data.paper()), bench.options.generations
-    ablation = [shop for shop in shops if shop.name in _ABLATION_SHOPS]
-    claims = [
-        *_shifts(shops, generations),
-        _mixes(bench, shops, generations),
-        *_variants(bench, ablation, generations),
-        _rivals(bench, [shop for shop in shops if shop.name not in _SINGLE_MACHINE_SHOPS]),
-    ]
+    parts: dict[str, Callable[[], list[Claim]]] = {
+        "shifts": lambda: _shifts(shops, generations, bench.options.processes),
+        "mixes": lambda: [_mixes(bench, shops, generations)],
+        "variants": lambda: _variants(bench, [s for s in shops if s.name in _ABLATION_SHOPS], generations),
+        "rivals": lambda: [_rivals(bench, [s for s in shops if s.name not in _SINGLE_MACHINE_SHOPS])],
+    }
+    claims = [claim for name in bench.options.parts for claim in parts[name]()]
     rows = ((claim, found, "yes" if holds else "**no**") for claim, found, holds in claims)
     report.table("The claims", ["Claim", "Measured", "Holds"], rows)
 
@@ -50,9 +54,10 @@ def main() -> None:
 Claim = tuple[str, str, bool]
 
 
-def _shifts(shops: Sequence[Shop], generations: int) -> list[Claim]:
+def _shifts(shops: Sequence[Shop], generations: int, processes: int) -> list[Claim]:
     """Decode the same chromosomes, the last population of a run, with each choice of shifts."""
-    none, right, both = np.array([_energy_by_shifts(shop, generations) for shop in shops]).T
+    with ProcessPoolExecutor(processes) as pool:
+        none, right, both = np.array(list(pool.map(_energy_by_shifts, shops, repeat(generations)))).T
     savings = {"right": 1 - right / none, "left": 1 - both / right}
     found = {
         name: f"on {(saved > 0).sum()} of {len(shops)}, by {saved.mean():.2%} on the mean"
@@ -70,7 +75,7 @@ def _energy_by_shifts(shop: Shop, generations: int) -> list[float]:
     evolve(flat, recipe, population, bench, NEVER, generations)
     survivors = population.genes[population.slots[: population.state[0].used]]
     return [
-        fmean(_evaluate(flat, each, AMC, shifts, bench).energy for each in survivors)
+        fmean(_evaluate(flat, each, AMC, recipe._replace(shifts=shifts), bench).energy for each in survivors)
         for shifts in SHIFTS.values()
     ]
 
@@ -92,17 +97,19 @@ def _mixes(bench: Bench, shops: Sequence[Shop], generations: int) -> Claim:
 
 
 def _variants(bench: Bench, shops: Sequence[Shop], generations: int) -> list[Claim]:
-    basic, greedy, full = results = [
+    variants: dict[str, Json] = {
+        name: {"algorithm": name} for name in ("nsga2_basic", "nsga2_greedy", "nsga2")
+    }
+    variants["nsga2, genes by job"] = {"algorithm": "nsga2", "machine_genes": "job"}
+    basic, greedy, full, _ = results = [
         bench.run(
-            shops,
-            Wattshop(f"{name} {generations}", {"algorithm": name, "max_generations": generations}),
-            _NO_TIME_LIMIT,
+            shops, Wattshop(f"{name} {generations}", each | {"max_generations": generations}), _NO_TIME_LIMIT
         )
-        for name in ("nsga2_basic", "nsga2_greedy", "nsga2")
+        for name, each in variants.items()
     ]
-    rows = ([shop.name, *(f"{ratio_of(shop, each[shop]):.3f}" for each in results)] for shop in shops)
-    title = f"Hypervolume ratio of the variants, {generations} generations"
-    report.table(title, ["Shop", "`nsga2_basic`", "`nsga2_greedy`", "`nsga2`"], rows)
+    rows = [[shop.name, *(f"{ratio_of(shop, each[shop]):.3f}" for each in results)] for shop in shops]
+    rows.append(["Mean", *(f"{mean_ratio(each):.3f}" for each in results)])
+    report.table(f"Hypervolume ratio of the variants, {generations} generations", ["Shop", *variants], rows)
 
     def wins(one: Results, other: Results) -> int:
         return sum(ratio_of(shop, one[shop]) > ratio_of(shop, other[shop]) for shop in shops)
@@ -123,7 +130,7 @@ def _rivals(bench: Bench, shops: Sequence[Shop]) -> Claim:
     report.table(title, ["Shop", *results], rows)
     wins = sum(ours > max(rivals) for ours, *rivals in counts.values())
     claim = "`nsga2` has more points on the pooled front than NIW-PSO and EA-MOA on 14 of 15"
-    return claim, f"on {wins} of {len(shops)}", wins >= 14
+    return claim, f"on {wins} of {len(shops)}", 15 * wins >= 14 * len(shops)
 
 
 def _points_on_pooled_front(shop: Shop, results: Mapping[str, Results]) -> list[int]:

@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from statistics import fmean
 
@@ -27,7 +27,7 @@ def main() -> None:
     report.targets([target for name in bench.options.parts for target in parts[name](bench)])
 
 
-def _fronts(bench: Bench, shops: list[Shop], seconds: float | None = None) -> dict[Shop, list[list[Pair]]]:
+def fronts_of(bench: Bench, shops: list[Shop], seconds: float | None = None) -> dict[Shop, list[list[Pair]]]:
     runs = bench.run_each(bench.chosen(shops), lambda shop: Wattshop("nsga2_ls", shop.settings()), seconds)
     return {shop: [_front(shop, run) for run in found] for shop, found in runs.items()}
 
@@ -39,7 +39,7 @@ def _front(shop: Shop, run: Measured) -> list[Pair]:
 
 
 def _mixed(bench: Bench) -> Iterator[report.Target]:
-    fronts = _fronts(bench, bench.data.mixed(), _TINY_SECONDS)
+    fronts = fronts_of(bench, bench.data.mixed(), _TINY_SECONDS)
     for has_rates in (False, True):
         hits = [
             covers(front, (time, spent + _NOISE))
@@ -75,7 +75,7 @@ def _target(work: str, ratios: dict[Shop, list[float]], mean: float, least: floa
 
 
 def _time_of_use(bench: Bench) -> Iterator[report.Target]:
-    fronts = _fronts(bench, bench.data.public("tou"))
+    fronts = fronts_of(bench, bench.data.public("tou"))
     ratios = _ratios(fronts)
     beaten = {
         shop: sum(
@@ -98,14 +98,17 @@ def _time_of_use(bench: Bench) -> Iterator[report.Target]:
     yield _target("tou*", ratios, 0.995, 0.98)
 
 
+def saving(shop: Shop, fronts: Sequence[Sequence[Pair]]) -> float:
+    """Return the share that the cheapest plans save over the cheapest of a front of energy."""
+    blind: float = min(cost for _, cost in shop.content()["blind"])
+    return 1 - fmean(front[-1][1] for front in fronts) / blind
+
+
 def _priced(bench: Bench) -> Iterator[report.Target]:
-    fronts = _fronts(bench, bench.data.priced())
+    fronts = fronts_of(bench, bench.data.priced())
     ratios, rows = _ratios(fronts), []
     for shop, found in fronts.items():
-        blind = min(cost for _, cost in shop.content()["blind"])
-        savings = (
-            1 - cheapest / blind for cheapest in (shop.reference[-1][1], fmean(each[-1][1] for each in found))
-        )
+        savings = saving(shop, [shop.reference]), saving(shop, found)
         fastest = f"{fmean(each[0][0] for each in found) / shop.reference[0][0] - 1:+.1%}"
         rows.append(
             (

@@ -11,7 +11,7 @@ from benchmarks.solvers import NSGA2_LS, Wattshop
 from benchmarks.summaries import Results
 from benchmarks.trials import Measured
 
-_BY_TARDINESS = Wattshop("nsga2_ls-tardiness", {"objectives": ["tardiness", "energy"]})
+BY_TARDINESS = Wattshop("nsga2_ls-tardiness", {"objectives": ["tardiness", "energy"]})
 _HOURS, _GAS = 0.01, 0.001
 """By how much a point may miss a published one, whose figures are rounded."""
 
@@ -20,15 +20,15 @@ def main() -> None:
     bench = Bench(arguments(__doc__))
     shops = bench.chosen(shop for group in ("tt", "wt", "sdst", "heat") for shop in bench.data.public(group))
     single = bench.run([shop for shop in shops if shop.group != "heat"], NSGA2_LS)
-    heat = bench.run([shop for shop in shops if shop.group == "heat"], _BY_TARDINESS)
+    heat = bench.run([shop for shop in shops if shop.group == "heat"], BY_TARDINESS)
     gaps = {shop: [_gap(shop, run) for run in runs] for shop, runs in single.items()}
     rows = ((shop.name, ", ".join(f"{each:.2%}" for each in found)) for shop, found in gaps.items())
     report.table("Gap to the best known, seed by seed", ["Shop", "Gap"], rows)
-    rows = (
+    steel = (
         (shop.name, len(shop.reference), ", ".join(str(_matched(shop, run)) for run in runs))
         for shop, runs in heat.items()
     )
-    report.table("The steel line, seed by seed", ["Shop", "Published points", "Matched or beaten"], rows)
+    report.table("The steel line, seed by seed", ["Shop", "Published points", "Matched or beaten"], steel)
     report.targets([*_gap_targets(gaps, bench.seconds), *_steel_targets(heat, bench.seconds)])
 
 
@@ -70,12 +70,16 @@ def _steel_targets(results: Results, seconds: float) -> Iterator[report.Target]:
     if not runs:
         return
     share = sum(_matched(shop, run) for shop, run in runs) / sum(len(shop.reference) for shop, _ in runs)
-    plants = {shop: shop.content()["plant"] for shop in results}
-    late = sum(min(run.figures)[0] for _, run in runs) / sum(plants[shop]["tardiness"] for shop, _ in runs)
-    gas = sum(min(run.figures)[2] for _, run in runs) / sum(plants[shop]["energy"] for shop, _ in runs)
-    saved = f"{1 - late:.0%} less tardiness and {1 - gas:.1%} less gas"
-    measured = f"{share:.1%}; the least late plans have {saved} than the plant's"
+    measured = f"{share:.1%}; the least late plans have {against_the_plant(results)} than the plant's"
     yield f"Steel line, {seconds:g} s", "95% of the published points", measured, share >= 0.95
+
+
+def against_the_plant(results: Results) -> str:
+    """Say what the least late plans of the steel line save, in all, over what the plant did."""
+    pairs = [(min(run.figures), shop.content()["plant"]) for shop, runs in results.items() for run in runs]
+    late = sum(ours[0] for ours, _ in pairs) / sum(plant["tardiness"] for _, plant in pairs)
+    gas = sum(ours[2] for ours, _ in pairs) / sum(plant["energy"] for _, plant in pairs)
+    return f"{1 - late:.0%} less tardiness and {1 - gas:.1%} less gas"
 
 
 if __name__ == "__main__":

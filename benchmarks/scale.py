@@ -45,13 +45,20 @@ def main() -> None:
         ),
     )
     growth = [_growth(name, each, sizes) for name, each in results.items()]
-    report.targets([*as_a_job(bench.data, shops[-1].instance(), bench.seconds, 2), *growth])
+    report.targets([*as_a_job(bench.outside, shops[-1].instance(), bench.seconds, 2), *growth])
 
 
 def _drawn(jobs: int, folder: Path) -> Shop:
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / f"j{jobs}.json"
+    path.write_text(json.dumps(drawn_shop(jobs, _STAGES, _MACHINES)))
+    return Shop(path, "drawn")
+
+
+def drawn_shop(jobs: int, stages: int, machines: int) -> Json:
     """Draw a shop with the paper's ranges of time and power."""
     draw = random.Random(jobs).randint
-    layout = [[f"S{stage}M{machine}" for machine in range(_MACHINES)] for stage in range(_STAGES)]
+    layout = [[f"S{stage}M{machine}" for machine in range(machines)] for stage in range(stages)]
 
     def machine(name: str) -> Json:
         return {"id": name, "standby_power": draw(1, 5), "switch_energy": draw(20, 30)}
@@ -63,14 +70,10 @@ def _drawn(jobs: int, folder: Path) -> Shop:
             for name in names
         ]
 
-    instance = {
+    return {
         "stages": [{"id": f"S{s}", "machines": list(map(machine, names))} for s, names in enumerate(layout)],
         "jobs": [{"id": f"J{job}", "options": options()} for job in range(jobs)],
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    path = folder / f"j{jobs}.json"
-    path.write_text(json.dumps(instance))
-    return Shop(path, "drawn")
 
 
 def _growth(name: str, results: Results, sizes: dict[Shop, int]) -> report.Target:

@@ -75,7 +75,8 @@ def share(files: dict[str, tuple[str, bytes]], seconds: float) -> None:
         sends += [partial(service.http.get, f"/jobs/{theirs}/schedules/balanced/dispatch.xlsx")] * 3
         floods = [threads.submit(flood, send, done) for send in sends]
 
-        downloads, posts, jobs, endings = [], [], [], cycle(DOWNLOADS)
+        jobs: list[str] = []
+        downloads, posts, endings = [], [], cycle(DOWNLOADS)
         end = time.monotonic() + seconds
         while time.monotonic() < end:
             if not jobs or mes.get(f"/jobs/{jobs[-1]}")["status"] in ENDED:

@@ -10,8 +10,8 @@ from benchmarks.peers.pymoo_nsga2 import Pymoo
 from benchmarks.solvers import NSGA2, NSGA2_LS, Solver
 from benchmarks.summaries import Results, mean_epsilon, mean_ratio, ratio_of
 
-_SHOPS = ("j15c5a1", "j15c5a2", "j20c5a2", "j20c5a7", "j30c5a1", "j30c5a2")
-_SOLVERS: dict[str, Solver] = {
+SHOPS = ("j15c5a1", "j15c5a2", "j20c5a2", "j20c5a7", "j30c5a1", "j30c5a2")
+SOLVERS: dict[str, Solver] = {
     "nsga2_ls": NSGA2_LS,
     "nsga2": NSGA2,
     "pymoo NSGA-II": Pymoo(),
@@ -20,11 +20,11 @@ _SOLVERS: dict[str, Solver] = {
 
 
 def main() -> None:
-    parser = arguments(__doc__, only=_SHOPS)
+    parser = arguments(__doc__, only=SHOPS)
     parser.add_argument("--images", type=Path, default=ROOT / "docs" / "images", help="folder for the plots")
     bench = Bench(parser)
     shops = bench.chosen(bench.data.energy())
-    results = {name: bench.run(shops, solver) for name, solver in _SOLVERS.items()}
+    results = {name: bench.run(shops, solver) for name, solver in SOLVERS.items()}
     rows = [
         [shop.name, *(f"{ratio_of(shop, each[shop]):.3f}" for each in results.values())] for shop in shops
     ]

@@ -41,7 +41,7 @@ class History:
         return not self.snapshots or elapsed >= max(0.01, 1.2 * self.snapshots[-1][0])
 
     def on_progress(self, progress: Progress) -> None:
-        if self.is_due(progress.elapsed):
+        if progress.revision and self.is_due(progress.elapsed):
             self.snapshots.append((progress.elapsed, [(p.makespan, p.energy) for p in progress.points()]))
 
 

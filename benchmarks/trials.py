@@ -14,7 +14,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from benchmarks import record_book
-from benchmarks.data import Data, Figures, Json, Pair, Shop
+from benchmarks.checker import Checker, Outside
+from benchmarks.data import Figures, Json, Pair, Shop
 from benchmarks.measures import non_dominated
 from benchmarks.solvers import Snapshot, Solver
 from wattshop.solver import warm_up
@@ -35,7 +36,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Measured:
-    """What a trial gave. `figures` are by the outside checker, which passed every schedule."""
+    """What a trial gave. `figures` are by the judge, which passed every schedule."""
 
     figures: list[Figures]
     elapsed: float
@@ -69,7 +70,7 @@ class Measured:
 class Runner:
     """Runs the trials that have no result in `folder` yet, each on cores of its own."""
 
-    data: Data
+    outside: Outside | None
     folder: Path
     processes: int = 1
 
@@ -93,7 +94,7 @@ class Runner:
             queue.put(share)
         pool = ProcessPoolExecutor(len(shares), context, _take_cores, (queue,))
         try:
-            futures = {pool.submit(_measure, self.data, trial): trial for trial in trials}
+            futures = {pool.submit(_measure, self.outside, trial): trial for trial in trials}
             for future in tqdm(as_completed(futures), total=len(futures), leave=False, disable=None):
                 if error := future.exception():
                     raise RuntimeError(f"{futures[future].key} failed") from error
@@ -126,12 +127,13 @@ def _take_cores(shares: "SimpleQueue[list[int]]") -> None:
         os.sched_setaffinity(0, share)
 
 
-def _measure(data: Data, trial: Trial) -> tuple[Measured, list[Json]]:
+def _measure(outside: Outside | None, trial: Trial) -> tuple[Measured, list[Json]]:
     instance = trial.shop.instance()
     outcome = trial.solver(instance, trial.seconds, trial.seed, trial.threads)
     points, records, spent = [], [], trial.shop.objectives[1]
+    check = Checker(instance, outside)
     for schedule in outcome.schedules:
-        tardiness, makespan, _ = data.check(instance, schedule)
+        tardiness, makespan, _ = check(schedule)
         points.append((tardiness, makespan, schedule[spent]))
         if record_book.beats_the_reference(trial.shop, points[-1][1:]):
             records.append(record_book.packed(schedule))

@@ -51,7 +51,7 @@ def _solver(seconds: float, seed: int, threads: int) -> cp_model.CpSolver:
     return solver
 
 
-class _OnSolution(cp_model.CpSolverSolutionCallback):
+class _OnSolution(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
     def __init__(self, receive: Callable[[cp_model.CpSolverSolutionCallback], object]) -> None:
         super().__init__()
         self._receive = receive

@@ -16,7 +16,7 @@ from wattshop.solver.kernels.jit import Indices, Integers, step
 from wattshop.solver.kernels.paper.evolution import Workbench
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
 from wattshop.solver.kernels.paper.variation import cross_orders, draw_span, mutate_order
-from wattshop.solver.kernels.placing import Floor, append, first_to_finish, least_energy, open_stage
+from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -64,7 +64,7 @@ def generation(shop: Shop, bench: Workbench, colony: Colony, progress: float) ->
     return SIZE * (1 + _EXPLOITATION_TRIES)
 
 
-@njit(_nrt=False)
+@njit(_nrt=False)  # type: ignore[untyped-decorator]
 def _evolve(shop: Shop, bench: Workbench, colony: Colony) -> None:
     genes, rng, jobs, parents = colony.genes, colony.rng, len(shop.jobs), colony.slots[:SIZE]
     for index in range(SIZE):
@@ -103,24 +103,24 @@ def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
 
 @step
 def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
-    (machines, jobs), table, floor = shop.time.shape, bench.table, bench.floor
-    copy(genes, floor.order, jobs)
+    (machines, jobs), table, partial = shop.time.shape, bench.table, bench.partial
+    copy(genes, partial.order, jobs)
     for stage in range(len(shop.transport)):
         if stage > 0:
-            sort_by(floor.order, table.ready[stage], floor.spare)
-        open_stage(shop, table, floor, stage)
+            sort_by(partial.order, table.ready[stage], partial.spare)
+        open_stage(shop, table, partial, stage)
         rule = genes[jobs + machines + stage]
-        for job in floor.order:
+        for job in partial.order:
             ready = table.ready[stage, job]
             if rule == _FIRST_TO_FINISH:
-                machine = first_to_finish(shop, floor, stage, job, ready)
+                machine = first_to_finish(shop, partial, stage, job, ready)
             elif rule == _LEAST_ENERGY:
-                machine = least_energy(shop, floor, stage, job, ready)
+                machine = least_energy(shop, partial, stage, job, ready)
             elif rule == _FREE_BY_PRIORITY:
-                machine = _first_free(shop, floor, stage, ready, genes[jobs:])
+                machine = _first_free(shop, partial, stage, ready, genes[jobs:])
             else:
-                machine = _first_free(shop, floor, stage, ready, shop.energy[:, job])
-            append(shop, table, floor, stage, machine, job, ready)
+                machine = _first_free(shop, partial, stage, ready, shop.energy[:, job])
+            append(shop, table, partial, stage, machine, job, ready)
     shift_right(shop, table)
     shift_left(shop, table)
     score = score_of(shop, table)
@@ -129,11 +129,14 @@ def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
 
 
 @step
-def _first_free(shop: Shop, floor: Floor, stage: int, ready: int, rank: np.ndarray) -> int:
+def _first_free(shop: Shop, partial: PartialSchedule, stage: int, ready: int, rank: np.ndarray) -> int:
     """Return the machine that can start first; of several, the one of least rank."""
     chosen, last = machines_of(shop, stage)
     for machine in range(chosen + 1, last):
-        if (max(floor.free[machine], ready), rank[machine]) < (max(floor.free[chosen], ready), rank[chosen]):
+        if (max(partial.free[machine], ready), rank[machine]) < (
+            max(partial.free[chosen], ready),
+            rank[chosen],
+        ):
             chosen = machine
     return chosen
 

@@ -10,10 +10,11 @@ import numpy as np
 from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
+from wattshop.model import Settings
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
 from wattshop.solver.kernels.jit import Floats, Indices, signed, step
 from wattshop.solver.kernels.paper.decoders import AS_TIMETABLED
-from wattshop.solver.kernels.paper.evolution import SHIFTS, Workbench, evaluate
+from wattshop.solver.kernels.paper.evolution import Workbench, evaluate
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -25,8 +26,9 @@ from wattshop.solver.kernels.ranking import (
 from wattshop.solver.kernels.rng import Rng, below, uniform
 from wattshop.solver.kernels.scores import Merit, dominates, merit_of
 from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
+from wattshop.solver.paper_search import recipe_of
 
-_BOTH_SHIFTS = SHIFTS["both"]
+_RECIPE = recipe_of(Settings(algorithm="nsga2", shift="both"))
 _PULL = 1.5
 _FLIGHTS = 10
 
@@ -59,7 +61,7 @@ def generation(shop: Shop, bench: Workbench, swarm: Swarm, progress: float) -> i
     return _FLIGHTS * SIZE
 
 
-@njit(_nrt=False)
+@njit(_nrt=False)  # type: ignore[untyped-decorator]
 def _fly(shop: Shop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
     for _ in range(_FLIGHTS):
         for particle in range(SIZE):
@@ -103,8 +105,8 @@ def _score(shop: Shop, bench: Workbench, swarm: Swarm, position: Floats) -> Meri
         swarm.keys[job] = position[0, job] % 1
         for stage in range(stages):
             bench.table.machine[stage, job] = shop.first_machine[stage] + int(position[stage, job])
-    sort_by(swarm.chromosome[0], swarm.keys, bench.floor.spare)
-    return merit_of(shop.goal, evaluate(shop, swarm.chromosome, AS_TIMETABLED, _BOTH_SHIFTS, bench))
+    sort_by(swarm.chromosome[0], swarm.keys, bench.partial.spare)
+    return merit_of(shop.goal, evaluate(shop, swarm.chromosome, AS_TIMETABLED, _RECIPE, bench))
 
 
 NIW_PSO = Reconstruction("NIW-PSO", begin, generation)

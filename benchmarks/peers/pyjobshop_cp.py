@@ -6,6 +6,7 @@ would be. It gets the time limit for solving alone; building the model is free.
 
 from dataclasses import dataclass
 from itertools import permutations
+from typing import Any
 
 from pyjobshop import Model, ScheduledTask, Solution
 
@@ -57,10 +58,10 @@ def _model(shop: Instance) -> tuple[Model, list[tuple[str, str]]]:
         )
         for each in shop.machines
     }
-    visitors: dict[str, list] = {name: [] for name in machines}
+    visitors: dict[str, list[Any]] = {name: [] for name in machines}
     for job in shop.jobs:
-        due = _NEVER if job.due is None else int(job.due)
-        order = model.add_job(int(job.tardiness_weight), int(job.release), due_date=due)
+        due = _NEVER if job.due is None else shop.ticks(job.due) // TICKS
+        order = model.add_job(int(job.tardiness_weight), shop.ticks(job.release) // TICKS, due_date=due)
         times, before = {option.machine: int(option.time) for option in job.options}, None
         for stage in (each for each in shop.stages if each.id not in job.skip):
             task = model.add_task(order)

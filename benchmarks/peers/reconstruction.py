@@ -37,7 +37,8 @@ class Reconstruction:
         state = self.begin(flat.shop, bench, new_rng(seed))
         while (elapsed := time.monotonic() - began) < seconds:
             evaluations += self.generation(flat.shop, bench, state, elapsed / seconds)
-        points = BestFront(flat, Judge(model), bench.archive).judged()
+        front = BestFront(flat, Judge(model), bench.archive)
+        points = front.judged(front.points())
         return Outcome(schedules_of(model, points), elapsed, evaluations)
 
 
