@@ -14,7 +14,7 @@ run: .venv/.run
 # The tests start hundreds of processes, which share this byte code even where Python is told to write none.
 test: .venv/.dev
 	$(BIN)/python -m compileall -q app wattshop worker
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 3 $(ARGS)
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.headline --processes 2 $(ARGS)

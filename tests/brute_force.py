@@ -5,6 +5,7 @@ assignments, orders and start times are tried, deliberate delays included. Histo
 state are merged, and only those that provably cannot reach the front are dropped.
 """
 
+import json
 from datetime import datetime, timedelta
 from functools import cache
 from itertools import islice, pairwise
@@ -25,12 +26,17 @@ def exact_front(instance, max_makespan=inf):
 
     With times up to 4, six operations take hundredths of a second, and eight up to a second.
     """
-    found = _Search(instance).records()
+    found = _records(json.dumps(instance))
     found = [each for each in found if each[0] <= max_makespan] or found
     if not found:
         return inf, []
     least = found[-1][1]
     return least, [(time, round(energy, 12)) for time, tardiness, energy in found if tardiness == least]
+
+
+@cache
+def _records(text):
+    return _Search(json.loads(text)).records()
 
 
 def least_cost(instance, price):

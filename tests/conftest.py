@@ -1,8 +1,23 @@
+import os
 from contextlib import ExitStack
 
 import pytest
 
 from tests.service.harness import serving
+
+NICENESS = 18
+
+
+def pytest_configure(config):
+    """Services solve at a low priority. Tests that run beside them must not starve that."""
+    if hasattr(config, "workerinput"):
+        os.nice(max(NICENESS - os.nice(0), 0))
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files go first, so that no process is left with one at the end."""
+    items.sort(key=lambda item: (item.path.name != "test_openapi.py", item.path.parent.name != "service"))
 
 
 @pytest.fixture(scope="session")

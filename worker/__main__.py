@@ -1,5 +1,6 @@
 """The worker process. `wattshop worker` and `wattshop serve` run it, with settings in the environment."""
 
+import gc
 import logging
 import signal
 import sys
@@ -30,11 +31,14 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     _inspect_redis(config)
     log.info("loading the solver; the first start compiles it, and a job waits for the parts that it needs")
+    # Loading makes many objects and no garbage.
+    gc.disable()
     from worker.rq_worker import SolveWorker
-    from worker.warming import warming
+    from worker.warming import Warming
 
-    with warming() as is_warm:
-        has_stopped = SolveWorker(config, is_warm).work_until_stopped()
+    with Warming() as solver:
+        gc.enable()
+        has_stopped = SolveWorker(config, solver).work_until_stopped()
     if not has_stopped:
         sys.exit(1)
 

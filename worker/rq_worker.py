@@ -11,7 +11,6 @@ import os
 import signal
 import socket
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from types import FrameType
@@ -34,6 +33,7 @@ from app.store.full import run_even_if_full
 from app.store.sweeper import BEATS_PER_LEASE
 from worker.patience import RETRY_SECONDS, patiently
 from worker.solving import HANDED_BACK, OUT_OF_MEMORY
+from worker.warming import Warming
 
 log = logging.getLogger(__name__)
 
@@ -48,15 +48,15 @@ _COMPILE_SECONDS = 1800
 
 
 class SolveWorker(Worker):
-    """It takes jobs while the solver is still compiled, but counts as a worker only once it `is_warm`."""
+    """It takes jobs while the solver is still compiled, but counts as a worker only once that is loaded."""
 
-    def __init__(self, config: Config, is_warm: Callable[[], bool]) -> None:
+    def __init__(self, config: Config, solver: Warming) -> None:
         assert config.redis_url is not None
         self._store = JobStore(config.redis_url)
         self._sweeper = Sweeper(self._store, config.lease_seconds)
         self._rota = Rota(self._store)
         self._lease = config.lease_seconds
-        self._is_warm, self._was_warm = is_warm, is_warm()
+        self._solver = solver
         self._threads = config.threads or usable_cores()
         # RQ lengthens the timeout of the connection that it is given, so it gets one of its own.
         super().__init__(
@@ -89,7 +89,7 @@ class SolveWorker(Worker):
 
     def heartbeat(self, timeout: int | None = None, pipeline: Pipeline | None = None) -> None:
         """Register anew each time, since the entry expires in an outage that lasts a lease."""
-        if not self._was_warm:
+        if not self._solver.is_warm:
             return
         self.last_heartbeat = now()
         fields = {**self.serialize(), "state": self.get_state()}
@@ -121,7 +121,7 @@ class SolveWorker(Worker):
         self, timeout: int | None, max_idle_time: int | None = None
     ) -> tuple[Job, Queue] | None:
         def wait_for_ticket() -> tuple[Job, Queue] | None:
-            self._was_warm = self._is_warm()
+            self._solver.load_if_compiled()
             self.heartbeat()
             self._sweeper.sweep()
             while ticket := self._rota.next_ticket():
@@ -168,7 +168,7 @@ class SolveWorker(Worker):
 
     def _watch_horse(self, attempt: Attempt, budget: float) -> str | None:
         """Keep the attempt alive until its horse has exited. Return how that crashed, if it did."""
-        kill_at = time.monotonic() + budget + _OVERRUN_SECONDS + _COMPILE_SECONDS * (not self._was_warm)
+        kill_at = time.monotonic() + budget + _OVERRUN_SECONDS + _COMPILE_SECONDS * (not self._solver.is_warm)
         beat_at, hung = 0.0, False
         while (code := self._reap_horse()) is None:
             moment = time.monotonic()

@@ -1,9 +1,10 @@
 """Loads the solver in the worker, so that each work horse inherits it, and compiles it first if need be."""
 
+import gc
 import logging
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
+from typing import Self
 
 from app.launch.processes import HEAVY_WORK
 from wattshop.solver import warm_up
@@ -14,19 +15,20 @@ log = logging.getLogger("worker")
 _NICENESS = HEAVY_WORK + 5
 
 
-@contextmanager
-def warming() -> Iterator[Callable[[], bool]]:
-    """Yield what to call between jobs: it loads the solver once that is compiled, and tells if it is."""
-    started, is_loaded = time.monotonic(), False
-    with compilers(PARTS, _NICENESS) as are_busy:
+class Warming(ExitStack):
+    """Compilers run for as long as its block, or until they are done."""
 
-        def is_warm() -> bool:
-            nonlocal is_loaded
-            if not is_loaded and not are_busy():
-                warm_up()
-                is_loaded = True
-                log.info("worker ready", extra={"seconds": round(time.monotonic() - started, 1)})
-            return is_loaded
+    def __enter__(self) -> Self:
+        self.is_warm, self._started = False, time.monotonic()
+        self._is_compiling = self.enter_context(compilers(PARTS, _NICENESS))
+        self.load_if_compiled()
+        return self
 
-        is_warm()
-        yield is_warm
+    def load_if_compiled(self) -> None:
+        """Call it between jobs."""
+        if not self.is_warm and not self._is_compiling():
+            warm_up()
+            # A full collection over numba's objects would hold up a work horse's progress and stop.
+            gc.freeze()
+            self.is_warm = True
+            log.info("worker ready", extra={"seconds": round(time.monotonic() - self._started, 1)})

@@ -4,12 +4,11 @@ import logging
 import os
 import sys
 from collections.abc import Mapping
+from importlib import import_module
 
 import click
 from pydantic import ValidationError
 
-from app.cli.convert import convert, template
-from app.cli.solve import solve
 from app.config import PREFIX, Config, known_variables, variable
 from app.launch.processes import python_module
 from app.launch.supervisor import StartupError
@@ -19,17 +18,26 @@ from wattshop.model.hints import nearest
 log = logging.getLogger(__name__)
 
 _EPILOG = "Each option is also an environment variable: --redis-url is WATTSHOP_REDIS_URL."
+_FILE_COMMANDS = {"convert": "app.cli.convert", "solve": "app.cli.solve", "template": "app.cli.convert"}
 
 
-@click.group()
+class _Commands(click.Group):
+    """Imports the commands for files only when they are asked for, so that `serve` starts sooner."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted({*self.commands, *_FILE_COMMANDS})
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.commands:
+            for name, module in _FILE_COMMANDS.items():
+                self.add_command(getattr(import_module(module), name))
+        return super().get_command(ctx, cmd_name)
+
+
+@click.group(cls=_Commands)
 @click.version_option(package_name="wattshop")
 def main() -> None:
     """Plan a hybrid flow shop for both time and energy."""
-
-
-main.add_command(solve)
-main.add_command(convert)
-main.add_command(template)
 
 
 @main.command(epilog=_EPILOG)
@@ -68,6 +76,8 @@ def _configure(options: Mapping[str, object]) -> Config:
     for name, value in options.items():
         if value is not None and value is not False:
             os.environ[variable(name)] = str(value)
+    # numpy would start a thread a core in every process, for products too small to use them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         config = Config()
     except ValidationError as error:

@@ -82,7 +82,7 @@ class Command:
 
     def kill(self):
         """Kill -9 every process of the command at once."""
-        family = self.family()
+        family = self.family() if self.process.poll() is None else []
         for process in family:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
@@ -208,11 +208,12 @@ def scratch():
 @contextmanager
 def serving(**settings):
     with scratch() as folder:
-        service = Service(folder, **settings)
+        service = Service(folder, **{"TMPDIR": folder} | settings)
         try:
             yield service.ready()
         finally:
-            service.stop()
+            # An orderly stop takes seconds, and has tests of its own.
+            service.kill()
             service.http.close()
 
 

@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 _LONGEST_TEMPORARY_FOLDER = 50
 """Bytes. The fork server's socket lies three names below it, and a socket's path has about 100."""
+_DYING_SECONDS = 0.5
+"""A fork server that was killed refuses calls for a moment, before it counts as dead and is replaced."""
 
 
 def _own_temporary_folder() -> str:
@@ -52,7 +54,7 @@ class Forks:
         self._folder = _own_temporary_folder()
         threading.excepthook = _log_thread_error
         context = multiprocessing.get_context("forkserver")
-        context.set_forkserver_preload([task.__name__])
+        context.set_forkserver_preload(["app.api.pool.preload"])
         # Pebble's hints call the argument `mp_context`, which it ignores.
         in_a_process = concurrent.process(timeout=seconds, context=context)  # type: ignore[call-overload]
         self._fork: Callable[..., Future[Any]] = in_a_process(task.run_task)
@@ -75,6 +77,7 @@ class Forks:
                 if is_lack_of_memory(error):
                     raise MemoryError from error
                 log.warning("a process of the API's pool died", extra={"cause": repr(error)})
+                await asyncio.sleep(_DYING_SECONDS)
         detail = (
             "The process that handled the request died, as happens when memory runs out. Try again shortly."
         )

@@ -1,4 +1,4 @@
-"""What runs in a task's process. The fork server imports this, so that each process starts warm."""
+"""What runs in a task's process."""
 
 import gc
 import multiprocessing
@@ -8,8 +8,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-import app.api.intake
-import app.api.rendering  # noqa: F401
 from app.launch.processes import die_with_parent, give_way
 
 
@@ -20,7 +18,6 @@ def run_task(niceness: int, function: Callable[..., Any], arguments: tuple[Any, 
     threading.Thread(target=_end_with_the_api, daemon=True).start()
     give_way(niceness)
     # Reading a large shop makes millions of objects and no garbage, so collect seldom.
-    gc.freeze()
     gc.set_threshold(100_000)
     return function(*arguments)
 
