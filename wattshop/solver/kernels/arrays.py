@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from wattshop.solver.kernels.jit import Indices, inline, step
@@ -29,7 +28,7 @@ def relocate(items: NDArray[Any], origin: int, destination: int) -> None:
     # Carrying each item along keeps the compiler from vectorising loops too short to gain by it.
     direction = 1 if origin > destination else -1
     for index in range(destination, origin + direction, direction):
-        item, items[np.uint64(index)] = items[np.uint64(index)], item
+        item, items[index] = items[index], item
 
 
 @step

@@ -29,7 +29,9 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 @cache
 def cache_folder() -> Path:
     """Return the folder for this compiler and these kernel sources, wherever they are installed."""
-    digest = hashlib.sha256(f"{numba.__version__} {sys.implementation.cache_tag}".encode())
+    digest = hashlib.sha256(
+        repr((numba.__version__, sys.implementation.cache_tag, numba.config.BOUNDSCHECK)).encode()
+    )
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")

@@ -6,7 +6,7 @@ down, so what is written for other machines holds there too. `worked` and `momen
 
 from typing import Any
 
-from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, signed, step, unsigned
+from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, signed, step
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
 
 Machine = Any
@@ -27,10 +27,10 @@ def pauses(shop: Shop, machine: int) -> bool:
 @inline
 def _first_after(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
     bucket = min(rates.first_bucket + (max(time, 0) >> rates.bucket_bits), rates.last_bucket)
-    low, high = buckets[unsigned(bucket)], buckets[unsigned(bucket + 1)]
+    low, high = buckets[bucket], buckets[bucket + 1]
     while low < high:
         middle = (low + high) >> 1
-        if downtime[unsigned(middle)].end > time:
+        if downtime[middle].end > time:
             high = middle
         else:
             low = middle + 1
@@ -48,9 +48,9 @@ def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
     """Return the first time from `begin` on at which the machine is up for `length`, by its own clock."""
     if needs_one_piece(shop, machine):
         for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
-            if begin + length <= shop.downtime[unsigned(down)].start:
+            if begin + length <= shop.downtime[down].start:
                 break
-            begin = shop.downtime[unsigned(down)].end
+            begin = shop.downtime[down].end
     return begin
 
 
@@ -81,8 +81,8 @@ def room_before(shop: Shop, machine: int, begin: int) -> int:
 def _worked(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
     down = _first_after(downtime, buckets, rates, time)
     if down < rates.last_down:
-        return downtime[unsigned(down)].worked - max(downtime[unsigned(down)].start - time, 0)
-    return downtime[unsigned(down - 1)].worked + time - downtime[unsigned(down - 1)].end
+        return downtime[down].worked - max(downtime[down].start - time, 0)
+    return downtime[down - 1].worked + time - downtime[down - 1].end
 
 
 @inline
@@ -99,7 +99,7 @@ def _first_stop(downtime: Records, rates: Machine, clock: int) -> int:
     low, high = rates.first_down, rates.last_down
     while low < high:
         middle = (low + high) >> 1
-        low, high = (middle + 1, high) if downtime[unsigned(middle)].worked < clock else (low, middle)
+        low, high = (middle + 1, high) if downtime[middle].worked < clock else (low, middle)
     return low
 
 
@@ -109,7 +109,7 @@ def moment(shop: Shop, machine: int, clock: int, resumed: bool) -> int:
     if rarely(pauses(shop, machine)):
         down = _first_stop(shop.downtime, shop.machines[machine], clock + resumed) - 1
         if down >= shop.machines[machine].first_down:
-            return clock + shop.downtime[unsigned(down)].end - shop.downtime[unsigned(down)].worked
+            return clock + shop.downtime[down].end - shop.downtime[down].worked
     return clock
 
 
@@ -118,17 +118,17 @@ def _slot_with_pauses(
     downtime: Records, buckets: Integers, rates: Machine, free: int, ready: int, setup: int, time: int
 ) -> tuple[int, int]:
     down, last, start = _first_after(downtime, buckets, rates, free), rates.last_down, free
-    while down < last and start + setup > downtime[unsigned(down)].start:
-        setup -= max(downtime[unsigned(down)].start - start, 0)
-        start, down = downtime[unsigned(down)].end, down + 1
+    while down < last and start + setup > downtime[down].start:
+        setup -= max(downtime[down].start - start, 0)
+        start, down = downtime[down].end, down + 1
     start = max(start + setup, ready)
-    if down < last and start >= downtime[unsigned(down)].end:
+    if down < last and start >= downtime[down].end:
         down = _first_after(downtime, buckets, rates, start)
-    if down < last and start + min(time, 1) > downtime[unsigned(down)].start:
-        start, down = downtime[unsigned(down)].end, down + 1
+    if down < last and start + min(time, 1) > downtime[down].start:
+        start, down = downtime[down].end, down + 1
     end = start + time
-    while down < last and end > downtime[unsigned(down)].start:
-        end, down = end + downtime[unsigned(down)].end - downtime[unsigned(down)].start, down + 1
+    while down < last and end > downtime[down].start:
+        end, down = end + downtime[down].end - downtime[down].start, down + 1
     return start, end
 
 
@@ -184,9 +184,9 @@ def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
     energy = 0.0
     if rarely(pauses(shop, machine)):
         for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
-            if shop.downtime[unsigned(down)].end > end:
+            if shop.downtime[down].end > end:
                 break
-            energy += shop.downtime[unsigned(down)].cost
+            energy += shop.downtime[down].cost
     return energy
 
 

@@ -1,4 +1,4 @@
-"""How kernels are compiled."""
+"""How kernels are compiled. They cannot allocate, and no index may be negative."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -19,16 +19,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Parts = TypeVar("Parts", bound=tuple[Any, ...])
 
 Indices = NDArray[np.uint32]
-"""Unsigned, which spares each look-up numba's test for a negative index."""
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Records = np.recarray[Any, Any]
 
 signed = cast(Callable[[Any], int], np.int64)
 """Makes an index a plain integer, so that a step called with either kind is compiled just once."""
-
-unsigned = cast(Callable[[Any], int], np.uint64)
-"""Spares a hot look-up numba's test for a negative index."""
 
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -92,6 +88,27 @@ def _expect_false(_: Any, condition: Any) -> Any:
 
 
 overload(rarely, inline="always")(lambda condition: lambda condition: _expect_false(condition))
+
+
+def known_false(parts: Parts, name: str) -> Parts:
+    """Return a named tuple whose field is False, and let the compiler know that in all that is inlined."""
+    return parts
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _with_false(_: Any, parts: Any, name: Any) -> Any:
+    if not isinstance(name, types.StringLiteral):
+        return None
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.insert_value(arguments[0], ir.IntType(1)(0), parts.fields.index(name.literal_value))
+
+    return parts(parts, name), build
+
+
+overload(known_false, inline="always", prefer_literal=True)(
+    lambda parts, name: lambda parts, name: _with_false(parts, name)
+)
 
 
 def set_apart(parts: Parts) -> Parts:

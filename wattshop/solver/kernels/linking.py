@@ -2,14 +2,16 @@
 
 numba optimises every function with all that it calls and makes machine code of that, only to do the same
 again for each caller. That takes most of its time. Here a step stays intermediate code
-until a kernel links it in.
+until a kernel links it in. Nor does either test each index for being negative, which costs a tenth.
 """
 
 from typing import Any
 
 import llvmlite.binding as llvm
+from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.np import arrayobj
 
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
@@ -51,6 +53,10 @@ class _KernelLibrary(_Library):
     def finalize(self) -> None:
         module = self._final_module
         _link_callees(self, module)
+        # Only a private function loses its unused arguments, and a step is passed hundreds.
+        for function in module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr:
+                function.linkage = "internal"
         # The loops are too short to gain by unrolling or vectors, which are slow to make.
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization = tuning.loop_interleaving = tuning.loop_unrolling = False
@@ -76,6 +82,19 @@ def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
                 _callees_first(callee, found) if isinstance(callee, _StepLibrary) else found | {callee: None}
             )
     return found | {library: None}
+
+
+_fix_integer_index = arrayobj.fix_integer_index
+
+
+def _index_as_it_is(context: Any, builder: Any, kind: Any, index: Any, size: Any) -> Any:
+    """numba has no option for this. Code that others compile in the same process is left as it was."""
+    if isinstance(context.active_code_library, _Library):
+        return context.cast(builder, index, kind, types.intp)
+    return _fix_integer_index(context, builder, kind, index, size)
+
+
+arrayobj.fix_integer_index = _index_as_it_is
 
 
 class StepCompiler(Compiler):  # type: ignore[misc]

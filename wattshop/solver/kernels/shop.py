@@ -14,8 +14,8 @@ from wattshop.solver.kernels.jit import (
     Records,
     inline,
     kernel,
+    known_false,
     rarely,
-    unsigned,
 )
 from wattshop.solver.kernels.scores import Goal, Score
 
@@ -100,6 +100,12 @@ def constrained(shop: Shop) -> bool:
 
 
 @inline
+def as_plain(shop: Shop) -> Shop:
+    """Return a shop that is not constrained, so that inlined code leaves out even the switch."""
+    return known_false(shop, "constrained")
+
+
+@inline
 def machines_of(shop: Shop, stage: int) -> tuple[int, int]:
     """Return a stage's first machine, and the one after its last."""
     return shop.first_machine[stage], shop.first_machine[stage + 1]
@@ -154,7 +160,7 @@ def family_change(shop: Shop, machine: int, before: int, family: int) -> tuple[i
         slot = _or_wildcard(
             shop.setup_keys, slot, shop.machines[machine].first_setup, shop.families, before, family
         )
-    return shop.setups[unsigned(slot)].time, shop.setups[unsigned(slot)].energy
+    return shop.setups[slot].time, shop.setups[slot].energy
 
 
 @inline

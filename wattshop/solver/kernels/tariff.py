@@ -16,7 +16,6 @@ from wattshop.solver.kernels.jit import (
     records,
     signed,
     step,
-    unsigned,
 )
 from wattshop.solver.kernels.pins import pin_setup
 from wattshop.solver.kernels.scores import Score
@@ -61,10 +60,10 @@ def no_tariff() -> Tariff:
 @inline
 def piece_at(tariff: Tariff, time: int) -> int:
     bucket = min(max(time, 0) >> tariff.bucket_bits, len(tariff.buckets) - 2)
-    low, high = tariff.buckets[unsigned(bucket)], tariff.buckets[unsigned(bucket + 1)]
+    low, high = tariff.buckets[bucket], tariff.buckets[bucket + 1]
     while low < high:
         middle = (low + high + 1) >> 1
-        low, high = (middle, high) if tariff.pieces[unsigned(middle)].start <= time else (low, middle - 1)
+        low, high = (middle, high) if tariff.pieces[middle].start <= time else (low, middle - 1)
     return low
 
 
@@ -72,8 +71,8 @@ def piece_at(tariff: Tariff, time: int) -> int:
 def area(tariff: Tariff, start: int, end: int) -> float:
     """Return rate x steps between two times."""
     first, last = (
-        tariff.pieces[unsigned(piece_at(tariff, start))],
-        tariff.pieces[unsigned(piece_at(tariff, end))],
+        tariff.pieces[piece_at(tariff, start)],
+        tariff.pieces[piece_at(tariff, end)],
     )
     return (last.area - first.area) + (last.rate * (end - last.start) - first.rate * (start - first.start))
 
@@ -82,16 +81,16 @@ def area(tariff: Tariff, start: int, end: int) -> float:
 def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> float:
     if start == NOBODY or end <= start:
         return 0.0
-    if end - start >= tariff.off_from[unsigned(machine)]:
-        return shop.machines[unsigned(machine)].switch * tariff.pieces[unsigned(piece_at(tariff, end))].lowest
-    return shop.machines[unsigned(machine)].standby * area(tariff, start, end)
+    if end - start >= tariff.off_from[machine]:
+        return shop.machines[machine].switch * tariff.pieces[piece_at(tariff, end)].lowest
+    return shop.machines[machine].standby * area(tariff, start, end)
 
 
 @step
 def _paused_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
     rates, working, gaps = area(tariff, start, end), end - start, 0.0
     for index in range(next_downtime(shop, machine, start), shop.machines[machine].last_down):
-        down = shop.downtime[unsigned(index)]
+        down = shop.downtime[index]
         if down.end > end:
             break
         rates, working = rates - area(tariff, down.start, down.end), working - (down.end - down.start)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wattshop.solver.kernels.arrays import copy, relocate
-from wattshop.solver.kernels.jit import Indices, Records, signed, step, unsigned
+from wattshop.solver.kernels.jit import Indices, Records, signed, step
 from wattshop.solver.kernels.local.lanes import (
     LANES,
     add,
@@ -77,15 +77,15 @@ def price_insertions(parts: Insertions, order: Indices) -> int:
     zero, taken = spread(0), load_row(parts.taken, 0)
     for stage in range(stages):
         for lane in range(LANES):
-            parts.own[stage, lane] = time[order[unsigned(parts.taken[0, lane])], stage]
+            parts.own[stage, lane] = time[order[parts.taken[0, lane]], stage]
         store_row(parts.heads, stage, zero)
         store_row(parts.tails, (size - 1) * stages + stage, zero)
     for position in range(size - 2, -1, -1):
         here, following = time[order[position]], time[order[position + 1]]
         is_past, tail = at_least(spread(position), taken), zero
         for stage in range(stages - 1, -1, -1):
-            cell, usual = position * stages + stage, here[unsigned(stage)]
-            other = add(spread(usual), masked(spread(following[unsigned(stage)] - usual), is_past))
+            cell, usual = position * stages + stage, here[stage]
+            other = add(spread(usual), masked(spread(following[stage] - usual), is_past))
             tail = add(greater(tail, load_row(parts.tails, cell + stages)), other)
             store_row(parts.others, cell, other)
             store_row(parts.tails, cell, tail)

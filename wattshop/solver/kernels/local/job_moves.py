@@ -5,11 +5,11 @@ import numpy as np
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.arrays import copy_rows, relocate
 from wattshop.solver.kernels.jit import inline, signed, step
-from wattshop.solver.kernels.local.solution import Solution, pass_work, position_at, position_of
+from wattshop.solver.kernels.local.solution import Solution, pass_work, position_of
 from wattshop.solver.kernels.local.timing import forward_pass, settle_early, settle_late
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, as_plain, constrained, machines_of
 from wattshop.solver.kernels.timetable import Timetable, score_of, tardiness_of
 
 _MOVES, _MOVES_A_JOB = 28, 3
@@ -47,6 +47,13 @@ def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
 @step
 def _appraise(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
     """Return the timetable's cost, or infinity once it is sure to pass `ceiling`."""
+    if constrained(shop):
+        return _cost(shop, solution, archive, ceiling)
+    return _cost(as_plain(shop), solution, archive, ceiling)
+
+
+@inline
+def _cost(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
     state, table = solution.state[0], solution.table
     makespan, energy = forward_pass(shop, table)
     state.work += pass_work(table) // 2
@@ -161,10 +168,19 @@ def put(solution: Solution, stage: int, job: int, machine: int, time: int) -> No
     table, state, clock = solution.table, solution.state[0], solution.clock[stage]
     edit, origin = solution.journal[state.edits], table.machine[stage, job]
     edit.stage, edit.job, edit.machine, edit.time = stage, job, origin, clock[job]
-    edit.position = position_of(table.queue[origin], job)
+    edit.position = position = position_of(table.queue[origin], job)
     clock[job] = time
-    edit.new_position = position_at(table.queue[machine, : table.length[machine]], clock, time)
-    _transfer(table, stage, (origin, machine), (edit.position, edit.new_position))
+    if machine != origin:
+        position = table.length[machine]
+        _transfer(table, stage, (origin, machine), (edit.position, position))
+    queue, last = table.queue[machine], table.length[machine] - 1
+    while position > 0 and clock[queue[position - 1]] >= time:
+        queue[position] = queue[position - 1]
+        position -= 1
+    while position < last and clock[queue[position + 1]] < time:
+        queue[position] = queue[position + 1]
+        position += 1
+    queue[position], edit.new_position = job, position
     state.edits += 1
 
 

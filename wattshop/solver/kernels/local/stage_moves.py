@@ -12,7 +12,7 @@ from wattshop.solver.kernels.local.solution import Solution, pass_work
 from wattshop.solver.kernels.local.stretches import idle_energy, least_idle
 from wattshop.solver.kernels.local.windows import measure
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
-from wattshop.solver.kernels.shop import NOBODY, Shop, constrained, machines_of
+from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, machines_of
 
 _MOVES_A_JOB = 1.1
 _SWEEP_WORK = 2_000_000
@@ -27,6 +27,14 @@ _TOTAL_LATENESS_WEIGHT = 0.16
 @step
 def anneal_stage(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
     """Change the stage's queues. Its start times are stale afterwards."""
+    if constrained(shop):
+        _sweep(shop, solution, stage, horizon)
+    else:
+        _sweep(as_plain(shop), solution, stage, horizon)
+
+
+@inline
+def _sweep(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
     state, table, rng = solution.state[0], solution.table, solution.rng
     first, last = machines_of(shop, stage)
     weight = _LEAST_CENTRE + uniform(rng) * _CENTRE_RANGE

@@ -12,7 +12,7 @@ from wattshop.solver.kernels.hours import (
     rest_between,
     worked,
 )
-from wattshop.solver.kernels.jit import inline, rarely, unsigned
+from wattshop.solver.kernels.jit import inline, rarely
 from wattshop.solver.kernels.local.windows import Fit, Windows
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained, gap_cost, is_irregular
 from wattshop.solver.kernels.timetable import Timetable
@@ -164,7 +164,7 @@ def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit
                 idle += _rise_cost(shop, machine, own + work[index + 1], lag + work[index + 1])
             lag = own
             if not _is_pin(shop, windows, index):
-                job = unsigned(windows.job[index])
+                job = windows.job[index]
                 time = shop.time[machine, job]
                 start[job] = deadline[job] = moment(shop, machine, lag + work[index + 1] - time, time > 0)
         last, ceiling = opening - 1, lag - rates.min_off
@@ -214,7 +214,7 @@ def place_early(shop: Shop, table: Timetable, windows: Windows, machine: int, fi
                 continue
             begin = max(windows.earliest[index], level, lag) + work[index]
             lag = earliest_fit(shop, machine, begin, work[index + 1] - work[index]) - work[index]
-            job, end = unsigned(windows.job[index]), lag + work[index + 1]
+            job, end = windows.job[index], lag + work[index + 1]
             start[job] = moment(shop, machine, end - shop.time[machine, job], shop.time[machine, job] > 0)
             ready[job] = moment(shop, machine, end, False) + shop.transport[rates.stage]
         opening, least = last + 1, max(lag, level) + rates.min_off

@@ -123,7 +123,7 @@ def _update(shop: Shop, tabu: Tabu, first: int, last: int) -> None:
 @inline
 def _last_job(tabu: Tabu) -> tuple[int, int]:
     """Return the length of the longest path, and one of the jobs that end one."""
-    leaves, longest, chosen, ties = tabu.table.ready[-1], 0, 0, 0
+    leaves, longest, chosen, ties = tabu.table.ready[len(tabu.table.start)], 0, 0, 0
     for job in range(len(leaves)):
         if leaves[job] >= longest:
             longest, ties = leaves[job], 1 if leaves[job] > longest else ties + 1

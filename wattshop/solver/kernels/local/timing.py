@@ -6,7 +6,7 @@ from wattshop.solver.kernels.jit import inline, step
 from wattshop.solver.kernels.local.stretches import place_early, place_late
 from wattshop.solver.kernels.local.windows import Windows, measure
 from wattshop.solver.kernels.pins import next_slot
-from wattshop.solver.kernels.shop import NOBODY, Shop, constrained, family_after, machines_of
+from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through
 
 
@@ -39,6 +39,15 @@ def settle_late(
     No job gets tardier. Returns the idle energy, plus `rise_penalty` for each step of forced idle time;
     or infinity as soon as that passes `allowance`.
     """
+    if constrained(shop):
+        return _settle_late(shop, table, windows, horizon, allowance, rise_penalty)
+    return _settle_late(as_plain(shop), table, windows, horizon, allowance, rise_penalty)
+
+
+@inline
+def _settle_late(
+    shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float, rise_penalty: float
+) -> float:
     stages, idle = len(shop.transport), 0.0
     if constrained(shop):
         for job in range(len(shop.jobs)):

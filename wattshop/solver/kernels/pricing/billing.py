@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.jit import inline, rarely, step, unsigned
+from wattshop.solver.kernels.jit import inline, rarely, step
 from wattshop.solver.kernels.pins import may_precede
 from wattshop.solver.kernels.pricing.timeline import Timeline, added_tardiness, ring, save, set_landmarks
 from wattshop.solver.kernels.sequencing.routes import Routes
@@ -25,9 +25,9 @@ class Totals(NamedTuple):
 @inline
 def _lead(shop: Shop, tariff: Tariff, line: Timeline, index: int) -> float:
     """Return the bill of the gap and the setup before an operation or a pin."""
-    node = line.nodes[unsigned(index)]
-    before, machine = line.nodes[unsigned(node.before)], node.machine
-    free = shop.machines[unsigned(machine)].busy_until if node.before >= ring(line, 0) else before.end
+    node = line.nodes[index]
+    before, machine = line.nodes[node.before], node.machine
+    free = shop.machines[machine].busy_until if node.before >= ring(line, 0) else before.end
     bill = gap_bill(shop, tariff, machine, free, node.begin)
     if rarely(index >= line.operations):
         pin = index - line.operations
@@ -46,8 +46,8 @@ def rebill(shop: Shop, tariff: Tariff, line: Timeline, totals: Totals) -> Totals
     bill = tardiness = overrun = 0.0
     entry = 0
     while entry < state.saved:
-        old = line.journal[unsigned(entry)]
-        node, entry = nodes[unsigned(old.index)], entry + 1
+        old = line.journal[entry]
+        node, entry = nodes[old.index], entry + 1
         if old.index >= ring(line, 0):
             continue
         node.lead = _lead(shop, tariff, line, old.index)
@@ -55,7 +55,7 @@ def rebill(shop: Shop, tariff: Tariff, line: Timeline, totals: Totals) -> Totals
         if node.start == old.start and node.machine == old.machine:
             continue
         save(line, node.after)
-        energy = shop.energy[unsigned(node.machine), unsigned(node.job)]
+        energy = shop.energy[node.machine, node.job]
         node.bill = work_bill(shop, tariff, node.machine, node.start, node.end, energy)
         bill += node.bill - old.bill
         if node.last:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from wattshop.solver.kernels.jit import inline, step, unsigned
+from wattshop.solver.kernels.jit import inline, step
 from wattshop.solver.kernels.pricing.pushing import make_way
 from wattshop.solver.kernels.pricing.timeline import Timeline, put_at, relink
 from wattshop.solver.kernels.shop import NOBODY, Shop
@@ -34,7 +34,7 @@ def no_trade() -> Trade:
 def _relink_block(shop: Shop, line: Timeline, first: int, last: int, before: int) -> None:
     operation = first
     while before != last:
-        following = line.nodes[unsigned(operation)].after
+        following = line.nodes[operation].after
         relink(shop, line, operation, before)
         before, operation = operation, following
 
@@ -47,13 +47,13 @@ def _put_block(shop: Shop, line: Timeline, first: int, last: int, begin: int, wa
         make_way(line, operation, way)
         if operation == last:
             return
-        begin, operation = line.nodes[unsigned(operation)].end, line.nodes[unsigned(operation)].after
+        begin, operation = line.nodes[operation].end, line.nodes[operation].after
 
 
 @step
 def make_trade(shop: Shop, line: Timeline, trade: Trade, way: int, home_way: int) -> None:
     """Put each block in its place without gaps. See `make_way` for the ways."""
-    rival, home = line.nodes[unsigned(trade.before)].after, line.nodes[unsigned(trade.first)].before
+    rival, home = line.nodes[trade.before].after, line.nodes[trade.first].before
     if trade.last_rival == NOBODY or trade.last_rival == home:
         _relink_block(shop, line, trade.first, trade.last, trade.before)
     else:

@@ -1,6 +1,6 @@
 """Random times and machines for the moves."""
 
-from wattshop.solver.kernels.jit import inline, unsigned
+from wattshop.solver.kernels.jit import inline
 from wattshop.solver.kernels.pricing.timeline import Timeline
 from wattshop.solver.kernels.rng import below, uniform, up_to
 from wattshop.solver.kernels.sequencing.routes import Routes
@@ -34,15 +34,15 @@ def some_time(line: Timeline, near: int, far_share: float) -> int:
 
 @inline
 def some_machine(routes: Routes, line: Timeline, operation: int) -> int:
-    record = routes.operations[unsigned(operation)]
+    record = routes.operations[operation]
     option = record.first_option + below(line.rng, record.last_option - record.first_option)
-    return routes.options[unsigned(option)].machine
+    return routes.options[option].machine
 
 
 @inline
 def change_near(tariff: Tariff, line: Timeline, time: int) -> int:
     """Draw the change of rate before a time, or the one after it."""
     piece = min(piece_at(tariff, time) + below(line.rng, 2), len(tariff.pieces) - 1)
-    if piece > 0 and tariff.pieces[unsigned(piece)].rate == tariff.pieces[unsigned(piece - 1)].rate:
+    if piece > 0 and tariff.pieces[piece].rate == tariff.pieces[piece - 1].rate:
         piece -= 1
-    return tariff.pieces[unsigned(piece)].start
+    return tariff.pieces[piece].start

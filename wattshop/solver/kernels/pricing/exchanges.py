@@ -1,6 +1,6 @@
 """Moves a block to another machine or time, whether or not there is room. What is in its way may swap."""
 
-from wattshop.solver.kernels.jit import inline, step, unsigned
+from wattshop.solver.kernels.jit import inline, step
 from wattshop.solver.kernels.pricing.blocks import MOST_BLOCK, Trade, make_trade, no_trade
 from wattshop.solver.kernels.pricing.draws import change_near, some_machine, some_time
 from wattshop.solver.kernels.pricing.pushing import BACK, make_way, some_way
@@ -19,7 +19,7 @@ def exchange(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, first: 
     trade = _draw(shop, routes, tariff, line, first, allowed)
     if trade.first == NOBODY:
         return
-    rival = line.nodes[unsigned(trade.before)].after
+    rival = line.nodes[trade.before].after
     make_trade(shop, line, trade, some_way(line), some_way(line))
     if len(shop.transport) > 1 and uniform(line.rng) < _CARRY_SHARE:
         _carry_block(shop, line, first, trade.last)
@@ -30,16 +30,16 @@ def exchange(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, first: 
 @inline
 def _draw(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, first: int, allowed: float) -> Trade:
     nodes, rng = line.nodes, line.rng
-    home, home_begin = nodes[unsigned(first)].machine, nodes[unsigned(first)].begin
+    home, home_begin = nodes[first].machine, nodes[first].begin
     machine = home if uniform(rng) < _HOME_SHARE else some_machine(routes, line, first)
     size = up_to(rng, MOST_BLOCK) if uniform(rng) < _BLOCK_SHARE else 1
     last, length = _block(shop, line, first, size, NEVER, machine)
-    time = some_time(line, nodes[unsigned(first)].start, _FAR_SHARE)
+    time = some_time(line, nodes[first].start, _FAR_SHARE)
     before = locate(line, machine, time)
     begin = _aligned(tariff, line, before, time, length)
-    if before < line.operations and nodes[unsigned(before)].start + nodes[unsigned(before)].end > 2 * begin:
-        before = nodes[unsigned(before)].before
-    rival, last_rival, rivals_length = nodes[unsigned(before)].after, NOBODY, 0
+    if before < line.operations and nodes[before].start + nodes[before].end > 2 * begin:
+        before = nodes[before].before
+    rival, last_rival, rivals_length = nodes[before].after, NOBODY, 0
     if uniform(rng) < _SWAP_SHARE:
         until = begin + max(length, line.state[0].typical * below(rng, 2))
         last_rival, rivals_length = _block(shop, line, rival, MOST_BLOCK, until, home)
@@ -47,9 +47,9 @@ def _draw(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, first: int
         return no_trade()
     change = _dearer_by(shop, tariff, line, first, last, machine, begin)
     if last_rival == NOBODY:
-        change -= nodes[unsigned(rival)].lead
+        change -= nodes[rival].lead
     else:
-        home_begin = nodes[unsigned(last)].end - rivals_length if below(rng, 2) else home_begin
+        home_begin = nodes[last].end - rivals_length if below(rng, 2) else home_begin
         change += _dearer_by(shop, tariff, line, rival, last_rival, home, home_begin)
     return no_trade() if change > allowed else Trade(first, last, before, begin, last_rival, home_begin)
 
@@ -62,8 +62,8 @@ def _block(shop: Shop, line: Timeline, first: int, most: int, until: int, machin
     """
     last, length, operation = NOBODY, 0, first
     for _ in range(most):
-        node = line.nodes[unsigned(operation)]
-        time = shop.time[unsigned(machine), unsigned(node.job)]
+        node = line.nodes[operation]
+        time = shop.time[machine, node.job]
         if operation >= line.operations or node.start + node.end >= 2 * until or time == INELIGIBLE:
             break
         last, length, operation = operation, length + node.setup + time, node.after
@@ -73,20 +73,20 @@ def _block(shop: Shop, line: Timeline, first: int, most: int, until: int, machin
 @inline
 def _holds(line: Timeline, first: int, last: int, index: int) -> bool:
     while last != NOBODY and first != index and first != last:
-        first = line.nodes[unsigned(first)].after
+        first = line.nodes[first].after
     return last != NOBODY and first == index
 
 
 @inline
 def _aligned(tariff: Tariff, line: Timeline, before: int, time: int, length: int) -> int:
     """Draw a begin near `time` for work of a length: in line with a node, a change of rate, or nothing."""
-    node, kind = line.nodes[unsigned(before)], below(line.rng, 7)
+    node, kind = line.nodes[before], below(line.rng, 7)
     if kind < 2 and before < line.operations:
         begin = node.begin if kind else node.end - length
     elif kind <= 2:
         begin = node.end
     elif kind == 3:
-        begin = line.nodes[unsigned(node.after)].begin - length
+        begin = line.nodes[node.after].begin - length
     elif kind == 4:
         begin = time
     else:
@@ -100,11 +100,11 @@ def _dearer_by(
 ) -> float:
     """Estimate what a block adds on a machine from `begin` on, were there no setups, gaps or pushing."""
     nodes, operation = line.nodes, first
-    change = -nodes[unsigned(nodes[unsigned(last)].after)].lead
+    change = -nodes[nodes[last].after].lead
     while True:
-        node = nodes[unsigned(operation)]
-        start, time = begin + node.setup, shop.time[unsigned(machine), unsigned(node.job)]
-        power = shop.energy[unsigned(machine), unsigned(node.job)] / max(time, 1)
+        node = nodes[operation]
+        start, time = begin + node.setup, shop.time[machine, node.job]
+        power = shop.energy[machine, node.job] / max(time, 1)
         change += power * area(tariff, start, start + time) - node.bill - node.lead
         if operation == last:
             return change
@@ -118,9 +118,9 @@ def _carry_block(shop: Shop, line: Timeline, first: int, last: int) -> None:
     while True:
         for direction in (1, -1):
             index = operation
-            while not (nodes[unsigned(index)].last if direction > 0 else nodes[unsigned(index)].first):
+            while not (nodes[index].last if direction > 0 else nodes[index].first):
                 index += direction
-                node = nodes[unsigned(index)]
+                node = nodes[index]
                 start = ready_time(shop, line, index) if direction > 0 else needed_by(line, index) - node.time
                 if (start - node.start) * direction <= 0:
                     break
@@ -129,4 +129,4 @@ def _carry_block(shop: Shop, line: Timeline, first: int, last: int) -> None:
                 make_way(line, index, way if direction > 0 else BACK)
         if operation == last:
             return
-        operation = nodes[unsigned(operation)].after
+        operation = nodes[operation].after

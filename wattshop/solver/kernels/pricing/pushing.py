@@ -5,7 +5,7 @@ forward again. So after the push forward all rules hold, except that a pin may b
 """
 
 from wattshop.solver.kernels.hours import first_slot, last_slot
-from wattshop.solver.kernels.jit import inline, signed, step, unsigned
+from wattshop.solver.kernels.jit import inline, signed, step
 from wattshop.solver.kernels.pricing.timeline import (
     Timeline,
     added_tardiness,
@@ -24,23 +24,23 @@ _VISIT_WORK = 6
 @inline
 def enqueue(line: Timeline, index: int) -> None:
     """Have the next push look at a node, if that can move."""
-    if index < line.operations and not line.is_waiting[unsigned(index)]:
-        line.is_waiting[unsigned(index)] = 1
-        line.waiting[unsigned(line.state[0].tail & (len(line.waiting) - 1))] = index
+    if index < line.operations and not line.is_waiting[index]:
+        line.is_waiting[index] = 1
+        line.waiting[line.state[0].tail & (len(line.waiting) - 1)] = index
         line.state[0].tail += 1
 
 
 @inline
 def _dequeue(line: Timeline) -> int:
-    operation = line.waiting[unsigned(line.state[0].head & (len(line.waiting) - 1))]
-    line.is_waiting[unsigned(operation)] = 0
+    operation = line.waiting[line.state[0].head & (len(line.waiting) - 1)]
+    line.is_waiting[operation] = 0
     line.state[0].head += 1
     return operation
 
 
 @inline
 def enqueue_predecessors(line: Timeline, operation: int) -> None:
-    node = line.nodes[unsigned(operation)]
+    node = line.nodes[operation]
     enqueue(line, node.before)
     if not node.first:
         enqueue(line, operation - 1)
@@ -62,7 +62,7 @@ def make_way(line: Timeline, operation: int, way: int) -> None:
 
 @inline
 def end_by(shop: Shop, line: Timeline, operation: int, end: int) -> None:
-    node = line.nodes[unsigned(operation)]
+    node = line.nodes[operation]
     save(line, operation)
     node.begin, node.start, node.end = last_slot(shop, node.machine, end, node.setup, node.time)
     node.end = max(node.end, node.start)
@@ -85,8 +85,8 @@ def _push_back(shop: Shop, line: Timeline) -> None:
     while state.head < state.tail:
         operation = _dequeue(line)
         while operation < line.operations and state.visits > 0:
-            node = nodes[unsigned(operation)]
-            end = min(nodes[unsigned(node.after)].begin, needed_by(line, operation))
+            node = nodes[operation]
+            end = min(nodes[node.after].begin, needed_by(line, operation))
             if node.end <= end:
                 break
             state.visits -= 1
@@ -104,16 +104,16 @@ def _push_forward(shop: Shop, line: Timeline) -> None:
         index = line.journal[entry].index
         enqueue(line, index)
         if index < line.operations:
-            node = nodes[unsigned(index)]
-            if nodes[unsigned(node.after)].begin < node.end:
+            node = nodes[index]
+            if nodes[node.after].begin < node.end:
                 enqueue(line, node.after)
             if not node.last and needed_by(line, index) < node.end:
                 enqueue(line, index + 1)
     while state.head < state.tail:
         operation = _dequeue(line)
         while operation < line.operations and state.visits > 0:
-            node = nodes[unsigned(operation)]
-            free, ready = nodes[unsigned(node.before)].end, max(ready_time(shop, line, operation), node.start)
+            node = nodes[operation]
+            free, ready = nodes[node.before].end, max(ready_time(shop, line, operation), node.start)
             start, end = first_slot(shop, node.machine, free, ready, node.setup, node.time)
             if start == node.start and end == node.end:
                 break
@@ -136,9 +136,9 @@ def rebound(shop: Shop, line: Timeline, spare_tardiness: float) -> bool:
     for entry in range(saved):
         old = line.journal[entry]
         if old.last:
-            due = shop.jobs[unsigned(old.job)].due - old.transport if spare_tardiness < 0 else NEVER
+            due = shop.jobs[old.job].due - old.transport if spare_tardiness < 0 else NEVER
             end = max(min(due, line.state[0].limit), old.end)
-            if line.nodes[unsigned(old.index)].end > end:
+            if line.nodes[old.index].end > end:
                 end_by(shop, line, old.index, end)
                 enqueue_predecessors(line, old.index)
                 found = True
@@ -154,7 +154,7 @@ def close_gaps(shop: Shop, line: Timeline, earlier: bool) -> None:
     nodes = line.nodes
     for entry in range(line.state[0].saved):
         old = line.journal[entry]
-        node = nodes[unsigned(old.index)]
+        node = nodes[old.index]
         if max(old.index, node.before) < line.operations and node.before != old.before:
             if earlier:
                 _draw_earlier(shop, line, old.index)
@@ -165,12 +165,12 @@ def close_gaps(shop: Shop, line: Timeline, earlier: bool) -> None:
 @inline
 def _draw_earlier(shop: Shop, line: Timeline, operation: int) -> None:
     while operation < line.operations:
-        node = line.nodes[unsigned(operation)]
-        free, ready = line.nodes[unsigned(node.before)].end, ready_time(shop, line, operation)
+        node = line.nodes[operation]
+        free, ready = line.nodes[node.before].end, ready_time(shop, line, operation)
         start, end = first_slot(shop, node.machine, free, ready, node.setup, node.time)
         if start >= node.start:
             return
-        touched = line.nodes[unsigned(node.after)].begin == node.end
+        touched = line.nodes[node.after].begin == node.end
         set_times(shop, line, operation, start, end)
         operation = node.after if touched else line.operations
 
@@ -178,11 +178,11 @@ def _draw_earlier(shop: Shop, line: Timeline, operation: int) -> None:
 @inline
 def _draw_later(shop: Shop, line: Timeline, operation: int) -> None:
     while operation < line.operations:
-        node = line.nodes[unsigned(operation)]
-        end = min(line.nodes[unsigned(node.after)].begin, needed_by(line, operation))
+        node = line.nodes[operation]
+        end = min(line.nodes[node.after].begin, needed_by(line, operation))
         _, start, end = last_slot(shop, node.machine, end, node.setup, node.time)
         if start <= node.start:
             return
-        touched = line.nodes[unsigned(node.before)].end == node.begin
+        touched = line.nodes[node.before].end == node.begin
         set_times(shop, line, operation, start, max(start, end))
         operation = node.before if touched else line.operations

@@ -6,7 +6,7 @@ exchange, which is what finds the last cheap hours in a shop that has room to sp
 
 from typing import NamedTuple
 
-from wattshop.solver.kernels.jit import inline, step, unsigned
+from wattshop.solver.kernels.jit import inline, step
 from wattshop.solver.kernels.pricing.blocks import MOST_BLOCK, Trade, make_trade, no_trade
 from wattshop.solver.kernels.pricing.draws import change_near, some_machine, some_time
 from wattshop.solver.kernels.pricing.pushing import BOTH
@@ -54,26 +54,26 @@ def refit(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, allowed: f
 @inline
 def _draw(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, allowed: float) -> Trade:
     nodes, first = line.nodes, below(line.rng, line.operations)
-    one = nodes[unsigned(first)]
+    one = nodes[first]
     machine, time = some_machine(routes, line, first), some_time(line, one.start, _FAR_SHARE)
     before = locate(line, machine, time)
-    is_taken = before < line.operations and nodes[unsigned(before)].end > time
-    before = nodes[unsigned(before)].before if is_taken else before
+    is_taken = before < line.operations and nodes[before].end > time
+    before = nodes[before].before if is_taken else before
     mine, theirs = _matching_blocks(shop, line, first, before, is_taken)
     if mine.last == NOBODY or (machine == one.machine and not _are_apart(line, mine, theirs)):
         return no_trade()
-    rival = nodes[unsigned(before)].after
+    rival = nodes[before].after
     if theirs.last == NOBODY:
         since = until = change_near(tariff, line, time)
     else:
-        since, until = nodes[unsigned(rival)].begin, nodes[unsigned(theirs.last)].end
+        since, until = nodes[rival].begin, nodes[theirs.last].end
     begin, bill = _cheaper_place(shop, tariff, line, mine, theirs, since, until)
     home_begin, home_bill = 0, 0.0
     if theirs.last != NOBODY and begin != NOBODY:
         home_begin, home_bill = _cheaper_place(
-            shop, tariff, line, theirs, mine, one.begin, nodes[unsigned(mine.last)].end
+            shop, tariff, line, theirs, mine, one.begin, nodes[mine.last].end
         )
-    paid = mine.paid + theirs.paid + nodes[unsigned(mine.after)].lead + nodes[unsigned(theirs.after)].lead
+    paid = mine.paid + theirs.paid + nodes[mine.after].lead + nodes[theirs.after].lead
     change = bill + home_bill - paid
     if begin == NOBODY or home_begin == NOBODY or change > allowed:
         return no_trade()
@@ -88,7 +88,7 @@ def _matching_blocks(
     shop: Shop, line: Timeline, first: int, before: int, swaps: bool
 ) -> tuple[_Block, _Block]:
     """Grow a block from `first` and one after `before`, until each fits the other's room, or give up."""
-    home, there = line.nodes[unsigned(line.nodes[unsigned(first)].before)], line.nodes[unsigned(before)]
+    home, there = line.nodes[line.nodes[first].before], line.nodes[before]
     empty = _Block(home.index, NOBODY, first, 0.0, 0, 0.0, there.family)
     mine, theirs = empty, _Block(before, NOBODY, there.after, 0.0, 0, 0.0, home.family)
     for _ in range(MOST_BLOCK):
@@ -99,13 +99,13 @@ def _matching_blocks(
             or (swaps and theirs.last == NOBODY)
         ):
             return mine, theirs
-        block, machine = (mine, unsigned(there.machine)) if is_mine else (theirs, unsigned(home.machine))
-        node = line.nodes[unsigned(block.after)]
-        time = shop.time[machine, unsigned(node.job)]
+        block, machine = (mine, there.machine) if is_mine else (theirs, home.machine)
+        node = line.nodes[block.after]
+        time = shop.time[machine, node.job]
         if block.after >= line.operations or time == INELIGIBLE:
             break
         setup, energy = family_change(shop, machine, block.family, node.family)
-        paid, energy = block.paid + node.bill + node.lead, energy + shop.energy[machine, unsigned(node.job)]
+        paid, energy = block.paid + node.bill + node.lead, energy + shop.energy[machine, node.job]
         block = _Block(
             block.before,
             block.after,
@@ -121,17 +121,17 @@ def _matching_blocks(
 
 @inline
 def _room_until(line: Timeline, block: _Block) -> int:
-    return min(line.nodes[unsigned(block.after)].begin, line.state[0].limit)
+    return min(line.nodes[block.after].begin, line.state[0].limit)
 
 
 @inline
 def _are_apart(line: Timeline, mine: _Block, theirs: _Block) -> bool:
     """Whether an operation stays between two blocks of one machine."""
     nodes = line.nodes
-    first = nodes[unsigned(nodes[unsigned(mine.before)].after)]
-    if nodes[unsigned(theirs.after)].start < first.start:
+    first = nodes[nodes[mine.before].after]
+    if nodes[theirs.after].start < first.start:
         return True
-    return nodes[unsigned(mine.last)].start < nodes[unsigned(theirs.before)].start < NEVER
+    return nodes[mine.last].start < nodes[theirs.before].start < NEVER
 
 
 @inline
@@ -139,9 +139,9 @@ def _cheaper_place(
     shop: Shop, tariff: Tariff, line: Timeline, block: _Block, other: _Block, since: int, until: int
 ) -> tuple[int, float]:
     """Return a block's begin in the other's room, or NOBODY, and its bill: from `since`, or up to `until`."""
-    first = line.nodes[unsigned(block.before)].after
-    ready = ready_time(shop, line, first) - line.nodes[unsigned(first)].setup
-    low = max(line.nodes[unsigned(other.before)].end, ready)
+    first = line.nodes[block.before].after
+    ready = ready_time(shop, line, first) - line.nodes[first].setup
+    low = max(line.nodes[other.before].end, ready)
     high = min(_room_until(line, other), needed_by(line, block.last)) - block.length
     if high < low:
         return NOBODY, 0.0

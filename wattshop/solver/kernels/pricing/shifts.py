@@ -1,6 +1,6 @@
 """Moves in time that keep every machine's order."""
 
-from wattshop.solver.kernels.jit import inline, step, unsigned
+from wattshop.solver.kernels.jit import inline, step
 from wattshop.solver.kernels.pricing.draws import change_near, some_distance
 from wattshop.solver.kernels.pricing.pushing import end_by, enqueue_predecessors
 from wattshop.solver.kernels.pricing.timeline import Timeline, needed_by, put_at, ready_time
@@ -11,7 +11,7 @@ from wattshop.solver.kernels.tariff import Tariff
 
 @step
 def _shift_by(shop: Shop, line: Timeline, operation: int, distance: int) -> None:
-    node = line.nodes[unsigned(operation)]
+    node = line.nodes[operation]
     if distance > 0:
         put_at(shop, line, operation, node.begin + distance)
     else:
@@ -22,11 +22,11 @@ def _shift_by(shop: Shop, line: Timeline, operation: int, distance: int) -> None
 @inline
 def _useful_distance(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> int:
     """Draw how far to go: to a neighbour on the machine or in the job, to a change of rate, or anywhere."""
-    node, kind = line.nodes[unsigned(operation)], below(line.rng, 8)
+    node, kind = line.nodes[operation], below(line.rng, 8)
     if kind == 0:
-        return line.nodes[unsigned(node.before)].end - node.begin
+        return line.nodes[node.before].end - node.begin
     if kind == 1:
-        return min(line.nodes[unsigned(node.after)].begin, line.state[0].limit) - node.end
+        return min(line.nodes[node.after].begin, line.state[0].limit) - node.end
     if kind == 2:
         if below(line.rng, 2):
             return ready_time(shop, line, operation) - node.start
@@ -43,9 +43,9 @@ def shift(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
     nodes, distance = line.nodes, _useful_distance(shop, tariff, line, operation)
     is_block = below(line.rng, 2) == 0
     while is_block:
-        node = nodes[unsigned(operation)]
+        node = nodes[operation]
         behind = node.before if distance > 0 else node.after
-        other = nodes[unsigned(behind)]
+        other = nodes[behind]
         is_block = behind < line.operations and (
             other.end == node.begin if distance > 0 else other.begin == node.end
         )
@@ -57,7 +57,7 @@ def shift(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
 @step
 def shift_shop(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
     """Move by one distance all work after about an operation's start, or all before it, or both."""
-    rng, cut, distance = line.rng, line.nodes[unsigned(operation)].start, some_distance(line, True)
+    rng, cut, distance = line.rng, line.nodes[operation].start, some_distance(line, True)
     if below(rng, 2):
         cut = change_near(tariff, line, cut)
         if below(rng, 2):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.hours import back_from, end_of, first_slot
-from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, records, step, unsigned
+from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, records, step
 from wattshop.solver.kernels.pins import pin_setup
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.sequencing.routes import Routes
@@ -85,24 +85,24 @@ def ring(line: Timeline, machine: int) -> int:
 def makespan_of(shop: Shop, line: Timeline) -> int:
     makespan = shop.fixed.makespan
     for machine in range(len(line.landmarks)):
-        last = line.nodes[unsigned(ring(line, machine))].before
+        last = line.nodes[ring(line, machine)].before
         if last < line.operations:
-            makespan = max(makespan, line.nodes[unsigned(last)].end)
+            makespan = max(makespan, line.nodes[last].end)
     return makespan
 
 
 @inline
 def ready_time(shop: Shop, line: Timeline, operation: int) -> int:
-    if line.nodes[unsigned(operation)].first:
-        return shop.jobs[unsigned(line.nodes[unsigned(operation)].job)].release
-    return line.nodes[unsigned(operation - 1)].end + line.nodes[unsigned(operation - 1)].transport
+    if line.nodes[operation].first:
+        return shop.jobs[line.nodes[operation].job].release
+    return line.nodes[operation - 1].end + line.nodes[operation - 1].transport
 
 
 @inline
 def needed_by(line: Timeline, operation: int) -> int:
     """Return by when an operation must end for its job's next start, or for the limit."""
-    node = line.nodes[unsigned(operation)]
-    return line.state[0].limit if node.last else line.nodes[unsigned(operation + 1)].start - node.transport
+    node = line.nodes[operation]
+    return line.state[0].limit if node.last else line.nodes[operation + 1].start - node.transport
 
 
 @inline
@@ -110,13 +110,13 @@ def locate(line: Timeline, machine: int, time: int) -> int:
     """Return a machine's last node that starts by a time, or else its ring."""
     nodes, end = line.nodes, ring(line, machine)
     place = min(max(time, 0) // line.state[0].stride, line.landmarks.shape[1] - 1)
-    node = line.landmarks[unsigned(machine), unsigned(place)]
-    if nodes[unsigned(node)].machine != machine:
+    node = line.landmarks[machine, place]
+    if nodes[node].machine != machine:
         node = end
-    while node != end and nodes[unsigned(node)].start > time:
-        node = nodes[unsigned(node)].before
-    while nodes[unsigned(nodes[unsigned(node)].after)].start <= time:
-        node = nodes[unsigned(node)].after
+    while node != end and nodes[node].start > time:
+        node = nodes[node].before
+    while nodes[nodes[node].after].start <= time:
+        node = nodes[node].after
     return node
 
 
@@ -130,40 +130,40 @@ def begin_move(line: Timeline, visits: int) -> None:
 def save(line: Timeline, index: int) -> None:
     """Enter a node into the journal before it is changed."""
     state = line.state[0]
-    if line.nodes[unsigned(index)].move != state.move:
-        line.journal[unsigned(state.saved)] = line.nodes[unsigned(index)]
-        line.nodes[unsigned(index)].move = state.move
+    if line.nodes[index].move != state.move:
+        line.journal[state.saved] = line.nodes[index]
+        line.nodes[index].move = state.move
         state.saved += 1
 
 
 @inline
 def undo(line: Timeline) -> None:
     for entry in range(line.state[0].saved):
-        line.nodes[unsigned(line.journal[entry].index)] = line.journal[entry]
+        line.nodes[line.journal[entry].index] = line.journal[entry]
 
 
 @inline
 def added_tardiness(shop: Shop, line: Timeline, entry: int) -> float:
     """Return what the change of a node in the journal adds."""
-    old = line.journal[unsigned(entry)]
+    old = line.journal[entry]
     if not old.last:
         return 0.0
-    job = shop.jobs[unsigned(old.job)]
+    job = shop.jobs[old.job]
     due = job.due - old.transport
-    return job.weight * (max(line.nodes[unsigned(old.index)].end - due, 0) - max(old.end - due, 0))
+    return job.weight * (max(line.nodes[old.index].end - due, 0) - max(old.end - due, 0))
 
 
 @inline
 def set_times(shop: Shop, line: Timeline, operation: int, start: int, end: int) -> None:
     save(line, operation)
-    node = line.nodes[unsigned(operation)]
+    node = line.nodes[operation]
     node.begin, node.start, node.end = back_from(shop, node.machine, start, node.setup), start, end
 
 
 @step
 def put_at(shop: Shop, line: Timeline, operation: int, begin: int) -> None:
     """Let an operation's setup begin at a time, or as soon after it as the machine is up."""
-    node = line.nodes[unsigned(operation)]
+    node = line.nodes[operation]
     start, end = first_slot(shop, node.machine, max(begin, 0), 0, node.setup, node.time)
     set_times(shop, line, operation, start, end)
 
@@ -173,10 +173,10 @@ def _join(shop: Shop, line: Timeline, before: int, after: int) -> None:
     """Make two nodes neighbours, with the setup between them."""
     save(line, before)
     save(line, after)
-    one, other = line.nodes[unsigned(before)], line.nodes[unsigned(after)]
+    one, other = line.nodes[before], line.nodes[after]
     one.after, other.before = after, before
     if after < line.operations:
-        other.setup, other.setup_energy = family_change(shop, unsigned(one.machine), one.family, other.family)
+        other.setup, other.setup_energy = family_change(shop, one.machine, one.family, other.family)
         other.begin = back_from(shop, one.machine, other.start, other.setup)
     elif rarely(after < ring(line, 0)):
         pin = after - line.operations
@@ -187,11 +187,11 @@ def _join(shop: Shop, line: Timeline, before: int, after: int) -> None:
 @step
 def relink(shop: Shop, line: Timeline, operation: int, before: int) -> None:
     """Move an operation to just after the node `before`, on whose machine it must be eligible."""
-    node, anchor = line.nodes[unsigned(operation)], line.nodes[unsigned(before)]
+    node, anchor = line.nodes[operation], line.nodes[before]
     if before != operation and before != node.before:
         save(line, operation)
         _join(shop, line, node.before, node.after)
-        node.machine, node.time = anchor.machine, shop.time[unsigned(anchor.machine), unsigned(node.job)]
+        node.machine, node.time = anchor.machine, shop.time[anchor.machine, node.job]
         after = anchor.after
         _join(shop, line, before, operation)
         _join(shop, line, operation, after)

@@ -19,7 +19,6 @@ from wattshop.solver.kernels.jit import (
     rarely,
     records,
     step,
-    unsigned,
 )
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.rng import Rng
@@ -128,12 +127,12 @@ def makespan_of(graph: Graph) -> int:
 @inline
 def _join(shop: Shop, graph: Graph, before: int, after: int) -> None:
     """Make two nodes neighbours, and account for the setup between them."""
-    one, other, state = graph.nodes[unsigned(before)], graph.nodes[unsigned(after)], graph.state[0]
+    one, other, state = graph.nodes[before], graph.nodes[after], graph.state[0]
     one.after, other.before = after, before
     if after < len(graph.by_time):
-        setup, energy = family_change(shop, unsigned(one.machine), one.family, other.family)
+        setup, energy = family_change(shop, one.machine, one.family, other.family)
         state.energy += energy - other.setup_energy
-        effort = graph.tolls[unsigned(one.machine)] * setup
+        effort = graph.tolls[one.machine] * setup
         state.effort += effort - other.setup_effort
         other.setup, other.setup_energy, other.setup_effort = setup, energy, effort
 
@@ -141,16 +140,16 @@ def _join(shop: Shop, graph: Graph, before: int, after: int) -> None:
 @step
 def _relink(shop: Shop, graph: Graph, operation: int, before: int) -> None:
     nodes, state = graph.nodes, graph.state[0]
-    node, anchor = nodes[unsigned(operation)], nodes[unsigned(before)]
+    node, anchor = nodes[operation], nodes[before]
     _join(shop, graph, node.before, node.after)
     if anchor.machine != node.machine:
-        job, machine = unsigned(node.job), unsigned(anchor.machine)
-        state.energy += shop.energy[machine, job] - shop.energy[unsigned(node.machine), job]
+        job, machine = node.job, anchor.machine
+        state.energy += shop.energy[machine, job] - shop.energy[node.machine, job]
         state.effort += graph.tolls[machine] * shop.time[machine, job]
-        state.effort -= graph.tolls[unsigned(node.machine)] * node.time
+        state.effort -= graph.tolls[node.machine] * node.time
         node.machine, node.time = anchor.machine, shop.time[machine, job]
     after = anchor.after
-    ceiling = nodes[unsigned(after)].key if after < len(graph.by_time) else anchor.key + _KEY_SPACING
+    ceiling = nodes[after].key if after < len(graph.by_time) else anchor.key + _KEY_SPACING
     node.key = (anchor.key + ceiling) >> 1
     state.crowded |= ceiling - anchor.key < _CROWDED
     _join(shop, graph, before, operation)
@@ -160,9 +159,9 @@ def _relink(shop: Shop, graph: Graph, operation: int, before: int) -> None:
 @inline
 def put(shop: Shop, graph: Graph, operation: int, before: int) -> None:
     """Move an operation to just after the node `before`, on whose machine it must be eligible."""
-    state, was_after = graph.state[0], graph.nodes[unsigned(operation)].before
+    state, was_after = graph.state[0], graph.nodes[operation].before
     if before != operation and before != was_after:
-        edit = graph.edits[unsigned(state.edits)]
+        edit = graph.edits[state.edits]
         edit.node, edit.before = operation, was_after
         state.edits += 1
         _relink(shop, graph, operation, before)
@@ -171,29 +170,29 @@ def put(shop: Shop, graph: Graph, operation: int, before: int) -> None:
 @inline
 def _mark(graph: Graph, operation: int) -> None:
     """Note that an operation must be timed again."""
-    node = graph.nodes[unsigned(operation)]
+    node = graph.nodes[operation]
     if not node.stale:
         node.stale = 1
-        machine = graph.machines[unsigned(node.machine)]
-        if machine.stale == 0 or node.key < graph.nodes[unsigned(machine.first)].key:
+        machine = graph.machines[node.machine]
+        if machine.stale == 0 or node.key < graph.nodes[machine.first].key:
             machine.first = operation
         machine.stale += 1
 
 
 @inline
 def _set_end(graph: Graph, operation: int, end: int) -> None:
-    node = graph.nodes[unsigned(operation)]
+    node = graph.nodes[operation]
     node.end = end
     if not node.last:
-        graph.nodes[unsigned(operation + 1)].ready = end + node.transport
+        graph.nodes[operation + 1].ready = end + node.transport
 
 
 @inline
 def _end_after(shop: Shop, graph: Graph, machine: int, operation: int, free: int) -> int:
     """Return an operation's soonest end, on its machine that is free from `free`."""
-    node = graph.nodes[unsigned(operation)]
+    node = graph.nodes[operation]
     if rarely(is_irregular(shop, machine)):
-        before = graph.nodes[unsigned(node.before)].family
+        before = graph.nodes[node.before].family
         return next_slot(shop, machine, free, before, node.family, node.ready, node.time)[1]
     return slot_in_one_piece(shop, machine, free, node.ready, node.setup, node.time)[1]
 
@@ -207,9 +206,9 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
     run, state, nodes, count = graph.run[0], graph.state[0], graph.nodes, len(graph.by_time)
     edited_until = 0
     for edit in graph.edits[: state.edits]:
-        node = nodes[unsigned(edit.node)]
-        edited_until = max(edited_until, node.end, nodes[unsigned(node.before)].end)
-        for operation in (edit.node, node.after, nodes[unsigned(edit.before)].after):
+        node = nodes[edit.node]
+        edited_until = max(edited_until, node.end, nodes[node.before].end)
+        for operation in (edit.node, node.after, nodes[edit.before].after):
             if operation < count:
                 _mark(graph, operation)
     changes, visits, fits = 0, 0, True
@@ -219,9 +218,9 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
         if stale == 0:
             continue
         graph.machines[machine].stale = 0
-        free, moved = nodes[unsigned(nodes[unsigned(operation)].before)].end, False
+        free, moved = nodes[nodes[operation].before].end, False
         while stale > 0 or (moved and operation < count):
-            node = nodes[unsigned(operation)]
+            node = nodes[operation]
             stale, node.stale, visits, moved = stale - node.stale, 0, visits + 1, False
             if fits:
                 free = _end_after(shop, graph, machine, operation, free)
@@ -230,11 +229,11 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
                 )
                 moved = fits and free != node.end
             if moved:
-                change = graph.changes[unsigned(changes)]
+                change = graph.changes[changes]
                 change.node, change.end, changes = operation, node.end, changes + 1
                 if node.last:
-                    new = delays(shop, run, unsigned(node.job), free + node.transport)
-                    old = delays(shop, run, unsigned(node.job), node.end + node.transport)
+                    new = delays(shop, run, node.job, free + node.transport)
+                    old = delays(shop, run, node.job, node.end + node.transport)
                     tardiness, overrun = tardiness + (new[0] - old[0]), overrun + (new[1] - old[1])
                 else:
                     _mark(graph, operation + 1)
@@ -266,15 +265,15 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
     for machine in range(len(graph.machines)):
         free, key, operation = shop.machines[machine].opens, 0, nodes[ring(graph, machine)].after
         while operation < count:
-            node = nodes[unsigned(operation)]
+            node = nodes[operation]
             free = _end_after(shop, graph, machine, operation, free)
             _set_end(graph, operation, free)
             node.key = key = key + _KEY_SPACING
-            graph.starts[unsigned(operation)] = free - node.time
-            energy += shop.energy[machine, unsigned(node.job)] + node.setup_energy
+            graph.starts[operation] = free - node.time
+            energy += shop.energy[machine, node.job] + node.setup_energy
             effort += graph.tolls[machine] * (node.setup + node.time)
             if node.last:
-                late, over = delays(shop, run, unsigned(node.job), free + node.transport)
+                late, over = delays(shop, run, node.job, free + node.transport)
                 tardiness, overrun = tardiness + late, overrun + over
             operation = node.after
     state.tardiness, state.overrun, state.energy, state.effort = tardiness, overrun, energy, effort
@@ -282,11 +281,11 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
     for machine in range(len(graph.machines) - 1, -1, -1):
         begin, operation = NEVER, nodes[ring(graph, machine)].before
         while operation < count:
-            node = nodes[unsigned(operation)]
+            node = nodes[operation]
             if node.last:
-                end = max(min(shop.jobs[unsigned(node.job)].due - node.transport, run.limit), node.end)
+                end = max(min(shop.jobs[node.job].due - node.transport, run.limit), node.end)
             else:
-                end = nodes[unsigned(operation + 1)].latest_start - node.transport
+                end = nodes[operation + 1].latest_start - node.transport
             begin, node.latest_start, node.latest = last_slot(
                 shop, machine, min(begin, end), node.setup, node.time
             )

@@ -1,7 +1,7 @@
 """Anneals the machines' queues."""
 
 from wattshop.solver.kernels.archive import Archive
-from wattshop.solver.kernels.jit import inline, kernel, signed, step, unsigned
+from wattshop.solver.kernels.jit import inline, kernel, signed, step
 from wattshop.solver.kernels.rng import below, tolerance, uniform
 from wattshop.solver.kernels.sequencing.aim import Totals, cost_of, is_promising, may_offer, offer_table
 from wattshop.solver.kernels.sequencing.graph import (
@@ -33,22 +33,22 @@ _SURVEY_WORK = 120
 
 @inline
 def _start(graph: Graph, operation: int) -> int:
-    node = graph.nodes[unsigned(operation)]
+    node = graph.nodes[operation]
     return node.end - node.time
 
 
 @inline
 def _can_do(shop: Shop, graph: Graph, operation: int, host: int) -> bool:
     """Whether an operation is eligible on the machine of the node `host`."""
-    machine, job = graph.nodes[unsigned(host)].machine, graph.nodes[unsigned(operation)].job
-    return shop.time[unsigned(machine), unsigned(job)] != INELIGIBLE
+    machine, job = graph.nodes[host].machine, graph.nodes[operation].job
+    return shop.time[machine, job] != INELIGIBLE
 
 
 @inline
 def _partner(routes: Routes, graph: Graph, operation: int) -> int:
     """Draw another operation of the stage, most likely one that is near in time or of the same family."""
     rng = graph.rng
-    node, stage = graph.nodes[unsigned(operation)], routes.operations[unsigned(operation)].stage
+    node, stage = graph.nodes[operation], routes.operations[operation].stage
     first, last = graph.first_rank[stage], graph.first_rank[stage + 1]
     reach = (last - first if uniform(rng) < _FAR_SHARE else min(last - first, _NEAR)) - 1
     other = operation
@@ -56,8 +56,8 @@ def _partner(routes: Routes, graph: Graph, operation: int) -> int:
         draw = uniform(rng)
         rank = node.rank + (1 + int(draw * draw * reach)) * (2 * below(rng, 2) - 1)
         if first <= rank < last:
-            other = signed(graph.by_time[unsigned(rank)])
-            if graph.nodes[unsigned(other)].family == node.family:
+            other = signed(graph.by_time[rank])
+            if graph.nodes[other].family == node.family:
                 break
     return other
 
@@ -67,9 +67,9 @@ def _node_before(graph: Graph, near: int, time: int) -> int:
     """Return the last node that starts before `time`, on the machine of the node `near`."""
     nodes, count, steps = graph.nodes, len(graph.by_time), 0
     while near < count and _start(graph, near) >= time:
-        near, steps = nodes[unsigned(near)].before, steps + 1
-    while nodes[unsigned(near)].after < count and _start(graph, nodes[unsigned(near)].after) < time:
-        near, steps = nodes[unsigned(near)].after, steps + 1
+        near, steps = nodes[near].before, steps + 1
+    while nodes[near].after < count and _start(graph, nodes[near].after) < time:
+        near, steps = nodes[near].after, steps + 1
     graph.run[0].work += steps // 2
     return near
 
@@ -77,20 +77,20 @@ def _node_before(graph: Graph, near: int, time: int) -> int:
 @step
 def _drag(shop: Shop, graph: Graph, operation: int) -> None:
     """After an operation has moved, move the rest of its job as far as that needs."""
-    nodes, node = graph.nodes, graph.nodes[unsigned(operation)]
-    start = nodes[unsigned(node.before)].end + node.setup
+    nodes, node = graph.nodes, graph.nodes[operation]
+    start = nodes[node.before].end + node.setup
     if node.after < len(graph.by_time):
         start = max(start, min(node.ready, _start(graph, node.after)))
     other, time = operation, start
-    while other > 0 and not nodes[unsigned(other - 1)].last:
+    while other > 0 and not nodes[other - 1].last:
         other -= 1
-        time -= nodes[unsigned(other)].transport + nodes[unsigned(other)].time
+        time -= nodes[other].transport + nodes[other].time
         if _start(graph, other) <= time:
             break
         put(shop, graph, other, _node_before(graph, other, time - int(graph.time * uniform(graph.rng))))
     other, time = operation, start
-    while not nodes[unsigned(other)].last:
-        time += nodes[unsigned(other)].time + nodes[unsigned(other)].transport
+    while not nodes[other].last:
+        time += nodes[other].time + nodes[other].transport
         other += 1
         if _start(graph, other) >= time:
             break
@@ -100,7 +100,7 @@ def _drag(shop: Shop, graph: Graph, operation: int) -> None:
 @step
 def _swap(shop: Shop, graph: Graph, one: int, other: int) -> None:
     """Let two operations of a stage change places, or just times if they cannot change machines."""
-    ours, theirs = graph.nodes[unsigned(one)].before, graph.nodes[unsigned(other)].before
+    ours, theirs = graph.nodes[one].before, graph.nodes[other].before
     if not (_can_do(shop, graph, one, other) and _can_do(shop, graph, other, one)):
         ours = _node_before(graph, other, _start(graph, one))
         theirs = _node_before(graph, one, _start(graph, other))
@@ -117,7 +117,7 @@ def _move_block(shop: Shop, graph: Graph, operation: int, before: int, size: int
     for _ in range(size):
         if operation >= count or operation == target or not _can_do(shop, graph, operation, before):
             break
-        following = graph.nodes[unsigned(operation)].after
+        following = graph.nodes[operation].after
         put(shop, graph, operation, before)
         before, operation = operation, following
 
@@ -126,7 +126,7 @@ def _move_block(shop: Shop, graph: Graph, operation: int, before: int, size: int
 def _move_jobs(shop: Shop, routes: Routes, graph: Graph, one: int, other: int, swap: bool) -> None:
     """Move one job next to another or swap the two: in all stages, or from or up to the one in hand."""
     rng, nodes, operations = graph.rng, graph.nodes, routes.operations
-    ours, theirs = nodes[unsigned(one)].job, nodes[unsigned(other)].job
+    ours, theirs = nodes[one].job, nodes[other].job
     last, their_last = routes.first_operation[ours + 1], routes.first_operation[theirs + 1]
     draw, behind, joins = uniform(rng), below(rng, 2), uniform(rng)
     if draw < _PARTIAL_SHARE:
@@ -134,16 +134,16 @@ def _move_jobs(shop: Shop, routes: Routes, graph: Graph, one: int, other: int, s
     if draw < 1 - _PARTIAL_SHARE:
         one, other = routes.first_operation[ours], routes.first_operation[theirs]
     while one < last:
-        while other + 1 < their_last and operations[unsigned(other)].stage < operations[unsigned(one)].stage:
+        while other + 1 < their_last and operations[other].stage < operations[one].stage:
             other += 1
-        meets = operations[unsigned(other)].stage == operations[unsigned(one)].stage
+        meets = operations[other].stage == operations[one].stage
         if meets and swap:
             _swap(shop, graph, one, other)
         elif meets and (
-            nodes[unsigned(one)].machine == nodes[unsigned(other)].machine
+            nodes[one].machine == nodes[other].machine
             or (uniform(rng) < joins and _can_do(shop, graph, one, other))
         ):
-            put(shop, graph, one, other if behind else nodes[unsigned(other)].before)
+            put(shop, graph, one, other if behind else nodes[other].before)
         else:
             put(shop, graph, one, _node_before(graph, one, _start(graph, other) + behind))
         one += 1
@@ -153,12 +153,12 @@ def _move_jobs(shop: Shop, routes: Routes, graph: Graph, one: int, other: int, s
 def _move_within_stage(shop: Shop, graph: Graph, one: int, other: int) -> None:
     """Swap two operations, or put one next to the other, alone or in a block; their jobs follow."""
     rng, nodes = graph.rng, graph.nodes
-    draw, before = uniform(rng), other if below(rng, 2) else nodes[unsigned(other)].before
+    draw, before = uniform(rng), other if below(rng, 2) else nodes[other].before
     if draw < _SWAP_SHARE:
         _swap(shop, graph, one, other)
     elif draw < _SWAP_SHARE + _BLOCK_SHARE:
-        origin, following = nodes[unsigned(one)].before, nodes[unsigned(before)].after
-        apart = nodes[unsigned(one)].machine != nodes[unsigned(other)].machine
+        origin, following = nodes[one].before, nodes[before].after
+        apart = nodes[one].machine != nodes[other].machine
         _move_block(shop, graph, one, before, 2 + below(rng, MOST_BLOCK - 1))
         if apart and below(rng, 2):
             _move_block(shop, graph, following, origin, 1 + below(rng, MOST_BLOCK))
@@ -175,7 +175,7 @@ def _propose(shop: Shop, routes: Routes, graph: Graph) -> None:
     other, draw = _partner(routes, graph, one), uniform(rng)
     if other == one or draw < _ANY_MACHINE_SHARE:
         # No partner leads to a machine that stands empty.
-        record = routes.operations[unsigned(one)]
+        record = routes.operations[one]
         option = routes.options[record.first_option + below(rng, record.last_option - record.first_option)]
         put(shop, graph, one, _node_before(graph, ring(graph, option.machine), _start(graph, one)))
     elif draw < _JOB_SHARE:

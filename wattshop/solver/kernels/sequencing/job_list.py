@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records, step, unsigned
+from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records, step
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.sequencing.aim import Totals, delays, linear_cost, minus, new_run, plus
@@ -133,37 +133,37 @@ def _habits_of(shop: Shop, routes: Routes) -> Habits:
 @inline
 def totals_at(jobs: JobList, position: int) -> Totals:
     """Return the totals of the job at a position; at the last, those of the whole list."""
-    kept = jobs.positions[unsigned(position)]
+    kept = jobs.positions[position]
     return Totals(kept.tardiness, kept.overrun, kept.energy, kept.effort)
 
 
 @inline
 def route(routes: Routes, job: int) -> range:
-    return range(routes.first_operation[unsigned(job)], routes.first_operation[unsigned(job + 1)])
+    return range(routes.first_operation[job], routes.first_operation[job + 1])
 
 
 @inline
 def restore(jobs: JobList, position: int) -> None:
     for column in range(jobs.shared):
-        jobs.free[unsigned(column)] = jobs.frees[unsigned(position), unsigned(column)]
-        jobs.family[unsigned(column)] = jobs.families[unsigned(position), unsigned(column)]
+        jobs.free[column] = jobs.frees[position, column]
+        jobs.family[column] = jobs.families[position, column]
 
 
 @inline
 def assign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) -> None:
-    step, column = jobs.steps[unsigned(operation)], jobs.columns[unsigned(machine)]
+    step, column = jobs.steps[operation], jobs.columns[machine]
     step.machine, step.column = machine, column
     step.store = column if column < jobs.shared else len(jobs.columns)
-    step.time = shop.time[unsigned(machine), unsigned(job)]
-    step.energy = shop.energy[unsigned(machine), unsigned(job)]
+    step.time = shop.time[machine, job]
+    step.energy = shop.energy[machine, job]
 
 
 @inline
 def reassign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) -> None:
     """As `assign`, and note how to undo it."""
-    run, old = jobs.run[0], jobs.steps[unsigned(operation)].machine
+    run, old = jobs.run[0], jobs.steps[operation].machine
     if machine != old:
-        edit = jobs.journal[unsigned(run.edits)]
+        edit = jobs.journal[run.edits]
         edit.operation, edit.machine = operation, old
         run.edits += 1
         assign(shop, jobs, job, operation, machine)
@@ -172,23 +172,23 @@ def reassign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) 
 @step
 def choose(shop: Shop, routes: Routes, jobs: JobList, job: int, taste: Taste) -> None:
     """Give a job the machines on which it ends soonest, and costs and holds up its followers least."""
-    run, family, ready = jobs.run[0], shop.jobs[unsigned(job)].family, shop.jobs[unsigned(job)].release
+    run, family, ready = jobs.run[0], shop.jobs[job].family, shop.jobs[job].release
     for operation in route(routes, job):
-        record = routes.operations[unsigned(operation)]
+        record = routes.operations[operation]
         best, best_end, least = NOBODY, 0, np.inf
         for index in range(record.first_option, record.last_option):
-            option = routes.options[unsigned(index)]
-            machine = unsigned(option.machine)
-            column = unsigned(jobs.columns[machine])
+            option = routes.options[index]
+            machine = option.machine
+            column = jobs.columns[machine]
             free, before, follower = jobs.free[column], jobs.family[column], jobs.follower[column]
             _, end, setup, energy = next_slot(shop, machine, free, before, family, ready, option.time)
             effort = setup + option.time
             push = 0
             if follower != NOBODY:
-                theirs = shop.jobs[unsigned(routes.operations[unsigned(follower)].job)].family
+                theirs = shop.jobs[routes.operations[follower].job].family
                 new = family_change(shop, machine, family, theirs)
                 old = family_change(shop, machine, before, theirs)
-                push = end + new[0] - max(jobs.steps[unsigned(follower)].start, free)
+                push = end + new[0] - max(jobs.steps[follower].start, free)
                 push = min(max(push, 0), effort + new[0])
                 effort, energy = effort + new[0] - old[0], energy + new[1] - old[1]
             cost = run.effort * routes.tolls[machine] * effort + run.energy * (energy + option.energy)
@@ -203,11 +203,11 @@ def choose(shop: Shop, routes: Routes, jobs: JobList, job: int, taste: Taste) ->
 @inline
 def place(shop: Shop, routes: Routes, jobs: JobList, job: int, keep: bool) -> tuple[Totals, int, int]:
     """Time a job, and return its totals, its machine time and when it leaves. `keep` notes its starts."""
-    family, ready = shop.jobs[unsigned(job)].family, shop.jobs[unsigned(job)].release
+    family, ready = shop.jobs[job].family, shop.jobs[job].release
     energy, effort, time = 0.0, 0.0, 0
     for operation in route(routes, job):
-        step = jobs.steps[unsigned(operation)]
-        machine, column = unsigned(step.machine), unsigned(step.column)
+        step = jobs.steps[operation]
+        machine, column = step.machine, step.column
         if routes.unhindered:
             start, length = max(jobs.free[column], ready), step.time
             end = start + length
@@ -215,12 +215,12 @@ def place(shop: Shop, routes: Routes, jobs: JobList, job: int, keep: bool) -> tu
             free, before = jobs.free[column], jobs.family[column]
             start, end, setup, setup_energy = next_slot(shop, machine, free, before, family, ready, step.time)
             length, energy = setup + step.time, energy + setup_energy
-            jobs.family[unsigned(step.store)] = family
-        jobs.free[unsigned(step.store)], ready = end, end + step.transport
+            jobs.family[step.store] = family
+        jobs.free[step.store], ready = end, end + step.transport
         energy, effort, time = energy + step.energy, effort + routes.tolls[machine] * length, time + length
         if keep:
             step.start = start
-    tardiness, overrun = delays(shop, jobs.run[0], unsigned(job), ready)
+    tardiness, overrun = delays(shop, jobs.run[0], job, ready)
     return Totals(tardiness, overrun, energy, effort), time, ready
 
 
@@ -235,8 +235,8 @@ def record(shop: Shop, routes: Routes, jobs: JobList, first: int, last: int) -> 
         Totals(routes.settled_tardiness, 0.0, shop.fixed.energy, 0.0) if whole else totals_at(jobs, count)
     )
     for position in range(first, last):
-        here = positions[unsigned(position)]
-        least = routes.least[unsigned(here.job)]
+        here = positions[position]
+        least = routes.least[here.job]
         own, time, here.leaves = place(shop, routes, jobs, here.job, True)
         totals = plus(totals, own if whole else minus(own, totals_at(jobs, position)))
         here.tardiness, here.overrun, here.energy, here.effort = own
@@ -244,18 +244,18 @@ def record(shop: Shop, routes: Routes, jobs: JobList, first: int, last: int) -> 
         here.extra_time, here.extra_energy = time - least.time, own.energy - least.energy
         here.waste = run.energy * own.energy + run.effort * own.effort - least.cost
         for column in range(jobs.shared):
-            jobs.frees[unsigned(position + 1), unsigned(column)] = jobs.free[unsigned(column)]
-            jobs.families[unsigned(position + 1), unsigned(column)] = jobs.family[unsigned(column)]
+            jobs.frees[position + 1, column] = jobs.free[column]
+            jobs.families[position + 1, column] = jobs.family[column]
     end = positions[count]
     end.tardiness, end.overrun, end.energy, end.effort = totals
     pressure, before = positions[last].pressure, positions[first].pressure
     for position in range(last - 1, first - 1, -1):
-        here = positions[unsigned(position)]
-        pressure += run.tardiness * shop.jobs[unsigned(here.job)].weight * (here.tardiness > 0)
+        here = positions[position]
+        pressure += run.tardiness * shop.jobs[here.job].weight * (here.tardiness > 0)
         here.pressure = pressure = pressure + run.overrun * (here.overrun > 0)
     if pressure != before:
         for position in range(first):
-            positions[unsigned(position)].pressure += pressure - before
+            positions[position].pressure += pressure - before
         run.work += first // 4
     run.work += (last - first) * (routes.job_work + 3 + jobs.shared // 4)
 
@@ -264,7 +264,7 @@ def record(shop: Shop, routes: Routes, jobs: JobList, first: int, last: int) -> 
 def makespan_of(shop: Shop, jobs: JobList) -> int:
     makespan = 0
     for kept in jobs.positions[:-1]:
-        makespan = max(makespan, kept.leaves - shop.jobs[unsigned(kept.job)].exit)
+        makespan = max(makespan, kept.leaves - shop.jobs[kept.job].exit)
     jobs.run[0].work += len(jobs.positions) // 4
     return makespan
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from wattshop.solver.kernels.archive import Archive
-from wattshop.solver.kernels.jit import inline, kernel, signed, step, unsigned
+from wattshop.solver.kernels.jit import inline, kernel, signed, step
 from wattshop.solver.kernels.rng import around, below, tolerance, uniform, up_to
 from wattshop.solver.kernels.sequencing.aim import (
     delays,
@@ -77,7 +77,7 @@ def _draw_cut(jobs: JobList, first: int, last: int) -> int:
     cut = first + below(jobs.rng, last - first + 1)
     for _ in range(_CUT_RIVALS):
         rival = first + below(jobs.rng, last - first + 1)
-        if jobs.positions[unsigned(rival)].waste > jobs.positions[unsigned(cut)].waste:
+        if jobs.positions[rival].waste > jobs.positions[cut].waste:
             cut = rival
     return cut
 
@@ -104,7 +104,7 @@ def _draw_late(jobs: JobList) -> int:
     low, high, pressure = 0, len(jobs.positions) - 1, jobs.positions[0].pressure * uniform(jobs.rng)
     while high - low > 1:
         middle = (low + high) >> 1
-        low, high = (middle, high) if jobs.positions[unsigned(middle)].pressure > pressure else (low, middle)
+        low, high = (middle, high) if jobs.positions[middle].pressure > pressure else (low, middle)
     return low
 
 
@@ -122,8 +122,8 @@ def _draw_move(shop: Shop, jobs: JobList) -> Move:
         low = below(rng, count - distance)
         if focus != NOBODY:
             low = min(max(focus - below(rng, distance + _NEAR), 0), count - distance - 1)
-        one, other = positions[unsigned(low)].job, positions[unsigned(low + distance)].job
-        if not related or shop.jobs[unsigned(one)].family == shop.jobs[unsigned(other)].family:
+        one, other = positions[low].job, positions[low + distance].job
+        if not related or shop.jobs[one].family == shop.jobs[other].family:
             break
     high, onward = low + distance + 1, below(rng, 2) == 0
     size = up_to(rng, min(distance, _MOST_BLOCK)) if uniform(rng) < _BLOCK_SHARE else 1
@@ -140,12 +140,12 @@ def _draw_move(shop: Shop, jobs: JobList) -> Move:
 @inline
 def _join(shop: Shop, routes: Routes, jobs: JobList, cut: int, position: int) -> tuple[float, float]:
     """Return the time and energy that the job at a position would add to its setups if it came at `cut`."""
-    kept, time, energy = jobs.positions[unsigned(position)], 0, 0.0
+    kept, time, energy = jobs.positions[position], 0, 0.0
     for operation in route(routes, kept.job):
-        step = jobs.steps[unsigned(operation)]
+        step = jobs.steps[operation]
         if step.column < jobs.shared:
-            before = jobs.families[unsigned(cut), unsigned(step.column)]
-            setup = family_change(shop, unsigned(step.machine), before, shop.jobs[unsigned(kept.job)].family)
+            before = jobs.families[cut, step.column]
+            setup = family_change(shop, step.machine, before, shop.jobs[kept.job].family)
             time, energy = time + setup[0], energy + setup[1]
     return time - kept.extra_time, energy - kept.extra_energy
 
@@ -160,13 +160,13 @@ def _setup_change(shop: Shop, routes: Routes, jobs: JobList, move: Move, energy:
             change = _join(shop, routes, jobs, cut, start)
             cut, time, extra = end, time + change[0], extra + change[1]
     run.work += 2 * routes.job_work
-    price = run.effort + _SETUP_DELAY_SHARE * jobs.positions[unsigned(high)].pressure / jobs.shared
+    price = run.effort + _SETUP_DELAY_SHARE * jobs.positions[high].pressure / jobs.shared
     return price * time + run.energy * extra + excess_cost(run, energy + extra)
 
 
 @inline
 def _delay_cost(shop: Shop, jobs: JobList, job: int, leaves: int) -> float:
-    tardiness, overrun = delays(shop, jobs.run[0], unsigned(job), leaves)
+    tardiness, overrun = delays(shop, jobs.run[0], job, leaves)
     return jobs.run[0].tardiness * tardiness + jobs.run[0].overrun * overrun
 
 
@@ -174,7 +174,7 @@ def _delay_cost(shop: Shop, jobs: JobList, job: int, leaves: int) -> float:
 def _waste(jobs: JobList, first: int, last: int) -> float:
     total = 0.0
     for position in range(first, last):
-        total += jobs.positions[unsigned(position)].waste
+        total += jobs.positions[position].waste
     return total
 
 
@@ -184,16 +184,16 @@ def _outlook(shop: Shop, jobs: JobList, move: Move) -> tuple[float, float, float
     positions, time = jobs.positions, int(jobs.time)
     low, first, last, high = move
     loss = gain = relief = 0.0
-    latest = min(positions[unsigned(high - 1)].leaves, positions[unsigned(max(high - 2, low))].leaves) - time
+    latest = min(positions[high - 1].leaves, positions[max(high - 2, low)].leaves) - time
     for position in range(low, first):
-        kept = positions[unsigned(position)]
-        leaves = kept.leaves + max(latest - positions[unsigned(first - 1)].leaves, 0)
+        kept = positions[position]
+        leaves = kept.leaves + max(latest - positions[first - 1].leaves, 0)
         loss += _delay_cost(shop, jobs, kept.job, leaves) - _delay_cost(shop, jobs, kept.job, kept.leaves)
         relief += kept.load
-    earliest = positions[unsigned(low - 1)].leaves - time if low > 0 else 0
+    earliest = positions[low - 1].leaves - time if low > 0 else 0
     for position in range(last, high):
-        kept = positions[unsigned(position)]
-        leaves = kept.leaves - max(positions[unsigned(last)].leaves - earliest, 0)
+        kept = positions[position]
+        leaves = kept.leaves - max(positions[last].leaves - earliest, 0)
         gain += _delay_cost(shop, jobs, kept.job, kept.leaves) - _delay_cost(shop, jobs, kept.job, leaves)
         relief -= kept.load
     jobs.run[0].work += first - low + high - last
@@ -206,17 +206,17 @@ def _inherit(shop: Shop, routes: Routes, jobs: JobList, move: Move) -> None:
     """Give the jobs of each block the machines of those whose places they take, where they can."""
     low, first, last, high = move
     for offset in range(min(first - low, high - last)):
-        one, other = jobs.positions[unsigned(low + offset)].job, jobs.positions[unsigned(last + offset)].job
+        one, other = jobs.positions[low + offset].job, jobs.positions[last + offset].job
         theirs, their_last = routes.first_operation[other], routes.first_operation[other + 1] - 1
         for ours in route(routes, one):
-            stage = routes.operations[unsigned(ours)].stage
-            while theirs < their_last and routes.operations[unsigned(theirs)].stage < stage:
+            stage = routes.operations[ours].stage
+            while theirs < their_last and routes.operations[theirs].stage < stage:
                 theirs += 1
-            if routes.operations[unsigned(theirs)].stage == stage:
-                here, there = jobs.steps[unsigned(ours)].machine, jobs.steps[unsigned(theirs)].machine
-                if shop.time[unsigned(there), unsigned(one)] != INELIGIBLE:
+            if routes.operations[theirs].stage == stage:
+                here, there = jobs.steps[ours].machine, jobs.steps[theirs].machine
+                if shop.time[there, one] != INELIGIBLE:
                     reassign(shop, jobs, one, ours, there)
-                if shop.time[unsigned(here), unsigned(other)] != INELIGIBLE:
+                if shop.time[here, other] != INELIGIBLE:
                     reassign(shop, jobs, other, theirs, here)
         jobs.run[0].work += 2 * routes.job_work
 
@@ -225,10 +225,10 @@ def _inherit(shop: Shop, routes: Routes, jobs: JobList, move: Move) -> None:
 def _find_followers(routes: Routes, jobs: JobList, move: Move, first: int) -> None:
     """Note each machine's next operation from a position of the changed list on."""
     for column in range(jobs.shared):
-        jobs.follower[unsigned(column)] = NOBODY
+        jobs.follower[column] = NOBODY
     for position in range(min(first + jobs.lookahead, len(jobs.positions) - 1) - 1, first - 1, -1):
-        for operation in route(routes, jobs.positions[unsigned(_source(move, position))].job):
-            jobs.follower[unsigned(jobs.steps[unsigned(operation)].store)] = operation
+        for operation in route(routes, jobs.positions[_source(move, position)].job):
+            jobs.follower[jobs.steps[operation].store] = operation
     jobs.run[0].work += jobs.lookahead * routes.job_work // 6
 
 
@@ -237,9 +237,8 @@ def _drift(jobs: JobList, position: int) -> tuple[float, bool]:
     """Return about how much later the machines are free than they were, and whether nothing differs."""
     least, total, differs, most = NEVER, 0, 0, int(2 * jobs.time)
     for column in range(jobs.shared):
-        cell = unsigned(position), unsigned(column)
-        shift = jobs.free[cell[1]] - jobs.frees[cell]
-        differs |= shift | (jobs.family[cell[1]] ^ jobs.families[cell])
+        shift = jobs.free[column] - jobs.frees[position, column]
+        differs |= shift | (jobs.family[column] ^ jobs.families[position, column])
         shift = min(max(shift, -most), most)
         least, total = min(least, shift), total + shift
     drift = least + _MEAN_DRIFT_WEIGHT * (total / max(jobs.shared, 1) - least)
@@ -262,9 +261,9 @@ def _try(shop: Shop, routes: Routes, jobs: JobList, move: Move, allowed: float) 
     tardiness, overrun, energy, _ = totals_at(jobs, count)
     allowed += excess_cost(run, energy)
     choosing = len(routes.options) > len(routes.operations)
-    beyond = positions[unsigned(last)].pressure
+    beyond = positions[last].pressure
     room = allowed + jobs.habits.doubt / 2 * jobs.time * beyond
-    setups = -positions[unsigned(first)].waste - positions[unsigned(high)].waste
+    setups = -positions[first].waste - positions[high].waste
     if choosing:
         setups -= _waste(jobs, low, first) + _waste(jobs, last, high)
     elif len(shop.setups) > 0 and jobs.shared > 0:
@@ -272,9 +271,9 @@ def _try(shop: Shop, routes: Routes, jobs: JobList, move: Move, allowed: float) 
         if setups > allowed + run.tardiness * tardiness + run.overrun * overrun:
             return 0
     loss, gain, relief = _outlook(shop, jobs, move)
-    if setups + loss - gain - relief * (positions[unsigned(first)].pressure - beyond) > room:
+    if setups + loss - gain - relief * (positions[first].pressure - beyond) > room:
         return 0
-    room += _waste(jobs, low, first if choosing else min(first, low + 1)) + positions[unsigned(high)].waste
+    room += _waste(jobs, low, first if choosing else min(first, low + 1)) + positions[high].waste
     if choosing and first > low and last < high and uniform(jobs.rng) < _INHERIT_SHARE:
         _inherit(shop, routes, jobs, move)
         choosing = False
@@ -284,7 +283,7 @@ def _try(shop: Shop, routes: Routes, jobs: JobList, move: Move, allowed: float) 
     worse, verdict, position = 0.0, True, low
     while position < count:
         source = _source(move, position)
-        kept = positions[unsigned(source)]
+        kept = positions[source]
         if choosing and position < high and not middle <= position < back:
             if position in (low, back):
                 _find_followers(routes, jobs, move, middle if position < middle else high)
@@ -294,12 +293,12 @@ def _try(shop: Shop, routes: Routes, jobs: JobList, move: Move, allowed: float) 
         energy += own.energy - kept.energy
         position += 1
         if middle < position <= back and position < high:
-            if worse + loss - relief * (positions[unsigned(source + 1)].pressure - beyond) > room:
+            if worse + loss - relief * (positions[source + 1].pressure - beyond) > room:
                 verdict = False
                 break
         elif high <= position < count and (position - high) % _DRIFT_INTERVAL == 0:
             drift, same = _drift(jobs, position)
-            ahead = positions[unsigned(position)]
+            ahead = positions[position]
             if same:
                 break
             if worse + drift * ahead.pressure - ahead.waste * (position - high < jobs.lookahead) > allowed:
@@ -336,9 +335,9 @@ def anneal_list(
         reached = _try(shop, routes, jobs, move, tolerance(jobs.rng, run.temperature))
         if reached > 0:
             for position in range(move.low, move.high):
-                jobs.spare[unsigned(position)] = positions[unsigned(_source(move, position))].job
+                jobs.spare[position] = positions[_source(move, position)].job
             for position in range(move.low, move.high):
-                positions[unsigned(position)].job = jobs.spare[unsigned(position)]
+                positions[position].job = jobs.spare[position]
             record(shop, routes, jobs, move.low, reached)
             unseen = True
         else:
