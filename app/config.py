@@ -2,7 +2,6 @@
 
 import base64
 import ipaddress
-import os
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+from wattshop.cores import usable_cores
 
 PREFIX = "WATTSHOP_"
 PATH_PREFIX = r"(/[A-Za-z0-9_~-][A-Za-z0-9._~-]*)+"
@@ -27,16 +28,6 @@ def split_name(entry: SecretStr) -> tuple[str, str]:
     """Return the name, if any, and the secret of an entry `NAME:SECRET`."""
     name, _, secret = entry.get_secret_value().rpartition(":")
     return name, secret
-
-
-def usable_cores() -> int:
-    """Return the cores that this process may use, within a container's CPU quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    try:
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
-        return max(1, min(cores, int(quota) // int(period)))
-    except (OSError, ValueError):
-        return cores
 
 
 def is_loopback(host: str) -> bool:

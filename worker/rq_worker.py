@@ -26,11 +26,12 @@ from rq.serializers import JSONSerializer
 from rq.utils import now
 from rq.worker import WorkerStatus
 
-from app.config import Config, usable_cores
+from app.config import Config
 from app.launch.processes import describe_exit, die_with_parent, give_way
 from app.store import Attempt, AttemptLostError, JobStore, Rota, Sweeper, connect
 from app.store.full import run_even_if_full
 from app.store.sweeper import BEATS_PER_LEASE
+from wattshop.cores import usable_cores
 from worker.patience import RETRY_SECONDS, patiently
 from worker.solving import HANDED_BACK, OUT_OF_MEMORY
 from worker.warming import Warming

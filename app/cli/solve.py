@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from app.cli.files import INPUT, Output, choices, flag, read_bytes, read_shop, reader_flags, refusing
 from app.cli.output import front_json, front_table, harmless, write_files
-from app.config import usable_cores
+from wattshop.cores import usable_cores
 from wattshop.formats import (
     decode_json,
 )

@@ -7,10 +7,11 @@ import socket
 import ssl
 from contextlib import ExitStack
 
-from app.config import Config, is_loopback, split_name, usable_cores, variable
+from app.config import Config, is_loopback, split_name, variable
 from app.launch.embedded import embedded_server
 from app.launch.processes import python_module
 from app.launch.supervisor import Child, StartupError, Supervisor, stop
+from wattshop.cores import usable_cores
 
 log = logging.getLogger(__name__)
 

@@ -63,7 +63,7 @@ class Caller:
             self.tell(*self._counts, self._points)
         return future.result()
 
-    def off_the_clock(self, load: Callable[[Callable[[], bool]], bool]) -> bool:
+    def off_the_clock(self, load: Callable[[Callable[[], bool]], object]) -> None:
         """`load` calls its argument while it waits for the compiler, and gives up if that is False."""
         elapsed = self.elapsed()
 
@@ -72,7 +72,7 @@ class Caller:
             return not self.has_stopped
 
         try:
-            return load(keep_waiting)
+            load(keep_waiting)
         finally:
             self._began = time.monotonic() - elapsed
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from wattshop.cores import usable_cores
 from wattshop.solver.kernels.cache import cache_folder, cpu_key
 from wattshop.solver.rehearsals import REHEARSALS
 
@@ -52,7 +53,7 @@ def compilers(parts: Sequence[str], niceness: int = 0) -> Iterator[Callable[[], 
     processes: list[subprocess.Popen[bytes]] = []
     try:
         with suppress(OSError):
-            for _ in range(min(len(missing), _cores()) if missing and _can_cache() else 0):
+            for _ in range(min(len(missing), usable_cores()) if missing and _can_cache() else 0):
                 processes.append(
                     subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, process_group=0)
                 )
@@ -61,10 +62,6 @@ def compilers(parts: Sequence[str], niceness: int = 0) -> Iterator[Callable[[], 
         for process in processes:
             process.kill()
             process.communicate()
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _file(part: str, suffix: str) -> Path:

@@ -21,7 +21,9 @@ _PATIENCE, _PATIENCE_SHARE = 10, 0.25
 """In generations: at least, and of those so far."""
 _CHALLENGER_PATIENCE, _SCOUT_PATIENCE = 60, 2
 """The second where the challenger only supplies tabu search with starts, the more the better."""
-_TABU_GENERATIONS = 3
+_TABU_GENERATIONS, _TABU_TURNS, _EXTRA_CHALLENGER_TURNS = 3, 4, 2
+_SEARCHES_A_RETURN = 4
+"""One in so many tabu searches starts from the best schedule of all."""
 _ARCHIVE_SHARE = 16
 """A challenger's archive has so many times less memory than a search's."""
 
@@ -36,7 +38,7 @@ class Challenger:
     def __init__(self, shop: Shop, main: Annealer, starts: list[Sketch], patience: int, seed: int) -> None:
         self._shop, self._main, self._starts, self._patience = shop, main, starts, patience
         self._solution = set_apart(new_solution(shop, main.solution.units, new_rng(seed, 4)))
-        self._spare = new_timetable(shop)
+        self._spare, self._partial = new_timetable(shop), new_partial(shop)
         self.annealer: Annealer | None = None
         self._generation = self._last_gain = 0
 
@@ -59,7 +61,7 @@ class Challenger:
         shop, solution, model = self._shop, self._solution, self._main.population
         archive, solution.state[0].work = new_archive(shop, _ARCHIVE_SHARE), 0
         for sketch in self._starts:
-            realise(shop, sketch, solution.table, new_partial(shop))
+            realise(shop, sketch, solution.table, self._partial)
             offer_timings(shop, solution, archive)
         return new_annealer(solution, new_population(shop, len(model.slots) // 2, model.crossover), archive)
 
@@ -79,8 +81,10 @@ class Escape:
         self._challenger = Challenger(shop, main, starts, patience, seed)
         self._tabu_generations = 0
         turns = [self._challenger.advance, self._anneal]
-        if only_makespan_counts(shop):
-            turns += [self._search_tabu] * 4 if self._tabu else [self._challenger.advance] * 2
+        if self._tabu:
+            turns += [self._search_tabu] * _TABU_TURNS
+        elif only_makespan_counts(shop):
+            turns += [self._challenger.advance] * _EXTRA_CHALLENGER_TURNS
         self._turns = cycle(turns)
 
     @property
@@ -100,7 +104,7 @@ class Escape:
         other = (self._challenger.annealer or self._main).archive
         search, generation = divmod(self._tabu_generations, _TABU_GENERATIONS)
         if generation == 0:
-            load_member(self._shop, other if search % 4 else archive, 0, tabu.table)
+            load_member(self._shop, other if search % _SEARCHES_A_RETURN else archive, 0, tabu.table)
         self._tabu_generations += 1
         until, record = int(tabu.state[0].work) + work, int(member(archive, 0).makespan)
         while (found := search_below(self._shop, tabu, record, until)) < record:

@@ -25,7 +25,7 @@ from wattshop.solver.priced_campaign import PricedCampaign, shortest_first
 from wattshop.solver.pricer import Pricer
 
 _GENERATION_WORK = 4_000_000
-"""About 20 ms."""
+"""From 10 to 20 ms."""
 _ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
 """Of the first schedules, from the fastest to the greenest dispatching rule."""
 

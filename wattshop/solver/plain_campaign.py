@@ -23,13 +23,14 @@ class PlainCampaign:
         self._shop, self._annealer, self._take = shop, annealer, take
         self._orders = OrderSearch(shop, annealer.solution.units, seed)
         self._starts: list[Sketch] = []
-        self._escape, self._last_gain = Escape(shop, annealer, self._starts, take, seed), 0
+        self._escape: Escape | None = None
+        self._seed, self._last_gain = seed, 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
         self._gains, self._tries, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
 
     @property
     def evaluations(self) -> int:
-        return self._orders.evaluations + self._escape.evaluations
+        return self._orders.evaluations + (self._escape.evaluations if self._escape else 0)
 
     def dispatch(self, thrift: float) -> None:
         self._starts.append(self._orders.chains[0].dispatched(thrift))
@@ -42,6 +43,9 @@ class PlainCampaign:
         turn = int(self._owed >= 1)
         self._owed -= turn
         if turn == 0 and is_stuck(self._generation, self._last_gain):
+            self._escape = self._escape or Escape(
+                self._shop, self._annealer, self._starts, self._take, self._seed
+            )
             self._escape.advance(work)
         elif turn == 0:
             improve(self._shop, self._annealer, work)

@@ -72,20 +72,29 @@ def solve(
         lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
     )
     bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
+    flat = _prepared(instance, settings, baseline, bool(resume), caller)
+    if flat is None:
+        return Front([baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline)
+    run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller))
+    with closing(run.search):
+        caller.during(lambda: run.start_from(baseline, resume))
+        points, reason = run.finish()
+    effort = caller.elapsed(), run.search.generations, run.search.evaluations
+    return Front(points, bounds, reason, seed, *effort, objectives, baseline)
+
+
+def _prepared(
+    instance: Instance, settings: Settings, baseline: Baseline, resumes: bool, caller: Caller
+) -> FlatShop | None:
+    """Flatten the shop and load its kernels, unless a stop comes first and the baseline is answer enough."""
     # With other plans to match, even a stopped run needs the kernels' measure of them.
-    may_stop = not resume and len(settings.initial_schedules) < 2
-    if not (caller.has_stopped and may_stop):
-        flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
-        parts = parts_for(flat, settings)
-        is_loaded = caller.off_the_clock(lambda goes_on: load(parts, lambda: goes_on() or not may_stop))
-        if is_loaded and not (caller.has_stopped and may_stop):
-            run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller))
-            with closing(run.search):
-                caller.during(lambda: run.start_from(baseline, resume))
-                points, reason = run.finish()
-            effort = caller.elapsed(), run.search.generations, run.search.evaluations
-            return Front(points, bounds, reason, seed, *effort, objectives, baseline)
-    return Front([baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline)
+    is_needed = resumes or len(settings.initial_schedules) > 1
+    if caller.has_stopped and not is_needed:
+        return None
+    flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
+    parts = parts_for(flat, settings)
+    caller.off_the_clock(lambda goes_on: load(parts, lambda: goes_on() or is_needed))
+    return None if caller.has_stopped and not is_needed else flat
 
 
 def _judge_and_baseline(instance: Instance, settings: Settings) -> tuple[Judge, Baseline]:

@@ -14,6 +14,8 @@ from wattshop.solver.kernels.shop import NEVER, Shop
 from wattshop.solver.kernels.timetable import score_of, tardiness_of
 
 _TIMING_WORK = 100_000
+_ROUND_PASSES, _RETIMING_PASSES = 7, 12
+"""Their work, beyond that of any moves."""
 _MOST_GRACES = 8
 
 
@@ -23,13 +25,13 @@ def anneal_round(shop: Shop, solution: Solution, archive: Archive) -> Score:
     state, table, windows = solution.state[0], solution.table, solution.windows
     anneal_jobs(shop, solution, archive)
     horizon = max(forward_pass(shop, table)[0], state.limit)
-    settle_late(shop, table, windows, horizon, np.inf, 0.0)
+    settle_late(shop, table, windows, horizon, np.inf)
     for stage in range(len(shop.transport)):
         anneal_stage(shop, solution, stage, horizon)
         settle_stage_early(shop, table, windows, stage, horizon, horizon - state.limit)
     score = score_of(shop, table)
     offer(shop, archive, table, score)
-    state.work += 7 * pass_work(table)
+    state.work += _ROUND_PASSES * pass_work(table)
     return score
 
 
@@ -44,7 +46,9 @@ def try_timings(shop: Shop, solution: Solution, archive: Archive) -> None:
     latest = min(shop.goal.max_makespan if shortest <= shop.goal.max_makespan else NEVER, shop.goal.horizon)
     longest = _retime(shop, solution, archive, latest, latest * trades)
     span = longest if trades else longest - shortest
-    tries = min(span, max(_TIMING_WORK // (12 * pass_work(table)), 1), _MOST_GRACES if trades else span)
+    tries = min(
+        span, max(_TIMING_WORK // (_RETIMING_PASSES * pass_work(table)), 1), _MOST_GRACES if trades else span
+    )
     for attempt in range(tries):
         extra = (attempt + uniform(solution.rng) * (attempt > 0)) * span / tries
         if trades:
@@ -64,10 +68,10 @@ def _retime(shop: Shop, solution: Solution, archive: Archive, horizon: int, grac
         for job in range(len(shop.jobs)):
             table.ready[len(shop.transport), job] += grace
     for _ in range(2):
-        settle_late(shop, table, windows, horizon, np.inf, 0.0)
+        settle_late(shop, table, windows, horizon, np.inf)
         settle_early(shop, table, windows, horizon)
     score = score_of(shop, table)
     offer(shop, archive, table, score)
-    solution.state[0].work += 12 * pass_work(table)
+    solution.state[0].work += _RETIMING_PASSES * pass_work(table)
     solution.state[0].evaluations += 1
     return score.makespan

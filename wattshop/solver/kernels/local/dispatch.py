@@ -27,6 +27,9 @@ from wattshop.solver.kernels.timetable import Timetable, new_timetable, tardines
 
 _MEAN_END_WEIGHT = 0.3
 """The last machines' mean end breaks ties, of which the makespan alone has far too many."""
+_CHOICE_WORK, _CONSTRAINED_CHOICE_WORK, _CALL_WORK = 1.25, 1.75, 16
+_STAGE_STEPS, _STEPS_A_WORK, _LANE_WORK = 6, 7, 12
+"""Fitted, so that work takes about as long here as in the other searches."""
 
 
 class Dispatcher(NamedTuple):
@@ -123,9 +126,8 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
         for machine in range(first, last):
             makespan = max(makespan, partial.free[machine] if table.length[machine] > 0 else 0)
             mean_end += partial.free[machine] / (last - first)
-    state.work += (len(shop.time) + 2 * len(shop.transport)) * len(order) * (
-        5 + 2 * shop.constrained
-    ) // 4 + 16
+    pace = _CONSTRAINED_CHOICE_WORK if shop.constrained else _CHOICE_WORK
+    state.work += int(pace * (len(shop.time) + 2 * len(shop.transport)) * len(order)) + _CALL_WORK
     return (
         makespan
         + _MEAN_END_WEIGHT * (mean_end - makespan)
@@ -155,7 +157,8 @@ def dispatch_lanes(shop: Shop, dispatcher: Dispatcher) -> None:
                 store_row(keys, slot + 1, greater(key, running))
                 key = lesser(key, running)
             store_row(keys, max(position - width + 1, 0), key)
-    dispatcher.state[0].work += (6 * len(shop.transport) + len(shop.time)) * (len(keys) + 8) // 7 + 12 * LANES
+    steps_a_job = _STAGE_STEPS * len(shop.transport) + len(shop.time)
+    dispatcher.state[0].work += steps_a_job * (len(keys) + LANES) // _STEPS_A_WORK + _LANE_WORK * LANES
 
 
 @inline

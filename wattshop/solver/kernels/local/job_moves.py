@@ -13,7 +13,9 @@ from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, as_plain, con
 from wattshop.solver.kernels.timetable import Timetable, score_of, tardiness_of
 
 _MOVES, _MOVES_A_JOB = 28, 3
-_ROUND_WORK = 500_000
+_MOVE_WORK, _EDIT_WORK, _ROUND_WORK = 8, 10, 500_000
+_FORWARD_PASSES, _LATE_PASSES, _OFFER_PASSES = 0.5, 1.5, 3
+"""The work of the steps of an appraisal."""
 _END_SHARE, _END_DEPTH = 0.18, 4
 _NEAR_SHARE, _NEAR_DRAWS, _PARTIAL_SHARE = 0.6, 4, 0.1
 _CROSSING_HEAT = 1.6
@@ -32,7 +34,7 @@ def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
             _replace_at_end(shop, solution)
         else:
             _move_or_swap(shop, solution)
-        state.work += 8 + 10 * state.edits
+        state.work += _MOVE_WORK + _EDIT_WORK * state.edits
         if not _has_changed(solution):
             undo(solution)
             continue
@@ -56,18 +58,18 @@ def _appraise(shop: Shop, solution: Solution, archive: Archive, ceiling: float) 
 def _cost(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
     state, table = solution.state[0], solution.table
     makespan, energy = forward_pass(shop, table)
-    state.work += pass_work(table) // 2
+    state.work += int(_FORWARD_PASSES * pass_work(table))
     tardiness = tardiness_of(shop, table)
     horizon = max(makespan, state.limit)
     cost = energy + state.penalty * (horizon - state.limit) + state.tardiness_penalty * tardiness
     if cost > ceiling:
         return np.inf
-    state.work += 3 * pass_work(table) // 2
-    idle = settle_late(shop, table, solution.windows, horizon, ceiling - cost, state.rise_penalty)
+    state.work += int(_LATE_PASSES * pass_work(table))
+    idle = settle_late(shop, table, solution.windows, horizon, ceiling - cost)
     if idle < np.inf:
         copy_rows(table.start, solution.clock)
-        if improves(archive, Score(tardiness, makespan, energy + idle * (state.rise_penalty == 0))):
-            state.work += 3 * pass_work(table)
+        if improves(archive, Score(tardiness, makespan, energy + idle)):
+            state.work += _OFFER_PASSES * pass_work(table)
             settle_early(shop, table, solution.windows, horizon)
             offer(shop, archive, table, score_of(shop, table))
     return cost + idle

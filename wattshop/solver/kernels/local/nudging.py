@@ -17,6 +17,11 @@ from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, change
 from wattshop.solver.kernels.timetable import Timetable, make_feasible, pass_through, score_of
 
 _TAIL_SHARE, _RESTART_SHARE, _QUEUE_SHARE = 0.1, 0.1, 0.25
+_REQUEUED_TAIL_ODDS = 4
+"""After a change of queue, a shift of all that follows is so many times as likely."""
+_LONGEST_SHIFT, _FURTHER_SHARE = 4, 1 / 3
+"""In typical operations' times; and how often a shift passes the nearest downtime by."""
+_MOVE_WORK, _TRIAL_PASSES = 8, 3
 _UNLIMITED_SHARE = 0.25
 """Of the calls: those that heed no limit on the makespan, since the next saving may lie days later."""
 
@@ -30,7 +35,7 @@ def nudge(shop: Shop, solution: Solution, archive: Archive, work: int) -> None:
     copy_rows(table.start, solution.clock)
     while state.work < until:
         stage, job = below(rng, len(shop.transport)), below(rng, len(shop.jobs))
-        state.work += 8
+        state.work += _MOVE_WORK
         state.edits = 0
         if table.machine[stage, job] == NOBODY or not _propose(shop, solution, stage, job):
             continue
@@ -38,7 +43,7 @@ def nudge(shop: Shop, solution: Solution, archive: Archive, work: int) -> None:
             make_feasible(shop, table)
         trial = score_of(shop, table)
         offer(shop, archive, table, trial)
-        state.work += 3 * pass_work(table)
+        state.work += _TRIAL_PASSES * pass_work(table)
         state.evaluations += 1
         overrun = max(trial.makespan, limit) - max(score.makespan, limit)
         worse = trial.energy - score.energy + state.penalty * overrun
@@ -63,7 +68,7 @@ def _propose(shop: Shop, solution: Solution, stage: int, job: int) -> bool:
             return False
         table.start[stage, job] = table.start[stage, other] + below(rng, 2)
         put(solution, stage, job, machine, table.start[stage, job])
-        pivot, kind = min(pivot, table.start[stage, job]), kind / 4
+        pivot, kind = min(pivot, table.start[stage, job]), kind / _REQUEUED_TAIL_ODDS
     shift = _draw_shift(shop, solution, stage, job)
     if kind < _RESTART_SHARE:
         # All from here on, or all there is, as early as it can be after one moment.
@@ -100,7 +105,7 @@ def _draw_shift(shop: Shop, solution: Solution, stage: int, job: int) -> int:
         return _draw_edge(shop, solution, machine, job, side) - start[job]
     free = end_of(shop, machine, start[before], shop.time[machine, before]) if after > 0 else rates.busy_until
     if after == len(queue) or free == NOBODY or kind == 0:
-        return (2 * side - 1) * int((1 + 4 * solution.units.time) ** uniform(rng))
+        return (2 * side - 1) * int((1 + _LONGEST_SHIFT * solution.units.time) ** uniform(rng))
     setup = changeover(shop, machine, before, queue[after])[0]
     gap = back_from(shop, machine, start[queue[after]], setup) - free
     return (2 * side - 1) * (gap - below(rng, 2) * rates.min_off)
@@ -118,7 +123,9 @@ def _draw_edge(shop: Shop, solution: Solution, machine: int, job: int, side: int
         pin = rates.first_pin + below(rng, rates.last_pin - rates.first_pin)
         since, until = pin_setup(shop, machine, pin, family)[0], shop.pins[pin].end
     else:
-        down = next_downtime(shop, machine, start) + side - 1 + (2 * side - 1) * (below(rng, 3) == 0)
+        down = (
+            next_downtime(shop, machine, start) + side - 1 + (2 * side - 1) * (uniform(rng) < _FURTHER_SHARE)
+        )
         down = min(max(down, rates.first_down), rates.last_down - 1)
         since, until = shop.downtime[down].start, shop.downtime[down].end
     return since - time if below(rng, 2) == 0 else until + changeover(shop, machine, before, job)[0]

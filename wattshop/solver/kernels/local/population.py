@@ -15,6 +15,7 @@ from wattshop.solver.kernels.shop import NOBODY, Shop
 from wattshop.solver.kernels.timetable import Storage, Timetable, load, new_storage, save
 
 _CONTESTANTS = 5
+_CROSSOVER_PASSES = 20
 _OVERRUN_WEIGHT = 0.2
 """Less than the run's own penalty, since annealing will work off some of a parent's overrun."""
 
@@ -92,11 +93,11 @@ def load_parent(shop: Shop, population: SolutionPopulation, solution: Solution) 
 def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
     """Keep the solution's jobs up to a random point, and go on with the others as a parent plans them."""
     table, sketch, jobs = solution.table, population.sketch, len(shop.jobs)
-    _windows_up(table, population, 0)
+    _sort_by_mean_start(table, population, 0)
     copy_rows(table.machine, sketch.machine)
     copy_rows(table.start, sketch.start)
     load_parent(shop, population, solution)
-    _windows_up(table, population, 1)
+    _sort_by_mean_start(table, population, 1)
     place = below(solution.rng, jobs)
     cut = population.centre[0, population.order[0, place]]
     while place > 0 and population.centre[0, population.order[0, place - 1]] == cut:
@@ -110,11 +111,11 @@ def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solu
                 sketch.start[stage, job] = table.start[stage, job] + shift
             place += 1
     follow(shop, sketch, table, population.partial)
-    solution.state[0].work += 20 * pass_work(table)
+    solution.state[0].work += _CROSSOVER_PASSES * pass_work(table)
 
 
 @inline
-def _windows_up(table: Timetable, population: SolutionPopulation, parent: int) -> None:
+def _sort_by_mean_start(table: Timetable, population: SolutionPopulation, parent: int) -> None:
     stages, jobs = table.start.shape
     for job in range(jobs):
         total, visits = 0.0, 0

@@ -11,8 +11,8 @@ from wattshop.solver.kernels.rng import below, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop
 
 _MOST_SPARED = 0.6
-_BLOCK_SHARE = 0.15
-_TRANSFER_SHARE, _IN_PLACE_SHARE, _BLOCK_SWAP_SHARE = 0.28, 0.48, 0.08
+_BLOCK_SHARE, _LONGEST_BLOCK = 0.15, 4
+_TRANSFER_SHARE, _IN_PLACE_SHARE = 0.28, 0.48
 """Of the exchanges. In the rest, two operations swap machines and keep their times."""
 
 
@@ -54,9 +54,8 @@ def reorder(solution: Solution, machine: int, job: int) -> int:
     copy(queue, trial, count)
     if uniform(solution.rng) < _BLOCK_SHARE:
         direction = 1 if target > origin else -1
-        for follower in range(
-            min(2 + below(solution.rng, 3), origin + 1 if direction > 0 else count - origin)
-        ):
+        length = 2 + below(solution.rng, _LONGEST_BLOCK - 1)
+        for follower in range(min(length, origin + 1 if direction > 0 else count - origin)):
             relocate(trial, origin - direction * follower, target - direction * follower)
     elif below(solution.rng, 2) == 0:
         relocate(trial, origin, target)
@@ -69,7 +68,7 @@ def reorder(solution: Solution, machine: int, job: int) -> int:
 def exchange(
     shop: Shop, solution: Solution, stage: int, job: int, there: int, allowed: float
 ) -> tuple[int, int]:
-    """Send `job` `there`, and maybe others back, unless their processing alone costs too much."""
+    """Send `job` `there`, and maybe another back, unless their processing alone costs too much."""
     table, rng, centre = solution.table, solution.rng, solution.centre
     here = table.machine[stage, job]
     if shop.time[there, job] == INELIGIBLE:
@@ -85,10 +84,6 @@ def exchange(
             _rewrite(ours, solution.trial[0], position_of(ours, job), NOBODY, NOBODY),
             _rewrite(theirs, solution.trial[1], NOBODY, target, job),
         )
-    if kind > 1 - _BLOCK_SWAP_SHARE:
-        origin = position_of(ours, job)
-        target = position_at(theirs, centre, centre[job] + int((uniform(rng) - 0.5) * solution.units.time))
-        return _swap_blocks(shop, solution, (here, there), (origin, target))
     in_place = kind < _TRANSFER_SHARE + _IN_PLACE_SHARE
     if in_place:
         target = min(position_at(theirs, centre, _some_time(solution, job)), len(theirs) - 1)
@@ -104,29 +99,6 @@ def exchange(
         _rewrite(ours, solution.trial[0], origin, our_gap, other),
         _rewrite(theirs, solution.trial[1], target, their_gap, job),
     )
-
-
-@inline
-def _swap_blocks(
-    shop: Shop, solution: Solution, machines: tuple[int, int], cuts: tuple[int, int]
-) -> tuple[int, int]:
-    """Exchange a few operations from the cuts on, or all of them."""
-    table, rng = solution.table, solution.rng
-    left = table.length[machines[0]] - cuts[0], table.length[machines[1]] - cuts[1]
-    lengths = left if below(rng, 3) == 0 else (min(2 + below(rng, 3), left[0]), min(below(rng, 4), left[1]))
-    for side in range(2):
-        machine, trial, cut = machines[side], solution.trial[side], cuts[side]
-        block = table.queue[machines[1 - side], cuts[1 - side] : cuts[1 - side] + lengths[1 - side]]
-        for job in block:
-            if shop.time[machine, job] == INELIGIBLE:
-                return -1, -1
-        copy(table.queue[machine], trial, cut)
-        copy(block, trial[cut:], len(block))
-        copy(
-            table.queue[machine, cut + lengths[side] :], trial[cut + len(block) :], left[side] - lengths[side]
-        )
-    shift = lengths[1] - lengths[0]
-    return table.length[machines[0]] + shift, table.length[machines[1]] - shift
 
 
 @inline

@@ -30,10 +30,10 @@ _WORK_AN_OPERATION, _LENGTH_POWER = 940, 0.3
 _FAST_END_SHARE, _LOOSE_SHARE, _EVEN_SHARE = 0.11, 0.2, 0.34
 _STEP_DOWN, _LOOSENING, _PAST_THE_END, _FAR_PAST_THE_END = 0.25, 0.25, 0.1, 4
 """How far a limit may lie from a member."""
-_BRED_SHARE = 0.3
-_TIE_BREAKING_SHARE, _WAIVED_URGENCY = 0.15, 1e-3
+_BRED_SHARE, _BEYOND_SHARE = 0.3, 1 / 3
+_TIE_BREAKING_SHARE, _WAIVING_SHARE, _WAIVED_URGENCY = 0.15, 1 / 3, 1e-3
 _MOST_EXPLORING, _PATIENCE = 0.7, 30
-_LEAST_REHEAT, _REHEAT_RANGE, _WIDENING, _SLOPE_FADING = 1.5, 60, 4, 1.3
+_LEAST_REHEAT, _REHEAT_RANGE, _WIDENING = 1.5, 60, 4
 """Of an exploring run."""
 
 
@@ -44,9 +44,8 @@ class Annealer(NamedTuple):
     ----------
     run
         One record. For the run in hand: the work at which it `began` and `ends`, its `hot` and `cold`
-        temperatures, its middle `penalty`, the `urgency` by which tardiness weighs more, and `idle_slope`,
-        its first penalty on idle time. Then the `count` of runs, how many in a row have been `fruitless`
-        since the archive's `revision`, and the revision up to which members are `retimed`.
+        temperatures, its middle `penalty`, and the `urgency` by which tardiness weighs more. Then the
+        `count` of runs, and how many in a row have been `fruitless` since the archive's `revision`.
     """
 
     run: Records
@@ -56,7 +55,7 @@ class Annealer(NamedTuple):
 
 
 def new_annealer(solution: Solution, population: SolutionPopulation, archive: Archive) -> Annealer:
-    run = records(1, "began ends count fruitless revision retimed", "hot cold penalty urgency idle_slope")
+    run = records(1, "began ends count fruitless revision", "hot cold penalty urgency")
     return Annealer(run, solution, population, archive)
 
 
@@ -71,7 +70,7 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
         state.limit = _draw_limit(solution, archive)
         # Start from the best member within the limit, or now and then from the first beyond it.
         within = members_within(archive, float(state.limit))
-        place = min(max(within - 1 + (below(rng, 3) == 0), 0), archive.state[0].members - 1)
+        place = min(max(within - 1 + (uniform(rng) < _BEYOND_SHARE), 0), archive.state[0].members - 1)
     start = load(shop, solution.table, archive.storage, signed(archive.slots[place]))
 
     # Towards the green end ever smaller savings count, so the search runs cooler there.
@@ -87,9 +86,9 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
     # While no schedule is within `max_makespan`, some runs give up all else to get there.
     if start.makespan <= shop.goal.max_makespan:
         state.limit = min(state.limit, shop.goal.max_makespan)
-    elif below(rng, 3) == 0:
+    elif uniform(rng) < _WAIVING_SHARE:
         state.limit, run.urgency = shop.goal.max_makespan, run.urgency * _WAIVED_URGENCY
-    state.job_heat, state.reach, run.idle_slope = _JOB_HEAT, _REACH * units.time, 0.0
+    state.job_heat, state.reach = _JOB_HEAT, _REACH * units.time
     # Every stage sees the same overrun, so each pays only a part of its penalty.
     state.stage_share = len(shop.transport) ** _STAGE_SHARE_POWER
 
@@ -97,7 +96,7 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
     run.revision = archive.state[0].revision
     exploring = uniform(rng) < _MOST_EXPLORING * run.fruitless / (run.fruitless + _PATIENCE)
     if exploring:
-        _explore(annealer, scale)
+        _explore(annealer)
     if annealer.population.state[0].used > 0 and uniform(rng) < _BRED_SHARE:
         load_parent(shop, annealer.population, solution)
         if exploring and uniform(rng) < annealer.population.crossover:
@@ -117,7 +116,6 @@ def cool(annealer: Annealer) -> None:
     state.temperature = run.hot * (run.cold / run.hot) ** progress
     state.penalty = run.penalty * _PENALTY_RAMP ** (progress - 0.5)
     state.tardiness_penalty = state.penalty * run.urgency
-    state.rise_penalty = run.idle_slope * max(1 - _SLOPE_FADING * progress, 0)
 
 
 @inline
@@ -159,12 +157,10 @@ def _slope(archive: Archive, place: int, default: float) -> float:
 
 
 @inline
-def _explore(annealer: Annealer, scale: float) -> None:
-    """Make the run hotter and its moves wider, and put a slope on idle time, to get out of a rut."""
+def _explore(annealer: Annealer) -> None:
+    """Make the run hotter and its moves wider, to get out of a rut."""
     state, rng = annealer.solution.state[0], annealer.solution.rng
     annealer.run[0].hot *= _LEAST_REHEAT * _REHEAT_RANGE ** (uniform(rng) ** 2)
     state.job_heat *= _WIDENING ** uniform(rng)
     state.reach *= _WIDENING ** uniform(rng)
     state.stage_share **= uniform(rng)
-    # A switched-off gap costs the same at any length, so without a slope nothing leads to closing it.
-    annealer.run[0].idle_slope = (below(rng, 3) > 0) * uniform(rng) * scale / annealer.solution.units.time

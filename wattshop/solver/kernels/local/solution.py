@@ -11,6 +11,9 @@ from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
 
+QUEUE_WORK = 8
+"""Of going through a queue, beyond one for each operation."""
+
 
 class Solution(NamedTuple):
     """A timetable under search, and its scratch space.
@@ -21,7 +24,7 @@ class Solution(NamedTuple):
         One record:
 
         - `limit` on the makespan, and the `penalty` for a step past it, of which a stage pays `stage_share`;
-        - `tardiness_penalty`, and `rise_penalty` for a step of idle time beyond its energy;
+        - `tardiness_penalty`, for a step of that;
         - `temperature`, which `job_heat` scales for job moves, and the `reach` in time of a stage move;
         - `work`, a count of elementary steps that stands in for a clock, so that runs repeat;
         - `evaluations`, and how many `edits` the journal holds.
@@ -56,7 +59,7 @@ def new_solution(shop: Shop, units: Units, rng: Rng) -> Solution:
         state=records(
             1,
             whole="limit work evaluations edits",
-            real="temperature penalty tardiness_penalty job_heat reach stage_share rise_penalty",
+            real="temperature penalty tardiness_penalty job_heat reach stage_share",
         ),
         table=table,
         windows=new_windows(shop),
@@ -74,7 +77,7 @@ def new_solution(shop: Shop, units: Units, rng: Rng) -> Solution:
 @inline
 def pass_work(table: Timetable) -> int:
     """Return the work of one pass over the timetable."""
-    return table.machine.size + 8 * len(table.length)
+    return table.machine.size + QUEUE_WORK * len(table.length)
 
 
 @inline

@@ -8,14 +8,14 @@ import numpy as np
 
 from wattshop.solver.kernels.jit import Indices, inline, step
 from wattshop.solver.kernels.local.proposals import exchange, reorder, tidy
-from wattshop.solver.kernels.local.solution import Solution, pass_work
+from wattshop.solver.kernels.local.solution import QUEUE_WORK, Solution, pass_work
 from wattshop.solver.kernels.local.stretches import idle_energy, least_idle
 from wattshop.solver.kernels.local.windows import measure
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, machines_of
 
 _MOVES_A_JOB = 1.1
-_SWEEP_WORK = 2_000_000
+_MOVE_WORK, _SWEEP_WORK = 4, 2_000_000
 _TIDYINGS = 2
 _REORDER_SHARE = 0.33
 _LEAST_CENTRE, _CENTRE_RANGE = 0.15, 0.5
@@ -52,7 +52,7 @@ def _sweep(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
     for move in range(tidyings + moves):
         job, allowed = below(rng, len(shop.jobs)), tolerance(rng, state.temperature)
         here = there = first + move // _TIDYINGS if move < tidyings else table.machine[stage, job]
-        state.work += 4
+        state.work += _MOVE_WORK
         if here == NOBODY:
             continue
         if move < tidyings:
@@ -74,9 +74,8 @@ def _appraise(
     state = solution.state[0]
     overrun = horizon - state.limit
     fit = measure(shop, solution.table, solution.windows, machine, queue, horizon, overrun)
-    state.work += len(queue) + 8
+    state.work += len(queue) + QUEUE_WORK
     waste = state.stage_share * state.penalty * (fit.lateness + _TOTAL_LATENESS_WEIGHT * fit.total_lateness)
-    waste += state.rise_penalty * fit.rise
     # Lateness up to the overrun only misses the limit; beyond that it may miss a due date.
     if constrained(shop) and fit.lateness > overrun:
         waste += state.tardiness_penalty * (fit.lateness - overrun)

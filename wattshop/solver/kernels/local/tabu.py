@@ -10,6 +10,7 @@ import numpy as np
 
 from wattshop.solver.kernels.arrays import relocate
 from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records, signed, step
+from wattshop.solver.kernels.local.solution import QUEUE_WORK
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
@@ -177,7 +178,7 @@ def _price_places(shop: Shop, tabu: Tabu, job: int, machine: int, longest: int, 
             state.length, state.ties = length, 1 if length < state.length else state.ties + 1
             if below(tabu.rng, state.ties) == 0:
                 state.stage, state.job, state.machine, state.place = stage, job, machine, place
-    state.work += 2 * count + 8
+    state.work += 2 * count + QUEUE_WORK
     state.evaluations += count + 1
 
 

@@ -31,23 +31,18 @@ def forward_pass(shop: Shop, table: Timetable) -> tuple[int, float]:
 
 
 @step
-def settle_late(
-    shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float, rise_penalty: float
-) -> float:
+def settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float) -> float:
     """From the last stage back, time each machine as late as the horizon and least idle energy allow.
 
-    No job gets tardier. Returns the idle energy, plus `rise_penalty` for each step of forced idle time;
-    or infinity as soon as that passes `allowance`.
+    No job gets tardier. Returns the idle energy, or infinity as soon as that passes `allowance`.
     """
     if constrained(shop):
-        return _settle_late(shop, table, windows, horizon, allowance, rise_penalty)
-    return _settle_late(as_plain(shop), table, windows, horizon, allowance, rise_penalty)
+        return _settle_late(shop, table, windows, horizon, allowance)
+    return _settle_late(as_plain(shop), table, windows, horizon, allowance)
 
 
 @inline
-def _settle_late(
-    shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float, rise_penalty: float
-) -> float:
+def _settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float) -> float:
     stages, idle = len(shop.transport), 0.0
     if constrained(shop):
         for job in range(len(shop.jobs)):
@@ -58,7 +53,7 @@ def _settle_late(
             fit = measure(
                 shop, table, windows, machine, table.queue[machine, : table.length[machine]], horizon, 0
             )
-            idle += place_late(shop, table, windows, machine, fit) + rise_penalty * fit.rise
+            idle += place_late(shop, table, windows, machine, fit)
             if idle > allowance:
                 return np.inf
     return idle
