@@ -122,7 +122,8 @@ def _variants(bench: Bench, shops: Sequence[Shop], generations: int) -> list[Cla
 
 
 def _rivals(bench: Bench, shops: Sequence[Shop]) -> Claim:
-    results = {solver.name: bench.run(shops, solver) for solver in (NSGA2, NIW_PSO, EA_MOA)}
+    solvers = NSGA2, NIW_PSO, EA_MOA
+    results = dict(zip((each.name for each in solvers), bench.run_in_turn(shops, solvers), strict=True))
     counts = {shop: _points_on_pooled_front(shop, results) for shop in shops}
     rows = [[shop.name, *each] for shop, each in counts.items()]
     rows.append(["Mean hypervolume ratio", *(f"{mean_ratio(each):.3f}" for each in results.values())])
