@@ -3,10 +3,11 @@
 import numpy as np
 import pytest
 
+from tests.shops import random_shop
 from tests.solver.helpers import objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
-from wattshop.solver import escape
+from wattshop.solver import escape, plain_campaign
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.local.tabu import new_tabu, search_below, suits_tabu
@@ -67,3 +68,22 @@ def test_a_stuck_search_starts_afresh_keeps_its_best_and_still_repeats(monkeypat
     assert started
     assert objectives(long) <= objectives(short)
     assert (long.points[0].id, long.evaluations) == (again.points[0].id, again.evaluations)
+
+
+@pytest.mark.parametrize(
+    "price", [{}, {"price": {"default": 1, "periods": [{"start": 3, "end": 9, "value": 2}]}}]
+)
+def test_every_thread_has_first_schedules_for_its_challenger(monkeypatch, price):
+    members, fresh = {}, escape.Challenger._fresh
+
+    def checked(self):
+        annealer = fresh(self)
+        members[id(self)] = annealer.archive.state[0].members
+        assert members[id(self)] > 0
+        return annealer
+
+    monkeypatch.setattr(escape.Challenger, "_fresh", checked)
+    monkeypatch.setattr(plain_campaign, "is_stuck", lambda *_: True)
+    shop = random_shop(1, jobs=8, stages=3, machines=3, constraints=(), longest=20)
+    solved(shop | price, threads=3, max_generations=40)
+    assert len(members) == 3

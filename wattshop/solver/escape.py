@@ -16,6 +16,7 @@ from wattshop.solver.kernels.placing import Sketch, new_partial, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import new_timetable
+from wattshop.solver.order_search import Chain, energy_weights
 
 _PATIENCE, _PATIENCE_SHARE = 10, 0.25
 """In generations: at least, and of those so far."""
@@ -35,8 +36,10 @@ def is_stuck(generation: int, last_gain: int, patience: int = _PATIENCE) -> bool
 class Challenger:
     """An annealer that starts afresh and learns nothing from the main one, so it settles somewhere else."""
 
-    def __init__(self, shop: Shop, main: Annealer, starts: list[Sketch], patience: int, seed: int) -> None:
-        self._shop, self._main, self._starts, self._patience = shop, main, starts, patience
+    def __init__(self, shop: Shop, main: Annealer, patience: int, seed: int) -> None:
+        self._shop, self._main, self._patience = shop, main, patience
+        chain = Chain(shop, False, main.solution.units, seed)
+        self._starts = [chain.dispatched(weight) for weight in energy_weights(main.solution.units)]
         self._solution = set_apart(new_solution(shop, main.solution.units, new_rng(seed, 4)))
         self._spare, self._partial = new_timetable(shop), new_partial(shop)
         self.annealer: Annealer | None = None
@@ -63,22 +66,20 @@ class Challenger:
         for sketch in self._starts:
             realise(shop, sketch, solution.table, self._partial)
             offer_timings(shop, solution, archive)
+        # All of them may end past the horizon, and an annealer cannot start from nothing.
+        if archive.state[0].members == 0:
+            absorb(shop, archive, self._main.archive, self._spare)
         return new_annealer(solution, new_population(shop, len(model.slots) // 2, model.crossover), archive)
 
 
 class Escape:
-    """Takes the annealer's turns, and shares them with a challenger and with tabu search.
+    """Takes the annealer's turns, and shares them with a challenger and with tabu search."""
 
-    `starts` are the shop's first schedules.
-    """
-
-    def __init__(
-        self, shop: Shop, main: Annealer, starts: list[Sketch], take: Callable[[Sketch], None], seed: int
-    ) -> None:
+    def __init__(self, shop: Shop, main: Annealer, take: Callable[[Sketch], None], seed: int) -> None:
         self._shop, self._main, self._take = shop, main, take
         self._tabu = set_apart(new_tabu(shop, new_rng(seed, 5))) if suits_tabu(shop) else None
         patience = _SCOUT_PATIENCE if self._tabu else _CHALLENGER_PATIENCE
-        self._challenger = Challenger(shop, main, starts, patience, seed)
+        self._challenger = Challenger(shop, main, patience, seed)
         self._tabu_generations = 0
         turns = [self._challenger.advance, self._anneal]
         if self._tabu:

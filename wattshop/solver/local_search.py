@@ -20,14 +20,13 @@ from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
+from wattshop.solver.order_search import energy_weights
 from wattshop.solver.plain_campaign import PlainCampaign
 from wattshop.solver.priced_campaign import PricedCampaign, shortest_first
 from wattshop.solver.pricer import Pricer
 
 _GENERATION_WORK = 4_000_000
 """From 10 to 20 ms."""
-_ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
-"""Of the first schedules, from the fastest to the greenest dispatching rule."""
 
 
 News = list[Archive | None]
@@ -132,7 +131,7 @@ class LocalSearch:
         seeds = np.random.SeedSequence(seed).generate_state(settings.threads or 1).tolist()
         self._leader, *others = (_Searcher(flat, settings, units, bounds, each) for each in seeds)
         self._helpers = [_Helper(searcher) for searcher in others]
-        self._weights = [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
+        self._weights = energy_weights(units)
         self.archive = self._leader.archive
         self.generations = 0
 

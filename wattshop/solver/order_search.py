@@ -15,6 +15,12 @@ _TARDINESS_WEIGHTS = (4.0, 1.0, 16.0)
 """Coolings take these weights in turn."""
 _WORK_AN_OPERATION, _GROWTH, _MOST_GROWTHS = 10_000, 1.4, 12
 _EVEN_TURNS, _LEADER_TURNS = 100, 4
+_ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
+
+
+def energy_weights(units: Units) -> list[float]:
+    """Return those of a search's first schedules, which reach from the fastest to the greenest."""
+    return [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
 
 
 def mirrored(shop: Shop) -> Shop:

@@ -22,7 +22,6 @@ class PlainCampaign:
     def __init__(self, shop: Shop, annealer: Annealer, take: Callable[[Sketch], None], seed: int) -> None:
         self._shop, self._annealer, self._take = shop, annealer, take
         self._orders = OrderSearch(shop, annealer.solution.units, seed)
-        self._starts: list[Sketch] = []
         self._escape: Escape | None = None
         self._seed, self._last_gain = seed, 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
@@ -33,8 +32,7 @@ class PlainCampaign:
         return self._orders.evaluations + (self._escape.evaluations if self._escape else 0)
 
     def dispatch(self, thrift: float) -> None:
-        self._starts.append(self._orders.chains[0].dispatched(thrift))
-        self._take(self._starts[-1])
+        self._take(self._orders.chains[0].dispatched(thrift))
 
     def advance(self, work: int, left: float) -> None:
         state = self._annealer.archive.state[0]
@@ -43,9 +41,7 @@ class PlainCampaign:
         turn = int(self._owed >= 1)
         self._owed -= turn
         if turn == 0 and is_stuck(self._generation, self._last_gain):
-            self._escape = self._escape or Escape(
-                self._shop, self._annealer, self._starts, self._take, self._seed
-            )
+            self._escape = self._escape or Escape(self._shop, self._annealer, self._take, self._seed)
             self._escape.advance(work)
         elif turn == 0:
             improve(self._shop, self._annealer, work)
