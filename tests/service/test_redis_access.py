@@ -1,7 +1,9 @@
 """Redis with a password, or with a user who may not do everything."""
 
 import re
+from contextlib import suppress
 
+import psutil
 import pytest
 
 from app.store.address import read_address
@@ -127,11 +129,11 @@ def test_a_password_on_the_command_line_works_and_leaves_it(start_valkey):
             assert service.wait(service.ready(workers=1).submit(example()))["status"] == "finished"
             assert "serve" in service.process.cmdline()
             for command in (service, worker):
-                shown = [
-                    word
-                    for process in [command.process, *command.process.children()]
-                    for word in process.cmdline()
-                ]
+                shown = command.process.cmdline()
+                for child in command.process.children():
+                    # The work horse may be on its way out.
+                    with suppress(psutil.NoSuchProcess):
+                        shown += child.cmdline()
                 assert "hunter" not in "".join([*shown, command.output()])
         finally:
             worker.stop()

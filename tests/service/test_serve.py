@@ -5,8 +5,10 @@ import shutil
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 
@@ -79,7 +81,8 @@ def test_dead_children_are_restarted_and_a_stop_hands_the_job_back(start_service
     job_id = service.submit(endless())
     service.wait(job_id, has_front)
     for process in service.child("api").children(recursive=True):
-        process.kill()
+        with suppress(psutil.NoSuchProcess):
+            process.kill()
     assert service.get(f"/jobs/{job_id}/schedules/fastest")["operations"]
     for name in ("api", "valkey"):
         family = [service.child(name), *service.child(name).children()]
