@@ -159,3 +159,8 @@ def test_a_url_that_is_too_long_gets_a_problem(service):
 def test_an_option_with_too_many_entries_is_named(service):
     response = service.http.post("/instances/convert?" + "powers=1&" * 2001, content="job")
     assert "more than 2,000 entries" in problem(response, 422, "invalid-input")["detail"]
+
+
+def test_a_very_low_limit_refuses_a_shop_rather_than_stopping_the_pool(start_service):
+    response = start_service(workers=0, max_magnitude=0.5).http.post("/jobs", json=example())
+    assert "WATTSHOP_MAX_MAGNITUDE" in problem(response, 422, "invalid-input")["detail"]

@@ -5,13 +5,12 @@ import gc
 import numpy.ma  # noqa: F401
 import pebble  # noqa: F401
 
+import app.api.conversion
 import app.api.intake
 import app.api.pool.task
 import app.api.rendering  # noqa: F401
-from app.api.conversion import convert
-from app.config import Limits
-from wattshop.formats import ReadOptions
+from wattshop.formats import read_file
 
-convert(b"job,stage,machine,time,power\ndoor,cut,saw,20,11\n", ReadOptions(), Limits())
+read_file(b"job,stage,machine,time,power\ndoor,cut,saw,20,11\n")
 # A collection in a task's process would copy every page that holds one of these objects.
 gc.freeze()
