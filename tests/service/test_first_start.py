@@ -33,3 +33,27 @@ def test_a_job_waits_only_for_its_own_part_and_says_so():
         job = service.wait(waiting)
         assert (job["stop_reason"], is_compiling(job)) == ("max_generations", None)
         until(lambda: service.get("/readyz")["workers"] == 1)
+
+
+def test_a_job_shows_a_first_front_while_it_waits_and_then_matches_or_beats_it():
+    with scratch() as folder, ExitStack() as stack:
+        with compiling("local", folder / "cache"):
+            service = Service(folder, NUMBA_CACHE_DIR=folder / "cache")
+            stack.callback(service.stop)
+            stopped = service.ready(workers=0).submit(example(max_generations=None))
+            shown = until(lambda: service.front(stopped)["points"])
+            assert len(shown) > 1
+            assert is_compiling(service.get(f"/jobs/{stopped}"))
+            assert service.stop_job(stopped)["stop_reason"] == "stopped"
+            assert [point["id"] for point in service.front(stopped)["points"]] == [
+                point["id"] for point in shown
+            ]
+
+            waiting = service.submit(example(max_generations=None, time_limit=0.1))
+            shown = until(lambda: service.front(waiting)["points"])
+        assert service.wait(waiting)["status"] == "finished"
+        final = service.front(waiting)["points"]
+    for point in shown:
+        assert any(
+            each["makespan"] <= point["makespan"] and each["energy"] <= point["energy"] for each in final
+        )

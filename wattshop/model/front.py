@@ -105,7 +105,7 @@ class Progress:
     Attributes
     ----------
     revision
-        Grows whenever the front changes. It is 0 until the search begins, and the front then the baseline.
+        Grows whenever the front changes. It is 0 for as long as the front is just the baseline.
     points
         Returns the best front so far. It copies every plan, so call it only when needed, and only
         inside the progress callback.

@@ -38,6 +38,10 @@ class Caller:
         self._counts = generations, evaluations, front_size, revision
         self._serve(Progress(self.elapsed(), *self._counts, points))
 
+    def show(self, points: list[Point]) -> None:
+        """Make these the front's first revision, ahead of the search."""
+        self._counts, self._points = (0, 0, len(points), 1), points.copy
+
     def during(
         self, step: Callable[[], Result], front: Callable[[Result], list[Point]] | None = None
     ) -> Result:

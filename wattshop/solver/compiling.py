@@ -13,7 +13,7 @@ from wattshop.solver.kernels.cache import cache_folder, cpu_key
 from wattshop.solver.rehearsals import REHEARSALS
 
 PARTS = tuple(REHEARSALS)
-"""Those first that most solve jobs need. The first two take about equally long."""
+"""Those first that most solve jobs need. The first takes about as long as the next two."""
 _POLL_SECONDS = 0.05
 
 _loaded: set[str] = set()
@@ -24,19 +24,22 @@ def warm_up() -> None:
     load(PARTS)
 
 
-def load(parts: Sequence[str], keep_waiting: Callable[[], bool] = lambda: True) -> bool:
-    """Make some parts ready to run. While others compile them, `keep_waiting` may give up: then False."""
+def load(parts: Sequence[str], keep_waiting: Callable[[], bool] = lambda: True) -> None:
+    """Make some parts ready to run. While others compile them, `keep_waiting` may give up."""
     with compilers(parts) as are_busy:
         while are_busy():
             if not keep_waiting():
-                return False
+                return
             time.sleep(_POLL_SECONDS)
     # This compiles what the cache could not take.
     for part in parts:
         if part not in _loaded:
             REHEARSALS[part]()
             _loaded.add(part)
-    return True
+
+
+def is_compiled(part: str) -> bool:
+    return os.path.exists(_file(part, "done"))
 
 
 @contextmanager
@@ -69,7 +72,7 @@ def _file(part: str, suffix: str) -> Path:
 
 
 def _uncached(parts: Iterable[str]) -> list[str]:
-    return [part for part in parts if not os.path.exists(_file(part, "done"))]
+    return [part for part in parts if not is_compiled(part)]
 
 
 def _can_cache() -> bool:
@@ -87,7 +90,7 @@ def fill_cache(parts: Sequence[str], niceness: int) -> None:
         for part in parts:
             with suppress(OSError), _file(part, "lock").open("w") as lock:
                 fcntl.flock(lock, mode)
-                if _uncached([part]):
+                if not is_compiled(part):
                     REHEARSALS[part]()
                     _file(part, "done").touch()
                     os.nice(niceness)

@@ -11,14 +11,14 @@ from wattshop.solver.kernels.local.memetic import improve, offer_timings
 from wattshop.solver.kernels.local.population import new_population
 from wattshop.solver.kernels.local.restarts import new_annealer
 from wattshop.solver.kernels.local.solution import new_solution
-from wattshop.solver.kernels.local.tabu import new_tabu, search_below, suits_tabu
+from wattshop.solver.kernels.local.tabu import new_tabu, restart, search_below, suits_tabu
 from wattshop.solver.kernels.local.units import units_of
 from wattshop.solver.kernels.placing import new_partial, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import NOBODY, claim_setup_slots
 from wattshop.solver.kernels.tariff import billed_score, no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
-from wattshop.solver.order_search import OrderSearch
+from wattshop.solver.order_search import Chain
 from wattshop.solver.paper_search import PaperSearch
 from wattshop.solver.pricer import Course, Limits, Pricer
 from wattshop.solver.sequencer import Aim, Sequencer
@@ -31,8 +31,9 @@ def parts_for(flat: FlatShop, settings: Settings) -> list[str]:
         return ["paper", "common"]
     return [
         "local",
-        *["sequencing"] * flat.shop.constrained,
         "common",
+        *["sequencing"] * flat.shop.constrained,
+        "orders",
         *["tabu"] * suits_tabu(flat.shop),
         *["pricing"] * (flat.tariff is not None),
     ]
@@ -70,16 +71,18 @@ def _common() -> None:
     flat = _tiny()
     shop, table, archive = flat.shop, new_timetable(flat.shop), new_archive(flat.shop)
     realise(shop, flat.sketch(_PLAN), table, new_partial(shop))
-    solution = new_solution(shop, units_of(shop), new_rng(0))
-    offer_timings(shop, solution, new_archive(shop))
     billed_score(shop, no_tariff(), table)
     offer_billed(shop, no_tariff(), table, archive)
     load_slot(shop, archive, 0, table)
     absorb(shop, new_archive(shop), archive, table)
     claim_setup_slots(np.full(2, NOBODY), np.zeros(1, np.int64))
-    orders = OrderSearch(shop, units_of(shop), 0)
-    orders.chains[0].dispatched(0.0)
-    orders.advance(1)
+    Chain(shop, False, units_of(shop), 0).dispatched(0.0)
+
+
+def _orders() -> None:
+    shop = _tiny().shop
+    Chain(shop, False, units_of(shop), 0).advance(1)
+    offer_timings(shop, new_solution(shop, units_of(shop), new_rng(0)), new_archive(shop))
 
 
 def _pricing() -> None:
@@ -92,7 +95,9 @@ def _pricing() -> None:
 
 def _tabu() -> None:
     shop = _tiny().shop
-    search_below(shop, new_tabu(shop, new_rng(0)), 0, 0)
+    tabu = new_tabu(shop, new_rng(0))
+    restart(shop, tabu, np.zeros((1, 1)))
+    search_below(shop, tabu, 0, 0)
 
 
 def _paper() -> None:
@@ -105,6 +110,7 @@ def _paper() -> None:
 REHEARSALS: dict[str, Callable[[], None]] = {
     "local": _local,
     "common": _common,
+    "orders": _orders,
     "sequencing": _sequencing,
     "pricing": _pricing,
     "paper": _paper,

@@ -12,7 +12,7 @@ from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progr
 from wattshop.model.front import StopReason
 from wattshop.solver.best_front import BestFront
 from wattshop.solver.caller import Caller
-from wattshop.solver.compiling import load
+from wattshop.solver.compiling import is_compiled, load
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, member
 from wattshop.solver.kernels.placing import Sketch
@@ -21,6 +21,7 @@ from wattshop.solver.local_search import LocalSearch
 from wattshop.solver.paper_search import PaperSearch
 from wattshop.solver.rehearsals import parts_for
 from wattshop.solver.stall import StallWatch
+from wattshop.solver.stopgap import stopgap, suits_stopgap
 
 _USUAL_GENERATION = 0.02
 """In seconds."""
@@ -72,29 +73,38 @@ def solve(
         lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
     )
     bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
-    flat = _prepared(instance, settings, baseline, bool(resume), caller)
+    flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller)
     if flat is None:
-        return Front([baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline)
+        return Front(
+            early or [baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline
+        )
     run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller))
     with closing(run.search):
-        caller.during(lambda: run.start_from(baseline, resume))
+        caller.during(lambda: run.start_from(baseline, [*resume, *(point.plan for point in early)]))
         points, reason = run.finish()
     effort = caller.elapsed(), run.search.generations, run.search.evaluations
     return Front(points, bounds, reason, seed, *effort, objectives, baseline)
 
 
 def _prepared(
-    instance: Instance, settings: Settings, baseline: Baseline, resumes: bool, caller: Caller
-) -> FlatShop | None:
-    """Flatten the shop and load its kernels, unless a stop comes first and the baseline is answer enough."""
+    instance: Instance, settings: Settings, judge: Judge, baseline: Baseline, resumes: bool, caller: Caller
+) -> tuple[FlatShop | None, list[Point]]:
+    """Flatten the shop and load its kernels, unless a stop comes first. Also return any stopgap's front."""
     # With other plans to match, even a stopped run needs the kernels' measure of them.
     is_needed = resumes or len(settings.initial_schedules) > 1
+    early: list[Point] = []
     if caller.has_stopped and not is_needed:
-        return None
+        return None, early
     flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
-    parts = parts_for(flat, settings)
-    caller.off_the_clock(lambda goes_on: load(parts, lambda: goes_on() or is_needed))
-    return None if caller.has_stopped and not is_needed else flat
+
+    def wait(goes_on: Callable[[], bool]) -> bool:
+        if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
+            early.extend(stopgap(flat, judge, baseline.point))
+            caller.show(early)
+        return goes_on() or is_needed
+
+    caller.off_the_clock(lambda goes_on: load(parts_for(flat, settings), lambda: wait(goes_on)))
+    return None if caller.has_stopped and not is_needed else flat, early
 
 
 def _judge_and_baseline(instance: Instance, settings: Settings) -> tuple[Judge, Baseline]:

@@ -68,7 +68,8 @@ class Forks:
 
     async def run(self, niceness: int, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         """Return `function(*arguments)`, or raise TimeoutError. It may run twice, if its process dies."""
-        for _ in range(2):
+        for pause in (0, _DYING_SECONDS):
+            await asyncio.sleep(pause)
             try:
                 return await self._run_once(niceness, function, arguments)
             except TimeoutError:
@@ -77,7 +78,6 @@ class Forks:
                 if is_lack_of_memory(error):
                     raise MemoryError from error
                 log.warning("a process of the API's pool died", extra={"cause": repr(error)})
-                await asyncio.sleep(_DYING_SECONDS)
         detail = (
             "The process that handled the request died, as happens when memory runs out. Try again shortly."
         )

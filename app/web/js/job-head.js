@@ -83,6 +83,7 @@ export function drawJobHead(job, shop, hasPlans) {
   if (job.status === "failed") {
     const kept = hasPlans ? " Below are the best plans that it had found." : "";
     showState("This solve job failed", sentence(job.error?.detail ?? "No reason is known") + kept, true);
-  } else if (hasPlans) showState();
-  else showState(...(WAITING[job.progress?.compiling ? "compiling" : job.status] ?? []));
+  } else if (job.progress?.compiling) showState(...WAITING.compiling);
+  else if (hasPlans) showState();
+  else showState(...(WAITING[job.status] ?? []));
 }

@@ -9,7 +9,7 @@ whose `proposals` are judged on one or two machines. In a constrained shop, `nud
 
 The fast end has a search of its own. `order_moves` anneals one order of jobs, which `dispatch` turns into a
 schedule; a flow line takes `insertion` instead. Both try several orders at once in SIMD `lanes`. Where
-only makespan counts, `tabu` search takes over once those are stuck.
+only makespan counts, `tabu` search joins in once those are stuck.
 
 Constants are in the shop's own `units`.
 """

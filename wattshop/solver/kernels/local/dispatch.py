@@ -29,7 +29,7 @@ _MEAN_END_WEIGHT = 0.3
 """The last machines' mean end breaks ties, of which the makespan alone has far too many."""
 _CHOICE_WORK, _CONSTRAINED_CHOICE_WORK, _CALL_WORK = 1.25, 1.75, 16
 _STAGE_STEPS, _STEPS_A_WORK, _LANE_WORK = 6, 7, 12
-"""Fitted, so that work takes about as long here as in the other searches."""
+"""Meant to make work take about as long here as in the other searches."""
 
 
 class Dispatcher(NamedTuple):

@@ -1,22 +1,34 @@
 """Tabu search on the critical path, for a small shop without constraints in which only makespan counts.
 
 Each step moves one critical operation to the best place in its stage, as Mastrolilli and Gambardella do in
-flexible job shops. In a flow shop every such move is feasible, and heads and tails price it exactly.
+flexible job shops, or lets two equal machines exchange the rest of their queues. In a flow shop every such
+move is feasible, and heads and tails price it exactly.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.arrays import relocate
-from wattshop.solver.kernels.jit import Indices, Integers, Records, inline, kernel, records, signed, step
+from wattshop.solver.kernels.arrays import relocate, sort_by
+from wattshop.solver.kernels.jit import (
+    Floats,
+    Indices,
+    Integers,
+    Records,
+    inline,
+    kernel,
+    records,
+    signed,
+    step,
+)
 from wattshop.solver.kernels.local.solution import QUEUE_WORK
+from wattshop.solver.kernels.placing import PartialSchedule, append, new_partial, open_stage
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
 
 _MOST_OPERATIONS = 1000
-_TENURE, _TENURE_RANGE = 10, 20
+_TENURE, _TENURE_RANGE = 15, 30
 """In steps."""
 
 
@@ -27,7 +39,10 @@ class Tabu(NamedTuple):
     ----------
     state
         One record: the `steps`, `work` and `evaluations` so far; and the best move of this step, with the
-        `length` of the longest path through what it changes and the number of its `ties`.
+        `length` of the longest path through what it changes, the number of its `ties`, and whether it
+        `splices` two queues.
+    model
+        By machine: a number that it shares with those of its stage that take the same times.
     tail
         By stage and job: the time from the start of the operation to the end. The extra last row is 0.
     position
@@ -40,6 +55,8 @@ class Tabu(NamedTuple):
 
     state: Records
     table: Timetable
+    partial: PartialSchedule
+    model: Integers
     tail: Integers
     position: Integers
     order_ban: Integers
@@ -49,7 +66,7 @@ class Tabu(NamedTuple):
     rng: Rng
 
 
-def only_makespan_counts(shop: Shop) -> bool:
+def _only_makespan_counts(shop: Shop) -> bool:
     """Whether all schedules of a shop without constraints use the same energy."""
     starts, eligible = shop.first_machine[:-1], shop.time != INELIGIBLE
     least = np.minimum.reduceat(np.where(eligible, shop.energy, np.inf), starts)
@@ -61,14 +78,16 @@ def suits_tabu(shop: Shop) -> bool:
     """On a line it finds nothing, since a job must pass another in many stages at once."""
     has_choices = len(shop.time) > len(shop.transport)
     is_small = len(shop.jobs) * len(shop.transport) <= _MOST_OPERATIONS
-    return not shop.constrained and has_choices and is_small and only_makespan_counts(shop)
+    return not shop.constrained and has_choices and is_small and _only_makespan_counts(shop)
 
 
 def new_tabu(shop: Shop, rng: Rng) -> Tabu:
     table, jobs = new_timetable(shop), len(shop.jobs)
     return Tabu(
-        state=records(1, "steps work evaluations length ties stage job machine place"),
+        state=records(1, "steps work evaluations length ties stage job machine place splices"),
         table=table,
+        partial=new_partial(shop),
+        model=np.unique(shop.time, axis=0, return_inverse=True)[1].ravel(),
         tail=np.zeros_like(table.ready),
         position=np.zeros_like(table.start),
         order_ban=np.zeros((len(shop.transport), jobs, jobs), np.int64),
@@ -77,6 +96,22 @@ def new_tabu(shop: Shop, rng: Rng) -> Tabu:
         heads=np.zeros(jobs + 1, np.int64),
         rng=rng,
     )
+
+
+@kernel
+def restart(shop: Shop, tabu: Tabu, times: Floats) -> None:
+    """Take each stage's jobs in the order of `times`, each where it ends first and fits best."""
+    table, partial = tabu.table, tabu.partial
+    for stage in range(len(shop.transport)):
+        open_stage(shop, table, partial, stage)
+        sort_by(partial.order, times[stage], partial.spare)
+        for job in partial.order:
+            ready, chosen, least = table.ready[stage, job], NOBODY, (NEVER, 0)
+            for machine in range(*machines_of(shop, stage)):
+                free, time = partial.free[machine], shop.time[machine, job]
+                if time != INELIGIBLE and (max(free, ready) + time, -free) < least:
+                    chosen, least = machine, (max(free, ready) + time, -free)
+            append(shop, table, partial, stage, chosen, job, ready)
 
 
 @kernel
@@ -144,6 +179,8 @@ def _walk_critical_path(shop: Shop, tabu: Tabu, job: int, longest: int, record: 
         for machine in range(*machines_of(shop, stage)):
             if shop.time[machine, job] != INELIGIBLE and (machine != here or is_queued or is_blocking):
                 _price_places(shop, tabu, job, machine, longest, record)
+            if is_queued and machine != here and tabu.model[machine] == tabu.model[here]:
+                _price_splices(shop, tabu, job, machine, record)
         if stage > 0 and table.ready[stage, job] == start and not (is_queued and below(tabu.rng, 2) == 0):
             stage -= 1
         elif is_queued:
@@ -175,11 +212,38 @@ def _price_places(shop: Shop, tabu: Tabu, job: int, machine: int, longest: int, 
         if length > state.length or (stays and length == longest):
             continue
         if length < record or not _is_banned(tabu, stage, job, machine, place):
-            state.length, state.ties = length, 1 if length < state.length else state.ties + 1
-            if below(tabu.rng, state.ties) == 0:
-                state.stage, state.job, state.machine, state.place = stage, job, machine, place
+            _propose(tabu, length, (stage, job, machine, place), False)
     state.work += 2 * count + QUEUE_WORK
     state.evaluations += count + 1
+
+
+@inline
+def _price_splices(shop: Shop, tabu: Tabu, job: int, machine: int, record: int) -> None:
+    """Price sending a queued job, with all behind it, to a place on `machine` that is free sooner."""
+    state, table, stage = tabu.state[0], tabu.table, shop.machines[machine].stage
+    ready, tail, start = table.ready[stage], tabu.tail[stage], table.start[stage]
+    here, free = table.machine[stage, job], shop.machines[machine].opens
+    for place in range(table.length[machine]):
+        if free >= start[job]:
+            break
+        other = table.queue[machine, place]
+        length = max(max(free, ready[job]) + tail[job], max(start[job], ready[other]) + tail[other])
+        is_banned = max(tabu.machine_ban[machine, job], tabu.machine_ban[here, other]) > state.steps
+        if length <= state.length and (length < record or not is_banned):
+            _propose(tabu, length, (stage, job, machine, place), True)
+        free = start[other] + shop.time[machine, other]
+        state.work += 2
+        state.evaluations += 1
+
+
+@inline
+def _propose(tabu: Tabu, length: int, move: tuple[int, int, int, int], splices: bool) -> None:
+    """Note a move that is as short as the best so far. Each of several such has the same chance."""
+    state = tabu.state[0]
+    state.length, state.ties = length, 1 if length < state.length else state.ties + 1
+    if below(tabu.rng, state.ties) == 0:
+        state.stage, state.job, state.machine, state.place = move
+        state.splices = splices
 
 
 @step
@@ -202,6 +266,10 @@ def _move(tabu: Tabu) -> None:
     stage, job, machine, place = state.stage, state.job, state.machine, state.place
     origin, position = table.machine[stage, job], tabu.position[stage, job]
     until = state.steps + _TENURE + below(tabu.rng, _TENURE_RANGE)
+    if state.splices:
+        tabu.machine_ban[origin, job] = tabu.machine_ban[machine, table.queue[machine, place]] = until
+        _splice(table, stage, (origin, machine), (position, place))
+        return
     if machine == origin:
         for passed in range(place, position):
             tabu.order_ban[stage, table.queue[machine, passed], job] = until
@@ -215,3 +283,17 @@ def _move(tabu: Tabu) -> None:
         table.queue[machine, position] = job
         table.length[machine] += 1
     relocate(table.queue[machine], position, place)
+
+
+@inline
+def _splice(table: Timetable, stage: int, machines: tuple[int, int], positions: tuple[int, int]) -> None:
+    """Exchange what two machines have from these positions on."""
+    (one, other), (ours, theirs) = machines, positions
+    sent, fetched = table.length[one] - ours, table.length[other] - theirs
+    for offset in range(max(sent, fetched)):
+        leaving, coming = table.queue[one, ours + offset], table.queue[other, theirs + offset]
+        if offset < sent:
+            table.queue[other, theirs + offset], table.machine[stage, leaving] = leaving, other
+        if offset < fetched:
+            table.queue[one, ours + offset], table.machine[stage, coming] = coming, one
+    table.length[one], table.length[other] = ours + fetched, theirs + sent

@@ -1,0 +1,85 @@
+"""Tabu search, which joins in once the makespan stands still."""
+
+import numpy as np
+import pytest
+
+from tests.solver.helpers import objectives, solved, table_shop
+from wattshop.judge import Judge
+from wattshop.model import Instance, parse
+from wattshop.solver import tabu_search
+from wattshop.solver.flatten import FlatShop
+from wattshop.solver.kernels.archive import new_archive
+from wattshop.solver.kernels.local.tabu import new_tabu, restart, search_below, suits_tabu
+from wattshop.solver.kernels.rng import new_rng
+from wattshop.solver.kernels.shop import NEVER
+from wattshop.solver.kernels.tariff import no_tariff, offer_billed
+
+
+def makespan_shop(seed, jobs, stages, machines=3, alike=False):
+    """Return a shop with machines that draw no power, and with all that a plain shop may have."""
+    rng = np.random.default_rng(seed)
+    times = rng.integers(0, 20, (stages, machines, jobs)).astype(object)
+    times[:, 1:][rng.random((stages, machines - 1, jobs)) < 0.2] = None
+    if alike:
+        times[:, -1] = times[:, 0]
+    shop = table_shop(times.tolist(), np.zeros(times.shape, int).tolist())
+    for job in shop["jobs"]:
+        job["release"] = int(rng.integers(10))
+    for stage in shop["stages"]:
+        stage["transport_time"] = int(rng.integers(3))
+        stage["machines"][0]["available_from"] = int(rng.integers(15))
+    return shop
+
+
+@pytest.mark.parametrize("alike", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_each_record_of_tabu_search_is_feasible_and_as_short_as_it_claims(seed, alike):
+    instance = parse(Instance, makespan_shop(seed, jobs=12, stages=4, alike=alike))
+    flat, judge = FlatShop(instance), Judge(instance)
+    shop, records = flat.shop, [NEVER]
+    assert suits_tabu(shop)
+    tabu = new_tabu(shop, new_rng(seed))
+    restart(shop, tabu, np.tile(np.arange(12.0), (4, 1)))
+    while (found := search_below(shop, tabu, records[-1], 500_000)) < records[-1]:
+        archive = new_archive(shop)
+        records.append(found)
+        offer_billed(shop, no_tariff(), tabu.table, archive)
+        verdict = judge.assess(flat.point(archive, archive.slots[0]).plan)
+        assert (verdict.violations, verdict.makespan) == ([], records[-1])
+    assert records[-1] < 0.95 * records[1]
+
+
+def test_tabu_search_is_left_out_of_lines_and_where_energy_can_be_saved():
+    alike, unlike = [[[3, 4]] * 2] * 2, [[[3, 4], [4, 4]]] * 2
+    shops = (
+        table_shop(alike),
+        table_shop(unlike),
+        table_shop(alike, standby_power=1),
+        table_shop([[[3, 4]]] * 2),
+    )
+    assert [suits_tabu(FlatShop(parse(Instance, shop)).shop) for shop in shops] == [True, False, False, False]
+
+
+def test_equal_machines_exchange_the_rest_of_their_queues():
+    shop = FlatShop(parse(Instance, table_shop([[[9, 1, 3, 3, 1]] * 2], [[[0] * 5] * 2]))).shop
+    tabu = new_tabu(shop, new_rng(0))
+    tabu.table.queue[0, :3], tabu.table.queue[1, :2] = [0, 2, 3], [1, 4]
+    tabu.table.length[:], tabu.table.machine[0] = (3, 2), (0, 1, 0, 0, 1)
+    assert search_below(shop, tabu, 11, 1000) == 10
+    assert (tabu.state[0].steps, tabu.state[0].splices) == (1, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_stuck_search_blends_its_pool_keeps_its_best_and_still_repeats(monkeypatch, threads):
+    sizes, keep = {}, tabu_search.TabuSearch._keep
+
+    def counted(self, found):
+        keep(self, found)
+        sizes[self] = len(self._pool)
+
+    monkeypatch.setattr(tabu_search.TabuSearch, "_keep", counted)
+    shop = makespan_shop(3, jobs=8, stages=5, alike=True)
+    short, long, again = (solved(shop, max_generations=count, threads=threads) for count in (5, 20, 20))
+    assert list(sizes.values()) == [tabu_search._POOL] * 2 * threads
+    assert objectives(long) <= objectives(short)
+    assert (long.points[0].id, long.evaluations) == (again.points[0].id, again.evaluations)
