@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.data import Figures, Json
+from tests.plans import FIGURES
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
 from wattshop.model.schedule import GivenOperation
-
-FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
 
 
 class Checker:

@@ -5,11 +5,11 @@ import math
 from collections import Counter
 
 from benchmarks import record_book, report
-from benchmarks.checker import FIGURES, Checker, Outside
+from benchmarks.checker import Checker, Outside
 from benchmarks.command import Bench, arguments
 from benchmarks.data import Data, Json
 from benchmarks.solvers import Wattshop
-from tests.plans import VERDICTS, shop_and_plans
+from tests.plans import FIGURES, VERDICTS, shop_and_plans
 from tests.shops import priced, random_shop
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge

@@ -8,6 +8,7 @@ from wattshop.model import Instance, parse
 from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.workplaces import workplaces_of
 
+FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
 VERDICTS = Path(__file__).with_name("checker_verdicts.jsonl")
 """What the outside checker says of `shop_and_plans`; `benchmarks.conformance --record` writes it."""
 

@@ -1,11 +1,11 @@
 """The API process. `wattshop serve` runs it with the number of a listening socket."""
 
+import gc
 import socket
 import sys
 
 import uvicorn
 
-from app.api.application import create_app
 from app.api.protocol import Protocol
 from app.config import Config
 from app.logs import configure_logging
@@ -22,8 +22,15 @@ def main() -> None:
     config = Config()
     configure_logging(config)
     assert config.redis_url is not None
+    # Loading makes many objects and no garbage.
+    gc.disable()
+    from app.api.application import create_app
+
+    application = create_app(config, config.redis_url)
+    gc.freeze()
+    gc.enable()
     options = uvicorn.Config(
-        create_app(config, config.redis_url),
+        application,
         log_config=None,
         access_log=config.log_level == "debug",
         server_header=False,

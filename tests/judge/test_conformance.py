@@ -5,12 +5,11 @@ import json
 import pytest
 
 from tests.judge.small_shops import given
-from tests.plans import VERDICTS, shop_and_plans
+from tests.plans import FIGURES, VERDICTS, shop_and_plans
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
 
-FIGURES = ("makespan", "energy", "tardiness", "cost", "carbon")
 RECORDED = [json.loads(line) for line in VERDICTS.read_text().splitlines()]
 
 

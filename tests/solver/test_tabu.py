@@ -61,11 +61,10 @@ def test_tabu_search_is_left_out_of_lines_and_where_energy_can_be_saved():
 
 
 def test_equal_machines_exchange_the_rest_of_their_queues():
-    shop = FlatShop(parse(Instance, table_shop([[[9, 1, 3, 3, 1]] * 2], [[[0] * 5] * 2]))).shop
+    shop = FlatShop(parse(Instance, table_shop([[[3, 5, 2, 4]] * 2]))).shop
     tabu = new_tabu(shop, new_rng(0))
-    tabu.table.queue[0, :3], tabu.table.queue[1, :2] = [0, 2, 3], [1, 4]
-    tabu.table.length[:], tabu.table.machine[0] = (3, 2), (0, 1, 0, 0, 1)
-    assert search_below(shop, tabu, 11, 1000) == 10
+    tabu.table.queue[:, :2], tabu.table.length[:], tabu.table.machine[0] = [[0, 1], [2, 3]], 2, (0, 0, 1, 1)
+    assert search_below(shop, tabu, 8, 1000) == 7
     assert (tabu.state[0].steps, tabu.state[0].splices) == (1, 1)
 
 
@@ -78,8 +77,8 @@ def test_a_stuck_search_blends_its_pool_keeps_its_best_and_still_repeats(monkeyp
         sizes[self] = len(self._pool)
 
     monkeypatch.setattr(tabu_search.TabuSearch, "_keep", counted)
-    shop = makespan_shop(3, jobs=8, stages=5, alike=True)
-    short, long, again = (solved(shop, max_generations=count, threads=threads) for count in (5, 20, 20))
+    shop = makespan_shop(4, jobs=12, stages=6, alike=True)
+    short, long, again = (solved(shop, max_generations=count, threads=threads) for count in (5, 30, 30))
     assert list(sizes.values()) == [tabu_search._POOL] * 2 * threads
     assert objectives(long) <= objectives(short)
     assert (long.points[0].id, long.evaluations) == (again.points[0].id, again.evaluations)

@@ -33,12 +33,19 @@ class PricedLane(Lane):
         """By operation, from its level to its begin, its start and its end."""
         self._energies = np.array([run.setup_energies, [run.station.energies[job] for job in run.jobs]])
         self._energies[:, list(self.held)] = 0
+        # Later sweeps find most machines as they left them.
+        self._costs: dict[tuple[int, ...], float] = {}
+        self._timings: dict[tuple[bool, bytes], Starts] = {}
 
     def cost(self, timing: Starts) -> float:
         """Return the bill for the gaps and for the work that can move."""
-        marks = self._marks + np.array(self.levels(timing), np.int64)
-        work = self._energies * self._rate.mean(marks[:-1], marks[1:])
-        return net([*work.ravel().tolist(), *self._gaps(marks[2, :-1], marks[0, 1:]).tolist()])
+        if (key := tuple(timing)) not in self._costs:
+            marks = self._marks + np.array(self.levels(timing), np.int64)
+            work = self._energies * self._rate.mean(marks[:-1], marks[1:])
+            self._costs[key] = net(
+                [*work.ravel().tolist(), *self._gaps(marks[2, :-1], marks[0, 1:]).tolist()]
+            )
+        return self._costs[key]
 
     def _gaps(self, since: Integers | np.int64, until: Integers | np.int64) -> Floats:
         station, lengths = self.station, np.maximum(until - since, 0)
@@ -50,6 +57,15 @@ class PricedLane(Lane):
         levels = np.array(self.levels(current))
         lows = np.minimum(self.levels(self.earliest(starts)), levels)
         highs = np.maximum(self.levels(self.latest(starts)), levels)
+        if (lows == highs).all():
+            return current
+        if (key := (late, np.array([levels, lows, highs]).tobytes())) not in self._timings:
+            self._timings[key] = min(
+                [self._cheapest_within(levels, lows, highs, late), current], key=self.cost
+            )
+        return self._timings[key]
+
+    def _cheapest_within(self, levels: Integers, lows: Integers, highs: Integers, late: bool) -> Starts:
         parts = np.array_split(np.arange(len(levels)), len(levels) // _MOST_OPERATIONS + 1)
         for part in parts[::-1] if late else parts:
             # Its neighbours take part, held where they are, for the gaps to them.
@@ -58,7 +74,7 @@ class PricedLane(Lane):
             walls[:, part] = lows[part], highs[part]
             low, high = walls[:, first:stop]
             levels[first:stop] = self._best(first, low, high, levels[first:stop], late)
-        return min([(levels + self.offsets).tolist(), current], key=self.cost)
+        return list((levels + self.offsets).tolist())
 
     def _best(self, first: int, lows: Integers, highs: Integers, current: Integers, late: bool) -> list[int]:
         levels = self._candidates(self._marks[:, first : first + len(lows)], lows, highs, current)
