@@ -35,14 +35,14 @@ _WORK_AN_OPERATION, _LENGTH_POWER = 940, 0.3
 _FAST_END_SHARE, _LOOSE_SHARE, _EVEN_SHARE = 0.11, 0.2, 0.34
 _STEP_DOWN, _LOOSENING, _PAST_THE_END, _FAR_PAST_THE_END = 0.25, 0.25, 0.1, 4
 """How far a limit may lie from a member."""
-_BRED_SHARE, _BEYOND_SHARE = 0.3, 1 / 3
+_BEYOND_SHARE = 1 / 3
 _STAYING_ON_SHARE = 0.35
 """A switch-off costs the same however long the gap, so nothing leads a run to close one. These runs spend
 their first half as if no machine could be switched off."""
 _TIE_BREAKING_SHARE, _WAIVING_SHARE, _WAIVED_URGENCY = 0.15, 1 / 3, 1e-3
-_PATIENCE = 15
+_PATIENCE = 30
 """After so many fruitless runs, the search is half stale."""
-_STALE_BRED_SHARE, _STALE_SHUFFLED_SHARE, _STALE_EXPLORING_SHARE = 0.65, 0.06, 0.2
+_BRED_SHARE, _SHUFFLED_SHARE, _EXPLORING_SHARE = 0.6, 0.04, 0.5
 """Of the runs of a search that is wholly stale."""
 _LEAST_REHEAT, _REHEAT_RANGE, _WIDENING = 1.5, 60, 4
 """Of an exploring run."""
@@ -107,7 +107,7 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
     run.fruitless = run.fruitless + 1 if archive.state[0].revision == run.revision else 0
     run.revision = archive.state[0].revision
     staleness = run.fruitless / (run.fruitless + _PATIENCE)
-    exploring = uniform(rng) < staleness * _STALE_EXPLORING_SHARE
+    exploring = uniform(rng) < staleness * _EXPLORING_SHARE
     if exploring:
         _explore(annealer)
     _vary_start(shop, annealer, staleness)
@@ -122,12 +122,11 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
 
 @inline
 def _vary_start(shop: Shop, annealer: Annealer, staleness: float) -> None:
-    """Now and then, and more often in a stale search, start from something other than the archive."""
+    """The staler the search, the more often start from something other than the archive."""
     population, solution, rng = annealer.population, annealer.solution, annealer.solution.rng
-    bred_share = _BRED_SHARE + staleness * (_STALE_BRED_SHARE - _BRED_SHARE)
-    if uniform(rng) < staleness * _STALE_SHUFFLED_SHARE:
+    if uniform(rng) < staleness * _SHUFFLED_SHARE:
         shuffle_jobs(shop, population, solution)
-    elif population.state[0].used > 0 and uniform(rng) < bred_share:
+    elif population.state[0].used > 0 and uniform(rng) < staleness * _BRED_SHARE:
         load_parent(shop, population, solution)
         if uniform(rng) < population.crossover * staleness:
             cross_with_parent(shop, population, solution)
