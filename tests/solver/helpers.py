@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from wattshop.model import Instance, Settings, parse
@@ -38,3 +39,19 @@ def table_shop(times, powers=None, **machine):
         ],
         "jobs": [{"id": f"J{job + 1}", "options": each} for job, each in enumerate(options)],
     }
+
+
+def makespan_shop(seed, jobs, stages, machines=3, alike=False):
+    """Return a shop with machines that draw no power, and with all that a plain shop may have."""
+    rng = np.random.default_rng(seed)
+    times = rng.integers(0, 20, (stages, machines, jobs)).astype(object)
+    times[:, 1:][rng.random((stages, machines - 1, jobs)) < 0.2] = None
+    if alike:
+        times[:, -1] = times[:, 0]
+    shop = table_shop(times.tolist(), np.zeros(times.shape, int).tolist())
+    for job in shop["jobs"]:
+        job["release"] = int(rng.integers(10))
+    for stage in shop["stages"]:
+        stage["transport_time"] = int(rng.integers(3))
+        stage["machines"][0]["available_from"] = int(rng.integers(15))
+    return shop

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.solver.helpers import objectives, solved, table_shop
+from tests.solver.helpers import makespan_shop, objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
 from wattshop.solver import tabu_search
@@ -13,22 +13,6 @@ from wattshop.solver.kernels.local.tabu import new_tabu, restart, search_below, 
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
-
-
-def makespan_shop(seed, jobs, stages, machines=3, alike=False):
-    """Return a shop with machines that draw no power, and with all that a plain shop may have."""
-    rng = np.random.default_rng(seed)
-    times = rng.integers(0, 20, (stages, machines, jobs)).astype(object)
-    times[:, 1:][rng.random((stages, machines - 1, jobs)) < 0.2] = None
-    if alike:
-        times[:, -1] = times[:, 0]
-    shop = table_shop(times.tolist(), np.zeros(times.shape, int).tolist())
-    for job in shop["jobs"]:
-        job["release"] = int(rng.integers(10))
-    for stage in shop["stages"]:
-        stage["transport_time"] = int(rng.integers(3))
-        stage["machines"][0]["available_from"] = int(rng.integers(15))
-    return shop
 
 
 @pytest.mark.parametrize("alike", [False, True])
