@@ -20,7 +20,7 @@ const WAITING = {
   running: ["Searching", "The first plans are on their way."],
   compiling: [
     "Getting the solver ready",
-    "On its first start Wattshop compiles the solver for this computer. That takes up to a minute, just once.",
+    "On its first start Wattshop compiles the solver for this computer. That takes a minute or two, just once.",
   ],
   cancelled: ["Cancelled", "It was stopped before it began, so it has no plans."],
 };
