@@ -4,14 +4,14 @@ from itertools import permutations
 
 import numpy as np
 import pytest
+from numba import njit
 
 from tests.solver.helpers import solved, table_shop
-from wattshop.solver.kernels.jit import kernel
 from wattshop.solver.kernels.local import insertion
 from wattshop.solver.kernels.local.lanes import LANES
 
 
-@kernel
+@njit
 def price_insertions(parts, order):
     return insertion.price_insertions(parts, order)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from numba import njit
 
 from tests.shops import random_shop
 from tests.solver.helpers import objectives, solved, table_shop
@@ -9,7 +10,6 @@ from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.jit import kernel
 from wattshop.solver.kernels.paper import evolution, selection, variation
 from wattshop.solver.kernels.paper.decoders import AMC, AME, FF, decode
 from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
@@ -21,9 +21,9 @@ from wattshop.solver.kernels.timetable import new_timetable, score_of
 from wattshop.solver.paper_search import recipe_of
 
 cross, cross_orders, mutate, randomise = (
-    kernel(each) for each in (variation.cross, variation.cross_orders, variation.mutate, variation.randomise)
+    njit(each) for each in (variation.cross, variation.cross_orders, variation.mutate, variation.randomise)
 )
-evaluate, select_diverse = kernel(evolution.evaluate), kernel(selection.select_diverse)
+evaluate, select_diverse = njit(evolution.evaluate), njit(selection.select_diverse)
 
 
 def flat(shop):

@@ -53,10 +53,11 @@ class _KernelLibrary(_Library):
     def finalize(self) -> None:
         module = self._final_module
         _link_callees(self, module)
-        # Only a private function loses its unused arguments, and a step is passed hundreds.
+        # Only a private function loses its unused arguments, and a step is passed hundreds. It needs a name
+        # of its own, or the loader would give it to other code that passes them all.
         for function in module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
-                function.linkage = "internal"
+                function.linkage, function.name = "internal", f"{function.name}.own"
         # The loops are too short to gain by unrolling or vectors, which are slow to make.
         tuning = llvm.create_pipeline_tuning_options(speed_level=2)
         tuning.loop_vectorization = tuning.loop_interleaving = tuning.loop_unrolling = False
