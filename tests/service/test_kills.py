@@ -160,7 +160,8 @@ def test_kills_that_come_faster_than_the_lease_do_not_put_recovery_off(start_ser
         return max((float(note.split()[1]) for note in store.redis.hvals("wattshop:silence")), default=0)
 
     for seconds, victim in ((1, "valkey"), (3, "api"), (4, "valkey")):
-        until(lambda seconds=seconds: silence() > seconds)
+        # On a busy machine, a restart can take the rest of the lease.
+        until(lambda seconds=seconds: silence() > seconds or store.get(job_id).crashes)
         service.child(victim).kill()
         service.ready()
         # Timed afresh, it would stand at about a second after the next sweeps.
