@@ -27,6 +27,7 @@ def main() -> None:
     from app.api.application import create_app
 
     application = create_app(config, config.redis_url)
+    # A full collection over all of them would stall the polls for tens of milliseconds.
     gc.freeze()
     gc.enable()
     options = uvicorn.Config(

@@ -1,7 +1,6 @@
 """The HTTP application."""
 
 import asyncio
-import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -36,8 +35,6 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
             config, Gate(config), store, poller, lanes, housekeeper, asyncio.Event()
         )
         tasks = [asyncio.create_task(chore.run()) for chore in (housekeeper, Courier(store, config))]
-        # A full collection over everything imported would stall the polls for tens of milliseconds.
-        gc.freeze()
         try:
             yield
         finally:

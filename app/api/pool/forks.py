@@ -68,8 +68,9 @@ class Forks:
 
     async def run(self, niceness: int, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         """Return `function(*arguments)`, or raise TimeoutError. It may run twice, if its process dies."""
-        for pause in (0, _DYING_SECONDS):
-            await asyncio.sleep(pause)
+        for is_retry in (False, True):
+            if is_retry:
+                await asyncio.sleep(_DYING_SECONDS)
             try:
                 return await self._run_once(niceness, function, arguments)
             except TimeoutError:
