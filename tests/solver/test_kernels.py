@@ -13,12 +13,9 @@ from wattshop.solver.kernels.archive import members_of, new_archive, offer
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.local.dispatch import dispatch, new_dispatcher
 from wattshop.solver.kernels.local.order_moves import anneal_order
-from wattshop.solver.kernels.local.population import enrol, new_population
-from wattshop.solver.kernels.local.solution import new_solution
 from wattshop.solver.kernels.local.stretches import place_early, place_late
 from wattshop.solver.kernels.local.units import units_of
 from wattshop.solver.kernels.local.windows import measure, new_windows
-from wattshop.solver.kernels.ranking import merit_at
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.timetable import new_timetable
@@ -43,21 +40,20 @@ def test_relocate_moves_one_item(origin, destination):
     assert items.tolist() == expected
 
 
-@pytest.mark.parametrize("stays_on", [False, True])
 @pytest.mark.parametrize("seed", range(60))
-def test_a_machine_is_timed_for_the_least_idle_energy_that_its_windows_allow(seed, stays_on):
+def test_a_machine_is_timed_for_the_least_idle_energy_that_its_windows_allow(seed):
     draw, count = np.random.default_rng(seed), 5
     shop = flat(table_shop([[[1] * count]], standby_power=1, switch_energy=int(draw.integers(1, 5))))
     lags = np.sort(draw.integers(0, 12, count))
     opens, closes = np.maximum(lags - draw.integers(0, 4, count), 0), lags + draw.integers(0, 4, count)
 
     def cost(lags):
-        return np.minimum(np.diff(lags), np.inf if stays_on else shop.machines.switch[0]).sum()
+        return np.minimum(np.diff(lags), shop.machines.switch[0]).sum()
 
     timings = np.array(list(combinations_with_replacement(range(closes.max() + 1), count)))
     least = min(map(cost, timings[((timings >= opens) & (timings <= closes)).all(axis=1)]))
     table, line = new_timetable(shop), new_windows(shop)
-    table.queue[0], table.length[0], line.stays_on[0] = range(count), count, stays_on
+    table.queue[0], table.length[0] = range(count), count
     for place in (place_late, place_early):
         table.ready[0], table.deadline[1] = opens + range(count), closes + range(1, count + 1)
         place(shop, table, line, 0, measure(shop, table, line, 0, table.queue[0], 100, 0))
@@ -78,25 +74,6 @@ def test_dispatching_in_lanes_costs_an_order_as_dispatching_it_alone_does(widths
     for _ in range(50):
         anneal_order(shop, dispatcher, 1000)
         assert state.cost == pytest.approx(dispatch(shop, dispatcher, dispatcher.order))
-
-
-def test_a_niche_of_the_population_goes_to_its_best_schedule():
-    shop = flat(table_shop([[[10, 10, 10, 9]]]))
-    solution, population = new_solution(shop, units_of(shop), new_rng(0)), new_population(shop, 4, 0.5)
-    solution.table.queue[0], solution.table.length[0], solution.table.machine[0] = range(4), 4, 0
-
-    def energies_after(starts, energy):
-        solution.table.start[0] = starts
-        enrol(shop, population, solution, Score(0.0, 40, energy))
-        return sorted(
-            merit_at(population.standing, slot).energy
-            for slot in population.slots[: population.state[0].used]
-        )
-
-    assert energies_after([0, 10, 20, 30], 50.0) == [50]
-    assert energies_after([10, 0, 20, 30], 51.0) == [50]
-    assert energies_after([30, 20, 10, 0], 60.0) == [50, 60]
-    assert energies_after([10, 0, 20, 30], 49.0) == [49, 60]
 
 
 def test_the_archive_keeps_exactly_the_front_of_least_tardiness():

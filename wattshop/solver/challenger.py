@@ -10,17 +10,12 @@ from wattshop.solver.kernels.placing import new_partial, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import new_timetable
-from wattshop.solver.order_search import Chain, energy_weights
+from wattshop.solver.order_search import first_sketches
+from wattshop.solver.stall import is_stuck
 
-_PATIENCE, _PATIENCE_SHARE = 10, 0.25
-"""In generations: at least, and of those so far."""
-_CHALLENGER_PATIENCE = 100
+_PATIENCE = 60
 _ARCHIVE_SHARE = 16
 """A challenger's archive has so many times less memory than a search's."""
-
-
-def is_stuck(generation: int, last_gain: int, patience: int = _PATIENCE) -> bool:
-    return generation - last_gain > max(patience, _PATIENCE_SHARE * generation)
 
 
 class Challenger:
@@ -28,8 +23,7 @@ class Challenger:
 
     def __init__(self, shop: Shop, main: Annealer, seed: int) -> None:
         self._shop, self._main = shop, main
-        chain = Chain(shop, False, main.solution.units, seed)
-        self._starts = [chain.dispatched(weight) for weight in energy_weights(main.solution.units)]
+        self._starts = first_sketches(shop, main.solution.units)
         self._solution = set_apart(new_solution(shop, main.solution.units, new_rng(seed, 4)))
         self._spare, self._partial = new_timetable(shop), new_partial(shop)
         self._annealer: Annealer | None = None
@@ -40,7 +34,7 @@ class Challenger:
         return int(self._solution.state[0].evaluations)
 
     def advance(self, work: int) -> None:
-        if self._annealer is None or is_stuck(self._generation, self._last_gain, _CHALLENGER_PATIENCE):
+        if self._annealer is None or is_stuck(self._generation, self._last_gain, _PATIENCE):
             self._annealer, self._generation, self._last_gain = self._fresh(), 0, 0
         archive = self._annealer.archive
         before = int(archive.state[0].revision)

@@ -13,7 +13,7 @@ from wattshop.solver.kernels.cache import cache_folder, cpu_key
 from wattshop.solver.rehearsals import REHEARSALS
 
 PARTS = tuple(REHEARSALS)
-"""Those first that most solve jobs need. The first takes about as long as the next two."""
+"""Those first that most solve jobs need."""
 _POLL_SECONDS = 0.05
 
 _loaded: set[str] = set()

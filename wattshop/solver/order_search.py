@@ -100,6 +100,11 @@ class Chain:
         return Sketch(machine, np.zeros_like(start), start)
 
 
+def first_sketches(shop: Shop, units: Units) -> list[Sketch]:
+    chain = Chain(shop, False, units, 0)
+    return [chain.dispatched(weight) for weight in energy_weights(units)]
+
+
 class OrderSearch:
     """Tries both directions evenly, then gives most turns to the one that is ahead."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wattshop.solver.challenger import Challenger, is_stuck
+from wattshop.solver.challenger import Challenger
 from wattshop.solver.kernels.archive import member
 from wattshop.solver.kernels.local.memetic import improve
 from wattshop.solver.kernels.local.restarts import Annealer
@@ -13,9 +13,10 @@ from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.order_search import OrderSearch
+from wattshop.solver.stall import is_stuck
 from wattshop.solver.tabu_search import TabuSearch
 
-_LEAST_SHARE = 0.02
+_LEAST_SHARE, _PATIENCE = 0.02, 10
 _JOBS_FOR_ORDERS = 55
 """In a shop of fewer jobs, the search of orders is soon exhausted and gets a smaller share at most."""
 _RESCUE_SHARE, _MAKESPAN_RESCUE_SHARE = 0.5, 0.75
@@ -46,7 +47,7 @@ class PlainCampaign:
         self._owed += min(max(rates[1] / rates.sum(), _LEAST_SHARE), self._most)
         turn = int(self._owed >= 1)
         self._owed -= turn
-        if turn == 0 and is_stuck(self._generation, self._last_gain):
+        if turn == 0 and is_stuck(self._generation, self._last_gain, _PATIENCE):
             self._rescue(work)
         elif turn == 0:
             improve(self._shop, self._annealer, work)

@@ -1,4 +1,4 @@
-"""Tells a better front from one that merely has more points."""
+"""Tells when a search has stopped gaining."""
 
 import numpy as np
 
@@ -6,9 +6,17 @@ from wattshop.solver.kernels.archive import Archive, members_of
 
 _LEAST_GAIN = 1e-5
 """Of the box between the front's ends. With decimal times, points can be added to a slope without end."""
+_PATIENCE_SHARE = 0.25
+
+
+def is_stuck(generation: int, last_gain: int, patience: int) -> bool:
+    """Whether nothing was gained for `patience` generations, and for a share of those so far."""
+    return generation - last_gain > max(patience, _PATIENCE_SHARE * generation)
 
 
 class StallWatch:
+    """Tells a better front from one that merely has more points."""
+
     def __init__(self) -> None:
         self._ends: tuple[float, ...] = ()
         self._area = 0.0

@@ -9,7 +9,7 @@ from wattshop.solver.kernels.local.units import units_of
 from wattshop.solver.kernels.placing import new_partial, realise
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
-from wattshop.solver.order_search import Chain, energy_weights
+from wattshop.solver.order_search import first_sketches
 
 _MOST_OPERATIONS = 5000
 """Few enough that a stop need not wait."""
@@ -23,10 +23,10 @@ def suits_stopgap(flat: FlatShop, settings: Settings) -> bool:
 
 def stopgap(flat: FlatShop, judge: Judge, baseline: Point) -> list[Point]:
     """Return a judged front that matches or beats the baseline. It takes only the "common" kernels."""
-    shop, units = flat.shop, units_of(flat.shop)
-    table, archive, chain = new_timetable(shop), new_archive(shop), Chain(shop, False, units, 0)
-    for weight in energy_weights(units):
-        realise(shop, chain.dispatched(weight), table, new_partial(shop))
+    shop = flat.shop
+    table, archive = new_timetable(shop), new_archive(shop)
+    for sketch in first_sketches(shop, units_of(shop)):
+        realise(shop, sketch, table, new_partial(shop))
         offer_billed(shop, no_tariff() if flat.tariff is None else flat.tariff, table, archive)
     front = BestFront(flat, judge, archive)
     front.keep(baseline)

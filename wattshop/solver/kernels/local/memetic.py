@@ -22,11 +22,9 @@ def improve(shop: Shop, annealer: Annealer, work: int) -> None:
         if state.work >= run.ends:
             begin_run(shop, annealer)
         cool(annealer)
-        solution.windows.stays_on[0] = state.work < run.on_until
         score = anneal_round(shop, solution, annealer.archive)
-        solution.windows.stays_on[0] = False
         if state.work >= run.ends:
-            enrol(shop, annealer.population, solution, score)
+            enrol(shop, annealer.population, solution.table, score)
             if constrained(shop):
                 share = _IRREGULAR_NUDGING_SHARE if shop.irregular else _NUDGING_SHARE
                 nudging = min(int(share * (run.ends - run.began)), _NUDGING_WORK)

@@ -1,11 +1,11 @@
-"""The NSGA-II population of `nsga2_ls`, which keeps good, unlike schedules that the archive forgets."""
+"""The NSGA-II population of `nsga2_ls`, which keeps good schedules that the archive would forget."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
-from wattshop.solver.kernels.jit import Floats, Indices, Records, records, signed, step
+from wattshop.solver.kernels.jit import Floats, Indices, Records, inline, records, signed, step
 from wattshop.solver.kernels.local.solution import Solution, pass_work
 from wattshop.solver.kernels.placing import PartialSchedule, Sketch, follow, new_partial, new_sketch
 from wattshop.solver.kernels.ranking import Standing, merit_at, new_standing, select_elite, set_merit
@@ -14,13 +14,10 @@ from wattshop.solver.kernels.scores import Score, merit_of
 from wattshop.solver.kernels.shop import NOBODY, Shop
 from wattshop.solver.kernels.timetable import Storage, Timetable, load, new_storage, save
 
-_CONTESTANTS = 3
+_CONTESTANTS = 5
 _CROSSOVER_PASSES = 20
 _OVERRUN_WEIGHT = 0.2
 """Less than the run's own penalty, since annealing will work off some of a parent's overrun."""
-_NICHE_WIDTH, _NICHE_SLOPE = 1.6, 1.3
-"""Schedules share a niche if their jobs lie so many units of time apart, on the mean. It goes to the one
-that is better at so many units of energy for one of time."""
 
 
 class SolutionPopulation(NamedTuple):
@@ -30,8 +27,6 @@ class SolutionPopulation(NamedTuple):
     ----------
     state
         One record: how many `slots` are `used`.
-    mean_starts
-        By slot and job.
     centre, order
         For each of two parents: its jobs' mean starts, and the jobs sorted by them.
     """
@@ -41,7 +36,6 @@ class SolutionPopulation(NamedTuple):
     storage: Storage
     standing: Standing
     crossover: float
-    mean_starts: Floats
     centre: Floats
     order: Indices
     sketch: Sketch
@@ -56,7 +50,6 @@ def new_population(shop: Shop, size: int, crossover: float) -> SolutionPopulatio
         storage=new_storage(shop, 2 * size),
         standing=new_standing(2 * size),
         crossover=crossover,
-        mean_starts=np.zeros((2 * size, jobs)),
         centre=np.zeros((2, jobs)),
         order=np.tile(np.arange(jobs, dtype=np.uint32), (2, 1)),
         sketch=new_sketch(shop),
@@ -65,29 +58,14 @@ def new_population(shop: Shop, size: int, crossover: float) -> SolutionPopulatio
 
 
 @step
-def enrol(shop: Shop, population: SolutionPopulation, solution: Solution, score: Score) -> None:
-    """Add an offspring if it wins its niche. Once they match the parents in number, the elite survive."""
-    state, merit, slots = population.state[0], merit_of(shop.goal, score), population.slots
-    units, ours = solution.units, population.centre[0]
-    slope = _NICHE_SLOPE * units.energy / units.time
-    _sort_by_mean_start(solution.table, population, 0)
-    for place in range(state.used - 1, -1, -1):
-        slot, distance = signed(slots[place]), 0.0
-        for job in range(len(ours)):
-            distance += abs(population.mean_starts[slot, job] - ours[job])
-        if distance < _NICHE_WIDTH * units.time * len(ours):
-            rival = merit_at(population.standing, slot)
-            if (rival.level, rival.energy + slope * rival.time) < (
-                merit.level,
-                merit.energy + slope * merit.time,
-            ):
-                return
-            state.used -= 1
-            slots[place], slots[state.used] = slots[state.used], slots[place]
-    slot = signed(slots[state.used])
-    save(shop, solution.table, population.storage, slot)
-    for job in range(len(ours)):
-        population.mean_starts[slot, job] = ours[job]
+def enrol(shop: Shop, population: SolutionPopulation, table: Timetable, score: Score) -> None:
+    """Add an offspring unless it has a twin. Once they match the parents in number, the elite survive."""
+    state, merit = population.state[0], merit_of(shop.goal, score)
+    for slot in population.slots[: state.used]:
+        if merit_at(population.standing, slot) == merit:
+            return
+    slot = signed(population.slots[state.used])
+    save(shop, table, population.storage, slot)
     set_merit(population.standing, slot, merit)
     state.used += 1
     if state.used == len(population.slots):
@@ -136,19 +114,7 @@ def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solu
     solution.state[0].work += _CROSSOVER_PASSES * pass_work(table)
 
 
-@step
-def shuffle_jobs(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
-    """Keep the solution's machines, and take its jobs in a random order."""
-    sketch, jobs = population.sketch, len(shop.jobs)
-    copy_rows(solution.table.machine, sketch.machine)
-    for job in range(jobs):
-        place = below(solution.rng, jobs)
-        for stage in range(len(shop.transport)):
-            sketch.start[stage, job] = place
-    follow(shop, sketch, solution.table, population.partial)
-
-
-@step
+@inline
 def _sort_by_mean_start(table: Timetable, population: SolutionPopulation, parent: int) -> None:
     stages, jobs = table.start.shape
     for job in range(jobs):

@@ -7,16 +7,11 @@ from typing import NamedTuple
 
 from wattshop.solver.kernels.archive import Archive, member, members_within
 from wattshop.solver.kernels.jit import Records, inline, records, signed, step
-from wattshop.solver.kernels.local.population import (
-    SolutionPopulation,
-    cross_with_parent,
-    load_parent,
-    shuffle_jobs,
-)
+from wattshop.solver.kernels.local.population import SolutionPopulation, cross_with_parent, load_parent
 from wattshop.solver.kernels.local.solution import Solution
 from wattshop.solver.kernels.rng import around, below, uniform
 from wattshop.solver.kernels.scores import less
-from wattshop.solver.kernels.shop import Shop, constrained
+from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import load
 
 _HOT, _COLD, _FAST_END_HEAT = 0.075, 0.015, 1.5
@@ -35,15 +30,9 @@ _WORK_AN_OPERATION, _LENGTH_POWER = 940, 0.3
 _FAST_END_SHARE, _LOOSE_SHARE, _EVEN_SHARE = 0.11, 0.2, 0.34
 _STEP_DOWN, _LOOSENING, _PAST_THE_END, _FAR_PAST_THE_END = 0.25, 0.25, 0.1, 4
 """How far a limit may lie from a member."""
-_BEYOND_SHARE = 1 / 3
-_STAYING_ON_SHARE = 0.35
-"""A switch-off costs the same however long the gap, so nothing leads a run to close one. These runs spend
-their first half as if no machine could be switched off."""
+_BRED_SHARE, _BEYOND_SHARE = 0.3, 1 / 3
 _TIE_BREAKING_SHARE, _WAIVING_SHARE, _WAIVED_URGENCY = 0.15, 1 / 3, 1e-3
-_PATIENCE = 30
-"""After so many fruitless runs, the search is half stale."""
-_BRED_SHARE, _SHUFFLED_SHARE, _EXPLORING_SHARE = 0.6, 0.04, 0.5
-"""Of the runs of a search that is wholly stale."""
+_MOST_EXPLORING, _PATIENCE = 0.7, 30
 _LEAST_REHEAT, _REHEAT_RANGE, _WIDENING = 1.5, 60, 4
 """Of an exploring run."""
 
@@ -54,10 +43,9 @@ class Annealer(NamedTuple):
     Attributes
     ----------
     run
-        One record. For the run in hand: the work at which it `began` and `ends`, and that machines stay
-        `on_until`; its `hot` and `cold` temperatures, its middle `penalty`, and the `urgency` by which
-        tardiness weighs more. Then the `count` of runs, and how many in a row have been `fruitless` since
-        the archive's `revision`.
+        One record. For the run in hand: the work at which it `began` and `ends`, its `hot` and `cold`
+        temperatures, its middle `penalty`, and the `urgency` by which tardiness weighs more. Then the
+        `count` of runs, and how many in a row have been `fruitless` since the archive's `revision`.
     """
 
     run: Records
@@ -67,7 +55,7 @@ class Annealer(NamedTuple):
 
 
 def new_annealer(solution: Solution, population: SolutionPopulation, archive: Archive) -> Annealer:
-    run = records(1, "began ends on_until count fruitless revision", "hot cold penalty urgency")
+    run = records(1, "began ends count fruitless revision", "hot cold penalty urgency")
     return Annealer(run, solution, population, archive)
 
 
@@ -106,30 +94,18 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
 
     run.fruitless = run.fruitless + 1 if archive.state[0].revision == run.revision else 0
     run.revision = archive.state[0].revision
-    staleness = run.fruitless / (run.fruitless + _PATIENCE)
-    exploring = uniform(rng) < staleness * _EXPLORING_SHARE
+    exploring = uniform(rng) < _MOST_EXPLORING * run.fruitless / (run.fruitless + _PATIENCE)
     if exploring:
         _explore(annealer)
-    _vary_start(shop, annealer, staleness)
+    if annealer.population.state[0].used > 0 and uniform(rng) < _BRED_SHARE:
+        load_parent(shop, annealer.population, solution)
+        if exploring and uniform(rng) < annealer.population.crossover:
+            cross_with_parent(shop, annealer.population, solution)
 
     run.count += 1
     run.began = state.work
     length = _WORK_AN_OPERATION * operations * run.count**_LENGTH_POWER * around(rng, _LENGTH_SPREAD)
     run.ends = run.began + int(length * (1 + exploring))
-    stays_on = not constrained(shop) and uniform(rng) < _STAYING_ON_SHARE
-    run.on_until = (run.began + run.ends) // 2 if stays_on else 0
-
-
-@inline
-def _vary_start(shop: Shop, annealer: Annealer, staleness: float) -> None:
-    """The staler the search, the more often start from something other than the archive."""
-    population, solution, rng = annealer.population, annealer.solution, annealer.solution.rng
-    if uniform(rng) < staleness * _SHUFFLED_SHARE:
-        shuffle_jobs(shop, population, solution)
-    elif population.state[0].used > 0 and uniform(rng) < staleness * _BRED_SHARE:
-        load_parent(shop, population, solution)
-        if uniform(rng) < population.crossover * staleness:
-            cross_with_parent(shop, population, solution)
 
 
 @inline

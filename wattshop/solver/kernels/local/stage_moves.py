@@ -79,7 +79,7 @@ def _appraise(
     # Lateness up to the overrun only misses the limit; beyond that it may miss a due date.
     if constrained(shop) and fit.lateness > overrun:
         waste += state.tardiness_penalty * (fit.lateness - overrun)
-    if fit.energy + waste + least_idle(shop, solution.windows, machine, fit) > ceiling:
+    if fit.energy + waste + least_idle(shop, machine, fit) > ceiling:
         return np.inf, np.inf
     waste += idle_energy(shop, solution.windows, machine, fit)
     return fit.energy + waste, waste

@@ -19,14 +19,9 @@ from wattshop.solver.kernels.timetable import Timetable
 
 
 @inline
-def _switch_cost(shop: Shop, windows: Windows, machine: int) -> float:
-    return np.inf if windows.stays_on[0] else shop.machines[machine].switch
-
-
-@inline
-def least_idle(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
+def least_idle(shop: Shop, machine: int, fit: Fit) -> float:
     """Return a lower bound on the idle energy."""
-    return min(fit.rise * shop.machines[machine].standby, _switch_cost(shop, windows, machine))
+    return min(fit.rise * shop.machines[machine].standby, shop.machines[machine].switch)
 
 
 @inline
@@ -38,7 +33,7 @@ def _is_plain(shop: Shop, machine: int) -> bool:
 def idle_energy(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
     """Return the idle energy of the measured queue; an estimate where there is downtime."""
     standby: float = fit.rise * shop.machines[machine].standby
-    if fit.size == 0 or (standby <= _switch_cost(shop, windows, machine) and _is_plain(shop, machine)):
+    if fit.size == 0 or (standby <= shop.machines[machine].switch and _is_plain(shop, machine)):
         return standby
     idle = _plan_stretches(shop, windows, machine, fit)
     if rarely(pauses(shop, machine)):
@@ -79,7 +74,7 @@ def _plan_stretches(shop: Shop, windows: Windows, machine: int, fit: Fit) -> flo
     earliest[0] = latest[0] = worked(shop, machine, rates.busy_until)
     first = _first(shop, machine)
     standby = max(earliest[count] - latest[first], 0) * rates.standby
-    if standby <= (0 if rarely(pauses(shop, machine)) else _switch_cost(shop, windows, machine)):
+    if standby <= (0 if rarely(pauses(shop, machine)) else rates.switch):
         windows.opening[count] = first
         return standby
     # A stretch opens either at `loose`, the first operation from which it has no gap at all, or at
@@ -134,10 +129,8 @@ def _opening_cost(shop: Shop, windows: Windows, machine: int, first: int, index:
 
 
 @inline
-def _rise_cost(shop: Shop, windows: Windows, machine: int, end: int, begin: int) -> float:
+def _rise_cost(shop: Shop, machine: int, end: int, begin: int) -> float:
     """Return the energy of a gap between two readings of the own clock, less that of the pauses in it."""
-    if windows.stays_on[0]:
-        return float((begin - end) * shop.machines[machine].standby)
     since, until = moment(shop, machine, end, False), moment(shop, machine, begin, True)
     return gap_cost(shop, machine, until - since) - pause_cost(shop, machine, since, until)
 
@@ -168,7 +161,7 @@ def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit
             if index == count:
                 end = own + work[index + 1]
             elif own < lag:
-                idle += _rise_cost(shop, windows, machine, own + work[index + 1], lag + work[index + 1])
+                idle += _rise_cost(shop, machine, own + work[index + 1], lag + work[index + 1])
             lag = own
             if not _is_pin(shop, windows, index):
                 job = windows.job[index]
@@ -180,7 +173,7 @@ def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit
             ceiling = lag if rest == NOBODY else rest - work[opening]
     begin = lag if rates.busy_until == NOBODY else windows.earliest[0]
     if begin < lag:
-        idle += _rise_cost(shop, windows, machine, begin, lag)
+        idle += _rise_cost(shop, machine, begin, lag)
     begin = moment(shop, machine, begin, rates.busy_until == NOBODY)
     return idle + pause_cost(shop, machine, begin, moment(shop, machine, end, False))
 

@@ -22,7 +22,7 @@ from wattshop.solver.kernels.jit import (
     step,
 )
 from wattshop.solver.kernels.local.solution import QUEUE_WORK
-from wattshop.solver.kernels.placing import PartialSchedule, append, new_partial, open_stage
+from wattshop.solver.kernels.placing import PartialSchedule, append, appended_slot, new_partial, open_stage
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, machines_of
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
@@ -108,9 +108,10 @@ def restart(shop: Shop, tabu: Tabu, times: Floats) -> None:
         for job in partial.order:
             ready, chosen, least = table.ready[stage, job], NOBODY, (NEVER, 0)
             for machine in range(*machines_of(shop, stage)):
-                free, time = partial.free[machine], shop.time[machine, job]
-                if time != INELIGIBLE and (max(free, ready) + time, -free) < least:
-                    chosen, least = machine, (max(free, ready) + time, -free)
+                if shop.time[machine, job] != INELIGIBLE:
+                    fit = appended_slot(shop, partial, machine, job, ready)[1], -partial.free[machine]
+                    if fit < least:
+                        chosen, least = machine, fit
             append(shop, table, partial, stage, chosen, job, ready)
 
 

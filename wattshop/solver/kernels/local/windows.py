@@ -9,7 +9,6 @@ stays on the side of it on which it would be at its earliest.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from wattshop.solver.kernels.hours import (
     earliest_fit,
@@ -46,8 +45,6 @@ class Windows(NamedTuple):
         By the opening of a chosen stretch, its last operation.
     rest
         On a machine that pauses: when, before each operation, it can be off for a downtime; or NOBODY.
-    stays_on
-        One flag: while it is set, queues are timed and judged as if no machine could be switched off.
     """
 
     job: Integers
@@ -58,7 +55,6 @@ class Windows(NamedTuple):
     opening: Integers
     closing: Integers
     rest: Integers
-    stays_on: NDArray[np.bool_]
 
 
 class Fit(NamedTuple):
@@ -91,7 +87,7 @@ class Fit(NamedTuple):
 def new_windows(shop: Shop) -> Windows:
     size = len(shop.jobs) + int((shop.machines.last_pin - shop.machines.first_pin).max()) + 2
     job, work, earliest, latest, opening, closing, rest = np.zeros((7, size), np.int64)
-    return Windows(job, work, earliest, latest, np.zeros(size), opening, closing, rest, np.zeros(1, np.bool_))
+    return Windows(job, work, earliest, latest, np.zeros(size), opening, closing, rest)
 
 
 @inline
