@@ -53,7 +53,7 @@ def summary(schedule: Json) -> str:
 
 def main() -> None:
     shop = morning_shop()
-    morning = solve("/jobs", {"instance": shop, "settings": {"time_limit": 2}})
+    morning = solve("/jobs", {"instance": shop, "settings": {"max_generations": 60, "seed": 1}})
     followed = call(f"{morning}/schedules/balanced")
     print(f"Morning plan: {summary(followed)}")
 

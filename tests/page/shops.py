@@ -1,5 +1,7 @@
 """Shops for the page to show."""
 
+import re
+
 MARKUP = "<img src=x onerror=alert(1)>"
 
 
@@ -8,6 +10,20 @@ def solved(service, body):
     job = service.submit(body)
     service.wait(job)
     return f"#job={job}"
+
+
+def fix_the_work(page, generations):
+    """Give the jobs that the page posts a seed and a count of generations, for which it has no fields.
+
+    What a search finds within a time limit depends on how busy the machine is.
+    """
+
+    def amend(route):
+        body = route.request.post_data_json
+        body["settings"] |= {"seed": 1, "max_generations": generations, "time_limit": 300}
+        route.continue_(post_data=body)
+
+    page.route(re.compile("/(jobs|replan)$"), amend)
 
 
 def option(machine, time, power):

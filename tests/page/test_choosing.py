@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.page.shops import MARKUP, large, solved, three_plans
+from tests.page.shops import MARKUP, fix_the_work, large, solved, three_plans
 
 
 @pytest.fixture(scope="module")
@@ -14,6 +14,7 @@ def link(service):
 
 def test_the_example_is_solved_in_one_click(service, visit):
     page = visit(service)
+    fix_the_work(page, 30)
 
     page.get_by_role("button", name="Solve the example").click()
 

@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.page.shops import fix_the_work
 from tests.page.test_files import pick, solve
 
 SHOP = b"job,stage,machine,time (h),power\nA,bake,oven,1,10\n"
@@ -15,6 +16,7 @@ def attach(page, label, name, text):
 
 def test_a_shop_is_planned_under_prices_and_then_for_carbon(service, visit):
     page = visit(service, provokes=[422])
+    fix_the_work(page, 5)
     pick(page, "shop.csv", SHOP)
     page.get_by_text("Electricity prices and carbon").click()
     attach(page, "File of prices", "prices.csv", PRICES)
@@ -24,7 +26,6 @@ def test_a_shop_is_planned_under_prices_and_then_for_carbon(service, visit):
     attach(page, "File of carbon intensities", "carbon.csv", CARBON)
     expect(page.locator("#file-result")).to_contain_text("say when the plan starts")
     page.get_by_label("The plan starts at").fill("2027-03-01T00:00")
-    page.get_by_label("Search for at most").fill("0.5")
     expect(page.locator("#file-result")).to_contain_text("Carbon intensities from column B")
     assert solve(page, service)["settings"]["objectives"] == ["makespan", "cost"]
 

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.formats.files import TABLES, saved
+from tests.page.shops import fix_the_work
 from tests.page.test_files import pick, solve
 from tests.page.test_prices import attach
 
@@ -35,6 +36,7 @@ def download(page, selector):
 
 def test_a_whole_week(service, visit):
     page = visit(service)
+    fix_the_work(page, 50)
     result, button = (
         page.locator("#file-result"),
         lambda name: page.get_by_role("button", name=name, exact=True),
@@ -55,7 +57,6 @@ def test_a_whole_week(service, visit):
     page.get_by_text("Electricity prices and carbon").click()
     attach(page, "File of prices", "prices.csv", PRICES)
     expect(result).to_contain_text("Prices from column B")
-    page.get_by_label("Search for at most").fill("1.5")
     first = solve(page, service)
     assert first["settings"]["objectives"] == ["tardiness", "cost"]
     expect(page.locator("#plan-title")).to_have_text("Least late plan")
