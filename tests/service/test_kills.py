@@ -151,25 +151,34 @@ def test_a_frozen_worker_that_wakes_up_cannot_touch_the_job(start_service):
 
 
 def test_kills_that_come_faster_than_the_lease_do_not_put_recovery_off(start_service):
-    service = start_service(workers=0, lease_seconds=6)
+    # No restart can use this lease up, so the test moves the silence on by itself.
+    service = start_service(workers=0, lease_seconds=1000)
     job_id = service.submit(example())
     store = JobStore(service.redis_url)
-    Attempt(store, store.get(job_id).ticket).start("a worker that dies at once", 1)
+    ticket = store.get(job_id).ticket
+    Attempt(store, ticket).start("a worker that dies at once", 1)
+    beats = store.tickets.taken()[ticket]
 
     def silence():
-        return max((float(note.split()[1]) for note in store.redis.hvals("wattshop:silence")), default=0)
+        return float(store.redis.hget("wattshop:silence", ticket).split()[1])
 
-    for seconds, victim in ((1, "valkey"), (3, "api"), (4, "valkey")):
-        # On a busy machine, a restart can take the rest of the lease.
-        until(lambda seconds=seconds: silence() > seconds or store.get(job_id).crashes)
+    def noted_as(seconds):
+        store.redis.hset("wattshop:silence", ticket, f"{beats} {seconds}")
+
+    noted_as(500)
+    for victim in ("valkey", "api", "valkey"):
         service.child(victim).kill()
         service.ready()
-        # Timed afresh, it would stand at about a second after the next sweeps.
+        # Timed afresh, it would be too short to be noted again.
         noted = silence()
-        assert until(lambda noted=noted: silence() != noted or store.get(job_id).crashes)
-        assert silence() > seconds or store.get(job_id).crashes
-    assert service.wait(job_id, lambda job: job["status"] == "queued")["attempts"] == 1
-    assert not store.redis.exists("wattshop:silence")
+        assert until(lambda noted=noted: silence() > noted)
+    assert store.get(job_id).crashes == 0
+
+    # A sweep that is under way may write over it.
+    until(lambda: store.get(job_id).crashes or noted_as(1001))
+    job = service.get(f"/jobs/{job_id}")
+    assert (job["status"], job["attempts"]) == ("queued", 1)
+    assert until(lambda: not store.redis.exists("wattshop:silence"))
 
 
 def test_a_worker_that_crashes_exits_with_an_error_and_other_jobs_go_on(start_service):

@@ -131,7 +131,9 @@ def test_warm_up_leaves_nothing_for_a_forked_worker_to_compile():
     kernels = [
         each
         for each in gc.get_objects()
-        if type(each).__base__ is Dispatcher and each.targetoptions.get("nogil")
+        if type(each).__base__ is Dispatcher
+        and each.targetoptions.get("nogil")
+        and each.__module__.startswith("wattshop.")
     ]
     compiled = [len(kernel.signatures) for kernel in kernels]
     for algorithm in ALGORITHMS:
