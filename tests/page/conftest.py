@@ -6,7 +6,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 DEADLINE_MS = 60_000
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The first has no window of its own to draw, which in the others takes longer than our page.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # Keep Chromium from calling its maker.
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
