@@ -2,8 +2,9 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 from wattshop.model import Point, Progress
@@ -67,8 +68,9 @@ class Caller:
             self.tell(*self._counts, self._points)
         return future.result()
 
-    def off_the_clock(self, load: Callable[[Callable[[], bool]], object]) -> None:
-        """`load` calls its argument while it waits for the compiler, and gives up if that is False."""
+    @contextmanager
+    def off_the_clock(self) -> Iterator[Callable[[], bool]]:
+        """Yield what to call while waiting for the compiler. It returns False once the caller gives up."""
         elapsed = self.elapsed()
 
         def keep_waiting() -> bool:
@@ -76,7 +78,7 @@ class Caller:
             return not self.has_stopped
 
         try:
-            load(keep_waiting)
+            yield keep_waiting
         finally:
             self._began = time.monotonic() - elapsed
 

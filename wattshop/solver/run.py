@@ -96,14 +96,15 @@ def _prepared(
     if caller.has_stopped and not is_needed:
         return None, early
     flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
+    with caller.off_the_clock() as keep_waiting:
 
-    def wait(goes_on: Callable[[], bool]) -> bool:
-        if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
-            early.extend(stopgap(flat, judge, baseline.point))
-            caller.show(early)
-        return goes_on() or is_needed
+        def meanwhile() -> bool:
+            if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
+                early.extend(stopgap(flat, judge, baseline.point))
+                caller.show(early)
+            return keep_waiting() or is_needed
 
-    caller.off_the_clock(lambda goes_on: load(parts_for(flat, settings), lambda: wait(goes_on)))
+        load(parts_for(flat, settings), meanwhile)
     return None if caller.has_stopped and not is_needed else flat, early
 
 
@@ -140,9 +141,9 @@ class _Run:
 
     def finish(self) -> tuple[list[Point], StopReason]:
         search, caller, revision, reason = self.search, self._caller, -1, None
-        self._searching_since = self._elapsed()
+        began = self._elapsed()
         while reason is None:
-            search.advance(self._generations_left())
+            search.advance(self._generations_left(began))
             if search.archive.state[0].revision != revision:
                 revision = int(search.archive.state[0].revision)
                 if self._stall_watch.improved(search.archive):
@@ -154,13 +155,13 @@ class _Run:
         points = caller.during(self._front.points, list)
         return caller.during(lambda: self._front.judged(points)), reason
 
-    def _generations_left(self) -> float:
+    def _generations_left(self, began: float) -> float:
         """Estimate it from the pace so far. A run that is to repeat exactly must not look at the clock."""
         done, elapsed = self.search.generations, self._elapsed()
         if self._settings.max_generations:
             return self._settings.max_generations - done
         seconds = self._settings.time_limit - elapsed - self._front.judging_seconds()
-        return max(seconds, 0) * (done + 1) / (elapsed - self._searching_since + _USUAL_GENERATION)
+        return max(seconds, 0) * (done + 1) / (elapsed - began + _USUAL_GENERATION)
 
     def _stop_reason(self) -> StopReason | None:
         settings, elapsed = self._settings, self._elapsed()
