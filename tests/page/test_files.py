@@ -25,6 +25,8 @@ def pick(page, name, data):
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Open a shop file").click()
     chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
+    # The dialog grows when the answer comes, and a click at that moment would miss.
+    expect(page.locator("#file-result")).to_have_attribute("aria-busy", "false")
 
 
 def solve(page, service):
