@@ -1,5 +1,3 @@
-from unittest.mock import ANY
-
 import numpy as np
 import pytest
 
@@ -10,30 +8,16 @@ ALGORITHMS = ["nsga2_ls", "nsga2", "nsga2_greedy", "nsga2_basic"]
 
 
 def solved(shop, **settings):
-    return solve(parse(Instance, shop), _settings(settings))
-
-
-def _settings(settings):
-    return parse(Settings, {"seed": 1, "max_generations": 3} | settings)
+    return solve(parse(Instance, shop), parse(Settings, {"seed": 1, "max_generations": 3} | settings))
 
 
 def objectives(front):
     return [(point.makespan, point.energy) for point in front.points]
 
 
-def assert_finds(shop, front, tardiness=None, **settings):
-    """Check that a search ends on a proven front. It is stopped there, as it can gain nothing more."""
-    instance, settings, seen = parse(Instance, shop), _settings(settings), []
-    names = ["tardiness", *settings.objectives_for(instance)]
-    expected = [pytest.approx((ANY if tardiness is None else tardiness, *point)) for point in front]
-
-    def figures(points):
-        return [tuple(getattr(point, name) for name in names) for point in points]
-
-    def look(progress):
-        seen[:] = figures(progress.points())
-
-    assert figures(solve(instance, settings, look, lambda: seen == expected).points) == expected
+def assert_front(front, expected, tardiness):
+    assert objectives(front) == [pytest.approx(tuple(point)) for point in expected]
+    assert {point.tardiness for point in front.points} == {tardiness}
 
 
 def table_shop(times, powers=None, **machine):

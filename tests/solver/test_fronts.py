@@ -10,7 +10,7 @@ from tests.brute_force import REACH, exact_front
 from tests.judge.small_shops import job
 from tests.judge.small_shops import shop as small_shop
 from tests.shops import WHOLE_NUMBER_CONSTRAINTS, random_shop
-from tests.solver.helpers import ALGORITHMS, assert_finds, objectives, solved, table_shop
+from tests.solver.helpers import ALGORITHMS, assert_front, objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
 
@@ -21,7 +21,7 @@ TINY_SHAPES = [(3, 2, 2), (3, 3, 1), (4, 1, 2), (3, 2, 1), (2, 3, 2), (4, 2, 1)]
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_the_default_algorithm_finds_each_cases_exact_front(path):
     case = json.loads(path.read_text())
-    assert_finds(case["instance"], case["front"], case["tardiness"])
+    assert_front(solved(case["instance"]), case["front"], case["tardiness"])
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -32,8 +32,8 @@ def test_a_tiny_shops_front_equals_brute_force(seed):
     if not front:
         assert solved(shop).points[0].makespan > REACH
         return
-    assert_finds(
-        shop, front, tardiness, max_generations=6, max_makespan=REACH if "calendars" in shop else None
+    assert_front(
+        solved(shop, max_generations=6, max_makespan=REACH if "calendars" in shop else None), front, tardiness
     )
 
 

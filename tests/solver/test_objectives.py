@@ -7,7 +7,7 @@ import pytest
 from tests.brute_force import exact_front, least_cost
 from tests.judge.small_shops import job, setup, shop
 from tests.shops import WHOLE_NUMBER_CONSTRAINTS, hurried, random_shop
-from tests.solver.helpers import ALGORITHMS, assert_finds, solved
+from tests.solver.helpers import ALGORITHMS, assert_front, solved
 from wattshop.judge import Judge, front_warnings
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.front import named_points
@@ -59,7 +59,7 @@ def test_a_capped_front_equals_brute_force(seed):
     instance = tiny(seed)
     cap = exact_front(instance)[1][-1][0] - 1 - seed % 3
     tardiness, front = exact_front(instance, cap)
-    assert_finds(instance, front, tardiness, max_makespan=cap, max_generations=12)
+    assert_front(solved(instance, max_makespan=cap, max_generations=12), front, tardiness)
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)

@@ -9,7 +9,7 @@ import pytest
 
 from tests.judge.small_shops import job, judge_of, shop
 from tests.shops import priced, random_shop
-from tests.solver.helpers import ALGORITHMS, assert_finds, objectives, solved
+from tests.solver.helpers import ALGORITHMS, objectives, solved
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.front import named_points
 from wattshop.solver.flatten import FlatShop
@@ -32,7 +32,8 @@ def rate(default, *periods):
 @pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
 def test_the_default_algorithm_finds_each_proven_front(path):
     case = json.loads(path.read_text())
-    assert_finds(case["instance"], case["front"], max_generations=100, **case.get("settings", {}))
+    front = solved(case["instance"], max_generations=100, **case.get("settings", {}))
+    assert pairs(front) == [pytest.approx(tuple(point)) for point in case["front"]]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
