@@ -3,7 +3,7 @@ import json
 import pytest
 
 from wattshop.formats import MalformedError, decode_json
-from wattshop.formats.read.strict_json import MOST_DEPTH
+from wattshop.formats.read.grids.strict_json import MOST_DEPTH
 from wattshop.model import InputError, Instance, parse
 
 DOCUMENT = {"id": "炉-2 🔥", "times": [1, 2.5, None, True]}

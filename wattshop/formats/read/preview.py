@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 from wattshop.formats.read.errors import MalformedError, TooLargeError
-from wattshop.formats.read.options import ReadLimits, ReadOptions
+from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.reading import Reading, Screen, read_reporting
 from wattshop.formats.read.report import Question, Report, SheetReading
+from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.model import Fault, InputError
 
 

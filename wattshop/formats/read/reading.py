@@ -8,21 +8,23 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from wattshop.formats.read.cells import Cells
-from wattshop.formats.read.csv_reader import all_rows, find_separator, shifted_rows, top_rows
-from wattshop.formats.read.encodings import decode_text
 from wattshop.formats.read.errors import malformed, refused, shown
-from wattshop.formats.read.headers import Headers
-from wattshop.formats.read.options import ReadLimits, ReadOptions
-from wattshop.formats.read.records import Records, locate
+from wattshop.formats.read.grids.csv_reader import all_rows, find_separator, top_rows
+from wattshop.formats.read.grids.encodings import decode_text
+from wattshop.formats.read.grids.strict_json import decode_json, parse_json
+from wattshop.formats.read.grids.workbooks import is_workbook, read_sheets
+from wattshop.formats.read.headers.headers import Headers
+from wattshop.formats.read.headers.tables import shifted_rows
+from wattshop.formats.read.headers.vocabulary import JOBS
+from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.research import is_research, research_document
-from wattshop.formats.read.sheets import Sheets, shop_tables
-from wattshop.formats.read.shop_sheets import ShopSheets
-from wattshop.formats.read.shop_tables import shop_document
-from wattshop.formats.read.strict_json import decode_json, parse_json
-from wattshop.formats.read.vocabulary import JOBS
-from wattshop.formats.read.workbooks import is_workbook, read_sheets
+from wattshop.formats.read.shops.cells import Cells
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.records import Records, locate
+from wattshop.formats.read.shops.research import is_research, research_document
+from wattshop.formats.read.shops.sheets import Sheets, shop_tables
+from wattshop.formats.read.shops.shop_sheets import ShopSheets
+from wattshop.formats.read.shops.shop_tables import shop_document
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.faults import MOST_FAULTS, pointer
 from wattshop.model.fields import Input, Text

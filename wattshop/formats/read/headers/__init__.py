@@ -1,0 +1,1 @@
+"""From headers to meanings: which column of which table each stands for."""

@@ -1,0 +1,222 @@
+"""Finds a table's header, and gives its columns their meaning."""
+
+import difflib
+import re
+from collections.abc import Callable, Iterator
+
+from openpyxl.utils import get_column_letter
+
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
+from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.titles import Title, title_of
+from wattshop.formats.read.headers.vocabulary import COLUMNS, IDS, IGNORE, JOBS, SHIFTS, Kind, key
+from wattshop.formats.read.options import assignments
+from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.values.shift_cells import is_blank, is_kind
+from wattshop.formats.read.values.units import unit_named
+
+GIVEN = -1
+"""The rank of a column that the user has mapped."""
+DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
+_FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
+_CHECKED_FOR_TYPOS = {
+    *JOBS.core,
+    "family",
+    "release",
+    "due",
+    "tardiness_weight",
+    "transport_time",
+    "min_off_time",
+}
+_CHECKED_FOR_TYPOS |= {"standby_power", "switch_energy", "available_from", "initial_family", "current_family"}
+_CHECKED_FOR_TYPOS |= {"calendar", "pausable", "from", "to", "start", "end", "days", "quantity"}
+
+
+def _is_time_unit(cell: Cell) -> bool:
+    title = title_of(cell)
+    return not title.name and (unit := unit_named(title.unit)) is not None and unit.measures == "time"
+
+
+def _mostly_numbers(cells: list[Cell]) -> bool:
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+# Some headers mean one thing or another by what stands below them: `Operation` may be a name or a number.
+_SUITS: dict[str, Callable[[list[Cell], int], bool]] = {
+    "stage": lambda cells, rank: not rank or not all(map(is_number, cells)),
+    "calendar": lambda cells, rank: not rank or not _mostly_numbers(cells),
+    "sequence": lambda cells, _: bool(cells) and all(map(is_number, cells)),
+    "quantity": lambda cells, rank: not rank or _mostly_numbers(cells),
+    "unit": lambda cells, _: any(map(_is_time_unit, cells)),
+}
+
+
+class Headers:
+    """`columns` is the option of that name."""
+
+    def __init__(self, columns: list[str]) -> None:
+        self._given: dict[str, Title] = {}
+        for header, column in assignments(columns).items():
+            if _column_of(title_of(column)) is None and _column_of(title_of(header)):
+                header, column = column, header
+            if not header or (meant := _column_of(title_of(column))) is None:
+                raise refused(
+                    f"columns: {shown(f'{header}={column}')} is not HEADER=COLUMN with one of "
+                    f"{', '.join(COLUMNS)}, {IGNORE}"
+                )
+            self._given[header] = title_of(column)._replace(name=meant)
+        self._by_key = {_plain(header): header for header in self._given}
+        self._used: set[str] = set()
+
+    def unused(self) -> list[str]:
+        return [header for header in self._given if header not in self._used]
+
+    def known(self, rows: list[Row]) -> int:
+        """Count the headers of a table of jobs in the best of the top rows."""
+        return max((self._score(None, row, JOBS)[1] for row in rows[:HEADER_SEARCH]), default=0)
+
+    def table(self, sheet: str | None, rows: list[Row], kind: Kind) -> Table:
+        """Read filled rows as a kind of table. It has no columns if they are nothing like one."""
+        best, place = (0, 0), None
+        for index, row in enumerate(rows[:HEADER_SEARCH]):
+            if (score := self._score(sheet, row, kind)) > best and len(row.cells) >= min(
+                len(rows[-1].cells), 2
+            ):
+                best, place = score, index
+            if best[0] == len(kind.core):
+                break
+        if place is None:
+            place = max(
+                range(min(len(rows), HEADER_SEARCH)), key=lambda index: min(len(rows[index].cells), 3)
+            )
+        header = rows[place]
+        titles = {index: title_of(cell) for index, cell in header.cells.items()}
+        table = Table(sheet, kind, header, rows[place + 1 :], titles)
+        _take_row_of_units(table)
+        self._assign(table)
+        return table
+
+    def _mapped(self, sheet: str | None, text: str, bare: bool = True) -> Title | None:
+        for name in (f"{sheet}!{text}", *[text] * bare):
+            if (header := self._by_key.get(_plain(name))) is not None:
+                self._used.add(header)
+                return self._given[header]
+        return None
+
+    def _ranks(self, given: Title | None, title: Title, kind: Kind) -> dict[str, int]:
+        if given is None:
+            return title.ranks(kind)
+        return {given.name: GIVEN} if given.name in kind.columns else {}
+
+    def _score(self, sheet: str | None, row: Row, kind: Kind) -> tuple[int, int]:
+        found = [
+            self._ranks(self._mapped(sheet, text_of(cell)) if self._given else None, title_of(cell), kind)
+            for cell in row.cells.values()
+        ]
+        best = {min(ranks, key=ranks.__getitem__) for ranks in found if ranks}
+        return len(best.intersection(kind.core)), len(best)
+
+    def _assign(self, table: Table) -> None:
+        ranks = {}
+        for index in sorted({*table.header.cells, *(index for row in table.rows[:5] for index in row.cells)}):
+            title = table.titles.get(index, Title(""))
+            given = self._mapped(table.sheet, get_column_letter(index + 1), table.kind is JOBS)
+            if given := given or self._mapped(table.sheet, table.heading(index)):
+                pieces = title.pieces if given.pieces is None else given.pieces
+                unit = given.unit or (title.unit if unit_named(title.unit) else "")
+                table.titles[index] = title._replace(unit=unit, pieces=pieces)
+                if given.name == IGNORE:
+                    table.unwanted.add(index)
+            ranks[index] = self._ranks(given, title, table.kind)
+        for worst in (GIVEN, 0, None):
+            for column in table.kind.columns:
+                fitting = [
+                    (rank, index)
+                    for index, each in ranks.items()
+                    if (rank := each.get(column)) is not None
+                    and (worst is None or rank <= worst)
+                    and (rank == GIVEN or _suits(table, column, index, rank))
+                ]
+                if fitting and column not in table.columns:
+                    table.ranks[column], table.columns[column] = min(fitting)
+                    del ranks[table.columns[column]]
+        for needless, beside in (("rate", ("time",)), ("hours", ("start", "end"))):
+            if table.has(*beside):
+                table.columns.pop(needless, None)
+
+    def faults(self, table: Table) -> Iterator[str]:
+        """Yield what is wrong with the headers that have no meaning."""
+        absent = {
+            word: column
+            for word, ranks in table.kind.ranks.items()
+            for column, rank in ranks.items()
+            if not rank and column in _CHECKED_FOR_TYPOS and not table.has(column)
+        }
+        for index in table.unknown():
+            title, place = (
+                table.titles[index],
+                f"{table.where(table.header)}, column {get_column_letter(index + 1)}",
+            )
+            given = self._mapped(table.sheet, table.heading(index))
+            ranks = self._ranks(given, title, table.kind)
+            if twin := next(
+                (
+                    each
+                    for each in ranks
+                    if ranks[each] == table.ranks.get(each) and _is_twin(table, each, index)
+                ),
+                None,
+            ):
+                yield f"{place}: the column {twin} is repeated; remove one, or set columns to ignore it"
+            # A misspelt column must not be dropped like a column of remarks.
+            elif (
+                not ranks
+                and not given
+                and (close := difflib.get_close_matches(key(title.name), absent, 1, 0.8))
+            ):
+                yield (
+                    f"{place}: unknown column {shown(table.heading(index))}; did you mean "
+                    f"{absent[close[0]]!r}?"
+                )
+
+
+def _is_twin(table: Table, column: str, index: int) -> bool:
+    """Is a header of the same rank as good for a column as the one that has it?"""
+    return (
+        column in table.columns
+        and column not in ("unit", "product")
+        and _suits(table, column, index, table.ranks[column])
+    )
+
+
+def _suits(table: Table, column: str, index: int, rank: int) -> bool:
+    if column == "kind" and table.kind is SHIFTS:
+        return all(map(is_kind, table.sample(index)))
+    return column not in _SUITS or _SUITS[column](table.sample(index), rank)
+
+
+def _plain(header: str) -> str:
+    return "".join(header.casefold().split())
+
+
+def _column_of(title: Title) -> str | None:
+    return next((column for column in (*COLUMNS, IGNORE) if key(column) == key(title.name)), None)
+
+
+def _take_row_of_units(table: Table) -> None:
+    if not table.rows:
+        return
+    units = {}
+    for index, cell in table.rows[0].cells.items():
+        below, above = title_of(cell), table.titles.get(index, Title(""))
+        if (not below.name and unit_named(below.unit)) or below.is_rate:
+            if above.ranks(table.kind).keys() & {*IDS, "unit"}:
+                return
+            pieces = above.pieces if below.pieces is None else below.pieces
+            units[index] = Title(above.name, below.unit, pieces, below.is_rate)
+        elif not (isinstance(cell, str) and (_FILLER.fullmatch(cell) or DATE_FORMAT.fullmatch(cell))):
+            return
+    if units or all(map(is_blank, table.rows[0].cells.values())):
+        table.titles |= units
+        del table.rows[0]

@@ -1,0 +1,81 @@
+"""What one cell of a header says: a name, a unit, and for how many pieces a time is."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from wattshop.formats.read.grids.grid import Cell, split_title
+from wattshop.formats.read.headers.vocabulary import JOBS, ORDER_TIMES, PIECE_TIMES, Kind, key
+from wattshop.formats.read.values.units import ANY_UNIT, unit_named
+
+WHOLE_ORDER = 0
+
+_PER = r"\s*(?:/|\bper\b|\bje\b|\bpro\b|每)\s*"
+_PER_PIECE = re.compile(
+    rf"{_PER}(\d{{0,6}})\s*(?:pieces?|pcs?|pce|units?|parts?|items?|ea|stück|stueck|stk|st|teil|einheit|件|个|只)"
+    r"\.?(?![a-z])|\beach\b",
+    re.IGNORECASE,
+)
+_PER_ORDER = re.compile(rf"{_PER}(?:order|lot|batch|job|auftrag|los|批|单)(?![a-z])", re.IGNORECASE)
+_PER_TIME = re.compile(rf"(.*?){_PER}({ANY_UNIT})\.?", re.IGNORECASE)
+_LAST_UNIT = re.compile(
+    rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z]))({ANY_UNIT})\.?", re.IGNORECASE
+)
+_LANGUAGES = re.compile(
+    r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z.])\s*(?=[\u4e00-\u9fff])"
+)
+_PIECES_BY_NAME = dict.fromkeys(map(key, PIECE_TIMES.split(",")), 1)
+_PIECES_BY_NAME |= dict.fromkeys(map(key, ORDER_TIMES.split(",")), WHOLE_ORDER)
+_DRAWING = dict.fromkeys(["setup", "changeover", "ruesten"], "setuppower")
+_DRAWING |= dict.fromkeys(["run", "processing"], "power")
+_VAGUE = 10_000
+"""The rank of a header that is only a unit, or names its column in one of several languages."""
+
+
+class Title(NamedTuple):
+    """`pieces` is what a time is for: a number of them, `WHOLE_ORDER`, or None if it does not say."""
+
+    name: str
+    unit: str = ""
+    pieces: int | None = None
+    is_rate: bool = False
+
+    def ranks(self, kind: Kind) -> dict[str, int]:
+        """Return the columns that it may stand for. The lower the rank, the surer."""
+        unit = unit_named(self.unit)
+        found = kind.ranks.get(key(self.name + self.unit)) or kind.ranks.get(key(self.name))
+        if found is None:
+            parts = (kind.ranks.get(key(part), {}) for part in _LANGUAGES.split(self.name))
+            found = dict.fromkeys(set.intersection(*map(set, parts)), _VAGUE)
+        if self.is_rate:
+            return {"rate": _VAGUE} if "rate" in kind.columns else {}
+        # `Machine hours` and `Processing kW` are what their unit says.
+        if unit and (not self.name or found.keys() & {"job", "machine", "stage"}):
+            return dict.fromkeys(kind.ranks.get(unit.measures, ()), _VAGUE)
+        if unit and unit.measures == "power" and key(self.name) in _DRAWING:
+            return dict.fromkeys(kind.ranks.get(_DRAWING[key(self.name)], ()), _VAGUE)
+        return {column: rank for column, rank in found.items() if column != "rate"}
+
+
+def title_of(cell: Cell) -> Title:
+    return _parsed(cell[:100]) if isinstance(cell, str) else Title("")
+
+
+@lru_cache(maxsize=2**14)
+def _parsed(text: str) -> Title:
+    text, pieces = re.sub("_(?=per_)|(?<=_per)_", " ", unicodedata.normalize("NFKC", text)), None
+    if found := _PER_PIECE.search(text):
+        text, pieces = _PER_PIECE.sub("", text), int(found[1] or 1) or None
+    elif _PER_ORDER.search(text):
+        text, pieces = _PER_ORDER.sub("", text), WHOLE_ORDER
+    name, unit = split_title(text.strip())
+    unit = unit.removeprefix("in ")
+    rate = _PER_TIME.fullmatch(unit or name)
+    if rate and unit:
+        return Title(name, rate[2], pieces, is_rate=bool(rate[1]))
+    if not unit and (last := rate or _LAST_UNIT.fullmatch(name)):
+        name, unit = last[1], last[2]
+    # `Zeit/min` is a time in minutes, and `Stück/min` a rate.
+    is_rate = bool(rate) and "rate" in JOBS.ranks.get(key(name), ())
+    return Title(name, unit, _PIECES_BY_NAME.get(key(name)) if pieces is None else pieces, is_rate)

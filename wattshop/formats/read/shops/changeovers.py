@@ -1,0 +1,160 @@
+"""Gives machines their setups: from lists, from matrices, and from a column of setup times."""
+
+from collections import defaultdict
+from typing import Any
+
+from wattshop.formats.read.errors import listed, refused, shown
+from wattshop.formats.read.headers.vocabulary import SETUPS
+from wattshop.formats.read.limits import ReadLimits
+from wattshop.formats.read.options import assignments
+from wattshop.formats.read.shops.fleet import Fleet
+from wattshop.formats.read.shops.names import look
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.model.setups import ANY
+
+NO_FAMILY = "(none)"
+"""What a machine is set up for at first, so that its first job gets a setup too."""
+
+
+class Changeovers:
+    def __init__(self, fleet: Fleet, jobs: dict[str, Entry], records: Records, limits: ReadLimits) -> None:
+        self._fleet, self._jobs, self._records, self._most = fleet, jobs, records, limits.options
+        self._setups: dict[tuple[str, str, str], Entry] = {}
+
+    def add_listed(self, options: ReadOptions) -> None:
+        """Take the sheets of setups."""
+        given = {look(sheet): names for sheet, names in assignments(options.setup_machines).items()}
+        owners: dict[tuple[str | None, str], list[Entry]] = {}
+        rows = self._records.of(SETUPS)
+        for record in rows:
+            table, values = record.table, record.values
+            if "machine" in values:
+                machines = self._fleet.named(record, values["machine"])
+            elif (key := (table.sheet, table.caption)) in owners:
+                machines = owners[key]
+            else:
+                machines = owners[key] = self._owners(record, given)
+            # A matrix has to fill its cells with something.
+            if values["time"] or not table.constants:
+                for machine in machines:
+                    self._add(machine, record, values)
+        if example := next((r for r in rows if r.table.constants and r.values["time"]), None):
+            self._records.report.note(
+                f"Sheet {shown(example.table.sheet)} was read as a changeover matrix: from "
+                f"{shown(example.values['from'])} "
+                f"to {shown(example.values['to'])} takes {example.values['time']:g}."
+            )
+        self._name_families()
+
+    def add_column(self, work: list[Record], machines: list[Record]) -> None:
+        """Take the setup times of jobs and of machines, which do not depend on what ran before."""
+        for record in machines:
+            if record.values.get("setup_time"):
+                self._add_before(ANY, record)
+        timed = [record for record in work if record.values.get("setup_time")]
+        if not timed:
+            return
+        times = defaultdict(set)
+        for record in work:
+            times[record.values["machine"], self._family(record)].add(record.values.get("setup_time", 0))
+        where = timed[0].table.where(timed[0].table.header, "setup_time")
+        if any(len(each) > 1 for each in times.values()):
+            options = {id(option.record): option for job in self._jobs.values() for option in job["options"]}
+            for record in (record for record in timed if id(record) in options):
+                options[id(record)]["time"] += record.values["setup_time"]
+            self._records.report.note(
+                f"{where}: jobs of one family differ in it, so it was added to each job's time."
+            )
+            return
+        for record in timed:
+            self._add_before(self._family(record), record)
+            self._fleet.machines[record.values["machine"]].setdefault("initial_family", NO_FAMILY)
+        spared = (
+            ", unless one of its family ran last"
+            if any("family" in job for job in self._jobs.values())
+            else ""
+        )
+        power = (
+            "" if timed[0].table.has("setup_power") else " It draws no power without a column setup_power."
+        )
+        self._records.report.note(f"{where}: is a setup before each job{spared}.{power}")
+
+    def check_families(self) -> None:
+        families = {job.get("family", name) for name, job in self._jobs.items()}
+        looks = {look(family): family for family in families}
+        named: dict[str, tuple[Record, str]] = {}
+        for setup in self._setups.values():
+            for side in ("from", "to"):
+                named.setdefault(setup[side], (setup.record, side))
+        at_first = set()
+        for machine in self._fleet.machines.values():
+            for column in filter(machine.__contains__, ("initial_family", "current_family")):
+                at_first.add(machine[column])
+                named.setdefault(machine[column], (machine.source(column), column))
+        for name, (record, column) in named.items():
+            if name not in families and look(name) in looks and not self._records.cells.exact:
+                why = (
+                    f"{shown(name)} is ambiguous: it looks like the jobs' family "
+                    f"{shown(looks[look(name)])}; spell them alike, or further apart"
+                )
+                self._records.fault(record, column, why)
+        if unused := sorted(named.keys() - families - at_first - {ANY}):
+            self._records.report.note(
+                f"Setups name families that no job has, and so never apply: {listed(unused)}."
+            )
+
+    def _family(self, record: Record) -> str:
+        return str(self._jobs[record.values["job"]].get("family", record.values["job"]))
+
+    def _owners(self, record: Record, given: dict[str, str]) -> list[Entry]:
+        """Return the machines of a table that has no column for them."""
+        table, report = record.table, self._records.report
+        sheet = table.sheet or ""
+        if look(sheet) in given:
+            return self._fleet.named(record, given[look(sheet)])
+        if found := self._fleet.mentioned(table.caption or sheet):
+            report.note(
+                f"The changeovers below {table.where(table.header)} are for "
+                f"{listed([each['id'] for each in found])}."
+            )
+            return found
+        if "" in given:
+            return self._fleet.named(record, given[""])
+        report.ask(
+            "setup_machines",
+            "Which machines have the changeovers of this sheet? List machines or stages with commas, or * "
+            "for all.",
+            f"{table.where(table.header)}: the changeovers name no machine; add a column machine, or "
+            f"set setup_machines to some of {listed(self._fleet.machines)}, or to * for all",
+            subjects={sheet: ""},
+        )
+        return []
+
+    def _name_families(self) -> None:
+        """Where the setups name a job's product, or the order of which it is a lot, that is its family."""
+        named = {name for _, *sides in self._setups for name in sides}
+        for name, job in self._jobs.items():
+            if "family" not in job and name not in named:
+                values = job.record.values
+                order = name.removesuffix(f"/{values.get('lot')}")
+                if family := next((each for each in (values.get("product"), order) if each in named), None):
+                    job["family"] = family
+
+    def _add_before(self, family: str, record: Record) -> None:
+        machine, values = self._fleet.machines[record.values["machine"]], record.values
+        if (machine["id"], ANY, family) not in self._setups:
+            power = {"power": values["setup_power"]} if "setup_power" in values else {}
+            self._add(machine, record, {"from": ANY, "to": family, "time": values["setup_time"]} | power)
+
+    def _add(self, machine: Entry, record: Record, values: dict[str, Any]) -> None:
+        key = (machine["id"], values["from"], values["to"])
+        if key in self._setups:
+            subject = f"machine {shown(key[0])}, from {shown(key[1])} to {shown(key[2])}"
+            self._records.repeated(record, self._setups[key].record, ("time", "power"), subject)
+            return
+        if len(self._setups) >= self._most:
+            raise refused(f"{record.where()}: the setups are past the limit of {self._most:,}")
+        fields = {column: values[column] for column in ("from", "to", "time", "power") if column in values}
+        self._setups[key] = Entry(record, "from", **fields)
+        machine.setdefault("setups", []).append(self._setups[key])

@@ -1,0 +1,78 @@
+"""The stages and machines of a shop, as its rows bring them up."""
+
+import difflib
+import re
+
+from wattshop.formats.read.errors import shown
+from wattshop.formats.read.grids.grid import fold, folded
+from wattshop.formats.read.headers.vocabulary import MACHINE_COLUMNS
+from wattshop.formats.read.shops.names import listed_names, look
+from wattshop.formats.read.shops.records import Entry, Record, Records
+
+_ALL = folded("all, all machines, alle, alle Maschinen, 全部, 所有")
+_NUMBERED = "; if the numbers only order each job's steps, set columns to 'stage=sequence'"
+
+
+class Fleet:
+    def __init__(self, records: Records) -> None:
+        self.stages: dict[str, Entry] = {}
+        self.machines: dict[str, Entry] = {}
+        self._records = records
+
+    def add(self, record: Record) -> None:
+        """Take what a row of jobs or of machines says."""
+        name, stage = record.values["machine"], record.values.get("stage")
+        if name not in self.machines:
+            if stage is None:
+                self._unknown(record, name)
+                return
+            self.machines[name] = Entry(record, "machine", id=name)
+            if stage not in self.stages:
+                self.stages[stage] = Entry(record, "stage", id=stage, machines=[])
+            self.stages[stage]["machines"].append(self.machines[name])
+        machine = self.machines[name]
+        home = machine.record.values["stage"]
+        if stage not in (None, home):
+            advice = _NUMBERED if home.isdigit() else ""
+            self._records.disagree(record, machine.record, "stage", f"machine {shown(name)}", advice)
+        self._records.merge(machine, record, MACHINE_COLUMNS, "machine")
+        self._records.merge(self.stages[home], record, ("transport_time",), "stage")
+
+    def named(self, record: Record, text: str) -> list[Entry]:
+        """Return the machines that a cell names: one, a list, a stage, or all."""
+        if text in self.machines:
+            return [self.machines[text]]
+        if text in self.stages:
+            return list(self.stages[text]["machines"])
+        if text == "*" or fold(text) in _ALL:
+            return list(self.machines.values())
+        try:
+            names = listed_names(text, self.machines.keys() | self.stages.keys())
+        except ValueError:
+            names = [text]
+        if len(names) > 1:
+            return [machine for name in names for machine in self.named(record, name)]
+        self._unknown(record, text)
+        return []
+
+    def mentioned(self, text: str) -> list[Entry]:
+        """Return the machines, or those of the stages, that the first line to name any does."""
+        for line in map(look, text.splitlines()):
+            found: list[Entry] = []
+            # The longest first, so that `oven 2` is not also `oven`.
+            for name in sorted({*self.machines, *self.stages}, key=lambda name: (-len(name), name)):
+                if look(name) in line and not name.isdigit():
+                    line, count = re.subn(rf"(?<![a-z0-9]){re.escape(look(name))}(?![a-z0-9])", "\n", line)
+                    if count:
+                        found += (
+                            [self.machines[name]] if name in self.machines else self.stages[name]["machines"]
+                        )
+            if found:
+                return list({machine["id"]: machine for machine in found}.values())
+        return []
+
+    def _unknown(self, record: Record, name: str) -> None:
+        looks = {look(each): each for each in list(self.machines)[:2000]}
+        close = difflib.get_close_matches(look(name), looks, 1, 0.7)
+        hint = f"; did you mean {shown(looks[close[0]])}?" if close else ""
+        self._records.fault(record, "machine", f"no row gives the machine {shown(name)} a stage{hint}")

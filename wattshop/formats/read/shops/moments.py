@@ -1,0 +1,218 @@
+"""Reads points in time: numbers of time units, dates, and numbers that are dates in disguise."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, time, timedelta
+from functools import partial
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from openpyxl.utils.datetime import WINDOWS_EPOCH
+
+from wattshop.formats.read.errors import UnclearError, shown
+from wattshop.formats.read.grids.grid import Cell, text_of
+from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.vocabulary import SHIFTS
+from wattshop.formats.read.report import Report
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.values import dates, numbers
+from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.values.shift_cells import days_of_week, is_clock, time_of_day
+from wattshop.formats.read.values.units import UNIT_QUESTION, TimeUnit, unit_named
+
+MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
+_DAY_AND_MONTH = re.compile(r"(\d\d?)\.(\d\d)")
+_DAYS_BEFORE, _DAYS_AFTER = 60, 366
+"""A number that would be a date this near to the plan's start may well be one."""
+_HOURS_A_DAY = 24
+
+
+class Moments:
+    """`texts` are all of the file's that may be dates."""
+
+    def __init__(
+        self,
+        texts: Iterable[str],
+        options: ReadOptions,
+        time_unit: TimeUnit | None,
+        report: Report,
+        exact: bool,
+    ) -> None:
+        self.start = datetime.fromisoformat(options.start_time) if options.start_time else None
+        self._named_zone = ZoneInfo(options.time_zone) if options.time_zone else None
+        self.zone = self._named_zone or (self.start and self.start.tzinfo) or UTC
+        self._time_unit, self._due_dates, self._report, self._exact = (
+            time_unit,
+            options.due_dates,
+            report,
+            exact,
+        )
+        self.has_clock = self.start is not None and time_unit is not None
+        self._dated = {text for text in set(texts) if not numbers.readings(text)}
+        self._dates = dates.Dates(self._dated, options.date_order, self.start.year if self.start else None)
+
+    def reader(self, table: Table, column: str, number: Callable[[Cell], float]) -> Callable[[Cell], Any]:
+        """A time of day is read as HH:MM, and days of the week as a list."""
+        where = partial(table.where, column=column)
+        if column in ("date", "days"):
+            return self._day
+        if column in ("start", "end") and self._are_times_of_day(table):
+            self.need_clock(f"{where(table.header)}: holds times of day")
+            return lambda cell: (
+                self._moment(column, cell, number) if self._is_dated(cell) else time_of_day(cell)
+            )
+        cells = set(table.cells(table.columns[column]))
+        plain = {_digits(cell) for cell in cells if is_number(cell)} - {"0"}
+        if self._exact or unit_named(table.title(column).unit) or not plain:
+            return partial(self._moment, column, number=number)
+        if any(map(dates.compact, plain)) and all(
+            re.fullmatch(r"\d{8}(\d{4}|\d{6})?", text) for text in plain
+        ):
+            return lambda cell: self._moment(column, self._compact(cell), number)
+        if disguise := self._disguise(plain):
+            row = next(
+                row for row in table.rows if _digits(row.cells.get(table.columns[column], "")) in plain
+            )
+            self._report.fault(
+                f"{where(row)}: {text_of(row.cells[table.columns[column]])} is ambiguous: it could be a "
+                "time, or "
+                f"{disguise}; write it as a date, such as 2027-03-01 06:00, or name a unit in the header"
+            )
+        elif all(_is_day_and_month(text) for text in plain):
+            self._report.note(
+                f"{where(table.header)}: numbers such as {min(plain)} count as time from the plan's start. "
+                "If they are a day and a month, add the year."
+            )
+        return partial(self._moment, column, number=number)
+
+    def need_clock(self, what: str) -> None:
+        """Ask once for what a date lacks."""
+        self.has_clock = True
+        if self.start is None:
+            detail = f"{what}, which needs start_time and time_unit to be set"
+            self._report.ask("start_time", "The file has dates or shifts. When does the plan start?", detail)
+        if self._time_unit is None:
+            self._report.ask(
+                "time_unit", UNIT_QUESTION, f"{what}, which needs time_unit: second, minute or hour"
+            )
+
+    def at(self, day: datetime, clock: str) -> datetime:
+        """Return a time of day on a date. A clock change that repeats it means the first."""
+        midnight = datetime.combine(day.date(), time(), self.zone)
+        return midnight + timedelta(hours=int(clock[:2]), minutes=int(clock[3:]))
+
+    def _is_dated(self, cell: Cell) -> bool:
+        if isinstance(cell, str):
+            return bool(dates.readings(cell, None))
+        return isinstance(cell, datetime) and not is_clock(cell)
+
+    def _are_times_of_day(self, table: Table) -> bool:
+        cells = [cell for side in ("start", "end") for cell in table.sample(table.columns.get(side, -2))]
+        if table.has("date") or (table.kind is SHIFTS and (table.has("days") or any(map(is_clock, cells)))):
+            return True
+        values = [value for cell in cells for value in numbers.readings(text_of(cell)).values()]
+        return table.kind is SHIFTS and bool(self.start and values) and max(values) <= _HOURS_A_DAY
+
+    def _day(self, cell: Cell) -> datetime | list[str]:
+        if found := dates.compact(text_of(cell)):
+            cell = found
+        if not self._is_dated(cell):
+            return days_of_week(cell)
+        day = self._dates.read(cell) if isinstance(cell, str) else cell
+        assert isinstance(day, datetime)
+        return day
+
+    def _compact(self, cell: Cell) -> Cell:
+        if not isinstance(cell, str | float) or cell in self._dated or _digits(cell) == "0":
+            return cell
+        if found := dates.compact(_digits(cell)):
+            return found
+        raise ValueError(
+            f"{shown(text_of(cell))} is not a date such as 20270301, as others in its column are"
+        )
+
+    def _disguise(self, plain: set[str]) -> str | None:
+        """Say what kind of date all the numbers of a column look like, if any."""
+        if self.start is None:
+            return None
+        start = self.start.replace(tzinfo=None)
+
+        def is_near(day: datetime, after: int = _DAYS_AFTER) -> bool:
+            return -_DAYS_BEFORE < (day - start).days < after
+
+        def spells_date(text: str, *forms: str) -> bool:
+            for form in forms:
+                with suppress(ValueError):
+                    if is_near(
+                        datetime.strptime(text, form), _DAYS_AFTER if text.isdigit() else 2 * _DAYS_BEFORE
+                    ):
+                        return True
+            return False
+
+        today = (start - WINDOWS_EPOCH).days
+        if all(
+            any(-_DAYS_BEFORE < value - today < _DAYS_AFTER for value in numbers.readings(text).values())
+            for text in plain
+        ):
+            return "a spreadsheet's number for a date"
+        if all(text.isdigit() and 5 <= len(text) <= 8 for text in plain) and all(
+            spells_date(text.zfill(6), "%y%m%d", "%d%m%y") or spells_date(text.zfill(8), "%d%m%Y", "%m%d%Y")
+            for text in plain
+        ):
+            return "a date without separators"
+        years = range(start.year - 1, start.year + 2)
+        if all(
+            _is_day_and_month(text)
+            and any(spells_date(f"{text}.{year}", "%d.%m.%Y", "%m.%d.%Y") for year in years)
+            for text in plain
+        ):
+            return "a day and a month"
+        return None
+
+    def _moment(self, column: str, cell: Cell, number: Callable[[Cell], float]) -> float | datetime:
+        if isinstance(cell, timedelta):
+            raise ValueError(f"the time {cell} has no date; write both, or a number of time units")
+        if isinstance(cell, str) and cell in self._dated:
+            try:
+                cell = dates.compact(cell) or self._dates.read(cell)
+            except UnclearError as error:
+                error.guess = error.guess.replace(tzinfo=self.zone)
+                raise
+        if not isinstance(cell, datetime):
+            return number(cell)
+        if cell.tzinfo is not None:
+            return cell
+        if cell.time() == time():
+            cell = self._midnight(column, cell)
+        if self._named_zone is None and self.start is not None:
+            self._report.note(f"Dates were read as {self.zone}. Across a clock change, set time_zone.")
+        return dates.in_zone(cell, self.zone)
+
+    def _midnight(self, column: str, day: datetime) -> datetime:
+        note = f"In the column {column}, a date without a time means 00:00, the start of that day."
+        if column == "end":
+            self._report.note(note)
+        elif column == "due" and self._due_dates is None:
+            self._report.ask(
+                "due_dates",
+                "When is an order due whose date has no time?",
+                f"{note} To allow all of that day, set due_dates to end_of_day.",
+                {"end_of_day": "at the end of that day", "start_of_day": "at its start"},
+                required=False,
+            )
+        elif column == "due" and self._due_dates == "end_of_day" and day.year < 9998:
+            return day + timedelta(days=1)
+        return day
+
+
+def _is_day_and_month(text: str) -> bool:
+    found = _DAY_AND_MONTH.fullmatch(text)
+    return bool(found and 1 <= min(map(int, found.groups())) <= 12 and max(map(int, found.groups())) <= 31)
+
+
+def _digits(cell: Cell) -> str:
+    """Write a whole number plainly, as 20270301 for 20,270,301.0, and anything else as it is."""
+    text = text_of(cell)
+    values = set() if text.isdigit() else set(numbers.readings(text).values())
+    return f"{min(values):.0f}" if len(values) == 1 and min(values).is_integer() else text

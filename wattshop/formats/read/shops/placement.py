@@ -1,0 +1,228 @@
+"""Gives each operation its machine, its stage and its power, where its row does not."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from wattshop.formats.read.errors import listed, refused, shown
+from wattshop.formats.read.grids.grid import clean, fold
+from wattshop.formats.read.limits import ReadLimits
+from wattshop.formats.read.options import assignments
+from wattshop.formats.read.shops.names import is_slip, listed_names, look, may_be_list, stem
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.values import numbers
+
+_MOST_COMPARED = 250_000
+"""Pairs of names. A shop with more is no table that someone typed."""
+
+
+class Placement:
+    """`machines` are the rows of the sheets of machines."""
+
+    def __init__(
+        self, machines: list[Record], records: Records, options: ReadOptions, limits: ReadLimits
+    ) -> None:
+        self._records, self._report, self._options, self._limits = records, records.report, options, limits
+        self._listed: dict[str, Entry] = {}
+        for record in machines:
+            name = record.values["machine"]
+            entry = self._listed.setdefault(name, Entry(record, "machine", id=name))
+            records.merge(entry, record, ("stage", "power"), "machine")
+        self._given = assignments(options.machine_stages)
+
+    def placed(self, work: list[Record]) -> list[Record]:
+        work = self._on_machines(work)
+        self._report.stop_on_faults()
+        self._add_stages(work)
+        if not self._records.cells.exact:
+            self._check_spelling(work)
+        work = self._without_zeros(work)
+        self._add_powers(work)
+        self._report.stop_on_faults()
+        return work
+
+    def _on_sheet(self, machine: str, column: str, default: Any = None) -> Any:
+        return self._listed[machine].get(column, default) if machine in self._listed else default
+
+    def _on_machines(self, work: list[Record]) -> list[Record]:
+        """Return a record for each machine of a list, or of a stage that stands for its machines."""
+        of_stage = defaultdict(list)
+        for entry in self._listed.values():
+            of_stage[entry.get("stage")].append(entry["id"])
+        known = {record.values.get("machine", "") for record in work} | self._listed.keys()
+        lists: dict[str, list[str]] = {}
+        found = []
+        for record in work:
+            name, stage = record.values.get("machine"), record.values.get("stage")
+            if name is None:
+                names = of_stage.get(stage) or [str(stage)]
+                if stage not in of_stage:
+                    self._report.note("No column names machines, so a stage with none listed is one machine.")
+            elif stage is None and name in of_stage and name not in self._listed:
+                names = of_stage[name]
+            else:
+                names = lists.get(name) or lists.setdefault(name, self._list(record, known))
+            found += [record] if names == [name] else [record.but(machine=each) for each in names]
+            if len(found) > self._limits.options:
+                raise refused(
+                    f"{record.where()}: the jobs' options are past the limit of {self._limits.options:,}"
+                )
+        return found
+
+    def _list(self, record: Record, known: set[str]) -> list[str]:
+        name = record.values["machine"]
+        if name in self._listed or name in self._given or self._records.cells.exact:
+            return [name]
+        try:
+            names = listed_names(name, known)
+        except ValueError as error:
+            self._records.fault(record, "machine", f"{shown(name)} {error}")
+            return [name]
+        if len(names) > 1:
+            self._report.note("A cell that lists several machines means that any one of them can do the job.")
+        elif may_be_list(name) and len(self._report.notes) < 50:
+            self._report.note(f"{shown(name)} was read as one machine. If it lists several, give each a row.")
+        return names
+
+    def _add_stages(self, work: list[Record]) -> None:
+        lacking = [record for record in work if "stage" not in record.values]
+        stages = {fold(stage): clean(stage) for stage in (self._options.stages or "").split(",") if stage}
+        numbered = _stages_by_number(lacking)
+        homes: dict[str, str] = {}
+        guesses: dict[str, str] = {}
+        for record in lacking:
+            if (name := record.values["machine"]) not in homes:
+                said = self._given.get(name) or self._on_sheet(name, "stage")
+                said = said or stages.get(fold(name)) or stages.get(fold(stem(name))) or numbered.get(name)
+                homes[name] = said or guesses.setdefault(name, stem(name))
+            record.values["stage"] = homes[name]
+        if guesses:
+            table = lacking[0].table
+            self._report.ask(
+                "machine_stages",
+                "To which stage does each machine belong? A job runs on one machine of each stage.",
+                f"{table.where(table.header)}: no column gives the stage of {listed(guesses)}; add a "
+                "column stage, "
+                "here or on a sheet of machines, or set machine_stages, such as "
+                f"{shown('='.join(next(iter(guesses.items()))))}",
+                subjects=guesses,
+            )
+
+    def _check_spelling(self, work: list[Record]) -> None:
+        """A machine is suspect if it is nearly a listed one, or nearly a busier one of its stage."""
+        first = {record.values["machine"]: record for record in reversed(work)}
+        unlisted = [name for name in reversed(first) if name not in self._listed and name not in self._given]
+        if len(unlisted) * (len(first) + len(self._listed)) > _MOST_COMPARED:
+            return
+        jobs = defaultdict(set)
+        for record in work if unlisted else ():
+            jobs[record.values["machine"]].add(record.values["job"])
+        for name in unlisted:
+            stage = first[name].values["stage"]
+            rivals = [
+                other
+                for other, record in first.items()
+                if record.values["stage"] == stage and len(jobs[other]) > len(jobs[name])
+            ]
+            for other in dict.fromkeys([*self._listed, *rivals]):
+                if look(name) != look(other) and jobs[name].isdisjoint(jobs[other]) and is_slip(name, other):
+                    self._records.fault(
+                        first[name],
+                        "machine",
+                        f"{shown(name)} is on no sheet of machines; did you mean {shown(other)}? If not, "
+                        "list it there, "
+                        f"or set machine_stages to {shown(f'{name}={stage}')}",
+                    )
+                    break
+        if self._listed and unlisted:
+            self._report.note(
+                f"Machines that the sheet of machines does not list get nothing from it: {listed(unlisted)}."
+            )
+
+    def _without_zeros(self, work: list[Record]) -> list[Record]:
+        zeros = [record for record in work if record.values["time"] == 0]
+        if not zeros or self._options.zero == "instant":
+            return work
+        timed = [record for record in work if record.values["time"] != 0]
+        if self._options.zero == "cannot":
+            jobs = {record.values["job"] for record in timed}
+            for record in {
+                each.values["job"]: each for each in zeros if each.values["job"] not in jobs
+            }.values():
+                self._records.fault(
+                    record,
+                    "time",
+                    f"job {shown(record.values['job'])} has no time but 0, so no machine can do it",
+                )
+            return timed
+        visits = {(record.values["job"], record.values["stage"]) for record in timed}
+        doubtful = next(
+            (each for each in zeros if (each.values["job"], each.values["stage"]) in visits), None
+        )
+        # Beside a machine that takes time, one that takes none would get all the work.
+        effect = (
+            "is 0, and another machine of the stage takes longer"
+            if doubtful
+            else "is 0, so the job visits the machine for no time"
+        )
+        self._report.ask(
+            "zero",
+            "What does a time of 0 mean?",
+            f"{(doubtful or zeros[0]).where('time')}: {effect}; if 0 means that it cannot do the job, set "
+            "zero to cannot, or else to instant",
+            {"cannot": "the machine cannot do the job", "instant": "it takes no time"},
+            required=doubtful is not None,
+        )
+        return work
+
+    def _add_powers(self, work: list[Record]) -> None:
+        given = {}
+        for name, text in assignments(self._options.powers).items():
+            values = numbers.readings(text)
+            if not values:
+                raise refused(f"powers: {shown(text)} is not a number; write MACHINE=KW")
+            given[name] = values.get(self._options.decimal or "point", min(values.values()))
+        lacking: dict[str, Record] = {}
+        for record in (record for record in work if "power" not in record.values):
+            name = record.values["machine"]
+            power = self._on_sheet(name, "power", given.get(name, given.get("")))
+            if power is None and record.table.has("power"):
+                self._records.fault(record, "power", "is empty, but every row needs power")
+            elif power is None:
+                lacking.setdefault(name, record)
+            record.values["power"] = power or 0.0
+        if lacking:
+            name, record = next(iter(lacking.items()))
+            self._report.ask(
+                "powers",
+                "What does each machine draw while it works, in kW?",
+                f"{record.table.where(record.table.header)}: no column gives the power of "
+                f"{listed(lacking)}; add a "
+                f"column power, here or on a sheet of machines, or set powers, such as {shown(f'{name}=5')}",
+                subjects=dict.fromkeys(lacking, ""),
+            )
+
+
+def _stages_by_number(work: list[Record]) -> dict[str, str]:
+    """Return the stage of each machine, if the operations are numbered.
+
+    That is its number if it has just one. Otherwise machines that can do the same operation share a stage.
+    """
+    steps: dict[tuple[str, float], list[str]] = defaultdict(list)
+    for values in (record.values for record in work if "sequence" in record.values):
+        steps[values["job"], values["sequence"]].append(values["machine"])
+    numbered = {(name, number) for (_, number), names in steps.items() for name in names}
+    if max(Counter(name for name, _ in numbered).values(), default=1) == 1:
+        return {name: f"{number:.15g}" for name, number in numbered}
+    leaders = {name: name for names in steps.values() for name in names}
+
+    def leader(name: str) -> str:
+        while leaders[name] != name:
+            leaders[name] = leaders[leaders[name]]
+            name = leaders[name]
+        return name
+
+    for names in steps.values():
+        for name in names[1:]:
+            leaders[leader(name)] = leader(names[0])
+    return {name: leader(name) for name in leaders}

@@ -1,0 +1,152 @@
+"""Rows as values, and the objects of an instance that remember the cell that each value came from."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from wattshop.formats.read.errors import UnclearError, shown
+from wattshop.formats.read.grids.grid import Row
+from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.vocabulary import SHIFTS, Kind
+from wattshop.formats.read.report import Report
+from wattshop.formats.read.shops.cells import Cells
+from wattshop.model import Fault
+
+
+class Record(NamedTuple):
+    """The values of one row, by column. An operation also has those of its `order`, from another sheet."""
+
+    table: Table
+    row: Row
+    values: dict[str, Any]
+    order: "Record | None" = None
+
+    def where(self, column: str | None = None) -> str:
+        if self.order and column in self.order.values:
+            return self.order.where(column)
+        return self.table.where(self.row, column)
+
+    def but(self, **values: Any) -> "Record":
+        return self._replace(values=self.values | values)
+
+
+class Entry(dict[str, Any]):
+    """An object of the instance, with the row that brought it up and those that added to it."""
+
+    __slots__ = ("added_by", "column", "record")
+
+    def __init__(self, record: Record, column: str, /, **fields: Any) -> None:
+        super().__init__(fields)
+        self.record, self.column = record, column
+        self.added_by: dict[str, Record] = {}
+
+    def source(self, field: str) -> Record:
+        return self.added_by.get(field, self.record)
+
+
+def locate(document: dict[str, Any], fault: Fault) -> Fault:
+    """Return a fault that the model found in a document of entries, told by its cell."""
+    node: Any = document
+    place = None
+    for step in fault.pointer.split("/")[1:]:
+        if isinstance(node, Entry):
+            place = node.source(step).where(node.column if step == "id" else step)
+        node = (
+            node[int(step)] if isinstance(node, list) else node.get(step) if isinstance(node, dict) else None
+        )
+        if isinstance(node, Entry):
+            place = node.record.where()
+    return Fault(pointer="", detail=f"{place}: {fault.detail}" if place else fault.detail)
+
+
+class Records:
+    """Reads a file's tables, and reports on their rows."""
+
+    def __init__(self, tables: list[Table], cells: Cells, report: Report) -> None:
+        self.tables, self.cells, self.report = tables, cells, report
+        self.repeats: list[Record] = []
+
+    def of(self, *kinds: Kind) -> list[Record]:
+        """Return the sound rows of some kinds of table, sheet by sheet and from the top."""
+        tables = [table for table in self.tables if table.kind in kinds]
+        sheets = {sheet: place for place, sheet in enumerate(dict.fromkeys(table.sheet for table in tables))}
+        found = [record for table in tables for record in self._read(table)]
+        if len(tables) > len(sheets):
+            found.sort(key=lambda record: (sheets[record.table.sheet], record.row.number))
+        return found
+
+    def fault(self, record: Record, column: str | None, why: str) -> None:
+        self.report.fault(f"{record.where(column)}: {why}")
+
+    def merge(self, entry: Entry, record: Record, columns: Iterable[str], noun: str) -> None:
+        """Take what a row says about a job, machine or stage. An empty cell says nothing."""
+        for column in columns:
+            if column not in record.values:
+                continue
+            if column not in entry:
+                entry[column], entry.added_by[column] = record.values[column], record
+            elif entry[column] != record.values[column]:
+                self.disagree(record, entry.source(column), column, f"{noun} {shown(entry['id'])}")
+
+    def disagree(self, record: Record, earlier: Record, column: str, subject: str, advice: str = "") -> None:
+        here, there = (_spelt(each.values.get(column, 0.0)) for each in (record, earlier))
+        place = earlier.order.where() if earlier.order and column in earlier.order.values else earlier.where()
+        self.fault(
+            record, column, f"{subject} has {here} here, but {there} in {place}; they disagree{advice}"
+        )
+
+    def repeated(self, record: Record, earlier: Record, columns: Iterable[str], subject: str) -> None:
+        """Count a row once, unless it differs from the earlier one."""
+        table, cells, before = record.table, record.row.cells, earlier.row.cells
+        other = next(
+            (
+                index
+                for index in table.unknown()
+                if index in cells and before.get(index, cells[index]) != cells[index]
+            ),
+            None,
+        )
+        advice = ""
+        if other is not None and table is earlier.table and "lot" in table.kind.columns:
+            advice = f"; if {table.name(other)} tells two jobs apart, {table.mapping(other, 'lot')}"
+        differing = [each for each in columns if record.values.get(each, 0) != earlier.values.get(each, 0)]
+        for column in differing[:1]:
+            self.disagree(record, earlier, column, subject, advice)
+        if advice and not differing:
+            self.fault(record, None, f"{subject} is in {earlier.where()} too{advice}, or else remove a row")
+        self.repeats.append(record)
+
+    def _read(self, table: Table) -> Iterator[Record]:
+        readers = [
+            (column, index, self.cells.reader(table, column)) for column, index in table.columns.items()
+        ]
+        needed = [each for each in table.kind.core if each in table.columns and each != "power"]
+        needed = [] if table.kind is SHIFTS or table.has("date") else needed
+        for row in table.rows:
+            record, is_sound = Record(table, row, dict(table.constants)), True
+            if empty := [column for column in needed if table.columns[column] not in row.cells]:
+                hint = "; remove any row that is not one of the table's" if len(empty) > 1 else ""
+                self.fault(record, empty[0], f"is empty, but every row needs {', '.join(empty)}{hint}")
+                continue
+            for column, index, read in readers:
+                if index not in row.cells:
+                    continue
+                try:
+                    record.values[column] = value = read(row)
+                except UnclearError as error:
+                    self.report.ask(
+                        error.option, error.question, f"{record.where(column)}: {error}", error.choices
+                    )
+                    record.values[column] = value = error.guess
+                except ValueError as error:
+                    self.fault(record, column, str(error))
+                    is_sound = False
+                    continue
+                if isinstance(value, datetime) and not self.cells.moments.has_clock:
+                    self.cells.moments.need_clock(f"{record.where(column)}: is a date")
+            if is_sound:
+                yield record
+
+
+def _spelt(value: Any) -> str:
+    return f"{value:.15g}" if isinstance(value, float) else shown(value)

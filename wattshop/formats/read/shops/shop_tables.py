@@ -1,0 +1,153 @@
+"""Assembles an instance from its tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from wattshop.formats.read.errors import listed, refused, shown
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, MACHINES, STAGES
+from wattshop.formats.read.limits import ReadLimits
+from wattshop.formats.read.shops.changeovers import Changeovers
+from wattshop.formats.read.shops.fleet import Fleet
+from wattshop.formats.read.shops.names import look_alikes
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.orders import operations
+from wattshop.formats.read.shops.placement import Placement
+from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.stage_order import check_returns, given_order, stage_order
+from wattshop.formats.read.shops.working_time import WorkingTime
+
+
+def shop_document(records: Records, options: ReadOptions, limits: ReadLimits) -> dict[str, Any]:
+    """Return the tables as an instance's JSON, made of entries."""
+    report, fleet = records.report, Fleet(records)
+    machines = records.of(MACHINES)
+    work = Placement(machines, records, options, limits).placed(operations(records, options, limits))
+    for record in (*work, *machines):
+        fleet.add(record)
+    if not report.asked and not records.cells.exact:
+        check_returns(
+            work, bool(options.stages) or any(each.kind is STAGES for each in records.tables), records
+        )
+        report.stop_on_faults()
+    jobs = _jobs(work, records)
+    report.stop_on_faults()
+    if len(jobs) * len(fleet.stages) > limits.operations:
+        raise refused(
+            f"{len(jobs):,} jobs x {len(fleet.stages):,} stages is past the limit of {limits.operations:,} "
+            "operations"
+        )
+    changeovers = Changeovers(fleet, jobs, records, limits)
+    changeovers.add_listed(options)
+    changeovers.add_column(work, machines)
+    calendars = WorkingTime(fleet, records, limits.rows).calendars()
+    if not records.cells.exact:
+        _check_names(fleet, jobs, calendars, records)
+    changeovers.check_families()
+    report.stop()
+    given = _listed_order(fleet, machines, records)
+    given = given_order(list(fleet.stages), options.stages) if options.stages else given
+    order = stage_order(list(fleet.stages), work, given, records)
+    _add_routes(jobs, fleet, order, records)
+    if records.repeats:
+        report.note(
+            f"Repeated rows were counted once: {len(records.repeats)}, from {records.repeats[0].where()}."
+        )
+    report.stop()
+    fields = {"time_unit": records.cells.time_unit, "calendars": calendars}
+    return {
+        **{name: value for name, value in fields.items() if value},
+        "stages": [fleet.stages[stage] for stage in order],
+        "jobs": list(jobs.values()),
+    }
+
+
+def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
+    jobs: dict[str, Entry] = {}
+    first: dict[tuple[str, str], Record] = {}
+    for record in work:
+        values = record.values
+        name, machine = values["job"], values["machine"]
+        if name not in jobs:
+            jobs[name] = Entry(record, "job", id=name, options=[])
+        earlier = first.setdefault((name, machine), record)
+        if earlier is record:
+            jobs[name]["options"].append(
+                Entry(record, "machine", machine=machine, time=values["time"], power=values["power"])
+            )
+            if "fixed_start" in values:
+                jobs[name].setdefault("fixed", []).append(
+                    Entry(record, "machine", machine=machine, start=values["fixed_start"])
+                )
+        else:
+            records.repeated(
+                record, earlier, ("time", "power"), f"job {shown(name)}, machine {shown(machine)}"
+            )
+        records.merge(jobs[name], record, JOB_COLUMNS, "job")
+    return jobs
+
+
+def _check_names(fleet: Fleet, jobs: dict[str, Entry], calendars: list[Entry], records: Records) -> None:
+    families = {
+        job["family"]: Entry(job.source("family"), "family", id=job["family"])
+        for job in jobs.values()
+        if "family" in job
+    }
+    groups: list[Iterable[Entry]] = [
+        fleet.stages.values(),
+        fleet.machines.values(),
+        families.values(),
+        calendars,
+    ]
+    pairs = [pair for entries in groups for pair in look_alikes(entries)]
+    # Two jobs that each run on the same machine are surely two.
+    pairs += [
+        pair for pair in look_alikes(jobs.values()) if _machines_of(pair[0]).isdisjoint(_machines_of(pair[1]))
+    ]
+    for first, second in pairs:
+        records.fault(
+            second.record,
+            second.column,
+            f"{shown(second['id'])} is ambiguous: it looks like {shown(first['id'])} "
+            f"in {first.record.where()}; spell them alike, or further apart",
+        )
+
+
+def _machines_of(job: Entry) -> set[str]:
+    return {option["machine"] for option in job["options"]}
+
+
+def _listed_order(fleet: Fleet, machines: list[Record], records: Records) -> list[str] | None:
+    """Return the route that a sheet of stages gives. With one, machines too are in their sheet's order."""
+    rows = records.of(STAGES)
+    if not rows:
+        return None
+    order = list(dict.fromkeys(row.values["stage"] for row in rows if row.values["stage"] in fleet.stages))
+    for row in (row for row in rows if row.values["stage"] in fleet.stages):
+        records.merge(fleet.stages[row.values["stage"]], row, ("transport_time",), "stage")
+    if unlisted := sorted(fleet.stages.keys() - order):
+        records.report.note(
+            f"Sheet {shown(rows[0].table.sheet)} lacks {listed(unlisted)}, so it does not set the route."
+        )
+        return None
+    places = {record.values["machine"]: place for place, record in enumerate(machines)}
+    for stage in fleet.stages.values():
+        stage["machines"].sort(key=lambda machine: places.get(machine["id"], len(machines)))
+    return order
+
+
+def _add_routes(jobs: dict[str, Entry], fleet: Fleet, order: list[str], records: Records) -> None:
+    places = {
+        machine["id"]: place
+        for place, stage in enumerate(order)
+        for machine in fleet.stages[stage]["machines"]
+    }
+    for job in jobs.values():
+        visited = {places[machine] for machine in _machines_of(job)}
+        if len(visited) < len(order):
+            job["skip"] = [stage for place, stage in enumerate(order) if place not in visited]
+        job.get("fixed", []).sort(key=lambda fixed: places[fixed["machine"]])
+    if skipping := [job for job in jobs.values() if "skip" in job]:
+        records.report.note(
+            f"Jobs that skip a stage, having no time for it: {len(skipping)}, "
+            f"such as {shown(skipping[0]['id'])} at {shown(skipping[0]['skip'][0])}."
+        )
