@@ -6,6 +6,7 @@ from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.reading import RateReading, read_rate
 from wattshop.formats.read.reading import Reading, read_file, read_instance
+from wattshop.formats.read.report import Doubt
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.write.floor import write_dispatch
 from wattshop.formats.write.gantt_svg import write_gantt
@@ -14,6 +15,7 @@ from wattshop.formats.write.shop_workbook import write_instance
 from wattshop.formats.write.templates import write_template
 
 __all__ = [
+    "Doubt",
     "MalformedError",
     "RateOptions",
     "RateReading",

@@ -2,17 +2,34 @@
 
 import codecs
 from collections.abc import Iterable
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from wattshop.formats.read.grids.grid import clean
 from wattshop.formats.read.values.dates import DateOrder
 from wattshop.formats.read.values.numbers import DecimalMark
-from wattshop.model.fields import Id, Input, Signed, TimeZone
+from wattshop.model.fields import Id, Input, Signed, Text, TimeZone
 
 # Python codecs that are no character set: they are slow, or make text that cannot be stored.
 _NO_CHARSETS = {"idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape", "utf-7"}
+
+
+_MOST_ENTRIES = 2000
+
+
+def _listed(value: Any) -> Any:
+    entries = [value.strip()] if isinstance(value, str) else value
+    if not isinstance(entries, list | tuple):
+        return value or []
+    # Not in the schema, which would promise more entries than a URL can carry.
+    if len(entries) > _MOST_ENTRIES:
+        raise ValueError(f"has more than {_MOST_ENTRIES:,} entries")
+    return [each for each in entries if each != ""]
+
+
+Entries = Annotated[list[Text], BeforeValidator(_listed)]
+"""An option that may be given several times."""
 
 
 class TableOptions(Input):
@@ -27,6 +44,7 @@ class TableOptions(Input):
     fee: Signed | None = Field(
         default=None, description="Added to every price: grid fees and taxes for one kWh."
     )
+    answers: Entries = Field(default=[], description="DOUBT=ANSWER: one of the choices that a doubt lists.")
 
     @field_validator("*", mode="before")
     @classmethod

@@ -23,7 +23,7 @@ class Preview:
 
 def preview_file(data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen) -> Preview:
     """Raise InputError only if the bytes cannot be read at all."""
-    report, reading, faults = Report(), None, []
+    report, reading, faults = Report(options.answers), None, []
     try:
         reading = read_reporting(data, options, limits, screen, report)
     except (MalformedError, TooLargeError):

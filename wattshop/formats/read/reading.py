@@ -17,7 +17,7 @@ from wattshop.formats.read.headers.headers import Headers
 from wattshop.formats.read.headers.tables import shifted_rows
 from wattshop.formats.read.headers.vocabulary import JOBS
 from wattshop.formats.read.limits import ReadLimits
-from wattshop.formats.read.report import Report
+from wattshop.formats.read.report import Doubt, Report
 from wattshop.formats.read.shops.cells import Cells
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.records import Records, locate
@@ -45,12 +45,15 @@ class Reading:
         Those of a whole job body.
     notes
         For people: what was ignored, and what was inferred.
+    doubts
+        What may change the plan, and was not used or had to be guessed.
     """
 
     instance: Instance
     settings: Settings | None = None
     label: str | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
 
 class _Wrapper(Input):
@@ -75,7 +78,8 @@ def read_file(
 
     `screen` is shown the instance's JSON before the costly validation, and may raise to refuse it.
     """
-    return read_reporting(data, options or ReadOptions(), limits or ReadLimits(), screen, Report())
+    options = options or ReadOptions()
+    return read_reporting(data, options, limits or ReadLimits(), screen, Report(options.answers))
 
 
 def read_reporting(
@@ -97,7 +101,7 @@ def read_reporting(
     if is_research(text) and not Headers([]).known(list(top_rows(text, "\t"))):
         document = research_document(text, options.layout, limits, report.notes) | options.instance_fields()
         screen(document)
-        return Reading(parse(Instance, document), notes=report.notes)
+        return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
     if separator := find_separator(text, Headers(options.columns).known):
         rows = all_rows(text, separator, limits.rows)
         return _checked(_from_tables({None: rows}, separator, options, limits, report), screen, report)
@@ -132,7 +136,7 @@ def _from_tables(
 def _checked(document: dict[str, Any], screen: Screen, report: Report) -> Reading:
     screen(document)
     try:
-        return Reading(parse(Instance, document), notes=report.notes)
+        return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
     except InputError as error:
         raise InputError(locate(document, fault) for fault in error.faults) from None
 

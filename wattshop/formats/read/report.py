@@ -1,10 +1,10 @@
-"""What a reader tells its user on the way: notes, faults, questions, and what it took each sheet for."""
+"""What a reader tells its user on the way: notes, doubts, questions, faults, and what each sheet was."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from pydantic import BaseModel, Field
 
-from wattshop.formats.read.errors import refused
+from wattshop.formats.read.errors import refused, shown
 from wattshop.model.faults import MOST_FAULTS, InputError
 
 
@@ -18,6 +18,21 @@ class Question(BaseModel):
     subjects: dict[str, str] = Field(
         description="If the option takes `name=value`: the names that lack one, each with a guess or ''."
     )
+
+
+class Doubt(BaseModel):
+    """Something in the file that may change the plan, and that the reader did not use or had to guess."""
+
+    code: str = Field(description="Its kind, such as `unknown_status`.")
+    place: str = Field(description="Where it is in the file.")
+    detail: str = Field(description="For people: what was found, and what was done with it meanwhile.")
+    option: str = Field(description="The option that settles it.")
+    choices: list[str] = Field(description="Values for the option. If it is a list, each is one more entry.")
+    labels: list[str] = Field(description="For people: what each of the choices means.")
+
+    def __str__(self) -> str:
+        advice = f"Set {self.option} to " + " or ".join(map(repr, self.choices))
+        return f"{self.place}: {self.detail} {advice}."
 
 
 class ColumnReading(BaseModel):
@@ -39,9 +54,14 @@ class SheetReading(BaseModel):
 
 
 class Report:
-    """A reader goes on after a question, with a guess, so that all are asked at once."""
+    """A reader goes on after a question or a doubt, with a guess, so that all are raised at once.
 
-    def __init__(self) -> None:
+    `answers` is the option of that name.
+    """
+
+    def __init__(self, answers: Iterable[str] = ()) -> None:
+        self._answers = {_plain(name): said for name, _, said in (each.rpartition("=") for each in answers)}
+        self.doubts: list[Doubt] = []
         self.notes: list[str] = []
         self.sheets: dict[str | None, SheetReading] = {}
         self.questions: dict[str, Question] = {}
@@ -52,6 +72,34 @@ class Report:
     def note(self, text: str) -> None:
         if (text := text[0].upper() + text[1:]) not in self.notes:
             self.notes.append(text)
+
+    def doubt(self, code: str, place: str, detail: str, option: str, choices: Mapping[str, str]) -> None:
+        """Raise a doubt that an option settles. `choices` are its values, each with what it means."""
+        if not any((each.option, each.choices) == (option, [*choices]) for each in self.doubts):
+            self.doubts.append(
+                Doubt(
+                    code=code,
+                    place=place.removesuffix(", ") or "the file",
+                    detail=detail[0].upper() + detail[1:],
+                    option=option,
+                    choices=[*choices],
+                    labels=[*choices.values()],
+                )
+            )
+
+    def answer(self, code: str, subject: str, place: str, detail: str, choices: Mapping[str, str]) -> str:
+        """Return which of `choices` the option `answers` gives, or else raise a doubt and return the first.
+
+        `subject` is a header, a value or '', and never a row, so that the answer serves tomorrow's file too.
+        """
+        name = f"{code}:{subject}" if subject else code
+        said = self._answers.get(_plain(name))
+        if said is None:
+            self.doubt(code, place, detail, "answers", {f"{name}={each}": choices[each] for each in choices})
+            return next(iter(choices))
+        if (found := next((each for each in choices if _plain(each) == _plain(said)), None)) is None:
+            raise refused(f"answers: {shown(name)} takes one of {', '.join(choices)}, not {shown(said)}")
+        return found
 
     def ask(
         self,
@@ -97,3 +145,7 @@ class Report:
 
     def refusal(self) -> InputError:
         return refused(*self.asked, *self._faults)
+
+
+def _plain(text: str) -> str:
+    return "".join(text.casefold().split())

@@ -14,7 +14,7 @@ from wattshop.formats.read.rates.columns import header_and_data, is_time
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.table import RateTable
 from wattshop.formats.read.rates.units import RateName
-from wattshop.formats.read.report import Report
+from wattshop.formats.read.report import Doubt, Report
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.model import InputError, Instance, parse
 from wattshop.model.parts import Rate
@@ -28,6 +28,7 @@ class RateReading:
     rate: Rate
     currency: str | None = None
     notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def added_to(self, instance: Instance) -> Instance:
         """Return the instance with this rate in place of any that it had, or raise InputError."""
@@ -53,7 +54,8 @@ def read_rate(
 
     `zone` is for times without an offset, if neither the file nor the options name one.
     """
-    options, limits, report = options or RateOptions(), limits or ReadLimits(), Report()
+    options, limits = options or RateOptions(), limits or ReadLimits()
+    report = Report(options.answers)
     sheet = separator = None
     if is_workbook(data):
         sheets = read_sheets(data, limits)
@@ -70,7 +72,7 @@ def read_rate(
     if (count := len(found.rate.get("periods", ()))) > limits.periods:
         raise refused(f"the file has {count:,} periods, past the limit of {limits.periods:,}")
     try:
-        return RateReading(found.name, parse(Rate, found.rate), found.currency, report.notes)
+        return RateReading(found.name, parse(Rate, found.rate), found.currency, report.notes, report.doubts)
     except InputError as error:
         raise refused(*(fault.detail for fault in error.faults[:1])) from None
 

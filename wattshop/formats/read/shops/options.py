@@ -2,12 +2,12 @@
 
 import re
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
-from wattshop.formats.read.options import TableOptions
+from wattshop.formats.read.options import Entries, TableOptions
 from wattshop.formats.read.rates.options import COLUMN_HELP, UNIT_HELP, RateOptions, RateUnit
 from wattshop.formats.read.rates.units import RateName
 from wattshop.formats.read.values.dates import in_zone
@@ -15,8 +15,6 @@ from wattshop.formats.read.values.units import TimeUnit
 from wattshop.model.fields import Id, Text, refuse
 
 Layout = Literal["job_rows", "stage_rows"]
-
-_MOST = 2000
 
 
 class ReadOptions(TableOptions):
@@ -33,15 +31,13 @@ class ReadOptions(TableOptions):
     stages: str | None = Field(
         default=None, description="The stages in order, separated by commas, if the rows do not show it."
     )
-    columns: list[Text] = Field(default=[], description="HEADER=COLUMN: what a header stands for, or ignore.")
-    sheets: list[Text] = Field(default=[], description="SHEET=KIND: what a sheet holds, or ignore.")
-    machine_stages: list[Text] = Field(
-        default=[], description="MACHINE=STAGE, where the file gives no stage."
-    )
-    powers: list[Text] = Field(
+    columns: Entries = Field(default=[], description="HEADER=COLUMN: what a header stands for, or ignore.")
+    sheets: Entries = Field(default=[], description="SHEET=KIND: what a sheet holds, or ignore.")
+    machine_stages: Entries = Field(default=[], description="MACHINE=STAGE, where the file gives no stage.")
+    powers: Entries = Field(
         default=[], description="MACHINE=KW, or KW for all, where the file gives no power."
     )
-    setup_machines: list[Text] = Field(
+    setup_machines: Entries = Field(
         default=[],
         description="SHEET=MACHINES, or MACHINES for all sheets, whose changeovers name none; * is all.",
     )
@@ -61,22 +57,11 @@ class ReadOptions(TableOptions):
     carbon_column: Id | None = Field(default=None, description=COLUMN_HELP.format("carbon intensities"))
     carbon_unit: RateUnit | None = Field(default=None, description=UNIT_HELP.format("g/kWh"))
 
-    @field_validator("columns", "sheets", "machine_stages", "powers", "setup_machines", mode="before")
-    @classmethod
-    def _listed(cls, value: Any) -> Any:
-        entries = [value] if isinstance(value, str) else value
-        if not isinstance(entries, list | tuple):
-            return value or []
-        # Not in the schema, which would promise more entries than a URL can carry.
-        if len(entries) > _MOST:
-            raise ValueError(f"has more than {_MOST:,} entries")
-        return [each for each in entries if each != ""]
-
     def for_rate(self, rate: RateName) -> RateOptions:
         """Return those that bear on the shop's prices or carbon intensities."""
         price = {"column": self.price_column, "unit": self.price_unit, "fee": self.fee}
         own = price if rate == "price" else {"column": self.carbon_column, "unit": self.carbon_unit}
-        shared = self.model_dump(include={"time_zone", "decimal", "date_order"})
+        shared = self.model_dump(include={"time_zone", "decimal", "date_order", "answers"})
         return RateOptions.model_validate({"rate": rate, **shared, **own})
 
     @model_validator(mode="after")
