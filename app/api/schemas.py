@@ -81,7 +81,8 @@ class ParetoFront(BaseModel):
     objectives: Objectives
     points: list[FrontPoint]
     named: dict[str, str] = Field(
-        description="The ids of `fastest`, `balanced`, `greenest` and, with a price, `cheapest`."
+        description="The ids of `fastest`, `balanced`, `greenest`; with a price, of `cheapest`; and on a "
+        "front of moves, of `steadiest`."
     )
     bounds: Bounds
     baseline: BaselinePoint | None = Field(description="Null for a job stored in format version 1.")

@@ -1,4 +1,4 @@
-"""What is stored of a solve job, in format version 3. Every later release must still read it, 2 and 1.
+"""What is stored of a solve job, in format version 4. Every later release must read it, and 1 to 3.
 
 Each version only adds fields. A job of an earlier one stays readable by that release while it is changed,
 since workers are upgraded before the API.
@@ -15,7 +15,7 @@ from pydantic import BaseModel, Field
 
 from wattshop.model import Baseline, Bounds, Notice, Point, Settings
 from wattshop.model.front import DEFAULT_OBJECTIVES, BaselineSource, Objectives, StopReason
-from wattshop.model.schedule import Carbon, Cost, GivenSchedule
+from wattshop.model.schedule import Carbon, Cost, GivenSchedule, MoveCount
 
 Status = Literal["queued", "running", "finished", "failed", "cancelled"]
 
@@ -89,7 +89,7 @@ class SolveJob(BaseModel):
         The first are known from the start; the others go with the front.
     """
 
-    format: Literal[1, 2, 3] = 3
+    format: Literal[1, 2, 3, 4] = 4
     id: str
     owner: str
     status: Status = "queued"
@@ -141,6 +141,7 @@ class FrontPoint(BaseModel):
     tardiness: float
     cost: Cost = None
     carbon: Carbon = None
+    moves: MoveCount = None
 
 
 class BaselinePoint(FrontPoint):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from tests.judge.small_shops import given, job, judge_of, setup, shop
@@ -60,4 +62,4 @@ def test_a_baseline_is_feasible_whatever_it_is_given(seed):
         point = baseline(instance, *operations).point
         verdict = judge_of(instance).assess(point.plan)
         assert verdict.violations == []
-        assert verdict.point(point.plan) == point
+        assert verdict.point(point.plan) == replace(point, moves=None)

@@ -1,7 +1,7 @@
 """The judge of one instance's plans."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wattshop.judge import notices, views
@@ -9,6 +9,7 @@ from wattshop.judge.baseline import by_due_date, mended
 from wattshop.judge.bills import bills_of
 from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
+from wattshop.judge.moves import Moves
 from wattshop.judge.placing import Floor
 from wattshop.judge.retiming import retime
 from wattshop.judge.rules import violations
@@ -86,8 +87,11 @@ class Judge:
             carbon=bills.get("carbon"),
         )
 
-    def schedule(self, plan: Plan, baseline: Plan | None = None) -> Schedule:
-        """Spell out a feasible plan, and with a `baseline` how much of that it changes."""
+    def schedule(self, plan: Plan, baseline: Plan | None = None, new_jobs: Collection[int] = ()) -> Schedule:
+        """Spell out a feasible plan, and with a `baseline` how much of that it changes.
+
+        The operations of `new_jobs`, as a `Baseline` has them, count as no `moves`.
+        """
         verdict, runs = self.assess(plan), runs_of(self._shop, plan)
         return Schedule(
             id=plan.id,
@@ -96,6 +100,7 @@ class Judge:
             tardiness=verdict.tardiness,
             cost=verdict.cost,
             carbon=verdict.carbon,
+            moves=Moves(baseline, new_jobs).of(plan) if baseline else None,
             energy_breakdown=verdict.breakdown,
             operations=views.operations(self._shop, runs),
             jobs=views.job_ends(self._shop, runs, self._earliest_ends),
@@ -125,10 +130,11 @@ class Judge:
             plan = by_due_date(self._floor)
             return Baseline("due_date_order", self.assess(plan).point(plan))
         plan, _ = self.plan(settings.initial_schedules[0].operations)
+        new_jobs = frozenset(range(len(self._shop.job_ids))).difference(plan.jobs.tolist())
         if (verdict := self.assess(plan)).violations:
             plan = mended(self._floor, plan)
             verdict = self.assess(plan)
-        return Baseline("given", verdict.point(plan))
+        return Baseline("given", replace(verdict.point(plan), moves=0), new_jobs)
 
     def warnings(self) -> list[Notice]:
         """Return what is legal in the instance but probably not meant."""
@@ -142,9 +148,12 @@ class Judge:
         Raises InputError if the instance lacks what the objectives need.
         """
         objectives = objectives or default_objectives(self._shop.instance)
-        if faults := lacking_for(objectives, self._shop.instance):
+        faults, saved = lacking_for(objectives, self._shop.instance), objectives[1]
+        if saved == "moves":
+            faults["objectives/1"] = "objectives: retiming moves nothing; save energy, cost or carbon"
+        if faults:
             raise InputError(Fault(pointer=f"/{place}", detail=why) for place, why in faults.items())
-        curve = None if objectives[1] == "energy" else self._shop.curves[objectives[1]]
+        curve = self._shop.curves[saved] if saved in ("cost", "carbon") else None
         plan, found = self.plan(operations)
         verdict = self.assess(plan)
         found += verdict.violations

@@ -15,7 +15,7 @@ from wattshop.model.schedule import Carbon, Cost
 from wattshop.model.times import MILLIONTH
 
 StopReason = Literal["time_limit", "stall_limit", "max_generations", "stopped", "optimal"]
-Objectives = tuple[Literal["makespan", "tardiness"], Literal["energy", "cost", "carbon"]]
+Objectives = tuple[Literal["makespan", "tardiness"], Literal["energy", "cost", "carbon", "moves"]]
 BaselineSource = Literal["given", "due_date_order"]
 DEFAULT_OBJECTIVES: Objectives = ("makespan", "energy")
 
@@ -76,7 +76,10 @@ class Plan:
 
 @dataclass(frozen=True)
 class Point:
-    """A plan and its objectives. It has `cost` and `carbon` if the instance has their rates."""
+    """A plan and its objectives.
+
+    It has `cost` and `carbon` if the instance has their rates, and `moves` if the baseline is given.
+    """
 
     makespan: float
     energy: float
@@ -84,6 +87,7 @@ class Point:
     plan: Plan
     cost: float | None = None
     carbon: float | None = None
+    moves: int | None = None
 
     @property
     def id(self) -> str:
@@ -92,10 +96,14 @@ class Point:
 
 @dataclass(frozen=True)
 class Baseline:
-    """The plan to compare a front with: the caller's own, or else the jobs by due date."""
+    """The plan to compare a front with: the caller's own, or else the jobs by due date.
+
+    `new_jobs` are the indices of the jobs that the caller's plan lacks.
+    """
 
     source: BaselineSource
     point: Point
+    new_jobs: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -124,7 +132,10 @@ class Progress:
 
 @dataclass(frozen=True)
 class Front:
-    """The result of a search: at most 200 judged points, rising in the first objective."""
+    """The result of a search: at most 200 judged points, rising in the first objective.
+
+    `disagreements` counts the schedules about which the search and the judge differed. Any is a bug.
+    """
 
     points: list[Point]
     bounds: Bounds
@@ -135,6 +146,7 @@ class Front:
     evaluations: int
     objectives: Objectives = DEFAULT_OBJECTIVES
     baseline: Baseline | None = None
+    disagreements: int = 0
 
 
 class _Figures(Protocol):
@@ -151,6 +163,8 @@ def named_points(
     points: Sequence[AnyPoint], objectives: Objectives = DEFAULT_OBJECTIVES
 ) -> dict[str, AnyPoint]:
     """Return `fastest`, `balanced`, `greenest` and, with a price, `cheapest` of a rising front.
+
+    The last point of a front of moves is `steadiest`.
 
     `balanced` is the knee: the point farthest below the line between the ends, both objectives scaled
     to their range. With none below it, that is the fastest.
@@ -171,4 +185,6 @@ def named_points(
     }
     if getattr(fastest, "cost", None) is not None:
         named["cheapest"] = min(points, key=attrgetter("cost"))
+    if objectives[1] == "moves":
+        named["steadiest"] = last
     return named

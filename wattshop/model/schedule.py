@@ -18,6 +18,13 @@ Cost = Annotated[float | None, Field(exclude_if=_absent, description="If the ins
 Carbon = Annotated[
     float | None, Field(exclude_if=_absent, description="In kg, if it has a `carbon_intensity`.")
 ]
+MoveCount = Annotated[
+    int | None,
+    Field(
+        exclude_if=_absent,
+        description="If the baseline is given: the fewest operations that must change place on its lists.",
+    ),
+]
 
 
 class GivenOperation(Input):
@@ -48,6 +55,7 @@ class GivenSchedule(Input):
     tardiness: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     cost: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     carbon: JsonValue = Field(default=None, description=_ECHO, exclude=True)
+    moves: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     energy_breakdown: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     jobs: JsonValue = Field(default=None, description=_ECHO, exclude=True)
     changes: JsonValue = Field(default=None, description=_ECHO, exclude=True)
@@ -105,6 +113,7 @@ class Schedule(BaseModel):
     tardiness: float
     cost: Cost = None
     carbon: Carbon = None
+    moves: MoveCount = None
     energy_breakdown: EnergyBreakdown
     operations: list[Operation]
     jobs: list[JobEnd] = Field(default_factory=list, description="In the instance's order.")

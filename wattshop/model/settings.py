@@ -49,7 +49,7 @@ def lacking_for(objectives: Objectives, instance: Instance) -> dict[str, str]:
     faults = {}
     if first == "tardiness" and all(job.due is None for job in instance.jobs):
         faults["objectives/0"] = "objectives: tardiness needs a job with a due date, and none has one"
-    if second != "energy" and second not in rates_of(instance):
+    if second in ("cost", "carbon") and second not in rates_of(instance):
         faults["objectives/1"] = f"objectives: {second} needs a {RATE_OF[second]}, and the instance has none"
     return faults
 
@@ -61,7 +61,7 @@ class Settings(Input):
     objectives: Objectives | None = Field(
         default=None,
         description="What the front trades; by default makespan and energy, or cost where there is a price. "
-        "With makespan, least tardiness comes first.",
+        "With makespan, least tardiness comes first. `moves` needs a plan in `initial_schedules`.",
     )
     max_makespan: Moment | None = Field(
         default=None, description="Schedules that end later count only while none within it is known."
@@ -100,6 +100,14 @@ class Settings(Input):
     def check_against(self, instance: Instance) -> None:
         """Raise InputError, with pointers into `/settings`, if they ask for what the instance lacks."""
         faults = lacking_for(self.objectives_for(instance), instance)
+        if self.objectives_for(instance)[1] == "moves":
+            if self.algorithm != "nsga2_ls":
+                faults["algorithm"] = f"algorithm: {self.algorithm} cannot plan for few moves; use nsga2_ls"
+            if not self.initial_schedules:
+                faults["objectives/1"] = (
+                    "objectives: moves needs a plan to count them from; re-plan a job, "
+                    "or give the plan in initial_schedules"
+                )
         if isinstance(self.max_makespan, datetime) and instance.start_time is None:
             faults["max_makespan"] = "max_makespan: is a timestamp, which needs the instance's start_time"
         if faults:

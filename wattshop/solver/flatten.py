@@ -39,7 +39,7 @@ class FlatShop:
     has_horizon
         Whether schedules that end too late are not kept, so that a search needs one to start from.
     figure, tariff
-        What the search weighs against time, and the rate that gives it, if that is not plain energy. Under a
+        What the search weighs against time, and the rate that gives it, if that is a bill. Under a
         flat price the cheapest schedules are those of least energy.
     is_settled
         Whether every operation is fixed.
@@ -48,7 +48,7 @@ class FlatShop:
     def __init__(self, instance: Instance, settings: Settings | None = None, makespan: float = 0) -> None:
         self._instance, settings = instance, settings or Settings()
         self._curves, self.figure = curves_of(instance), settings.objectives_for(instance)[1]
-        curve = None if self.figure == "energy" else self._curves[self.figure]
+        curve = self._curves[self.figure] if self.figure in ("cost", "carbon") else None
         if curve and curve.is_flat and curve.rate.default > 0:
             self.figure, curve = "energy", None
         self._places = places = workplaces_of(instance)
@@ -110,7 +110,7 @@ class FlatShop:
         self.has_horizon = horizon < NEVER
         self.is_settled = bool((self.shop.time == INELIGIBLE).all())
         self._tariffs: dict[Billed, tuple[int, Tariff]] = {}
-        self.tariff = None if self.figure == "energy" else self._tariff(self.figure, horizon)
+        self.tariff = self._tariff(self.figure, horizon) if self.figure in ("cost", "carbon") else None
 
     def point(self, archive: Archive, slot: int) -> Point:
         """Return a member of the archive as a plan, fixed operations included."""
@@ -127,13 +127,17 @@ class FlatShop:
         )
         plan = Plan.from_ticks(rows[:, 3], rows[:, 0], rows[:, 1])
         figures = archive.figures[slot]
-        energy, bills = self._bills(archive, slot) if self._curves else (figures.energy, {})
+        is_energy = not self._curves and self.figure == "energy"
+        energy, bills = (figures.energy, {}) if is_energy else self._bills(archive, slot)
+        bills = {figure: float(f"{bill:.12g}") for figure, bill in bills.items()}
         return Point(
             makespan=int(figures.makespan) * self.grid / TICKS,
             energy=float(f"{energy:.12g}"),
             tardiness=float(f"{figures.tardiness * self._weight * self.grid / TICKS:.15g}"),
             plan=plan,
-            **{figure: float(f"{bill:.12g}") for figure, bill in bills.items()},
+            cost=bills.get("cost"),
+            carbon=bills.get("carbon"),
+            moves=int(figures.energy) if self.figure == "moves" else None,
         )
 
     def _bills(self, archive: Archive, slot: int) -> tuple[float, dict[Billed, float]]:
@@ -157,7 +161,7 @@ class FlatShop:
         """Return figures in the kernels' units. A makespan between two steps counts as the later."""
         makespan = -(-to_ticks(figures.makespan) // self.grid)
         tardiness = figures.tardiness * TICKS / self.grid / self._weight
-        return Score(tardiness, makespan, float(getattr(figures, self.figure)))
+        return Score(tardiness, makespan, float(getattr(figures, self.figure, 0)))
 
     def noise_of_bills(self, energy: float) -> dict[str, float]:
         """Return by how much the kernels' bills may be off, as differences of large sums."""
@@ -168,7 +172,7 @@ class FlatShop:
         goal = self.shop.goal
         if goal.max_makespan < NEVER and fastest <= goal.max_makespan:
             return min(goal.max_makespan, goal.horizon)
-        assert self.figure != "energy"
+        assert self.figure in ("cost", "carbon")
         end = front_end(self._instance, self._curves[self.figure], fastest * self.grid)
         return min(-(-end // self.grid), goal.horizon)
 

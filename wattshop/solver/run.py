@@ -3,11 +3,13 @@
 import secrets
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from itertools import chain
 from typing import Protocol
 
 from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
+from wattshop.judge.moves import Moves
 from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progress, Settings
 from wattshop.model.front import StopReason
 from wattshop.solver.best_front import BestFront
@@ -73,21 +75,43 @@ def solve(
         lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
     )
     bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
-    flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller)
+    counted = _MoveCounter(baseline)
+    flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller, counted)
     if flat is None:
         return Front(
             early or [baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline
         )
-    run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller))
+    run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller, counted))
     with closing(run.search):
         caller.during(lambda: run.start_from(baseline, [*resume, *(point.plan for point in early)]))
         points, reason = run.finish()
     effort = caller.elapsed(), run.search.generations, run.search.evaluations
-    return Front(points, bounds, reason, seed, *effort, objectives, baseline)
+    return Front(points, bounds, reason, seed, *effort, objectives, baseline, run.disagreements)
+
+
+class _MoveCounter:
+    """Gives points their `moves`, if the baseline is given. A plan is counted just once."""
+
+    def __init__(self, baseline: Baseline) -> None:
+        self._moves = Moves(baseline.point.plan, baseline.new_jobs) if baseline.source == "given" else None
+        self._known: dict[Plan, int] = {}
+
+    def __call__(self, points: list[Point]) -> list[Point]:
+        if self._moves is None:
+            return points
+        known, plans = self._known, (point.plan for point in points)
+        self._known = {plan: known[plan] if plan in known else self._moves.of(plan) for plan in plans}
+        return [replace(point, moves=self._known[point.plan]) for point in points]
 
 
 def _prepared(
-    instance: Instance, settings: Settings, judge: Judge, baseline: Baseline, resumes: bool, caller: Caller
+    instance: Instance,
+    settings: Settings,
+    judge: Judge,
+    baseline: Baseline,
+    resumes: bool,
+    caller: Caller,
+    counted: _MoveCounter,
 ) -> tuple[FlatShop | None, list[Point]]:
     """Flatten the shop and load its kernels, unless a stop comes first. Also return any stopgap's front."""
     # With other plans to match, even a stopped run needs the kernels' measure of them.
@@ -100,7 +124,7 @@ def _prepared(
 
         def meanwhile() -> bool:
             if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
-                early.extend(stopgap(flat, judge, baseline.point))
+                early.extend(counted(stopgap(flat, judge, baseline.point)))
                 caller.show(early)
             return keep_waiting() or is_needed
 
@@ -115,8 +139,16 @@ def _judge_and_baseline(instance: Instance, settings: Settings) -> tuple[Judge, 
 
 class _Run:
     def __init__(
-        self, flat: FlatShop, judge: Judge, settings: Settings, bounds: Bounds, seed: int, caller: Caller
+        self,
+        flat: FlatShop,
+        judge: Judge,
+        settings: Settings,
+        bounds: Bounds,
+        seed: int,
+        caller: Caller,
+        counted: _MoveCounter,
     ) -> None:
+        self._counted = counted
         self._flat, self._judge, self._settings, self._caller = flat, judge, settings, caller
         self._least, self._elapsed = flat.score(bounds), caller.elapsed
         self.search: Search = (
@@ -126,6 +158,13 @@ class _Run:
         )
         self._front = BestFront(flat, judge, self.search.archive)
         self._stall_watch, self._improved_at = StallWatch(), 0.0
+
+    @property
+    def disagreements(self) -> int:
+        return getattr(self._front, "disagreements", 0)
+
+    def _points(self) -> list[Point]:
+        return self._counted(self._front.points())
 
     def start_from(self, baseline: Baseline, plans: Sequence[Plan]) -> None:
         self._front.keep(baseline.point)
@@ -148,12 +187,10 @@ class _Run:
                 revision = int(search.archive.state[0].revision)
                 if self._stall_watch.improved(search.archive):
                     self._improved_at = self._elapsed()
-            caller.tell(
-                search.generations, search.evaluations, len(self._front), revision, self._front.points
-            )
+            caller.tell(search.generations, search.evaluations, len(self._front), revision, self._points)
             reason = "stopped" if caller.has_stopped else self._stop_reason()
-        points = caller.during(self._front.points, list)
-        return caller.during(lambda: self._front.judged(points)), reason
+        points = caller.during(self._points, list)
+        return caller.during(lambda: self._counted(self._front.judged(points))), reason
 
     def _generations_left(self, began: float) -> float:
         """Estimate it from the pace so far. A run that is to repeat exactly must not look at the clock."""
