@@ -4,6 +4,7 @@
 which operations stay as they are, and `rewriting` makes the new instance.
 """
 
+from wattshop.replanning.orders import OrderChanges, order_changes
 from wattshop.replanning.rewriting import Replanned, replan
 
-__all__ = ["Replanned", "replan"]
+__all__ = ["OrderChanges", "Replanned", "order_changes", "replan"]

@@ -103,3 +103,7 @@ def enter_actuals(instance: Instance, steps: Steps, news: News) -> Iterator[tupl
 
 def overlaps(span: Span, periods: list[Span]) -> bool:
     return any(start + SLACK < span[1] and span[0] + SLACK < end for start, end in periods)
+
+
+def stages_by_machine(instance: Instance) -> dict[str, int]:
+    return {machine.id: s for s, stage in enumerate(instance.stages) for machine in stage.machines}
