@@ -76,6 +76,7 @@ class Config(_Environment):
     pool_size: int = Field(default=2, ge=1)
     data_dir: Path = Path("wattshop-data")
     redis_url: str | None = Field(default=None, repr=False)
+    redis_replicas: int = Field(default=0, ge=0)
     store_max_bytes: int = Field(default=0, ge=0)
     api_keys: Secrets = Field(default_factory=list)
     allow_unauthenticated: bool = False
@@ -126,6 +127,12 @@ class Config(_Environment):
     def _can_sign(self) -> Self:
         if self.webhook_hosts and not self.webhook_secret:
             raise ValueError(f"{variable('webhook_hosts')} needs {variable('webhook_secret')}")
+        return self
+
+    @model_validator(mode="after")
+    def _can_have_replicas(self) -> Self:
+        if self.redis_replicas and self.redis_url is None:
+            raise ValueError(f"{variable('redis_replicas')} needs {variable('redis_url')}")
         return self
 
 

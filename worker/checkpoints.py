@@ -1,7 +1,7 @@
 """Saves a running search's progress and front, without holding the search up."""
 
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
@@ -30,12 +30,11 @@ class Checkpoints:
         attempt: Attempt,
         earlier: Counters,
         show: Callable[[Sequence[Point]], StoredFront],
-        drafts: Iterable[str],
     ) -> None:
         self._attempt = attempt
         self._earlier = earlier
         self._show = show
-        self._stored = list(drafts)
+        self._shown_in: dict[str, int] = {}
         self._writer = ThreadPoolExecutor(1)
         self._writing: Future[None] | None = None
         self._revision: int | None = None
@@ -89,13 +88,13 @@ class Checkpoints:
         started = time.monotonic()
         self._checkpoint_at = started + _CHECKPOINT_SECONDS
         plans = {point.id: point.plan for point in points}
-        added = {point_id: pack_plan(plans[point_id]) for point_id in plans.keys() - self._stored}
-        replaced = [point_id for point_id in self._stored if point_id not in plans]
+        # Asked each time, since a write may go through without an answer, or be undone by a failover.
+        stored = self._attempt.draft_ids()
+        self._shown_in = {point_id: self._shown_in.get(point_id, 0) for point_id in stored}
+        self._shown_in |= dict.fromkeys(plans, progress.revision)
+        added = {point_id: pack_plan(plans[point_id]) for point_id in plans.keys() - stored}
+        replaced = sorted(stored - plans.keys(), key=self._shown_in.__getitem__)
         spare = max(len(points), _SPARE_OPERATIONS // len(points[0].plan.jobs))
-        dropped = replaced[:-spare]
-        # Forgotten first: the write may go through even if its answer does not come.
-        self._stored = [*replaced[-spare:], *(point_id for point_id in plans if point_id not in added)]
-        self._attempt.checkpoint(self._counters(progress), self._show(points), added, dropped)
-        self._stored.extend(added)
+        self._attempt.checkpoint(self._counters(progress), self._show(points), added, replaced[:-spare])
         self._revision = progress.revision
         self._checkpoint_at = max(self._checkpoint_at, started + _REST * (time.monotonic() - started))

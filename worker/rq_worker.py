@@ -33,7 +33,7 @@ from app.store.full import run_even_if_full
 from app.store.sweeper import BEATS_PER_LEASE
 from wattshop.cores import usable_cores
 from worker.patience import RETRY_SECONDS, patiently
-from worker.solving import HANDED_BACK, OUT_OF_MEMORY
+from worker.solving import HANDED_BACK, OUT_OF_MEMORY, run_attempt
 from worker.warming import Warming
 
 log = logging.getLogger(__name__)
@@ -159,7 +159,7 @@ class SolveWorker(Worker):
             die_with_parent(self.pid)
             give_way()
             self.setup_work_horse_signals()  # type: ignore[no-untyped-call]
-            code = job.perform()
+            code = run_attempt(job.id, self.name)
         except MemoryError:
             code = OUT_OF_MEMORY
         except Exception:

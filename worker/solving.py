@@ -5,11 +5,10 @@ import logging
 import signal
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
-
-from redis import RedisError
 
 from app.config import Config
 from app.launch.processes import is_lack_of_memory
@@ -32,21 +31,20 @@ OUT_OF_MEMORY = 71
 """The exit code of one that could not allocate. The job is tried again: another worker may have more."""
 
 _POLL_SECONDS = 0.1
-_WRITE_TIMEOUT = 30
 
 
 class _InterruptedError(Exception):
     """Leaves the search at once: judging a front that is not final would only delay the hand-back."""
 
 
-def run_attempt(ticket: str) -> int:
+def run_attempt(ticket: str, worker: str) -> int:
     """Run the attempt that holds `ticket`, and return the work horse's exit code."""
     config = Config()
     assert config.redis_url is not None
-    attempt = Attempt(JobStore(config.redis_url, _WRITE_TIMEOUT), ticket)
+    attempt = Attempt(JobStore(config.redis_url), ticket, worker)
     about = {"job_id": attempt.job_id}
     try:
-        _Run(attempt, config.lease_seconds).solve()
+        _Run(attempt).solve()
     except _InterruptedError:
         return HANDED_BACK
     except AttemptLostError:
@@ -74,12 +72,11 @@ def _remaining(settings: Settings, job: SolveJob) -> Settings:
 
 
 class _Run:
-    def __init__(self, attempt: Attempt, lease: float) -> None:
+    """The search never waits for Redis: one thread listens for a stop, and another writes checkpoints."""
+
+    def __init__(self, attempt: Attempt) -> None:
         self._attempt = attempt
-        self._lease = lease
-        self._interrupted = self._stop_requested = False
-        self._poll_at = 0.0
-        self._heard_at = time.monotonic()
+        self._interrupted = False
 
     def solve(self) -> None:
         store, job_id = self._attempt.store, self._attempt.job_id
@@ -87,12 +84,14 @@ class _Run:
         instance = unpack_instance(_load(lambda: store.packed(job_id, "instance")))
         settings = _remaining(unpack_settings(_load(lambda: store.packed(job_id, "settings"))), job)
         shown = _load(lambda: store.front(job_id))
-        resume = [unpack_plan(_load(partial(store.packed_plan, job_id, point.id))) for point in shown.points]
+        # A failover may have lost the plan of a point.
+        plans = (patiently(partial(store.packed_plan, job_id, point.id)) for point in shown.points)
+        resume = [unpack_plan(plan) for plan in plans if plan]
 
         def show(points: Sequence[Point]) -> StoredFront:
             return shown.with_points(points, front_warnings(instance, settings, points))
 
-        checkpoints = Checkpoints(self._attempt, job.progress, show, patiently(self._attempt.draft_ids))
+        checkpoints = Checkpoints(self._attempt, job.progress, show)
 
         def on_progress(progress: Progress) -> None:
             if self._interrupted:
@@ -107,7 +106,8 @@ class _Run:
             "solving",
             extra={"job_id": job_id, "time_limit": settings.time_limit, "resumed_points": len(resume)},
         )
-        front = solve(instance, settings, on_progress, self._should_stop, resume=resume)
+        stop = ThreadPoolExecutor(1).submit(self._wait_for_stop)
+        front = solve(instance, settings, on_progress, lambda: stop.done() and stop.result(), resume=resume)
         checkpoints.finish(front)
         log.info(
             "job finished",
@@ -117,16 +117,11 @@ class _Run:
     def _interrupt(self, *_: object) -> None:
         self._interrupted = True
 
-    def _should_stop(self) -> bool:
-        if time.monotonic() >= self._poll_at:
-            # Solve on through a short outage. In a long one, another worker may be given the job: wait.
-            with suppress(RedisError):
-                job = patiently(
-                    self._attempt.job, lambda: time.monotonic() - self._heard_at < self._lease / 2
-                )
-                self._stop_requested, self._heard_at = job.stop_requested, time.monotonic()
-            self._poll_at = time.monotonic() + _POLL_SECONDS
-        return self._stop_requested
+    def _wait_for_stop(self) -> bool:
+        """Return True when a stop is asked for. Raise AttemptLostError once the job is another's, or over."""
+        while not patiently(self._attempt.job).stop_requested:
+            time.sleep(_POLL_SECONDS)
+        return True
 
 
 def _load(read: Callable[[], Part | None]) -> Part:

@@ -48,6 +48,7 @@ def main() -> None:
 @click.option("--threads", type=int, help="Most threads for one job.  [default: cores / workers]")
 @click.option("--data-dir", metavar="DIR", help="The embedded server's data.  [default: wattshop-data]")
 @click.option("--redis-url", metavar="URL", help="Use this Redis instead of an embedded server.")
+@click.option("--redis-replicas", type=int, help="Replicas that a 202 waits for.  [default: 0]")
 @click.option("--allow-unauthenticated", is_flag=True, help="Serve beyond loopback without API keys.")
 def serve(**options: object) -> None:
     """Run the API, the planner's page and workers."""

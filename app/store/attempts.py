@@ -23,11 +23,16 @@ class AttemptLostError(Exception):
 
 
 class Attempt:
-    """One run of a solve job. A write that met a RedisError is safe to repeat."""
+    """One run of a solve job. A write that met a RedisError is safe to repeat.
 
-    def __init__(self, store: JobStore, ticket: str) -> None:
+    A failover can undo a start, and then another worker may start with the same ticket. So an attempt that
+    has started, or was given its `worker`, holds the job only while the record names that worker.
+    """
+
+    def __init__(self, store: JobStore, ticket: str, worker: str | None = None) -> None:
         self.store = store
         self.ticket = ticket
+        self._worker = worker
         self.job_id = job_of(ticket)
 
     def start(self, worker: str, threads: int) -> SolveJob:
@@ -42,16 +47,19 @@ class Attempt:
             elif job.worker != worker:
                 raise AttemptLostError
 
-        return self._change(edit)
+        job = self._change(edit)
+        self._worker = worker
+        return job
 
     def job(self) -> SolveJob:
         job = self.store.get(self.job_id)
-        if job is None or job.ticket != self.ticket:
+        if job is None or not self._holds(job):
             raise AttemptLostError
         return job
 
     def beat(self) -> None:
         """Show the sweepers that this attempt is alive."""
+        self.job()
         if self.store.redis.zadd(keys.RUNNING, {self.ticket: 1}, xx=True, incr=True) is None:
             raise AttemptLostError
 
@@ -126,9 +134,12 @@ class Attempt:
         job.front_warnings = front.warnings
         pipe.hset(keys.data(job.id), "front", front.model_dump_json())
 
+    def _holds(self, job: SolveJob) -> bool:
+        return job.ticket == self.ticket and self._worker in (None, job.worker)
+
     def _change(self, edit: Edit) -> SolveJob:
         def fenced(job: SolveJob, pipe: Pipeline) -> None:
-            if job.ticket != self.ticket:
+            if not self._holds(job):
                 raise AttemptLostError
             edit(job, pipe)
             pipe.zadd(keys.RUNNING, {self.ticket: 1}, xx=True, incr=True)

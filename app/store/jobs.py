@@ -1,19 +1,22 @@
 """The job store. Every change is one transaction over a job's record, queue entry and indexes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
-from redis import ResponseError
+from redis import RedisError, ResponseError
 from redis.client import Pipeline
 
 from app.store import keys
 from app.store.connection import TIMEOUT, connect
 from app.store.full import run_even_if_full
 from app.store.records import Delivery, SolveJob, Status, StoredFront, Submission, new_job_id, now
+from app.store.replication import Replication
+from app.store.sentinels import sentinels_of
 from app.store.statistics import Statistics, count, count_change
 from app.store.tickets import Tickets
-from app.store.trouble import NoRoomError, is_denial
+from app.store.trouble import NoRoomError, UnconfirmedError, is_denial
 
 Edit = Callable[[SolveJob, Pipeline], None]
 """Changes a record in place, and may add commands to its transaction. It is run again after a race."""
@@ -32,12 +35,16 @@ def _parse(stored: bytes | str | None) -> SolveJob | None:
 
 
 class JobStore:
-    """Solve jobs in one Redis database. Any method raises RedisError while that is away."""
+    """Solve jobs in one Redis database. Any method raises RedisError while that is away.
 
-    def __init__(self, url: str, timeout: float = TIMEOUT) -> None:
+    A new job counts as accepted once `replicas` replicas have it.
+    """
+
+    def __init__(self, url: str, timeout: float = TIMEOUT, replicas: int = 0) -> None:
         # Untyped, because redis-py's hints cannot know that this client answers in bytes.
         self.redis: Any = connect(url, timeout)
         self.tickets = Tickets(self.redis)
+        self.replication = Replication(self.redis, sentinels_of(url), replicas)
 
     def create(
         self, submission: Submission, owner: str, idempotency_key: str | None, max_queue_length: int
@@ -85,7 +92,22 @@ class JobStore:
 
         watched = [waiting, *filter(None, [job.idempotency_key])]
         created: SolveJob = self.redis.transaction(write, *watched, value_from_callable=True)
+        try:
+            self.replication.confirm(created.id)
+        except UnconfirmedError:
+            # Without a key, the caller's next try could not find this job and would make a second.
+            if not idempotency_key:
+                with suppress(RedisError):
+                    self.delete(created.id)
+            raise
         return created
+
+    def by_key(self, owner: str, idempotency_key: str) -> SolveJob | None:
+        """Return the job that an owner's key made, if it is still kept, and confirm it as `create` does."""
+        job_id = self.redis.get(keys.idempotency(owner, idempotency_key))
+        if job := self.get(job_id.decode()) if job_id else None:
+            self.replication.confirm(job.id)
+        return job
 
     def _made_before(self, pipe: Any, job: SolveJob) -> SolveJob | None:
         # Without a key this finds the job itself, if its transaction went through and the answer was lost.

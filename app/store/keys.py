@@ -29,7 +29,7 @@ METRICS = "wattshop:metrics"
 """Hash of counters."""
 
 PROBE = "wattshop:probe"
-"""Never exists; see `JobStore.check_writable`."""
+"""Holds nothing, and is there only for a moment; see `JobStore.check_writable` and `Replication`."""
 
 
 def record(job_id: str) -> str:

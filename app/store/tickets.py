@@ -9,6 +9,7 @@ from rq.serializers import JSONSerializer
 from app.store import keys
 
 _TASK = "worker.solving.run_attempt"
+"""RQ needs a function's name. Only workers of earlier releases call what an entry names."""
 
 
 class Tickets:

@@ -22,6 +22,10 @@ class NoRoomError(RedisError):
     """The embedded server's disk is too full for new jobs. The message says how full."""
 
 
+class UnconfirmedError(RedisError):
+    """A write was taken, but might not outlive a failover. The message says why."""
+
+
 class Trouble(NamedTuple):
     """`denied` needs the operator, and `fault` is a bug or damaged data. `detail` is fit for callers."""
 
@@ -40,6 +44,8 @@ def diagnose(error: RedisError) -> Trouble:
     code = getattr(error, "status_code", None)
     if isinstance(error, NoRoomError):
         return Trouble("full", str(error))
+    if isinstance(error, UnconfirmedError):
+        return Trouble("away", str(error))
     if isinstance(error, OutOfMemoryError):
         return Trouble("full", "The job store is full. Delete old jobs, or try later.")
     if code == "MISCONF":

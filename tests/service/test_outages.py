@@ -47,12 +47,12 @@ def test_a_solve_rides_out_an_outage_longer_than_its_lease(start_service, valkey
 
 
 def test_the_final_write_waits_for_redis(start_service, valkey):
-    # With this lease the search does not pause, so the first wait is that of the final write.
-    service = start_service(redis_url=valkey.url, lease_seconds=600)
+    service = start_service(redis_url=valkey.url)
     job_id = service.submit(endless(time_limit=3))
     horse = service.horse(job_id)
     valkey.kill()
-    until(lambda: service.logged(WAITING, pid=horse.pid))
+    # First the listening for a stop, and then the final write.
+    until(lambda: len(service.logged(WAITING, pid=horse.pid)) == 2)
     valkey.start()
     job = service.wait(job_id)
     assert (job["status"], job["stop_reason"], job["attempts"]) == ("finished", "time_limit", 1)

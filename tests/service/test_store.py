@@ -136,7 +136,7 @@ def test_an_attempt_that_has_lost_its_job_can_write_nothing(store, attempt, valk
 def test_checkpoints_of_a_large_shop_keep_only_the_latest_replaced_plans(store, attempt):
     attempt.start("worker", 1)
     show = partial(store.front(attempt.job_id).with_points, warnings=[])
-    checkpoints = Checkpoints(attempt, Counters(elapsed=10), show, drafts=[])
+    checkpoints = Checkpoints(attempt, Counters(elapsed=10), show)
     zeros = np.zeros(1_000_000, np.int32)
     points = [Point(5 - k, 1, 0, Plan(zeros, zeros, np.full(len(zeros), k))) for k in range(5)]
     for k, point in enumerate(points):

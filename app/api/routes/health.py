@@ -25,7 +25,7 @@ async def get_health() -> Health:
 @router.head("/readyz", include_in_schema=False)
 @router.get("/readyz")
 async def get_readiness(request: Request, store: Store) -> Readiness:
-    """Answers 200 if Redis takes jobs, and 503 while it is away or full, or denies what is needed."""
+    """Answers 200 if Redis takes jobs, and 503 while it is away, full, short of replicas or too strict."""
     await services(request).lanes.forks.warm()
 
     def count_workers() -> int:
@@ -34,6 +34,7 @@ async def get_readiness(request: Request, store: Store) -> Readiness:
                 raise ProblemError(Kind.UNAVAILABLE, lack)
             store.check_room()
             store.check_writable()
+            store.replication.confirm()
             return len(store.tickets.worker_hosts())
         except RedisError as error:
             raise ProblemError(Kind.UNAVAILABLE, diagnose(error).detail) from None
