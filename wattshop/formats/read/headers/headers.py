@@ -8,9 +8,11 @@ from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
+from wattshop.formats.read.headers.kind import Kind, key
+from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import COLUMNS, IDS, IGNORE, JOBS, SHIFTS, Kind, key
+from wattshop.formats.read.headers.vocabulary import COLUMNS, IDS, IGNORE, JOBS
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import is_blank, is_kind

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
+from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import MACHINES, SETUPS
+from wattshop.formats.read.headers.vocabulary import SETUPS
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank, is_no

@@ -8,8 +8,8 @@ from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import Cell, Row, text_of
+from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.titles import Title
-from wattshop.formats.read.headers.vocabulary import Kind
 
 _SAMPLE = 200
 

@@ -6,7 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from wattshop.formats.read.grids.grid import Cell, split_title
-from wattshop.formats.read.headers.vocabulary import JOBS, ORDER_TIMES, PIECE_TIMES, Kind, key
+from wattshop.formats.read.headers.kind import Kind, key, keys
+from wattshop.formats.read.headers.vocabulary import JOBS
 from wattshop.formats.read.values.units import ANY_UNIT, unit_named
 
 WHOLE_ORDER = 0
@@ -25,11 +26,11 @@ _LAST_UNIT = re.compile(
 _LANGUAGES = re.compile(
     r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z.])\s*(?=[\u4e00-\u9fff])"
 )
-_PIECES_BY_NAME = dict.fromkeys(map(key, PIECE_TIMES.split(",")), 1)
-_PIECES_BY_NAME |= dict.fromkeys(map(key, ORDER_TIMES.split(",")), WHOLE_ORDER)
+_PIECES_BY_NAME = dict.fromkeys(keys("column.piece_time"), 1)
+_PIECES_BY_NAME |= dict.fromkeys(keys("column.total_time"), WHOLE_ORDER)
 _DRAWING = dict.fromkeys(["setup", "changeover", "ruesten"], "setuppower")
 _DRAWING |= dict.fromkeys(["run", "processing"], "power")
-_VAGUE = 10_000
+_VAGUE = 100_000
 """The rank of a header that is only a unit, or names its column in one of several languages."""
 
 

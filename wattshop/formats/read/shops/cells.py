@@ -10,9 +10,10 @@ from typing import Any
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
 from wattshop.formats.read.headers.headers import DATE_FORMAT
+from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import IDS, SHIFTS
+from wattshop.formats.read.headers.vocabulary import IDS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.moments import MOMENTS, Moments
 from wattshop.formats.read.shops.options import ReadOptions

@@ -5,7 +5,7 @@ import re
 
 from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import fold, folded
-from wattshop.formats.read.headers.vocabulary import MACHINE_COLUMNS
+from wattshop.formats.read.headers.machine_kinds import MACHINE_COLUMNS
 from wattshop.formats.read.shops.names import listed_names, look
 from wattshop.formats.read.shops.records import Entry, Record, Records
 

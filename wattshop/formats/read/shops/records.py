@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Row
+from wattshop.formats.read.headers.kind import Kind
+from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import SHIFTS, Kind
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import Cells
 from wattshop.model import Fault

@@ -9,21 +9,18 @@ from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import MOST_COLUMNS, Row, fold, folded, text_of
 from wattshop.formats.read.grids.workbooks import named_sheet
 from wattshop.formats.read.headers.headers import Headers
+from wattshop.formats.read.headers.kind import Kind
+from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, SHIFTS
 from wattshop.formats.read.headers.spreads import by_day, by_family, by_machine
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.vocabulary import (
-    DOWNTIME,
-    EXCEPTIONS,
     IGNORE,
     JOBS,
     KINDS,
-    MACHINES,
     ORDERS,
     ROUTING,
     SETUPS,
-    SHIFTS,
     STAGES,
-    Kind,
     kind_named,
 )
 from wattshop.formats.read.options import assignments

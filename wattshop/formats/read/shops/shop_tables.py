@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, MACHINES, STAGES
+from wattshop.formats.read.headers.machine_kinds import MACHINES
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, STAGES
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.shops.changeovers import Changeovers
 from wattshop.formats.read.shops.fleet import Fleet

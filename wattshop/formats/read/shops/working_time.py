@@ -7,7 +7,7 @@ from datetime import MAXYEAR, MINYEAR, datetime, timedelta
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.headers.vocabulary import DOWNTIME, EXCEPTIONS, SHIFTS
+from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, SHIFTS
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.records import Entry, Record, Records
 from wattshop.formats.read.values.shift_cells import DAYS

@@ -1,0 +1,24 @@
+"""What people call things, as data: a folder for each topic, with a TOML file for each language.
+
+A value lists words with commas. Where several headers fit a column, the earlier word wins.
+"""
+
+import tomllib
+from collections import defaultdict
+from functools import cache
+from pathlib import Path
+
+
+def words(*names: str) -> tuple[str, ...]:
+    """Return the words under some `section.key`s in all languages, English first."""
+    return tuple(word for name in names for word in _all().get(name, ()))
+
+
+@cache
+def _all() -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for path in sorted(Path(__file__).parent.glob("*/*.toml"), key=lambda path: (path.stem != "en", path)):
+        for section, entries in tomllib.loads(path.read_text("utf-8")).items():
+            for key, text in entries.items():
+                found[f"{section}.{key}"] += filter(None, map(str.strip, text.split(",")))
+    return dict(found)
