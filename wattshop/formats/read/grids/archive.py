@@ -17,7 +17,7 @@ _LONGEST_TAG = 2**20
 _MOST_DEPTH = 64
 _MIXED = frozenset({"p", "span", "a"})
 """OpenDocument's elements with text between their children, which comes as elements named `#text`."""
-_BLANK_CELLS = re.compile(rb"(?:<c(?: [^<>]*+)?(?<=/)>|<c/>|<c(?: [^<>]*+)?></c>){8,}+")
+_BLANK_CELLS = re.compile(rb"(?:<c(?: [^<>]*|/)?>(?:(?<=/>)|</c>)){8,}")
 # How zipfile and expat report damage.
 _DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, RuntimeError, ValueError)
 

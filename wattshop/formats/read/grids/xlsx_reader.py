@@ -40,11 +40,13 @@ class _Workbook:
         self._archive = archive
         name = dict(archive.relations("").values()).get("officeDocument", "xl/workbook.xml")
         links = archive.relations(name)
-        self._epoch = WINDOWS_EPOCH
+        self._epoch, self._is_calculated = WINDOWS_EPOCH, True
         self.parts: dict[str, str] = {}
         for tag, attributes, *_ in archive.elements(name):
             if tag == "workbookPr" and attributes.get("date1904") in ("1", "true"):
                 self._epoch = MAC_EPOCH
+            elif tag == "calcPr" and attributes.get("fullCalcOnLoad") in ("1", "true"):
+                self._is_calculated = False
             elif tag == "sheet":
                 [(kind, part)] = [links[link] for key, link in attributes.items() if key.endswith(":id")]
                 if kind == "worksheet":
@@ -106,8 +108,9 @@ class _Workbook:
 
     def _cell(self, value: str, attributes: dict[str, str], formula: str | None) -> Cell:
         kind = attributes.get("t", "n")
-        if not value:
-            if formula is None or kind == "str":
+        # A program that cannot calculate stores 0 for each formula, and asks the spreadsheet to do it.
+        if not value or (formula is not None and not self._is_calculated and value in ("0", "0.0")):
+            if formula is None or (kind == "str" and not value):
                 return ""
             return Unreadable(
                 f"the formula {shown('=' + formula)} has no saved value; open and save the workbook"
