@@ -15,7 +15,7 @@ from pydantic import BaseModel
 from app.cli.output import harmless
 from app.config import variable
 from wattshop.formats import Reading, ReadOptions, read_file, read_rate
-from wattshop.formats.read.rates.units import RateName
+from wattshop.formats.read.rates.headings import RateName
 from wattshop.model import InputError, parse
 
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)

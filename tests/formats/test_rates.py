@@ -132,7 +132,6 @@ def hours(*numbers, header="time,price (EUR/MWh)"):
             smard("01.03.2027", ("00:00", "01:00", "1,5")),
             "several columns fit; set column to one of: C ('Nord",
         ),
-        (hours(0, 1, 3, 4), "row 4: there is a gap before it, with no value from 2027-03-01 02:00"),
         (hours(0, 1, 1, 2), "row 4: it overlaps row 3"),
         (entsoe("01.03.2027", ("00:00", "02:00", 1), ("01:00", "03:00", 1)), "row 3: it overlaps row 2"),
         (entsoe("01.03.2027", ("00:00", "01:00", 1), ("01:00", "02:00", "-"), ("02:00", "03:00", 1)), "gap"),

@@ -1,57 +1,77 @@
 """Which columns of a table of rates hold the times, and which the values."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from contextlib import suppress
+from datetime import datetime
 from itertools import takewhile
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
-from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, fold, split_title
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
+from wattshop.formats.read.rates.headings import RateName, heading, other_unit
 from wattshop.formats.read.rates.times import without_mark
-from wattshop.formats.read.rates.units import RateName, other_unit, unit_in
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.values.shift_cells import days_of_week, hours_of_day, is_clock
 
-_STARTS = {"time", "start", "from", "begin", "date", "datetime", "timestamp", "mtu", "starttime", "startdate"}
-_STARTS |= {"validfrom", "zeit", "von", "anfang", "datum", "datumvon", "zeitstempel", "时间", "开始时间"}
-_END = re.compile(r"^(to|bis)$|^end|end$|ende$|until|validto|datumbis|结束")
-_DAYS = {"days", "weekdays", "tage", "wochentage"}
-_RANGE = re.compile(r" [-\u2013] |(?<=:\d\d)[-\u2013](?=\d\d?:\d\d$)")
-TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:00)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
+_TIMES = {"time", "start", "end", "hour", "period"}
+_RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
+COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})[AB*]?")
+"""The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
+_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$(?<!^\d\d:\d\d-\d\d:\d\d)|^1\d{9}")
+_MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 
 
 def halves(cell: Cell) -> list[Cell]:
     """Split a cell that holds a start and an end."""
-    if not isinstance(cell, str) or ("T" in cell and " " not in cell):
-        return [cell]
-    return [*_RANGE.split(cell[:200], maxsplit=1)]
+    return [*_RANGE.split(cell[:200], maxsplit=1)] if isinstance(cell, str) else [cell]
 
 
-def is_time(cell: Cell) -> bool:
+def time_kind(cell: Cell) -> str | None:
+    """Tell a `date`, a `stamp` that has a date and a time, and a `clock`: a time of day, or spans of it."""
+    if is_clock(cell):
+        return "clock"
+    with suppress(ValueError):
+        if hours_of_day(cell):
+            return "clock"
     first = halves(cell)[0]
-    if isinstance(first, str):
-        return bool(TIME_OF_DAY.fullmatch(first) or dates.readings(without_mark(first)[0], None))
-    return isinstance(first, datetime | timedelta)
+    if isinstance(first, datetime) or (
+        isinstance(first, str) and dates.readings(without_mark(first)[0], None)
+    ):
+        return "stamp" if re.search(":(?<!00:)|:(?!00)", text_of(first)) else "date"
+    return None
 
 
 def _is_data(row: Row) -> bool:
-    return any(is_time(cell) or is_number(cell) for cell in row.cells.values())
+    return any(is_number(cell) or time_kind(cell) for cell in row.cells.values())
 
 
 def header_and_data(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
     """Return the header, with any rows of units below it, and the rest; or nothing if there are no times."""
-    top = [(k, row) for k, row in enumerate(rows[:HEADER_SEARCH]) if len(row.cells) > 1]
-    for k, row in top:
-        if not _is_data(row) and any(fold(split_title(cell)[0]) in _STARTS for cell in row.cells.values()):
-            header = list(takewhile(lambda each: not _is_data(each), rows[k : k + _SAMPLE]))
-            return header, rows[k + len(header) :]
-    for k, row in top:
-        if any(map(is_time, row.cells.values())) and any(map(is_number, row.cells.values())):
-            return [each for each in rows[max(k - 1, 0) : k] if len(each.cells) > 1], rows[k:]
-    return [], []
+    titled: list[tuple[int, int]] = []
+    first = None
+    for k, row in enumerate(rows[:HEADER_SEARCH]):
+        cells = row.cells.values()
+        if (
+            any(map(time_kind, cells))
+            and any(map(is_number, cells))
+            and len(cells) >= max(titled, default=(2, 0))[0] - 1
+        ):
+            first = k
+            break
+        if len(cells) > 1 and not _is_data(row) and any(heading(str(c)[:300]).parts & _TIMES for c in cells):
+            titled.append((len(cells), k))
+    if titled:
+        k = max(titled)[1]
+        header = list(takewhile(lambda each: not _is_data(each), rows[k : k + _SAMPLE]))
+        return header, rows[k + len(header) :]
+    if first is None:
+        return [], []
+    return [each for each in rows[max(first - 1, 0) : first] if len(each.cells) > 1], rows[first:]
 
 
 class Columns:
@@ -59,87 +79,151 @@ class Columns:
 
     Attributes
     ----------
-    titles
-        The text of the header's rows, joined.
+    kinds
+        Of the columns of times: as `time_kind` says, or `number`.
     date, start, end, days
         None where there is no such column. `date` is the day of the times of day in `start` and `end`.
     """
 
     def __init__(self, header: Sequence[Row], rows: Sequence[Row], prefix: str) -> None:
         self._rows, self._prefix = rows, prefix
-        self.titles: dict[int, str] = {}
-        for row in header:
-            for index, cell in row.cells.items():
-                self.titles[index] = f"{self.titles.get(index, '')} {cell}".strip()[:300]
-        names = {index: fold(split_title(cell)[0]) for row in header[:1] for index, cell in row.cells.items()}
-        times = sorted(
-            {index for row in rows[:_SAMPLE] for index, cell in row.cells.items() if is_time(cell)}
+        self._sample = [*rows[:_SAMPLE], *rows[_SAMPLE :: len(rows) // 20 | 1]]
+        self.headings = {
+            index: heading(" ".join(str(row.cells[index]) for row in header if index in row.cells)[:300])
+            for index in sorted({index for row in (*header, *rows) for index in row.cells})
+        }
+        self.kinds = {index: kind for index in self.headings if (kind := self._kind(index))}
+        self.days = next((index for index in self.others() if self._holds_days(index)), None)
+        self.seasons = {index for index, each in self.headings.items() if "season" in each.parts}
+        if clocks := [index for index in self._of("clock") if index not in self.seasons]:
+            # Beside times of day, a range of dates says when they hold.
+            if len({tuple(self.cells(index)[:2]) for index in self._of("date")}) > 1:
+                self.seasons.update(self._of("date"))
+            self.kinds = {index: kind for index, kind in self.kinds.items() if index not in self.seasons}
+        days, stamps = self._of("date"), self._of("stamp")
+        within = (
+            clocks or self._of("number") or [index for index in self.others() if self._counts(index, days)]
         )
-        times = times or [index for index, name in names.items() if name in _STARTS or _END.search(name)]
-        if not times:
+        self.date = days[0] if days and within and not stamps else None
+        if not (times := (self._of("stamp", "date") if stamps else within or days)):
             raise refused(f"{prefix}no column holds times; the table needs one, and one of values")
-        self._times = set(times)
-        # In whatever order the columns stand, a date comes first and an end last.
-        times.sort(key=lambda index: (bool(_END.search(names.get(index, ""))), self._has_clock(index)))
-        self.days = next((index for index, name in names.items() if name in _DAYS), None)
-        is_split = len(times) > 1 and not self._has_clock(times[0]) and self._is_clock_only(times[1])
-        self.date = times.pop(0) if is_split else None
         self.start = times[0]
-        self.end = next(
-            (index for index in times[1:] if not header or _END.search(names.get(index, ""))), None
-        )
+        self.kinds.setdefault(self.start, "number")
+        self.end = next((index for index in (*times[1:], *clocks) if self._ends(index)), None)
+        self.is_tariff = self.date is None and self.kinds[self.start] in ("clock", "number")
+        self.has_offsets = all(_OFFSET.search(str(cell)) for cell in self.cells(self.start))
 
-    def _sample(self, index: int) -> list[Cell]:
-        return [halves(row.cells[index])[0] for row in self._rows[:_SAMPLE] if index in row.cells]
+    def cells(self, index: int) -> list[Cell]:
+        return [row.cells[index] for row in self._sample if index in row.cells]
 
-    def _has_clock(self, index: int) -> bool:
-        cells = self._sample(index)
-        return any(":" in str(each).removesuffix(" 00:00:00") for each in cells)
-
-    def _is_clock_only(self, index: int) -> bool:
-        return all(
-            isinstance(each, timedelta) or TIME_OF_DAY.fullmatch(str(each)) for each in self._sample(index)
-        )
+    def others(self) -> list[int]:
+        return [index for index in self.headings if index not in self.kinds]
 
     def name(self, index: int) -> str:
-        letter = get_column_letter(index + 1)
-        return f"{letter} ({shown(self.titles[index])})" if index in self.titles else letter
+        letter, title = get_column_letter(index + 1), self.headings[index].text
+        return f"{letter} ({shown(title)})" if title else letter
+
+    def place(self, index: int) -> str:
+        return f"{self._prefix}column {self.name(index)}"
+
+    def is_harmless(self, index: int) -> bool:
+        """Does its header name something other than money: a label, carbon, or an amount of energy?"""
+        title = self.headings[index]
+        if title.unit or "price" in title.parts:
+            return bool(title.unit)
+        return bool(
+            title.parts & {"label", "sequence", "carbon", "days", *_TIMES} or _MEASURE.search(title.text)
+        )
+
+    def _kind(self, index: int) -> str | None:
+        cells, title = self.cells(index), self.headings[index]
+        kinds = Counter(map(time_kind, cells))
+        if 2 * kinds.pop(None, 0) <= len(cells) and kinds:
+            return "stamp" if "stamp" in kinds else max(kinds, key=kinds.__getitem__)
+        if not title.parts & _TIMES or "price" in title.parts or title.unit or (title.rest and index):
+            return None
+        if digits := re.fullmatch(r"20\d{6}|(\d{10,14})", text_of(cells[0]) if cells else ""):
+            return "stamp" if digits[1] else "date"
+        is_counted = title.parts & {"hour", "period"} and all(COUNTED.fullmatch(str(cell)) for cell in cells)
+        return "number" if cells and (is_counted or any(map(is_number, cells))) else None
+
+    def _of(self, *kinds: str) -> list[int]:
+        """Return the likeliest start first: no end, with a time of day, plainly named, and with its zone."""
+
+        def rank(index: int) -> tuple[bool, ...]:
+            title, is_date = self.headings[index], self.kinds[index] == "date"
+            return (
+                self.marks_end(index),
+                is_date,
+                bool(title.rest),
+                title.zones != ("UTC",),
+                "start" not in title.parts,
+            )
+
+        return sorted((index for index, kind in self.kinds.items() if kind in kinds), key=rank)
+
+    def marks_end(self, index: int) -> bool:
+        return self.headings[index].parts & {"start", "end"} == {"end"}
+
+    def _ends(self, index: int) -> bool:
+        """Does it hold the ends of the periods, and not their starts on another clock?"""
+        title, start = self.headings[index], self.headings[self.start]
+        if self.marks_end(self.start) or title.zones not in ((), start.zones):
+            return False
+        is_unknown = not (title.parts | start.parts) & _TIMES and self.kinds[index] == self.kinds[self.start]
+        return self.marks_end(index) or (is_unknown and index > self.start)
+
+    def _counts(self, index: int, days: list[int]) -> bool:
+        """Does it number the rows of a day, whatever its header?"""
+        top = [text_of(row.cells.get(index, "")).lstrip("0") for row in self._rows[:4]]
+        is_one_day = days and len({row.cells.get(days[0]) for row in self._rows[:4]}) == 1
+        return bool(is_one_day) and top in (["", "1", "2", "3"], ["1", "2", "3", "4"])
+
+    def _holds_days(self, index: int) -> bool:
+        with suppress(ValueError):
+            return bool([*map(days_of_week, self.cells(index))])
+        title = self.headings[index]
+        return title.parts == {"days"} and not title.unit and not title.rest
 
     def values(self, rate: RateName | None, chosen: str | None, option: str) -> int:
         """Return the one column of values, or raise InputError. `option` is how the caller can choose."""
-        every = sorted({*self.titles, *(index for row in self._rows for index in row.cells)} - self._times)
         if chosen is not None:
-            return self._chosen(every, chosen, option)
-        units = {index: unit for index in every if (unit := unit_in(self.titles.get(index, "")))}
+            return self._chosen(chosen, option)
+        units = {index: unit for index in self.others() if (unit := self.headings[index].unit)}
         named = [index for index, unit in units.items() if unit.rate == (rate or "price")]
         named = named or ([] if rate else list(units))
         fitting = [
-            index for index in named or every if any(is_number(row.cells.get(index)) for row in self._rows)
+            index
+            for index in named or self.others()
+            if any(is_number(row.cells.get(index)) for row in self._rows)
         ]
         if not named:
-            fitting = [index for index in fitting if not other_unit(self.titles.get(index, ""))] or fitting
+            priced = [
+                index
+                for index in fitting
+                if rate != "carbon_intensity" and "price" in self.headings[index].parts
+            ]
+            fitting = (
+                priced or [index for index in fitting if not other_unit(self.headings[index].text)] or fitting
+            )
         if len(fitting) > 1:
             listed = ", ".join(map(self.name, fitting[:40]))
             raise refused(f"{self._prefix}several columns fit; set {option} to one of: {listed}")
         if not fitting:
-            where = (
-                f"column {self.name(named[0])} has no value; none may"
-                if named
-                else "no column has values; none may"
-            )
-            raise refused(f"{self._prefix}{where} have been published yet")
+            where = f"column {self.name(named[0])} has no value" if named else "no column has values"
+            raise refused(f"{self._prefix}{where}; none may have been published yet")
         return fitting[0]
 
-    def _chosen(self, every: list[int], chosen: str, option: str) -> int:
+    def _chosen(self, chosen: str, option: str) -> int:
         """Take a header, a column's letter, or a part of one header."""
-        wanted, titles = chosen.casefold(), {index: self.titles.get(index, "").casefold() for index in every}
+        wanted, titles = chosen.casefold(), {k: self.headings[k].text.casefold() for k in self.others()}
         for found in (
             [index for index, title in titles.items() if wanted in (title, re.split(r" ?[(\[]", title)[0])],
-            [index for index in every if get_column_letter(index + 1) == chosen.upper()],
+            [index for index in titles if get_column_letter(index + 1) == chosen.upper()],
             [index for index, title in titles.items() if wanted in title],
         ):
             if len(found) == 1:
                 return found[0]
-        listed = ", ".join(map(self.name, (found or every)[:40]))
+        listed = ", ".join(map(self.name, (found or list(titles))[:40]))
         fault = "fits several columns" if found else "is no column"
         raise refused(f"{self._prefix}{shown(chosen)} {fault}; set {option} to one of: {listed}")

@@ -5,19 +5,19 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from wattshop.formats.read.options import TableOptions
-from wattshop.formats.read.rates.units import RateName, unit_in
+from wattshop.formats.read.rates.headings import RateName, heading
 from wattshop.model.fields import Id, TimeZone
 
 
 def _known_unit(unit: str) -> str:
-    if unit_in(unit) is None:
+    if heading(unit).unit is None:
         raise ValueError("is not a unit such as EUR/MWh, ct/kWh or g/kWh")
     return unit
 
 
 RateUnit = Annotated[Id, AfterValidator(_known_unit)]
 COLUMN_HELP = "The column of {}, if several fit: its header, a part of that, or its letter."
-UNIT_HELP = "Such as {}, if the header names none."
+UNIT_HELP = "Such as {}, if the header names none or a wrong one."
 
 
 class RateOptions(TableOptions):
@@ -28,5 +28,5 @@ class RateOptions(TableOptions):
     unit: RateUnit | None = Field(default=None, description=UNIT_HELP.format("EUR/MWh or g/kWh"))
     sheet: Id | None = Field(default=None, description="The sheet with the series, if several have one.")
     time_zone: TimeZone | None = Field(
-        default=None, description="IANA zone of the times, if the file names none."
+        default=None, description="The shop's IANA zone, which is that of the times if the file names none."
     )

@@ -1,7 +1,7 @@
 """Reads a file that holds just prices or carbon intensities."""
 
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import malformed, refused, shown
@@ -10,25 +10,31 @@ from wattshop.formats.read.grids.encodings import decode_text
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Row
 from wattshop.formats.read.grids.workbooks import is_workbook, named_sheet, read_sheets
 from wattshop.formats.read.limits import ReadLimits
-from wattshop.formats.read.rates.columns import header_and_data, is_time
+from wattshop.formats.read.rates.columns import header_and_data, time_kind
+from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.table import RateTable
-from wattshop.formats.read.rates.units import RateName
 from wattshop.formats.read.report import Doubt, Report
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.model import InputError, Instance, parse
 from wattshop.model.parts import Rate
 
+_FIRST_PERIODS = 24
+
 
 @dataclass(frozen=True)
 class RateReading:
-    """What such a file held. `name` is the instance's field for it, and `notes` are for people."""
+    """What such a file held.
+
+    `name` is the instance's field for it. `first_hours` are its first periods on the shop's own clock.
+    """
 
     name: RateName
     rate: Rate
     currency: str | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    first_hours: list[dict[str, str | float]] = field(default_factory=list)
 
     def added_to(self, instance: Instance) -> Instance:
         """Return the instance with this rate in place of any that it had, or raise InputError."""
@@ -49,10 +55,11 @@ def read_rate(
     *,
     limits: ReadLimits | None = None,
     zone: tzinfo | None = None,
+    prefix: str = "",
 ) -> RateReading:
     """Read a CSV file or a workbook of prices or carbon intensities, or raise InputError.
 
-    `zone` is for times without an offset, if neither the file nor the options name one.
+    `zone` is the shop's, if the options name none. Advice puts `prefix` before the options column and unit.
     """
     options, limits = options or RateOptions(), limits or ReadLimits()
     report = Report(options.answers)
@@ -68,20 +75,30 @@ def read_rate(
         separator = max(SEPARATORS, key=lambda each: _fitness(list(top_rows(text, each))))
         rows = all_rows(text, separator, min(limits.rows, limits.periods + HEADER_SEARCH))
     zone = ZoneInfo(options.time_zone) if options.time_zone else zone
-    found = RateTable(sheet, rows, options, zone, report.notes).read(commas_separate=separator == ",")
+    found = RateTable(sheet, rows, options, zone, report, prefix).read(commas_separate=separator == ",")
     if (count := len(found.rate.get("periods", ()))) > limits.periods:
         raise refused(f"the file has {count:,} periods, past the limit of {limits.periods:,}")
     try:
-        return RateReading(found.name, parse(Rate, found.rate), found.currency, report.notes, report.doubts)
+        rate = parse(Rate, found.rate)
     except InputError as error:
         raise refused(*(fault.detail for fault in error.faults[:1])) from None
+    first_hours: list[dict[str, str | float]] = [
+        {"start_at": _local(each.start, zone), "end_at": _local(each.end, zone), "value": each.value}
+        for each in rate.periods[:_FIRST_PERIODS]
+        if isinstance(each.start, datetime) and isinstance(each.end, datetime)
+    ]
+    return RateReading(found.name, rate, found.currency, report.notes, report.doubts, first_hours)
+
+
+def _local(moment: datetime, zone: tzinfo | None) -> str:
+    return moment.astimezone(zone or moment.tzinfo).isoformat()
 
 
 def _fitness(rows: list[Row]) -> tuple[bool, int]:
     """Under the right separator there is a header, and the rows fall apart into times and numbers."""
     header, data = header_and_data(rows)
     cells = [cell for row in data[:5] for cell in row.cells.values()]
-    return bool(header), sum(is_time(cell) * len(cells) + is_number(cell) for cell in cells)
+    return bool(header), sum(bool(time_kind(cell)) * len(cells) + is_number(cell) for cell in cells)
 
 
 def _sheet_of_rates(sheets: dict[str, list[Row]], chosen: str | None) -> str:

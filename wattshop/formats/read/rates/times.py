@@ -3,18 +3,19 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import refused
+from wattshop.formats.read.report import Report
 
 _OFFSETS = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
-_ZONES = {"CET/CEST": "Europe/Brussels", "EET/EEST": "Europe/Helsinki", "WET/WEST": "Europe/Lisbon"}
 _MARK = re.compile(rf" ?\(?\b({'|'.join(_OFFSETS)})\)?$")
-_HEADER_OFFSET = re.compile(r"(?<![a-z])(?:utc|gmt)(?: ?([-+]\d\d?)(?::(\d\d))?)?(?![a-z])", re.IGNORECASE)
 _REGULAR_SHARE = 0.75
+SECOND, MINUTE, HOUR, DAY = (timedelta(seconds=seconds) for seconds in (1, 60, 3600, 86_400))
+_GAPS = {"hold": "a value holds until the next row", "mean": "the mean of all values applies in between"}
 
 Moment = Any
 """A datetime, or a number of time units. One series has only one kind."""
@@ -25,134 +26,162 @@ class Entry(NamedTuple):
 
     place: str
     start: Moment
-    end: Moment | None
+    end: Moment
     value: float | None
-
-
-def zone_in(title: str) -> tzinfo | None:
-    """Return the zone that the header of a column of times names."""
-    if name := next((zone for mark, zone in _ZONES.items() if mark in title), None):
-        return ZoneInfo(name)
-    if found := _HEADER_OFFSET.search(title):
-        hours, minutes = int(found[1] or 0), int(found[2] or 0)
-        if abs(hours) < 24:
-            return timezone(timedelta(hours=hours, minutes=minutes if hours >= 0 else -minutes))
-    return None
+    days: list[str] | None = None
 
 
 def without_mark(text: str) -> tuple[str, tzinfo | None]:
     """Split a mark such as `(CEST)` off a time."""
-    found = _MARK.search(text)
-    return (text[: found.start()], timezone(timedelta(hours=_OFFSETS[found[1]]))) if found else (text, None)
+    found = None if text[-1:].isdigit() else _MARK.search(text)
+    return (text[: found.start()], timezone(_OFFSETS[found[1]] * HOUR)) if found else (text, None)
 
 
-def periods_of(entries: Sequence[Entry], zone: tzinfo | None, may_gap: bool, notes: list[str]) -> list[Entry]:
-    """Return the rows that have a value, rising and with exact times, or raise InputError."""
-    if mixed := next((each for each in entries if not _is_like(each, entries[0].start)), None):
+def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, report: Report) -> list[Entry]:
+    """Return the rows in rising order with exact times. With `marks_end`, a row's one time is its end."""
+    kind = type(entries[0].start)
+    if mixed := next(
+        (e for e in entries if not isinstance(e.start, kind) or not isinstance(e.end, kind | None)), None
+    ):
         raise refused(f"{mixed.place}: dates and plain numbers are mixed; write all times alike")
-    if isinstance(entries[0].start, datetime):
-        entries = list(_in_zone(entries, zone))
+    if kind is datetime:
+        entries = list(_in_zone(entries, zone, marks_end))
     rows = sorted(entries, key=lambda each: each.start)
-    if repeated := next((pair for pair in pairwise(rows) if pair[0].start == pair[1].start), None):
-        raise refused(_overlap(*repeated))
-    usual = _usual_step(rows)
-    rows = [row._replace(end=_end(rows, k, usual, zone, notes)) for k, row in enumerate(rows)]
-    filled = [k for k, row in enumerate(rows) if row.value is not None]
-    if unfilled := len(rows) - len(filled):
-        notes.append(f"Rows without a value were left out: {unfilled:,}.")
-    rows = [rows[k] for k in filled]
-    if faults := list(_faults(rows, may_gap)):
-        raise refused(*faults)
-    return rows
+    steps = [after.start - before.start for before, after in pairwise(rows)]
+    if repeated := next((k + 1 for k, step in enumerate(steps) if not step), None):
+        raise refused(_overlap(rows[repeated - 1], rows[repeated]))
+    if not steps and rows[0].end is None:
+        raise refused(f"{rows[0].place}: one row alone does not show how long it lasts; add a column end")
+    usual = _usual_step(steps)
+    if usual is None and rows[-1].end is None:
+        report.note(f"The {'first' if marks_end else 'last'} row was taken to last as long as its neighbour.")
+    if marks_end:
+        steps.reverse()
+        lengths = (_length(steps, k, usual) for k in reversed(range(len(rows))))
+        return [row._replace(start=row.start - next(lengths), end=row.start) for row in rows]
+    ends = [
+        row.start + _length(steps, k, usual) if row.end is None else _end(rows, k, usual, zone, report)
+        for k, row in enumerate(rows)
+    ]
+    # Ends such as 00:59, or 31 January before 1 February, include their last minute or day.
+    shorts = {after.start - end for end, after in zip(ends, rows[1:], strict=False)}
+    if (len(shorts) == 1 and shorts < {SECOND, MINUTE}) or _are_whole_days(rows, ends):
+        ends = [*(row.start for row in rows[1:]), ends[-1] + min(shorts)]
+    return [Entry(row.place, row.start, end, row.value) for row, end in zip(rows, ends, strict=True)]
 
 
-def _is_like(entry: Entry, first: Moment) -> bool:
-    return isinstance(entry.start, type(first)) and isinstance(entry.end, type(first) | None)
+def _are_whole_days(rows: Sequence[Entry], ends: Sequence[Moment]) -> bool:
+    pairs = list(zip(ends, (row.start for row in rows[1:]), strict=False))
+    return isinstance(rows[0].end, datetime) and {
+        start.replace(tzinfo=None) - end.replace(tzinfo=None) for end, start in pairs
+    } == {DAY}
 
 
-def _readings(wall: datetime, zone: tzinfo) -> list[datetime]:
+_fixed_zone = cache(timezone)
+
+
+def instants(wall: datetime, zone: tzinfo) -> list[datetime]:
     """Return the instants at which a zone's clocks show a time: none or two around a clock change."""
-    found = (wall.replace(tzinfo=zone, fold=fold).astimezone(UTC).astimezone(zone) for fold in (0, 1))
-    return sorted({_fixed(each) for each in found if each.replace(tzinfo=None) == wall})
+    early, late = zone.utcoffset(wall) or timedelta(), zone.utcoffset(wall.replace(fold=1)) or timedelta()
+    offsets = [early] if early == late else [early, late] if early > late else []
+    return [wall.replace(tzinfo=_fixed_zone(offset)) for offset in offsets]
 
 
-def _fixed(moment: datetime) -> datetime:
-    return moment.replace(tzinfo=timezone(moment.utcoffset() or timedelta()))
-
-
-def _in_zone(entries: Sequence[Entry], zone: tzinfo | None) -> Iterator[Entry]:
-    """Give each start its offset. A time that the clocks repeat means summer time when it first comes."""
-    seen: Counter[datetime] = Counter()
+def _in_zone(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool) -> Iterator[Entry]:
+    """Give each time its offset. One that the clocks repeat means summer time when it first comes."""
+    taken: set[datetime] = set()
     falls = entries[0].start.replace(tzinfo=None) > entries[-1].start.replace(tzinfo=None)
-    for entry in reversed(entries) if falls else entries:
-        if entry.start.tzinfo is not None:
-            yield entry
-        elif zone is None:
+    for place, wall, end, value, _ in reversed(entries) if falls else entries:
+        if wall.tzinfo is None and zone is None:
+            raise refused(f"{place}: {_shown(wall)} has no offset; set time_zone to the file's zone")
+        found = instants(wall, zone) if zone and wall.tzinfo is None else [wall]
+        if zone and marks_end and wall.tzinfo is None:
+            # An end may be written by the clock on which its period starts.
+            found = sorted({*found, *(each + SECOND for each in instants(wall - SECOND, zone))})
+        if found:
+            start = next((each for each in found if each not in taken), found[-1])
+            taken.add(start)
+            yield Entry(place, start, end, value)
+        elif value is not None:
             raise refused(
-                f"{entry.place}: {_shown(entry.start)} has no offset; set time_zone to the file's zone"
-            )
-        elif found := _readings(entry.start, zone):
-            yield entry._replace(start=found[min(seen[entry.start], len(found) - 1)])
-            seen[entry.start] += 1
-        elif entry.value is not None:
-            raise refused(
-                f"{entry.place}: {_shown(entry.start)} does not exist in {zone}, whose clocks skip it; "
+                f"{place}: {_shown(wall)} does not exist in {zone}, whose clocks skip it; "
                 "set time_zone to the file's zone, such as UTC"
             )
 
 
-def _usual_step(rows: Sequence[Entry]) -> Any:
+def _usual_step(steps: list[Any]) -> Any:
     """Return the step of a regular series. The times at which a tariff changes have none."""
-    steps = Counter(after.start - before.start for before, after in pairwise(rows))
-    if not steps:
-        return None
-    step, count = max(steps.items(), key=lambda each: (each[1], -each[0]))
-    is_fine = isinstance(step, timedelta) and step <= timedelta(hours=1)
-    return step if count >= (0.5 if is_fine else _REGULAR_SHARE) * steps.total() else None
+    step, count = max(Counter(steps).items(), key=lambda each: (each[1], -each[0]), default=(None, 0))
+    is_fine = isinstance(step, timedelta) and step <= HOUR
+    return step if count >= (min(2, len(steps) / 2) if is_fine else _REGULAR_SHARE * len(steps)) else None
 
 
-def _end(rows: Sequence[Entry], k: int, usual: Any, zone: tzinfo | None, notes: list[str]) -> Moment:
+def _length(steps: list[Any], k: int, usual: Any) -> Any:
+    """A row lasts until the next, unless that would paper over a hole in a regular series."""
+    k = min(k, len(steps) - 1)
+    if usual is None or steps[k] < 1.5 * usual:
+        return steps[k]
+    near = steps[max(k - 2, 0) : k + 3]
+    # Three equal steps are a change of resolution.
+    return usual if steps[k] > min(near) and near.count(steps[k]) < 3 else steps[k]
+
+
+def _end(rows: Sequence[Entry], k: int, usual: Any, zone: tzinfo | None, report: Report) -> Moment:
     row, following = rows[k], rows[k + 1].start if k + 1 < len(rows) else None
-    if row.end is None:
-        return _implied_end(rows, k, usual, notes)
-    ends = [row.end]
+    ends: list[Moment] = [row.end]
     if isinstance(row.end, datetime) and row.end.tzinfo is None:
         # Beside a clock change, an end may be written by the clock on which its row starts.
-        ends = [row.end.replace(tzinfo=row.start.tzinfo), *(_readings(row.end, zone) if zone else [])]
+        ends = [row.end.replace(tzinfo=row.start.tzinfo)]
+        ends += instants(row.end, zone) if zone and following != ends[0] else []
     if following in ends:
         return following
     if ends := [end for end in ends if end > row.start]:
         return ends[0] if following is None and ends[0] - row.start == usual else ends[min(1, len(ends) - 1)]
     if isinstance(following, datetime) and following.utcoffset() != row.start.utcoffset():
-        notes.append(f"The end in {row.place}, at the clock change, was taken from the next row's start.")
+        report.note(f"The end in {row.place}, at the clock change, was taken from the next row's start.")
         return following
     raise refused(f"{row.place}: the end is not after the start")
 
 
-def _implied_end(rows: Sequence[Entry], k: int, usual: Any, notes: list[str]) -> Moment:
-    """A row lasts until the next, unless that would paper over a hole in a regular series."""
-    if len(rows) == 1:
-        raise refused(f"{rows[0].place}: one row alone does not show how long it lasts; add a column end")
-    near = [after.start - before.start for before, after in pairwise(rows[max(k - 2, 0) : k + 4])]
-    if k + 1 == len(rows):
-        if usual is None:
-            notes.append("The last row was taken to last as long as the one before it.")
-        return rows[k].start + near[-1]
-    step = rows[k + 1].start - rows[k].start
-    # Three equal steps are a change of resolution.
-    is_hole = usual is not None and step > min(near) and near.count(step) < 3 and step > usual
-    return rows[k].start + usual if is_hole else rows[k + 1].start
-
-
-def _faults(rows: Sequence[Entry], may_gap: bool) -> Iterator[str]:
-    for before, after in pairwise(rows):
-        if before.end > after.start:
-            yield _overlap(before, after)
-        elif before.end < after.start and not may_gap:
-            yield (
-                f"{after.place}: there is a gap before it, with no value from {_shown(before.end)} to "
-                f"{_shown(after.start)}; fill it, or add a row whose time is the word default"
+def filled(rows: list[Entry], may_gap: bool, subject: str, report: Report) -> list[Entry]:
+    """Return the periods that have a value, and ask what holds between them."""
+    kept: list[Entry] = []
+    hourly = _hourly(rows)
+    if hourly:
+        report.note("A value in the first row of an hour, with none in its other rows, lasts the hour.")
+    if unfilled := sum(row.value is None for row in rows) - sum(last - k for k, last in hourly.items()):
+        report.note(f"Rows without a value were left out: {unfilled:,}.")
+    for k, row in enumerate(rows):
+        if row.value is None:
+            continue
+        if kept and kept[-1].end > row.start:
+            raise refused(_overlap(kept[-1], row))
+        if kept and kept[-1].end < row.start and not may_gap:
+            gap = (
+                f"there is a gap before it, with no value from {_shown(kept[-1].end)} to {_shown(row.start)}"
             )
+            if rows[k - 1].value is None and rows[k - 1].end > kept[-1].end:
+                raise refused(f"{row.place}: {gap}; fill it, or add a row whose time is the word default")
+            if (
+                report.answer(
+                    "left_out_rows", subject, row.place, f"{gap}. The value before it was kept.", _GAPS
+                )
+                == "hold"
+            ):
+                kept[-1] = kept[-1]._replace(end=row.start)
+        kept.append(row._replace(end=rows[hourly[k]].end) if k in hourly else row)
+    return kept
+
+
+def _hourly(rows: list[Entry]) -> dict[int, int]:
+    """Return the first and last row of each hour whose value is only in the first, if that is a pattern."""
+    valued = [k for k, row in enumerate(rows) if row.value is not None]
+    found = {
+        k: after - 1
+        for k, after in pairwise([*valued, len(rows)])
+        if after > k + 1 and rows[after - 1].end - rows[k].start == HOUR and not rows[k].start.minute
+    }
+    return found if len(found) >= min(2, len(valued)) else {}
 
 
 def _overlap(before: Entry, after: Entry) -> str:

@@ -1,60 +1,73 @@
-"""The units in which prices and carbon intensities are published."""
+"""The unit of a column of rates, and whether its values can be meant in it."""
 
-import re
-import unicodedata
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
+from statistics import median
 
-RateName = Literal["price", "carbon_intensity"]
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.rates.headings import EUROS, Heading, Unit, heading, other_unit
+from wattshop.formats.read.rates.options import RateOptions
+from wattshop.formats.read.report import Report
 
-_PER = re.compile(r"([^\s()\[\]/,;]+(?: ?CO2 ?-?e?q?)?) ?(?:/| per ) ?([^\s()\[\]/,;]+)", re.IGNORECASE)
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_KWH = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6}
-_KILOGRAMS = {"g": 1e-3, "kg": 1.0, "t": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
-_SIGNS = {
-    "€": "EUR",
-    "euro": "EUR",
-    "£": "GBP",
-    "$": "$",
-    "¥": "¥",
-    "元": "CNY",
-    "kr": "kr",
-    "currency": None,
-}
-_HUNDREDTHS = {"ct": None, "c": None, "cent": None, "cents": None, "¢": None, "p": "GBP", "rp": "CHF"}
-_HUNDREDTHS |= {"öre": "SEK", "øre": "kr", "€ct": "EUR", "eurct": "EUR"}
+_LEAST, _MOST = 0.004, 2
+"""Euros or kg for a kWh. Most values lie below the second, and some above the first."""
+_MOST_WITHOUT_UNIT = 5
+_ADVICE = "such as EUR/MWh, ct/kWh or g/kWh"
 
 
-class Unit(NamedTuple):
-    """`factor` turns a value into money, or kg, for each kWh."""
+def unit_of(
+    title: Heading,
+    captions: Sequence[str],
+    values: Sequence[float],
+    place: str,
+    options: RateOptions,
+    option: str,
+    report: Report,
+) -> Unit:
+    """Return the unit of the option, the header or else the text around it. `values` have no sign."""
+    given, unit = heading(options.unit or "").unit, title.unit
+    coins = [each for text in captions if len(text) < 9 and (each := heading(f"{text}/kWh").unit)]
+    currency = next((each.currency for each in coins if each.currency), None)
+    if unit is None and not any(part in title.text for part in ("/", "Wh")):
+        named = {each for text in captions if (each := heading(text).unit)}
+        unit = named.pop() if len(named) == 1 else None
+    if unit and unit.rate == "price" and unit.currency in (None, "$", "kr", "¥"):
+        unit = unit._replace(currency=currency or unit.currency)
+    is_sure = unit and _is_plausible(unit, values) and "scale" not in title.parts
+    if unit and given and (unit.rate != given.rate or (is_sure and unit.factor != given.factor)):
+        raise refused(f"{place}: its unit disagrees with {shown(options.unit)}; leave {option} out")
+    if found := given or unit:
+        if options.rate not in (None, found.rate):
+            raise refused(f"{place}: its unit is that of a {found.rate}, not of a {options.rate}")
+    elif other := other_unit(title.text):
+        raise refused(f"{place}: the unit {shown(other)} is not known; set {option}, {_ADVICE}")
+    elif max(values) > _MOST_WITHOUT_UNIT:
+        raise refused(
+            f"{place}: it names no unit, and {max(values):g} is hardly for one kWh; set {option}, {_ADVICE}"
+        )
+    else:
+        report.note(f"{place} names no unit, so its values are for one kWh.")
+        found = Unit(options.rate or ("carbon_intensity" if "carbon" in title.parts else "price"), 1)
+    if found.rate == "price":
+        found = found._replace(currency=found.currency or (unit and unit.currency) or currency)
+    if not given and ("scale" in title.parts or not _is_plausible(found, values)):
+        money = found.currency or "price"
+        names = (
+            [f"{money}/kWh", f"{money} ct/kWh", f"{money}/MWh"]
+            if found.rate == "price"
+            else ["kg/kWh", "g/kWh"]
+        )
+        typical, what = median(values), "kg" if found.rate != "price" else found.currency or ""
+        choices = {
+            name: f"{typical:g} is {typical * each.factor:g} {what} for a kWh"
+            for name in names
+            if (each := heading(name).unit)
+        }
+        cause = "its header names a scale" if "scale" in title.parts else "that is hardly likely"
+        detail = f"{typical:g} was read as {typical * found.factor:g} {what} for a kWh, but {cause}."
+        report.doubt("unlikely_value", place, " ".join(detail.split()), option, choices)
+    return found
 
-    rate: RateName
-    factor: float
-    currency: str | None = None
 
-
-def unit_in(title: str) -> Unit | None:
-    """Return the unit that a header names, such as `Price [EUR/MWh]` or `price_eur_mwh`."""
-    text = unicodedata.normalize("NFKC", title)
-    joined = re.findall(r"([^\W_]+)_(?:per_)?([kmg]?wh)\b", text, re.IGNORECASE)
-    for amount, energy in [*_PER.findall(text), *joined]:
-        if energy.casefold() in _KWH and (unit := _amount(amount)):
-            return unit._replace(factor=unit.factor / _KWH[energy.casefold()])
-    return None
-
-
-def _amount(word: str) -> Unit | None:
-    name = word.casefold()
-    if (mass := re.sub(r" ?co2.*", "", name)) in _KILOGRAMS:
-        return Unit("carbon_intensity", _KILOGRAMS[mass])
-    if name in _HUNDREDTHS:
-        return Unit("price", 0.01, _HUNDREDTHS[name])
-    if name in _SIGNS:
-        return Unit("price", 1, _SIGNS[name])
-    return Unit("price", 1, word.upper()) if re.fullmatch("[a-z]{3}", name) else None
-
-
-def other_unit(title: str) -> str | None:
-    """Return what looks like a unit in a header that names no known one."""
-    text = unicodedata.normalize("NFKC", title)
-    found = _BRACKETS.findall(text) or ["/".join(pair) for pair in _PER.findall(text)]
-    return found[-1] if found else next(iter(re.findall(r"(?i)(?<![a-z])[kmg]wh?(?![a-z])", text)), None)
+def _is_plausible(unit: Unit, values: Sequence[float]) -> bool:
+    euros = unit.factor / EUROS.get(unit.currency or "", 1)
+    return not max(values) or (max(values) * euros >= _LEAST and median(values) * euros <= _MOST)

@@ -5,7 +5,7 @@ import re
 
 from wattshop.formats.read.grids.grid import MOST_COLUMNS, Cell, Row
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.rates.columns import is_time
+from wattshop.formats.read.rates.columns import time_kind
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.numbers import is_number
@@ -85,7 +85,7 @@ def _effect(table: Table, index: int) -> str:
     ranks = table.titles[index].ranks(table.kind) if index in table.titles else {}
     if rival := next((column for column in ranks if column in table.columns), None):
         return f"was ignored: the plan takes {rival} from {table.name(table.columns[rival])}"
-    if any(map(is_time, table.sample(index)[:5])):
+    if any(map(time_kind, table.sample(index)[:5])):
         return "is not known and was ignored, so its dates and times do not bind the plan"
     for loss, words in _LOSSES.items():
         if re.search(words, table.heading(index), re.IGNORECASE):

@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, model_validator
 
 from wattshop.formats.read.options import Entries, TableOptions
+from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.options import COLUMN_HELP, UNIT_HELP, RateOptions, RateUnit
-from wattshop.formats.read.rates.units import RateName
 from wattshop.formats.read.values.dates import in_zone
 from wattshop.formats.read.values.units import TimeUnit
 from wattshop.model.fields import Id, Text, refuse

@@ -12,8 +12,8 @@ from wattshop.formats.read.grids.grid import Cell, Row, fold, text_of
 from wattshop.formats.read.grids.strict_json import parse_json
 from wattshop.formats.read.headers.headers import Headers
 from wattshop.formats.read.headers.vocabulary import JOBS
+from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.table import RateTable
-from wattshop.formats.read.rates.units import RateName
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import unquoted
 from wattshop.formats.read.shops.options import ReadOptions
@@ -151,7 +151,7 @@ class ShopSheets:
                 yield rate, self._listed_rate(entries)
             elif len(self._sheets.pop(name, ())) > 1:
                 options, prefix = self.options.for_rate(rate), "price_" if rate == "price" else "carbon_"
-                found = RateTable(name, rows, options, self._zone or UTC, self._report.notes, prefix).read()
+                found = RateTable(name, rows, options, self._zone or UTC, self._report, prefix).read()
                 if found.has_clock_times and not self.options.start_time:
                     detail = f"sheet {shown(name)} has clock times; set start_time, and time_unit"
                     self._report.ask("start_time", "The prices have dates. When does the plan start?", detail)

@@ -1,0 +1,105 @@
+"""What the header of a column of rates says, word by word: its part, a zone, a unit, and what is left."""
+
+import re
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Literal, NamedTuple
+from zoneinfo import available_timezones
+
+from wattshop.formats.read.words import words
+
+RateName = Literal["price", "carbon_intensity"]
+
+_MARKETS = tomllib.loads((files(__package__) / "markets.toml").read_text("utf-8"))
+_ZONES: dict[str, list[str]] = _MARKETS["zones"]
+EUROS = {code: float(worth) for worth, codes in _MARKETS["currencies"].items() for code in codes.split()}
+"""Very roughly, how many of each currency make a euro."""
+_MONEY = {code.casefold(): code for code in EUROS} | _MARKETS["signs"]
+_HUNDREDTHS, _KWH, _KILOGRAMS = (_MARKETS[table] for table in ("hundredths", "kwh", "kilograms"))
+_PARTS = "time start end hour period days season sequence unit label price carbon scale per filler"
+_PART = {word.casefold(): part for part in _PARTS.split() for word in words(f"rates.{part}")}
+_KNOWN = {*_PART, *_MONEY, *_HUNDREDTHS, *_KWH, *_KILOGRAMS, *_ZONES}
+# Short Latin words would be found by chance inside others.
+_PIECE = re.compile(
+    "|".join(re.escape(w) for w in sorted(_KNOWN, key=len, reverse=True) if len(w) > 2 or w > "\u2e80")
+)
+_TOKEN = re.compile(r"[\u2e80-\u9fff]+|[^\W\d_\u2e80-\u9fff]+|\d+|[$¢£¥\u20a0-\u20bf]")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+_ZONE = re.compile(r"([A-Z][a-z]+/[A-Z][\w/]+)|(?i:utc|gmt) ?([-+](?:[01]?\d|2[0-3]))(?::?([0-5]\d))?(?!\d)")
+_NOISE = re.compile(
+    r"(?i)\b(?:[dmyjth]{2,4}|ss|mi)\b|(?<=co)2 ?-?(?:eq?|äq)?|\d+ ?-?(?:min\w*|h\b)|iso ?8601"
+)
+
+
+class Unit(NamedTuple):
+    """`factor` turns a value into money, or kg, for each kWh."""
+
+    rate: RateName
+    factor: float
+    currency: str | None = None
+
+
+class Heading(NamedTuple):
+    """`zones` are those that it may mean, and `rest` its words that are not known."""
+
+    text: str
+    parts: frozenset[str]
+    zones: tuple[str, ...]
+    unit: Unit | None
+    rest: tuple[str, ...]
+
+
+@lru_cache(2**10)
+def heading(text: str) -> Heading:
+    """Read a header such as `Hour Ending (EST)`, `price_eur_mwh` or `Startzeit`."""
+    plain, zones = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), []
+    for found in _ZONE.finditer(plain):
+        if found[2] or found[1] in _zone_names():
+            zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
+            plain = plain.replace(found[0], " ")
+    tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
+    names = [token.casefold() for token in tokens]
+    zones = zones or next((_ZONES[name] for name in names if name in _ZONES), [])
+    parts = {_PART.get(name) or "scale" * bool(re.fullmatch("1?0+", name)) for name in names} - {""}
+    rest = [token for token in tokens if token.casefold() not in _PART and token.casefold() not in _ZONES]
+    return Heading(text, frozenset(parts), tuple(zones), _unit(tokens), tuple(filter(str.isalnum, rest)))
+
+
+_zone_names = cache(available_timezones)
+
+
+def _words(token: str) -> list[str]:
+    """Split words that are written as one."""
+    if (name := token.casefold()) in _KNOWN:
+        return [token]
+    if len(humps := _CAMEL.split(token)) > 1:
+        return [word for hump in humps for word in _words(hump)]
+    if name > "\u2e80":
+        return [word for word in re.split(f"({_PIECE.pattern})", name) if word]
+    return pieces if "".join(pieces := _PIECE.findall(name)) == name else [token]
+
+
+def _unit(tokens: list[str]) -> Unit | None:
+    """Read the two words before a unit of energy, such as `ct €` in `ct €/kWh`."""
+    tokens = ["", "", *(token for token in tokens if _PART.get(token.casefold()) not in ("per", "carbon"))]
+    for before, last, energy in zip(tokens, tokens[1:], tokens[2:], strict=False):
+        if (kwh := _KWH.get(energy.casefold())) is None:
+            continue
+        # Case matters: `GBp` are pence, `Zone C` is no cent, and `all` is not Albania's money.
+        last = "gbx" if last == "GBp" else last.casefold()
+        names = [last, "" if before in ("C", "P") or before.swapcase() in EUROS else before.casefold()]
+        if last in _KILOGRAMS:
+            return Unit("carbon_intensity", _KILOGRAMS[last] / kwh)
+        if last in _MONEY or last in _HUNDREDTHS or _PART.get(last) in ("price", "unit"):
+            money = [_MONEY[name] for name in names if name in _MONEY]
+            cents = [_HUNDREDTHS[name] for name in names if name in _HUNDREDTHS]
+            return Unit("price", (0.01 if cents else 1) / kwh, next(iter(money + cents), "") or None)
+    return None
+
+
+def other_unit(title: str) -> str | None:
+    """Return what looks like a unit in a header that names no known one."""
+    found = re.findall(r"(?<=[(\[])[^()\[\]]+(?=[)\]])|[^\s()\[\]]+(?:/| per )[^\s()\[\]]+", title)
+    return next(iter(found[::-1] or re.findall(r"(?i)(?<![a-z])[kmg]wh?(?![a-z])", title)), None)
