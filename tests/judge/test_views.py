@@ -78,7 +78,7 @@ def test_a_schedule_tells_when_each_job_ends_and_could_have_ended():
     judge = judge_of(shop("a b", *jobs))
     schedule = judge.schedule(judge.plan(given(["A a 0", "B a 2", "C a 5", "A b 2", "B b 6", "C b 7"]))[0])
     assert schedule.tardiness == 5
-    assert schedule.model_dump()["jobs"] == [
+    assert [each.model_dump(exclude={"cause"}) for each in schedule.jobs] == [
         {"job": "A", "end": 3, "due": 9, "lateness": 0, "earliest_end": 3},
         {"job": "B", "end": 7, "due": 5, "lateness": 2, "earliest_end": 4},
         {"job": "C", "end": 8},

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from wattshop.judge.bills import charges
+from wattshop.judge.causes import causes
 from wattshop.judge.runs import Run, completions, delays, makespan, pieces
 from wattshop.judge.shop import ShopTables, Station, tidy
 from wattshop.model import Instance
@@ -35,7 +36,7 @@ def operations(shop: ShopTables, runs: Sequence[Run]) -> list[Operation]:
 
 
 def job_ends(shop: ShopTables, runs: Sequence[Run], earliest_ends: Mapping[int, int]) -> list[JobEnd]:
-    entries = []
+    entries, why = [], causes(shop, runs)
     for job, end in sorted(completions(runs).items()):
         ticks = {"end": end}
         if job in shop.dues:
@@ -44,7 +45,7 @@ def job_ends(shop: ShopTables, runs: Sequence[Run], earliest_ends: Mapping[int, 
         fields: dict[str, Any] = {name: time / TICKS for name, time in ticks.items()}
         fields |= {f"{name}_at": clock_or_none(shop.instance, fields[name]) for name in ticks}
         lateness = max(end - shop.dues[job], 0) / TICKS if job in shop.dues else None
-        entries.append(JobEnd(job=shop.job_ids[job], lateness=lateness, **fields))
+        entries.append(JobEnd(job=shop.job_ids[job], lateness=lateness, cause=why.get(job), **fields))
     return entries
 
 

@@ -82,6 +82,30 @@ class EnergyBreakdown(BaseModel):
     switching: float
 
 
+CauseKind = Literal[
+    "busy",
+    "changeover",
+    "closed",
+    "downtime",
+    "available_from",
+    "release",
+    "now",
+    "fixed",
+    "slower_machine",
+    "work",
+    "held_back",
+]
+
+
+class Cause(BaseModel):
+    """A late job's longest delay. `kind` is stable; `detail` is for people."""
+
+    kind: CauseKind
+    machine: str | None = Field(default=None, exclude_if=_absent, description="Where, if at a machine.")
+    time: float = Field(description="The length of the delay.")
+    detail: str
+
+
 class JobEnd(BaseModel):
     """When a job ends and, if it has a due date, how that compares. Clock times are as for operations."""
 
@@ -95,6 +119,7 @@ class JobEnd(BaseModel):
     end_at: datetime | None = Field(default=None, exclude_if=_absent)
     due_at: datetime | None = Field(default=None, exclude_if=_absent)
     earliest_end_at: datetime | None = Field(default=None, exclude_if=_absent)
+    cause: Cause | None = Field(default=None, exclude_if=_absent, description="If it is late.")
 
 
 class Changes(BaseModel):
@@ -164,10 +189,13 @@ class RateStep(Period):
 class Gantt(BaseModel):
     """A schedule machine by machine. The segments' energy, cost and carbon add up to the schedule's."""
 
+    start: float = Field(
+        default=0, description="Where the chart begins: 0, unless the plan begins long after."
+    )
     makespan: float
     rows: list[GanttRow]
     price: list[RateStep] | None = Field(
-        default=None, exclude_if=_absent, description="From 0 to the makespan."
+        default=None, exclude_if=_absent, description="From `start` to the makespan."
     )
     carbon_intensity: list[RateStep] | None = Field(default=None, exclude_if=_absent, description="Likewise.")
 

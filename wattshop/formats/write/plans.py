@@ -65,7 +65,9 @@ def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
 
 
 def _jobs(schedule: Schedule) -> Sheet:
-    entries = [each.model_dump() for each in schedule.jobs]
+    entries = [
+        each.model_dump() | ({"cause": each.cause.detail} if each.cause else {}) for each in schedule.jobs
+    ]
     header = [name for name in JobEnd.model_fields if name == "job" or any(name in each for each in entries)]
     return Sheet("job ends", header, [[each.get(name) for name in header] for each in entries])
 
