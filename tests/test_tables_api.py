@@ -164,3 +164,19 @@ def test_the_full_dispatch_list_is_asked_for(service, solved):
     assert (
         "press" in load_workbook(io.BytesIO(service.http.get(f"{path}.xlsx?detail=full").content)).sheetnames
     )
+
+
+def test_the_next_export_of_a_jobs_shop_is_compared_with_it(service, solved):
+    shop = service.http.get(f"{solved}/instance").json()
+    first, *others = shop["jobs"]
+    machine = first["options"][0]["machine"]
+    table = f"Order,Machine,Time\n{first['id']},{machine},77\nrush,{machine},5"
+    for path in ("convert", "preview"):
+        found = service.http.post(f"/instances/{path}?job={solved.split('/')[-1]}", content=table).json()
+        assert found["orders"] == {
+            "new": ["rush"],
+            "gone": [job["id"] for job in others],
+            "changed": [first["id"]],
+        }
+        assert found["instance"]["jobs"][1]["options"][0]["power"] > 0
+    assert convert(service, table, "job=none").status_code == 404

@@ -6,58 +6,116 @@ from pydantic import BaseModel, Field
 
 from app.api.limits import check_instance, check_magnitudes
 from app.config import Limits
+from app.store import unpack_instance
 from wattshop.formats import (
+    Doubt,
     RateOptions,
     Reading,
     ReadLimits,
     ReadOptions,
+    decode_json,
     read_file,
     read_rate,
     write_instance,
 )
+from wattshop.formats.read.errors import refused
+from wattshop.formats.read.options import TableOptions, over_profile
 from wattshop.formats.read.preview import preview_file
-from wattshop.formats.read.report import Question, SheetReading
+from wattshop.formats.read.report import Question, SheetReading, Working
+from wattshop.formats.read.shops.known import next_options
 from wattshop.judge import Judge
-from wattshop.model import Fault, Instance, Settings
+from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.parts import Rate
+from wattshop.replanning import OrderChanges, order_changes
 
 UNPACKED_BODIES = 4
 """A workbook may unpack to this many times the limit on a body."""
 
-_NOTES = "For people: what was ignored or inferred."
+_PROFILE = "The options and answers, to send with tomorrow's file."
 
 
-class Conversion(BaseModel):
+class _Query(TableOptions):
+    strict: bool = Field(default=False, description="Refuse a file that leaves a doubt.")
+    profile: str | None = Field(
+        default=None, description="The `profile` of an earlier answer, as JSON. Other options outrank it."
+    )
+
+    def given(self) -> dict[str, Any]:
+        """Return the options of the reader."""
+        try:
+            profile = decode_json(self.profile.encode()) if self.profile else {}
+        except InputError as error:
+            raise refused(f"profile: {error}") from None
+        if not isinstance(profile, dict):
+            raise refused("profile: must be a JSON object of options")
+        return over_profile(self.model_dump(exclude={"strict", "profile", "job"}), profile)
+
+    def insist(self, doubts: list[Doubt]) -> None:
+        if self.strict and doubts:
+            raise refused(*map(str, doubts))
+
+
+class ShopQuery(ReadOptions, _Query):
+    job: str | None = Field(
+        default=None,
+        description="A solve job, of whose shop this is the next export. It gives what the file lacks.",
+    )
+
+    def _awaits_more(self) -> bool:
+        return bool(self.job or self.profile)
+
+
+class RateQuery(RateOptions, _Query):
+    pass
+
+
+class _Answer(BaseModel):
+    notes: list[str] | None = Field(default=None, description="For people: what was ignored or inferred.")
+    doubts: list[Doubt] | None = None
+
+
+class _Shop(_Answer):
+    settings: Settings | None = Field(default=None, description="If the file is a whole job body.")
+    label: str | None = Field(default=None, description="If the file is a whole job body.")
+    orders: OrderChanges | None = Field(default=None, description="Against the shop of `job`.")
+
+
+class Conversion(_Shop):
     """The instance in a file. Fields that the file leaves at their defaults are left out."""
 
     instance: Instance
-    settings: Settings | None = Field(default=None, description="If the file is a whole job body.")
-    label: str | None = Field(default=None, description="If the file is a whole job body.")
-    notes: list[str] | None = Field(default=None, description=_NOTES)
 
 
-class FilePreview(BaseModel):
+class FilePreview(_Shop):
     """What was understood of a file. It has an `instance` if it has no errors, and no required question."""
 
     instance: Instance | None = None
-    settings: Settings | None = Field(default=None, description="If the file is a whole job body.")
-    label: str | None = Field(default=None, description="If the file is a whole job body.")
-    notes: list[str] | None = Field(default=None, description=_NOTES)
     errors: list[Fault] | None = None
     questions: list[Question] | None = None
     sheets: list[SheetReading] | None = None
+    workings: list[Working] | None = Field(default=None, description="For the first operations.")
+    profile: dict[str, Any] | None = Field(default=None, description=_PROFILE)
     late_by_due_date: int | None = Field(
         default=None, description="How many jobs end late if they are simply taken in order of due date."
     )
 
 
-class RateConversion(BaseModel):
-    """The price or the carbon intensity in a file. All but `notes` are fields of an instance."""
+class Hour(BaseModel):
+    """A period of a rate, in the shop's own time."""
+
+    start_at: str
+    end_at: str
+    value: float
+
+
+class RateConversion(_Answer):
+    """The price or the carbon intensity in a file, as fields of an instance."""
 
     price: Rate | None = None
     currency: str | None = None
     carbon_intensity: Rate | None = None
-    notes: list[str] | None = Field(default=None, description=_NOTES)
+    first_hours: list[Hour] | None = None
+    profile: dict[str, Any] | None = Field(default=None, description=_PROFILE)
 
 
 def _read_limits(limits: Limits) -> ReadLimits:
@@ -71,33 +129,47 @@ def _read_limits(limits: Limits) -> ReadLimits:
 
 
 def _json(model: type[BaseModel], fields: dict[str, object]) -> bytes:
-    given: dict[str, Any] = {name: value for name, value in fields.items() if value}
+    given: dict[str, Any] = {name: value for name in model.model_fields if (value := fields.get(name))}
     return model.model_construct(**given).model_dump_json(exclude_unset=True).encode()
 
 
-def _read(body: bytes, options: ReadOptions, limits: Limits) -> Reading:
-    reading = read_file(
-        body, options, limits=_read_limits(limits), screen=lambda shop: check_instance(shop, limits)
-    )
+def _fields(reading: Reading, known: Instance | None, limits: Limits) -> dict[str, object]:
     check_magnitudes(reading.instance, limits)
-    return reading
+    return vars(reading) | {"orders": known and order_changes(known, reading.instance)}
 
 
-def convert(body: bytes, options: ReadOptions, limits: Limits) -> bytes:
-    return _json(Conversion, vars(_read(body, options, limits)))
+def _read(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> dict[str, Any]:
+    known = unpack_instance(packed) if packed else None
+    reading = read_file(
+        body,
+        next_options(query.given(), known),
+        limits=_read_limits(limits),
+        screen=lambda shop: check_instance(shop, limits),
+        known=known,
+    )
+    query.insist(reading.doubts)
+    return _fields(reading, known, limits)
 
 
-def convert_to_workbook(body: bytes, options: ReadOptions, limits: Limits) -> bytes:
-    return write_instance(_read(body, options, limits).instance)
+def convert(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> bytes:
+    return _json(Conversion, _read(body, query, limits, packed))
 
 
-def preview(body: bytes, options: ReadOptions, limits: Limits) -> bytes:
-    found = preview_file(body, options, _read_limits(limits), lambda shop: check_instance(shop, limits))
-    fields: dict[str, object] = {"errors": found.faults, "questions": found.questions, "sheets": found.sheets}
+def convert_to_workbook(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> bytes:
+    return write_instance(_read(body, query, limits, packed)["instance"])
+
+
+def preview(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> bytes:
+    known = unpack_instance(packed) if packed else None
+    options = next_options(query.given(), known)
+    found = preview_file(
+        body, options, _read_limits(limits), lambda shop: check_instance(shop, limits), known
+    )
+    query.insist(found.doubts)
+    fields = _fields(found.reading, known, limits) if found.reading else {}
     if found.reading:
-        check_magnitudes(found.reading.instance, limits)
-        fields |= vars(found.reading) | {"late_by_due_date": _late_by_due_date(found.reading.instance)}
-    return _json(FilePreview, fields | {"notes": found.notes})
+        fields["late_by_due_date"] = _late_by_due_date(found.reading.instance)
+    return _json(FilePreview, fields | vars(found) | {"profile": options.as_profile()})
 
 
 def _late_by_due_date(instance: Instance) -> int:
@@ -108,8 +180,10 @@ def _late_by_due_date(instance: Instance) -> int:
     return sum(bool(each.lateness) for each in judge.schedule(point.plan).jobs) if point.tardiness else 0
 
 
-def convert_rate(body: bytes, options: RateOptions, limits: Limits) -> bytes:
+def convert_rate(body: bytes, query: RateQuery, limits: Limits) -> bytes:
+    options = parse(RateOptions, query.given())
     reading = read_rate(body, options, limits=_read_limits(limits))
-    return _json(
-        RateConversion, {reading.name: reading.rate, "currency": reading.currency, "notes": reading.notes}
-    )
+    query.insist(reading.doubts)
+    hours = [Hour.model_validate(each) for each in reading.first_hours]
+    fields = {reading.name: reading.rate, "first_hours": hours, "profile": options.as_profile()}
+    return _json(RateConversion, vars(reading) | fields)

@@ -1,7 +1,6 @@
 """What the commands that read and write files share: their flags, and how they refuse."""
 
 import os
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,9 +13,21 @@ from pydantic import BaseModel
 
 from app.cli.output import harmless
 from app.config import variable
-from wattshop.formats import Reading, ReadOptions, read_file, read_rate
+from wattshop.formats import (
+    Doubt,
+    RateOptions,
+    RateReading,
+    Reading,
+    ReadOptions,
+    decode_json,
+    read_file,
+    read_rate,
+)
+from wattshop.formats.read.errors import refused
+from wattshop.formats.read.options import over_profile
 from wattshop.formats.read.rates.headings import RateName
-from wattshop.model import InputError, parse
+from wattshop.formats.read.shops.known import kept_profile, next_options
+from wattshop.model import InputError, Instance, parse
 
 INPUT = click.Path(exists=True, dir_okay=False, allow_dash=True)
 
@@ -59,6 +70,8 @@ def reader_flags(command: Command) -> Command:
             details = {"type": choices(ReadOptions, name)}
         if name != "name":
             command = flag(name.replace("_", "-"), field.description or "", **details)(command)
+    command = flag("strict", "Refuse a file that leaves a doubt.", is_flag=True)(command)
+    command = flag("profile", "A JSON file of options and answers. Flags outrank it.", type=INPUT)(command)
     command = flag("carbon", "Likewise, of carbon intensities.", type=INPUT)(command)
     return flag("prices", "A CSV file or workbook of electricity prices, as downloaded.", type=INPUT)(command)
 
@@ -69,42 +82,62 @@ class _Entry(click.types.StringParamType):
     envvar_list_splitter = ";"
 
 
-def read_shop(file: str, flags: dict[str, Any]) -> Reading:
-    """Read a shop and its files of rates as the `reader_flags` say."""
-    with refusing("a flag"):
-        options = parse(ReadOptions, {name: flags.get(name) for name in ReadOptions.model_fields})
+def read_shop(file: str, flags: dict[str, Any], known: Instance | None = None) -> Reading:
+    """Read a shop, or a `known` one's next export, and its files of rates as the `reader_flags` say."""
+    options = _options(flags, known)
     with refusing(file):
-        reading = read_file(read_bytes(file), options)
-    reading = _with_rate(reading, "price", flags["prices"], options)
-    reading = _with_rate(reading, "carbon_intensity", flags["carbon"], options)
-    for note in reading.notes:
-        click.echo(f"Note: {harmless(note)}", err=True)
+        reading = read_file(read_bytes(file), options, known=known)
+        _tell(reading.notes, reading.doubts, flags)
+    rates: dict[RateName, str | None] = {"price": flags["prices"], "carbon_intensity": flags["carbon"]}
+    for name, path in ((name, path) for name, path in rates.items() if path):
+        found = read_rate_file(path, name, flags, reading.instance)
+        with refusing(path):
+            _tell([f"The shop's own {name} was replaced."] * bool(getattr(reading.instance, name)), [], flags)
+            reading = replace(reading, instance=found.added_to(reading.instance))
     return reading
+
+
+def read_rate_file(file: str, name: RateName, flags: dict[str, Any], shop: Instance) -> RateReading:
+    """Read a file of rates for a shop, with the profiles that the shop keeps."""
+    given = _options(flags, shop).for_rate(name).model_dump()
+    with refusing(file):
+        kept = kept_profile(shop, "price_profile") if name == "price" else {}
+        options, prefix = parse(RateOptions, over_profile(given, kept)), f"{name.partition('_')[0]}_"
+        found = read_rate(read_bytes(file), options, zone=shop.zone, prefix=prefix)
+        _tell(found.notes, found.doubts, flags)
+    return found
 
 
 def read_bytes(file: str) -> bytes:
     return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
 
 
-def _with_rate(reading: Reading, name: RateName, file: str | None, options: ReadOptions) -> Reading:
-    if file is None:
-        return reading
-    with refusing(file, "price" if name == "price" else "carbon"):
-        found = read_rate(read_bytes(file), options.for_rate(name), zone=reading.instance.zone)
-        replaced = [f"The shop's own {name} was replaced."] if getattr(reading.instance, name) else []
-        return replace(
-            reading, instance=found.added_to(reading.instance), notes=reading.notes + found.notes + replaced
+def _options(flags: dict[str, Any], known: Instance | None) -> ReadOptions:
+    with refusing(flags.get("profile") or ""):
+        profile = decode_json(read_bytes(flags["profile"])) if flags.get("profile") else {}
+        if not isinstance(profile, dict):
+            raise refused("a profile must be a JSON object of options")
+    with refusing("a flag or the profile" if profile else "a flag"):
+        return next_options(
+            over_profile({name: flags.get(name) for name in ReadOptions.model_fields}, profile), known
         )
 
 
+def _tell(notes: list[str], doubts: list[Doubt], flags: dict[str, Any]) -> None:
+    if doubts and flags.get("strict"):
+        raise refused(*map(str, doubts))
+    for note in notes:
+        if not any(doubt.detail[1:-1] in note for doubt in doubts):
+            click.echo(f"Note: {harmless(note)}", err=True)
+    for doubt in doubts:
+        click.echo(f"Warning: {harmless(str(doubt))}", err=True)
+
+
 @contextmanager
-def refusing(source: str, rate: str = "") -> Iterator[None]:
-    """The advice on a file of a `rate` names that reader's options, which here are flags."""
+def refusing(source: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         faults = (f"{fault.pointer}: {fault.detail}".removeprefix(": ") for fault in error.faults)
-        if rate:
-            faults = (re.sub(r"\bset (column|unit)\b", rf"set --{rate}-\1", fault) for fault in faults)
         lines = [f"Cannot use {source}:", *(f"  {fault}" for fault in faults)]
         raise click.ClickException("\n".join(map(harmless, lines))) from None

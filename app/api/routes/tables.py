@@ -1,26 +1,28 @@
 """Shops from spreadsheets and other files, and templates to start from."""
 
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 from functools import cache
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from app.api.conversion import (
     UNPACKED_BODIES,
     Conversion,
     FilePreview,
     RateConversion,
+    RateQuery,
+    ShopQuery,
     convert,
     convert_rate,
     convert_to_workbook,
     preview,
 )
-from app.api.deps import Configured, Offload
+from app.api.deps import Configured, Offload, Owner, Store, no_such_job, owned_job
 from app.api.downloads import documented, download
 from app.api.problems import Kind, ProblemError
-from app.config import variable
-from wattshop.formats import RateOptions, ReadOptions, TooLargeError, write_template
+from app.config import Limits, variable
+from wattshop.formats import TooLargeError, write_template
 
 router = APIRouter(tags=["files"])
 templates = APIRouter(prefix="/templates", tags=["files"], default_response_class=Response)
@@ -44,6 +46,26 @@ def _file_body(kinds: str, example: str) -> dict[str, Any]:
 _SHOP_FILE = _file_body("CSV, xlsx, ods, xls, JSON or research", _SHOP)
 
 
+_Load = Callable[[], tuple[ShopQuery, Limits, bytes | None]]
+
+
+async def _shop_arguments(
+    request: Request, query: Annotated[ShopQuery, Query()], owner: Owner, config: Configured, store: Store
+) -> _Load:
+    job = await owned_job(request, owner, query.job) if query.job else None
+
+    def load() -> tuple[ShopQuery, Limits, bytes | None]:
+        packed = store.packed(job.id, "instance") if job else None
+        if job and packed is None:
+            raise no_such_job()
+        return query, config.limits, packed
+
+    return load
+
+
+ShopArguments = Annotated[_Load, Depends(_shop_arguments)]
+
+
 async def _bounded(conversion: Awaitable[bytes]) -> bytes:
     try:
         return await conversion
@@ -57,31 +79,23 @@ async def _converted(conversion: Awaitable[bytes]) -> Response:
 
 
 @router.post("/instances/convert", response_model=Conversion, openapi_extra=_SHOP_FILE)
-async def convert_file(
-    options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
-) -> Response:
+async def convert_file(arguments: ShopArguments, offload: Offload) -> Response:
     """Turn a file into an instance for `/jobs`. Nothing is stored."""
-    return await _converted(offload.upload(convert, lambda: (options, config.limits)))
+    return await _converted(offload.upload(convert, arguments))
 
 
 @router.post(
     "/instances/convert.xlsx", response_class=Response, responses=documented("xlsx"), openapi_extra=_SHOP_FILE
 )
-async def convert_file_to_workbook(
-    options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
-) -> Response:
+async def convert_file_to_workbook(arguments: ShopArguments, offload: Offload) -> Response:
     """Turn a file into a workbook to edit, which reads back as the same instance."""
-    return download(
-        await _bounded(offload.upload(convert_to_workbook, lambda: (options, config.limits))), "shop", "xlsx"
-    )
+    return download(await _bounded(offload.upload(convert_to_workbook, arguments)), "shop", "xlsx")
 
 
 @router.post("/instances/preview", response_model=FilePreview, openapi_extra=_SHOP_FILE)
-async def preview_file(
-    options: Annotated[ReadOptions, Query()], config: Configured, offload: Offload
-) -> Response:
+async def preview_file(arguments: ShopArguments, offload: Offload) -> Response:
     """Read a file for a form: tell how each sheet and column was understood, and what is left to ask."""
-    return await _converted(offload.upload(preview, lambda: (options, config.limits)))
+    return await _converted(offload.upload(preview, arguments))
 
 
 @router.post(
@@ -90,7 +104,7 @@ async def preview_file(
     openapi_extra=_file_body("CSV, xlsx, ods or xls", _PRICES),
 )
 async def convert_prices(
-    options: Annotated[RateOptions, Query()], config: Configured, offload: Offload
+    options: Annotated[RateQuery, Query()], config: Configured, offload: Offload
 ) -> Response:
     """Turn a file of prices or carbon intensities into fields of an instance. Nothing is stored."""
     return await _converted(offload.upload(convert_rate, lambda: (options, config.limits)))

@@ -1,7 +1,7 @@
 """What a reader is told from outside the file."""
 
 import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
@@ -64,6 +64,21 @@ class TableOptions(Input):
         except (LookupError, ValueError):
             raise ValueError("is not a known encoding such as utf-8, gbk or windows-1252") from None
         return "gb18030" if name in ("gb2312", "gbk") else name
+
+    def as_profile(self) -> dict[str, Any]:
+        """Return those that are set, and will hold for tomorrow's file too."""
+        return self.model_dump(mode="json", exclude={"name", "start_time"}, exclude_defaults=True)
+
+
+def over_profile(given: Mapping[str, Any], profile: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay the options that are set over a profile. An entry of a list replaces that of its name."""
+    merged = dict(profile)
+    for name, value in given.items():
+        if isinstance(value, list | tuple) and isinstance(kept := merged.get(name), list):
+            merged[name] = [*{str(each).rpartition("=")[0]: each for each in (*kept, *value)}.values()]
+        elif value not in (None, "", [], ()):
+            merged[name] = value
+    return merged
 
 
 def assignments(entries: Iterable[str]) -> dict[str, str]:

@@ -5,27 +5,32 @@ from dataclasses import dataclass
 from wattshop.formats.read.errors import MalformedError, TooLargeError
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.reading import Reading, Screen, read_reporting
-from wattshop.formats.read.report import Question, Report, SheetReading
+from wattshop.formats.read.report import Doubt, Question, Report, SheetReading, Working
+from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.options import ReadOptions
-from wattshop.model import Fault, InputError
+from wattshop.model import Fault, InputError, Instance
 
 
 @dataclass(frozen=True)
 class Preview:
-    """`reading` is None while there are `faults`, or questions that need an answer."""
+    """`reading` is None while there are `errors`, or questions that need an answer."""
 
     reading: Reading | None
     notes: list[str]
-    faults: list[Fault]
+    errors: list[Fault]
     questions: list[Question]
     sheets: list[SheetReading]
+    doubts: list[Doubt]
+    workings: list[Working]
 
 
-def preview_file(data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen) -> Preview:
+def preview_file(
+    data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen, known: Instance | None = None
+) -> Preview:
     """Raise InputError only if the bytes cannot be read at all."""
     report, reading, faults = Report(options.answers), None, []
     try:
-        reading = read_reporting(data, options, limits, screen, report)
+        reading = read_reporting(data, options, limits, screen, report, Known(known))
     except (MalformedError, TooLargeError):
         raise
     except InputError as error:
@@ -36,4 +41,6 @@ def preview_file(data: bytes, options: ReadOptions, limits: ReadLimits, screen: 
         [fault for fault in faults if fault.detail not in report.asked],
         list(report.questions.values()),
         list(report.sheets.values()),
+        report.doubts,
+        report.workings,
     )

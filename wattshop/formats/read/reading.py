@@ -4,7 +4,7 @@ import difflib
 import json
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -19,6 +19,8 @@ from wattshop.formats.read.headers.vocabulary import JOBS
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.report import Doubt, Report
 from wattshop.formats.read.shops.cells import Cells
+from wattshop.formats.read.shops.known import Known, next_options
+from wattshop.formats.read.shops.nights import ask_about_pauses, machines_of
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.records import Records, locate
 from wattshop.formats.read.shops.research import is_research, research_document
@@ -30,7 +32,7 @@ from wattshop.model.faults import MOST_FAULTS, pointer
 from wattshop.model.fields import Input, Text
 
 # JSON below a comment or a code fence counts too, so that the error says what is wrong with it.
-_JSON_OPENING = re.compile(r'[\s\ufeff]*+(?:(?:```|//|/\*|#).*+\s*+)*+(?:\{|\[\s*+(?:[\[\]{"]|$))')
+_JSON_OPENING = re.compile(r'[\s\ufeff]*(?:(?:```|//|/\*|#).*\n\s*)*(?:\{|\[\s*(?:[\[\]{"]|$))')
 
 Screen = Callable[[Any], None]
 
@@ -47,6 +49,8 @@ class Reading:
         For people: what was ignored, and what was inferred.
     doubts
         What may change the plan, and was not used or had to be guessed.
+    profile
+        The options and answers, for tomorrow's file.
     """
 
     instance: Instance
@@ -54,6 +58,7 @@ class Reading:
     label: str | None = None
     notes: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
+    profile: dict[str, Any] = field(default_factory=dict)
 
 
 class _Wrapper(Input):
@@ -73,30 +78,34 @@ def read_file(
     *,
     limits: ReadLimits | None = None,
     screen: Screen = lambda _instance: None,
+    known: Instance | None = None,
 ) -> Reading:
     """Read a JSON, CSV or research file or a workbook, or raise InputError.
 
     `screen` is shown the instance's JSON before the costly validation, and may raise to refuse it.
+    If the file is the next export of a `known` shop, it takes from that shop what it lacks.
     """
-    options = options or ReadOptions()
-    return read_reporting(data, options, limits or ReadLimits(), screen, Report(options.answers))
+    options = next_options((options or ReadOptions()).model_dump(), known)
+    report = Report(options.answers)
+    reading = read_reporting(data, options, limits or ReadLimits(), screen, report, Known(known))
+    return replace(reading, profile=options.as_profile())
 
 
 def read_reporting(
-    data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen, report: Report
+    data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen, report: Report, known: Known
 ) -> Reading:
     """As `read_file`. The `report` tells what was understood, also of a file that is refused."""
     if is_workbook(data):
         sheets = read_sheets(data, limits)
         own = ShopSheets(sheets, options, report)
-        document = _from_tables(dict(sheets.items()), None, own.options, limits, report, own.exact)
+        document = _from_tables(dict(sheets.items()), None, own.options, limits, report, known, own.exact)
         own.add_to(document)
-        return _checked(document, screen, report)
+        return _checked(document, screen, report, known)
     if _JSON_OPENING.match(data[:4096].decode(json.detect_encoding(data), "replace")):
         document = (
             parse_json(decode_text(data, options.encoding, report)) if options.encoding else decode_json(data)
         )
-        return _from_json(document, options, screen)
+        return _from_json(document, options, screen, known)
     text = decode_text(data, options.encoding, report)
     if is_research(text) and not Headers([]).known(list(top_rows(text, "\t"))):
         document = research_document(text, options.layout, limits, report.notes) | options.instance_fields()
@@ -104,7 +113,9 @@ def read_reporting(
         return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
     if separator := find_separator(text, Headers(options.columns).known):
         rows = all_rows(text, separator, limits.rows)
-        return _checked(_from_tables({None: rows}, separator, options, limits, report), screen, report)
+        return _checked(
+            _from_tables({None: rows}, separator, options, limits, report, known), screen, report, known
+        )
     if not text.strip():
         raise malformed("the file is empty")
     raise refused(
@@ -120,6 +131,7 @@ def _from_tables(
     options: ReadOptions,
     limits: ReadLimits,
     report: Report,
+    known: Known,
     exact: bool = False,
 ) -> dict[str, Any]:
     tables = shop_tables(sheets, Headers(options.columns), options, report, exact)
@@ -130,18 +142,25 @@ def _from_tables(
     ):
         raise refused(*faults)
     records = Records(tables, Cells(tables, options, separator, report, exact), report)
-    return shop_document(records, options, limits) | options.instance_fields()
+    return shop_document(records, options, limits, known)
 
 
-def _checked(document: dict[str, Any], screen: Screen, report: Report) -> Reading:
+def _checked(document: dict[str, Any], screen: Screen, report: Report, known: Known) -> Reading:
+    known.add_rates(document)
     screen(document)
     try:
         return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
     except InputError as error:
-        raise InputError(locate(document, fault) for fault in error.faults) from None
+        faults = [locate(document, fault) for fault in error.faults]
+    misfits = [fault for fault in faults if "fits no shift" in fault.detail]
+    if misfits and not all("pausable" in machine for machine in machines_of(document)):
+        report.questions.pop("pausable", None)
+        ask_about_pauses(report, misfits[0].detail, required=True)
+        report.stop()
+    raise InputError(faults)
 
 
-def _from_json(document: Any, options: ReadOptions, screen: Screen) -> Reading:
+def _from_json(document: Any, options: ReadOptions, screen: Screen, known: Known) -> Reading:
     wrapped = isinstance(document, dict) and "instance" in document
     shop = document["instance"] if wrapped else document
     notes = []
@@ -153,6 +172,7 @@ def _from_json(document: Any, options: ReadOptions, screen: Screen) -> Reading:
                 notes.append(
                     f"The file's own {name}, {shown(shop[name])}, was kept instead of {shown(value)}."
                 )
+        known.add_rates(shop)
     screen(shop)
     if not wrapped:
         return Reading(parse(Instance, shop), notes=notes)

@@ -35,6 +35,14 @@ class Doubt(BaseModel):
         return f"{self.place}: {self.detail} {advice}."
 
 
+class Working(BaseModel):
+    """The arithmetic behind an operation's time."""
+
+    job: str
+    stage: str
+    text: str
+
+
 class ColumnReading(BaseModel):
     """`column` is what it was read as, if anything."""
 
@@ -62,6 +70,7 @@ class Report:
     def __init__(self, answers: Iterable[str] = ()) -> None:
         self._answers = {_plain(name): said for name, _, said in (each.rpartition("=") for each in answers)}
         self.doubts: list[Doubt] = []
+        self.workings: list[Working] = []
         self.notes: list[str] = []
         self.sheets: dict[str | None, SheetReading] = {}
         self.questions: dict[str, Question] = {}

@@ -51,6 +51,12 @@ class ReadOptions(TableOptions):
     due_dates: Literal["start_of_day", "end_of_day"] | None = Field(
         default=None, description="What a due date without a time means."
     )
+    pausable: Literal["yes", "no"] | None = Field(
+        default=None, description="Whether work pauses outside the shifts, where the file does not say."
+    )
+    switch_off: Literal["overnight", "when_idle", "never"] | None = Field(
+        default=None, description="When machines are switched off, where the file gives no switch energy."
+    )
     layout: Layout | None = Field(default=None, description="What a row of a research file stands for.")
     price_column: Id | None = Field(default=None, description=COLUMN_HELP.format("prices"))
     price_unit: RateUnit | None = Field(default=None, description=UNIT_HELP.format("EUR/MWh"))
@@ -66,12 +72,16 @@ class ReadOptions(TableOptions):
 
     @model_validator(mode="after")
     def _start_has_offset(self) -> Self:
-        if self.start_time is not None:
+        if self.start_time is not None and not self._awaits_more():
             try:
                 self.start_time = _with_offset(self.start_time, self.time_zone).isoformat()
             except ValueError as error:
                 refuse([(("start_time",), str(error))])
         return self
+
+    def _awaits_more(self) -> bool:
+        """Is it yet to be laid over a profile, which may have the zone?"""
+        return False
 
     def instance_fields(self) -> dict[str, str]:
         """Return the options that become fields of the instance."""

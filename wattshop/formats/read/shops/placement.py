@@ -1,12 +1,12 @@
 """Gives each operation its machine, its stage and its power, where its row does not."""
 
 from collections import Counter, defaultdict
-from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import clean, fold
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.options import assignments
+from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.names import is_slip, listed_names, look, may_be_list, stem
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.records import Entry, Record, Records
@@ -20,7 +20,7 @@ class Placement:
     """`machines` are the rows of the sheets of machines."""
 
     def __init__(
-        self, machines: list[Record], records: Records, options: ReadOptions, limits: ReadLimits
+        self, machines: list[Record], records: Records, options: ReadOptions, limits: ReadLimits, known: Known
     ) -> None:
         self._records, self._report, self._options, self._limits = records, records.report, options, limits
         self._listed: dict[str, Entry] = {}
@@ -28,7 +28,10 @@ class Placement:
             name = record.values["machine"]
             entry = self._listed.setdefault(name, Entry(record, "machine", id=name))
             records.merge(entry, record, ("stage", "power"), "machine")
-        self._given = assignments(options.machine_stages)
+        self._given, self._known = assignments(options.machine_stages), known
+        self._homes: dict[str, str | None] = {} if machines else {**known.stages}
+        for name, entry in self._listed.items():
+            self._homes[name] = entry.get("stage", known.stages.get(name))
 
     def placed(self, work: list[Record]) -> list[Record]:
         work = self._on_machines(work)
@@ -41,15 +44,12 @@ class Placement:
         self._report.stop_on_faults()
         return work
 
-    def _on_sheet(self, machine: str, column: str, default: Any = None) -> Any:
-        return self._listed[machine].get(column, default) if machine in self._listed else default
-
     def _on_machines(self, work: list[Record]) -> list[Record]:
         """Return a record for each machine of a list, or of a stage that stands for its machines."""
         of_stage = defaultdict(list)
-        for entry in self._listed.values():
-            of_stage[entry.get("stage")].append(entry["id"])
-        known = {record.values.get("machine", "") for record in work} | self._listed.keys()
+        for machine, home in self._homes.items():
+            of_stage[home].append(machine)
+        known = {record.values.get("machine", "") for record in work} | self._homes.keys()
         lists: dict[str, list[str]] = {}
         found = []
         for record in work:
@@ -58,7 +58,7 @@ class Placement:
                 names = of_stage.get(stage) or [str(stage)]
                 if stage not in of_stage:
                     self._report.note("No column names machines, so a stage with none listed is one machine.")
-            elif stage is None and name in of_stage and name not in self._listed:
+            elif stage is None and name in of_stage and name not in self._homes:
                 names = of_stage[name]
             else:
                 names = lists.get(name) or lists.setdefault(name, self._list(record, known))
@@ -71,7 +71,7 @@ class Placement:
 
     def _list(self, record: Record, known: set[str]) -> list[str]:
         name = record.values["machine"]
-        if name in self._listed or name in self._given or self._records.cells.exact:
+        if name in self._homes or name in self._given or self._records.cells.exact:
             return [name]
         try:
             names = listed_names(name, known)
@@ -92,7 +92,7 @@ class Placement:
         guesses: dict[str, str] = {}
         for record in lacking:
             if (name := record.values["machine"]) not in homes:
-                said = self._given.get(name) or self._on_sheet(name, "stage")
+                said = self._given.get(name) or self._homes.get(name)
                 said = said or stages.get(fold(name)) or stages.get(fold(stem(name))) or numbered.get(name)
                 homes[name] = said or guesses.setdefault(name, stem(name))
             record.values["stage"] = homes[name]
@@ -111,8 +111,8 @@ class Placement:
     def _check_spelling(self, work: list[Record]) -> None:
         """A machine is suspect if it is nearly a listed one, or nearly a busier one of its stage."""
         first = {record.values["machine"]: record for record in reversed(work)}
-        unlisted = [name for name in reversed(first) if name not in self._listed and name not in self._given]
-        if len(unlisted) * (len(first) + len(self._listed)) > _MOST_COMPARED:
+        unlisted = [name for name in reversed(first) if name not in self._homes and name not in self._given]
+        if len(unlisted) * (len(first) + len(self._homes)) > _MOST_COMPARED:
             return
         jobs = defaultdict(set)
         for record in work if unlisted else ():
@@ -124,7 +124,7 @@ class Placement:
                 for other, record in first.items()
                 if record.values["stage"] == stage and len(jobs[other]) > len(jobs[name])
             ]
-            for other in dict.fromkeys([*self._listed, *rivals]):
+            for other in dict.fromkeys([*self._homes, *rivals]):
                 if look(name) != look(other) and jobs[name].isdisjoint(jobs[other]) and is_slip(name, other):
                     self._records.fault(
                         first[name],
@@ -185,7 +185,13 @@ class Placement:
         lacking: dict[str, Record] = {}
         for record in (record for record in work if "power" not in record.values):
             name = record.values["machine"]
-            power = self._on_sheet(name, "power", given.get(name, given.get("")))
+            said = (
+                self._listed[name].get("power") if name in self._listed else None,
+                given.get(name),
+                self._known.power(record.values["job"], name),
+                given.get(""),
+            )
+            power = next((each for each in said if each is not None), None)
             if power is None and record.table.has("power"):
                 self._records.fault(record, "power", "is empty, but every row needs power")
             elif power is None:

@@ -12,7 +12,7 @@ from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.shops.options import Layout
 from wattshop.model.times import LATEST_TIME
 
-_OPENING = re.compile(r"\s*+\d++\s++\d++\s++\d++(?:\s|$)")
+_OPENING = re.compile(r"\s*\d+\s+\d+\s+\d+(?:\s|$)")
 _COUNT = re.compile(r"0?[1-9][0-9]{0,8}")
 _TIME = re.compile(r"[0-9]{1,10}(?:\.[0-9]+)?")
 

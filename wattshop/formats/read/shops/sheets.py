@@ -28,6 +28,7 @@ from wattshop.formats.read.report import ColumnReading, Report, SheetReading
 from wattshop.formats.read.shops.leftovers import drop_other_rows, note_other_columns, note_rows_above
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
+from wattshop.model import InputError
 
 Sheets = Mapping[str | None, list[Row]]
 
@@ -43,7 +44,9 @@ def shop_tables(
     return _Sorter(sheets, headers, options, report, exact).tables()
 
 
-def _given_kinds(names: Iterable[str | None], options: ReadOptions) -> dict[str | None, Kind | None]:
+def _given_kinds(
+    names: Iterable[str | None], options: ReadOptions, report: Report
+) -> dict[str | None, Kind | None]:
     """Return what the options say that sheets hold; None for one to ignore."""
     named = [name for name in names if name is not None]
     kinds: dict[str, Kind | None] = {**{kind.name: kind for kind in KINDS}, IGNORE: None}
@@ -53,8 +56,14 @@ def _given_kinds(names: Iterable[str | None], options: ReadOptions) -> dict[str 
             raise refused(
                 f"sheets: {shown(f'{sheet}={kind}')} is not SHEET=KIND with one of {', '.join(kinds)}"
             )
-        given[named_sheet(named, sheet)] = kinds[kind.lower()]
-    return given | ({named_sheet(named, options.sheet): JOBS} if options.sheet and named else {})
+        try:
+            given[named_sheet(named, sheet)] = kinds[kind.lower()]
+        except InputError:
+            report.note(f"The file has no sheet {shown(sheet)}, so mapping it changes nothing.")
+    if options.sheet and named:
+        # Tomorrow's only sheet may be named for another day.
+        given[named[0] if len(named) == 1 else named_sheet(named, options.sheet)] = JOBS
+    return given
 
 
 class _Sorter:
@@ -62,7 +71,7 @@ class _Sorter:
         self, sheets: Sheets, headers: Headers, options: ReadOptions, report: Report, exact: bool
     ) -> None:
         self._sheets, self._headers, self._report, self._exact = sheets, headers, report, exact
-        self._given = _given_kinds(sheets, options)
+        self._given = _given_kinds(sheets, options, report)
         report.sheets = {name: SheetReading(name=name, kind=None, columns=[], choices=[]) for name in sheets}
 
     def tables(self) -> list[Table]:

@@ -9,7 +9,9 @@ from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, STAGES
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.shops.changeovers import Changeovers
 from wattshop.formats.read.shops.fleet import Fleet
+from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.names import look_alikes
+from wattshop.formats.read.shops.nights import add_answers, ask_about_nights
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.orders import operations
 from wattshop.formats.read.shops.placement import Placement
@@ -18,13 +20,16 @@ from wattshop.formats.read.shops.stage_order import check_returns, given_order, 
 from wattshop.formats.read.shops.working_time import WorkingTime
 
 
-def shop_document(records: Records, options: ReadOptions, limits: ReadLimits) -> dict[str, Any]:
+def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, known: Known) -> dict[str, Any]:
     """Return the tables as an instance's JSON, made of entries."""
     report, fleet = records.report, Fleet(records)
     machines = records.of(MACHINES)
-    work = Placement(machines, records, options, limits).placed(operations(records, options, limits))
+    work = Placement(machines, records, options, limits, known).placed(operations(records, options, limits))
     for record in (*work, *machines):
         fleet.add(record)
+    for name, stage in known.stages.items() if not machines else ():
+        if name not in fleet.machines:
+            fleet.add(work[0]._replace(values={"machine": name, "stage": stage}))
     if not report.asked and not records.cells.exact:
         check_returns(
             work, bool(options.stages) or any(each.kind is STAGES for each in records.tables), records
@@ -47,7 +52,8 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits) ->
     report.stop()
     given = _listed_order(fleet, machines, records)
     given = given_order(list(fleet.stages), options.stages) if options.stages else given
-    order = stage_order(list(fleet.stages), work, given, records)
+    usual = [each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages]
+    order = stage_order([*dict.fromkeys(usual)], work, given, records)
     _add_routes(jobs, fleet, order, records)
     if records.repeats:
         report.note(
@@ -55,11 +61,19 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits) ->
         )
     report.stop()
     fields = {"time_unit": records.cells.time_unit, "calendars": calendars}
-    return {
+    document = {
         **{name: value for name, value in fields.items() if value},
         "stages": [fleet.stages[stage] for stage in order],
         "jobs": list(jobs.values()),
+        **options.instance_fields(),
     }
+    add_answers(document, options)
+    known.add_machines(
+        document, {each for table in records.tables for each in (table.kind.name, *table.columns)}
+    )
+    if known.shop is None:
+        ask_about_nights(document, report)
+    return document
 
 
 def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:

@@ -45,8 +45,9 @@ def stage_order(
 
 
 def given_order(stages: Sequence[str], text: str) -> list[str]:
-    """Return the stages as the option `stages` lists them."""
+    """Return the stages as the option `stages` lists them. Today's file may lack some."""
     order = [clean(stage) for stage in text.split(",")]
+    order = [stage for stage in order if stage in stages]
     if sorted(order) != sorted(stages):
         raise refused(f"stages: must list each of the file's stages once: {listed(stages, 20)}")
     return order

@@ -1,0 +1,114 @@
+"""What the next export of a shop lacks, and takes from the shop as it is known."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from typing import Any
+
+from wattshop.formats.read.options import over_profile
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.values.units import SECONDS, scaled
+from wattshop.model import Instance, parse
+from wattshop.model.setups import ANY
+
+_MOMENTS, _DURATIONS = ("start", "end", "available_from"), ("time", "min_off_time", "transport_time")
+
+
+def kept_profile(known: Instance | None, name: str = "profile") -> dict[str, Any]:
+    """Return a profile that a shop keeps in its metadata."""
+    kept = known.metadata.get(name) if known and isinstance(known.metadata, dict) else None
+    return kept if isinstance(kept, dict) else {}
+
+
+def next_options(given: Mapping[str, Any], known: Instance | None) -> ReadOptions:
+    """Return the given options over a known shop's clock, and that over its profile."""
+    if known is None:
+        return parse(ReadOptions, given)
+    kept = {name: value for name, value in kept_profile(known).items() if name in ReadOptions.model_fields}
+    clock = known.model_dump(mode="json", include={"name", "time_unit", "start_time", "time_zone"})
+    merged = over_profile(given, over_profile(clock, kept))
+    if known.zone and not merged.get("time_zone"):
+        try:
+            start = datetime.fromisoformat(merged["start_time"])
+            merged["start_time"] = start.replace(tzinfo=start.tzinfo or known.zone).isoformat()
+        except (TypeError, ValueError):
+            pass  # The options say what is wrong with it.
+    return parse(ReadOptions, merged)
+
+
+class Known:
+    """A shop, or none. `stages` has each machine's stage, in the order of the route."""
+
+    def __init__(self, shop: Instance | None) -> None:
+        self.shop = shop
+        self.stages = {
+            each.id: stage.id for stage in (shop.stages if shop else ()) for each in stage.machines
+        }
+        self._powers: dict[tuple[str | None, str], float] = {}
+        drawn: dict[str, Counter[float]] = defaultdict(Counter)
+        for job in shop.jobs if shop else ():
+            for option in job.options:
+                self._powers[job.id, option.machine] = option.power
+                drawn[option.machine][option.power] += 1
+        self._powers |= {(None, machine): powers.most_common(1)[0][0] for machine, powers in drawn.items()}
+
+    def power(self, job: str, machine: str) -> float | None:
+        """Return what the job drew on a machine, or else what most jobs did."""
+        return self._powers.get((job, machine), self._powers.get((None, machine)))
+
+    def add_rates(self, document: dict[str, Any]) -> None:
+        if self.shop:
+            lacking = {name for name in ("price", "currency", "carbon_intensity") if not document.get(name)}
+            document |= self._carried(document, lacking)
+
+    def add_machines(self, document: dict[str, Any], said: Collection[str]) -> None:
+        """`said` are the file's kinds of table, and its columns."""
+        if self.shop is None:
+            return
+        old = self._carried(document, {"stages", "calendars"})
+        stages = {stage["id"]: stage for stage in old["stages"]}
+        machines = {machine["id"]: machine for stage in old["stages"] for machine in stage["machines"]}
+        replaced = {"shifts": "calendar", "downtime": "downtime", "setups": "setups"}
+        dropped = {"current_family", *(field for kind, field in replaced.items() if kind in said)}
+        for stage in document["stages"]:
+            stage.update(stages.get(stage["id"], {}) | stage)
+            for machine in stage["machines"]:
+                # A new machine works when the others of its stage do.
+                peers = stages.get(stage["id"], {"machines": [*machines.values()]})["machines"]
+                hours = {name: peers[0][name] for name in ("calendar", "pausable") if name in peers[0]}
+                kept = {k: v for k, v in machines.get(machine["id"], hours).items() if k not in dropped}
+                setups = {
+                    (each["from"], each["to"]): each
+                    for each in kept.pop("setups", ())
+                    # Those for one family, whatever ran before, came from yesterday's column.
+                    if "setup_time" not in said or each["from"] != ANY or each["to"] == ANY
+                }
+                setups |= {(each["from"], each["to"]): each for each in machine.get("setups", ())}
+                machine.update(kept | machine | ({"setups": [*setups.values()]} if setups else {}))
+        lacking = {each.get("calendar") for stage in document["stages"] for each in stage["machines"]}
+        lacking -= {each["id"] for each in document.get("calendars", ())}
+        if calendars := [each for each in old.get("calendars", ()) if each["id"] in lacking]:
+            document["calendars"] = [*document.get("calendars", ()), *calendars]
+
+    def _carried(self, document: dict[str, Any], fields: set[str]) -> dict[str, Any]:
+        """Return some fields of the shop, with their times in the terms of the document's clock."""
+        shop = self.shop
+        assert shop is not None
+        old, new = (SECONDS.get(unit, 1) for unit in (shop.time_unit or "second", document.get("time_unit")))
+        old = old if shop.time_unit else new
+
+        def carried(name: str, value: Any) -> Any:
+            if isinstance(value, dict) and name != "metadata":
+                return {field: carried(field, each) for field, each in value.items()}
+            if isinstance(value, list) and name != "metadata":
+                return [carried(name, each) for each in value]
+            if isinstance(value, float) and name in _MOMENTS and (clock := shop.clock(value)):
+                return clock.isoformat()
+            return (
+                scaled(value, old, new)
+                if isinstance(value, float) and name in (*_MOMENTS, *_DURATIONS)
+                else value
+            )
+
+        fields_set: dict[str, Any] = carried("", shop.model_dump(include=fields, exclude_defaults=True))
+        return fields_set
