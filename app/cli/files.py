@@ -1,6 +1,7 @@
 """What the commands that read and write files share: their flags, and how they refuse."""
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -139,5 +140,6 @@ def refusing(source: str) -> Iterator[None]:
         yield
     except InputError as error:
         faults = (f"{fault.pointer}: {fault.detail}".removeprefix(": ") for fault in error.faults)
+        faults = (re.sub(r"\bset (price|carbon)_(column|unit)\b", r"set --\1-\2", fault) for fault in faults)
         lines = [f"Cannot use {source}:", *(f"  {fault}" for fault in faults)]
         raise click.ClickException("\n".join(map(harmless, lines))) from None
