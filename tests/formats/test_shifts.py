@@ -4,7 +4,8 @@ from datetime import datetime, time
 
 import pytest
 
-from tests.formats.files import HEADER, WEEK, book, machines, notes, read, refusal
+from tests.formats.files import HEADER, TABLES, WEEK, book, machines, notes, read, refusal, times
+from wattshop.formats import ReadOptions, read_file, write_instance
 from wattshop.model import Instance, parse
 from wattshop.model.calendars import between
 from wattshop.model.times import TICKS
@@ -112,3 +113,113 @@ def test_a_sheet_that_is_taken_by_its_header_is_noted_and_can_be_overruled():
 )
 def test_a_fault_in_a_shift_is_named(rows, message):
     assert message in refusal(book(jobs=JOBS, Shifts=rows), **WEEK)
+
+
+def table(name):
+    return (TABLES / f"{name}.xlsx").read_bytes()
+
+
+def doubts(data, **options):
+    return {each.code: each.choices for each in read_file(data, ReadOptions(**WEEK, **options)).doubts}
+
+
+def days_at_work(data, **options):
+    return [1 + start // 24 for start, _ in next(iter(working_hours(data, **options).values()))]
+
+
+@pytest.mark.parametrize(
+    ("name", "days"), [("holiday-range", [1, 4, 5, 8]), ("holiday-one-day", [1, 3, 8, 9])]
+)
+def test_a_range_of_whole_dates_includes_its_last_day(name, days):
+    options = {"powers": "10", "due_dates": "end_of_day"}
+    assert (days_at_work(table(name), **options)[:4], doubts(table(name), **options)) == (days, {})
+
+
+@pytest.mark.parametrize(
+    ("rows", "days"),
+    [
+        (["von,bis", "02.03.2027,03.03.2027", ["05.03.2027"]], [1, 4, 8]),
+        (["from,to", "2027-03-02 00:00,2027-03-03 00:00"], [1, 3, 4]),
+        (["machine,start,end", ["saw", 20270302, 20270303]], [1, 4, 5]),
+        (["from,to,active", "2027-03-02,2027-03-02,no", "2027-03-03,2027-03-03,yes"], [1, 2, 4]),
+    ],
+)
+def test_other_holidays(rows, days):
+    data = book(jobs=JOBS, Shifts=["days,start,end", "Mon-Fri,6:00,14:00"], Holidays=rows)
+    assert (days_at_work(data)[:3], doubts(data)) == (days, {})
+
+
+def test_a_last_day_beside_times_of_day_is_asked_about():
+    rows = ["machine,from,to", ["saw", MONDAY.replace(hour=14), TUESDAY]]
+    data = book(jobs=JOBS, Maintenance=rows)
+    until = [working_hours(data, answers=each)["saw"][1][0] for each in doubts(data)["last_day"]]
+    assert until == [18, 42]
+
+
+def test_our_own_workbook_keeps_midnight_and_odd_ends():
+    shop = read(book(jobs=JOBS, Shifts=["days,start,end", "Mon,6:00,14:00"]), **WEEK)
+    shop["calendars"][0]["shifts"][0]["end"] = "23:59"
+    machines(shop)["saw"]["downtime"] = [{"start": "2027-03-02T00:00+01:00", "end": "2027-03-03T00:00+01:00"}]
+    instance = parse(Instance, shop)
+    assert read_file(write_instance(instance)).instance == instance
+
+
+def test_a_disabled_shift_is_not_worked():
+    data = table("disabled-shift")
+    assert (working_hours(data)["Saw"][:2], doubts(data)) == ([(0, 8), (24, 32)], {})
+
+
+@pytest.mark.parametrize(("title", "on", "off"), [("Aktiv", "ja", "nein"), ("Status", "Active", "Inactive")])
+def test_other_flags_of_shifts(title, on, off):
+    data = book(
+        jobs=JOBS, Shifts=[f"days,start,end,{title}", f"Mon-Tue,6:00,13:59,{on}", f"Mon,12:00,20:00,{off}"]
+    )
+    assert working_hours(data)["saw"] == TWO_DAYS
+
+
+def test_a_shift_without_its_tick_is_asked_about():
+    data = book(jobs=JOBS, Shifts=["days,start,end,enabled", "Mon-Tue,6:00,14:00,x", "Wed,6:00,14:00"])
+    assert (working_hours(data)["saw"], list(doubts(data))) == (TWO_DAYS, ["blank_flag"])
+
+
+def test_a_machine_whose_shifts_are_all_disabled_does_not_work_round_the_clock():
+    data = book(jobs=JOBS, Shifts=["machine,start,end,enabled", "saw,6:00,14:00,0", "oven,6:00,14:00,1"])
+    assert "row 2: no shift is left" in refusal(data, **WEEK)
+
+
+def test_three_saws_at_four_fifths_and_a_break_without_a_time():
+    data, options = table("count-efficiency-break"), {"powers": "10", "due_dates": "end_of_day"}
+    assert times(read(data, **WEEK, **options))["A1"] == {"Saw": 450, "Saw #2": 450, "Saw #3": 450}
+    [choices] = doubts(data, **options).values()
+    found = [working_hours(data, **options, answers=each)["Saw #3"][:2] for each in choices[:2]]
+    assert found == [[(0, 8), (24, 32)], [(0, 7.5), (24, 31.5)]]
+    assert doubts(data, **options, answers=choices[0]) == {}
+    data = book(jobs=JOBS, Shifts=["start,end,Pause", [6, 14, time(0, 30)]])
+    assert working_hours(data, answers=choices[2])["saw"][:2] == [(0, 3.75), (4.25, 8)]
+
+
+@pytest.mark.parametrize("efficiency", [0.5, "50 %", "0,5"])
+def test_efficiency_as_it_is_written(efficiency):
+    data = book(jobs=JOBS, Maschinen=["Maschine,Anzahl,Leistungsgrad", ["saw", 2, efficiency], ["oven"]])
+    assert times(read(data))["A"] == {"saw": 10, "saw #2": 10, "oven": 5}
+
+
+@pytest.mark.parametrize("count", [0, 1.5, 10**9])
+def test_a_count_is_a_small_whole_number(count):
+    assert "column count (B): must be" in refusal(book(jobs=JOBS, machines=["machine,count", ["saw", count]]))
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Shifts": ["days,start,end,break", "Mon,22:00,06:00,02:00-02:30"]},
+        {"Shifts": ["days,start,end,Pause von,Pause bis", ["Mon", 22, 6, time(2), time(2, 30)]]},
+        {"Shifts": ["days,start,end,break start,break (h)", "Mon,22:00,06:00,02:00,0.5"]},
+        {"Shifts": ["date,start,end,break", [MONDAY, "22:00", "06:00", "2:00-2:30"]]},
+        {"Shifts": ["days,start,end,type", "Mon,22:00,06:00,work", "Tue,02:00,02:30,break"]},
+        {"Shifts": ["days,start,end", "Mon,22:00,06:00"], "Breaks": ["Break,from,to", "Tea,02:00,02:30"]},
+    ],
+)
+def test_a_break_with_its_time_of_day_is_cut_out(sheets):
+    data = book(jobs=JOBS, **sheets)
+    assert (working_hours(data)["saw"][:3], doubts(data)) == ([(16, 20), (20.5, 24), (184, 188)], {})

@@ -1,5 +1,7 @@
+import ast
 import io
 import random
+import re
 import zipfile
 from contextlib import suppress
 from datetime import datetime, time, timedelta
@@ -7,7 +9,7 @@ from datetime import datetime, time, timedelta
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from tests.formats.files import CLOCK, HEADER, SHEET, edited, read, refusal, saved, workbook
+from tests.formats.files import CLOCK, HEADER, SHEET, TABLES, edited, read, refusal, saved, workbook
 from wattshop.formats import MalformedError, ReadLimits, TooLargeError, read_file, write_template
 from wattshop.model import InputError
 
@@ -227,3 +229,29 @@ def test_shifts_and_their_exceptions_become_calendars():
 def test_durations_in_whole_seconds_stay_exact_in_hours():
     rows = [HEADER, ["A", "cut", "saw", timedelta(minutes=40), 6]]
     assert read(saved(workbook(jobs=rows)), time_unit="hour")["jobs"][0]["options"][0]["time"] == 2 / 3
+
+
+def test_a_formula_that_was_never_calculated_is_refused():
+    data = (TABLES / "formulas-never-calculated.xlsx").read_bytes()
+    assert "row 2, column power (E): the formula '=10*1.1' has no saved value" in refusal(data)
+    calculated = edited(data, "xl/workbook.xml", lambda xml: xml.replace(b' fullCalcOnLoad="1"', b""))
+    assert read(calculated)["jobs"][0]["options"][0]["power"] == 0
+
+
+def test_a_value_after_empty_cells_with_borders_keeps_its_column():
+    assert read((TABLES / "bordered.xlsx").read_bytes())["stages"][0]["transport_time"] == 5
+
+
+def test_no_pattern_is_possessive_or_atomic():
+    """Python 3.11.2, which Debian 12 has, matches those wrongly."""
+    root = TABLES.parents[2]
+    sources = [path for package in ("wattshop", "app", "worker") for path in (root / package).rglob("*.py")]
+    found = [
+        (path.name, node.value)
+        for path in sources
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.Constant)
+        and re.search(r"(?<![\\\[])[*+?}]\+(?![^\[]*\])|[*+?}]\+\(|\(\?>", str(node.value))
+    ]
+    assert sources
+    assert found == []

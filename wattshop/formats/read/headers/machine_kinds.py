@@ -9,12 +9,14 @@ MACHINE_COLUMNS = (
 """Fields of a machine."""
 OF_MACHINES = ("setup_time", "setup_power", *MACHINE_COLUMNS, "transport_time")
 """What a table of jobs may say about its machines, too."""
+CAPACITY = ("count", "efficiency")
+BREAKS = ("break", "break_start", "break_end")
 _PERIOD = {"start": "from, start time", "end": "to, end time"}
 
 MACHINES = Kind(
     "machines",
     ("machine",),
-    ("machine", "stage", "power", *OF_MACHINES),
+    ("machine", "stage", "power", *OF_MACHINES, *CAPACITY),
     "what the machines draw, and when they work",
     {"machine": "id"},
     {"calendar": "shift"},
@@ -22,14 +24,14 @@ MACHINES = Kind(
 DOWNTIME = Kind(
     "downtime",
     ("machine", "start", "end"),
-    ("machine", "calendar", "start", "end", "date"),
+    ("machine", "calendar", "start", "end", "date", "active"),
     "periods in which machines cannot work",
     _PERIOD,
 )
 SHIFTS = Kind(
     "shifts",
     ("start", "end"),
-    ("calendar", "machine", "start", "end", "date", "days", "hours", "kind"),
+    ("calendar", "machine", "start", "end", "date", "days", "hours", "kind", "active", *BREAKS),
     "the only times at which machines work",
     _PERIOD | {"days": "weekdays", "kind": "type"},
     {"calendar": "calendar shift", "machine": "machine stage_itself"},

@@ -93,8 +93,8 @@ class Columns:
             for index in sorted({index for row in (*header, *rows) for index in row.cells})
         }
         self.kinds = {index: kind for index in self.headings if (kind := self._kind(index))}
-        self.days = next((index for index in self.others() if self._holds_days(index)), None)
         self.seasons = {index for index, each in self.headings.items() if "season" in each.parts}
+        self.days = next((k for k in self.others() if k not in self.seasons and self._holds_days(k)), None)
         if clocks := [index for index in self._of("clock") if index not in self.seasons]:
             # Beside times of day, a range of dates says when they hold.
             if len({tuple(self.cells(index)[:2]) for index in self._of("date")}) > 1:

@@ -4,7 +4,7 @@ from typing import Any
 
 from wattshop.formats.read.errors import refused
 from wattshop.formats.read.rates.times import DAY, MINUTE, Entry
-from wattshop.formats.read.values.shift_cells import time_of_day
+from wattshop.formats.read.values.shift_cells import rounded_up, time_of_day
 from wattshop.model import InputError, parse
 from wattshop.model.calendars import between, minutes_of_week, weekly_overlap
 from wattshop.model.parts import MOST_WEEKLY_RATES, WeeklyRate
@@ -24,9 +24,8 @@ def weekly(bands: list[Entry], marks_end: bool, has_default: bool, prefix: str) 
             alike = sorted(each.start for each in bands if each.days == band.days)
             other = alike[(alike.index(start) + (-1 if marks_end else 1)) % len(alike)]
             start, end = (other % DAY, start) if marks_end else (start, other)
-        elif end // MINUTE % 15 == 14 and end not in starts:
-            end += MINUTE  # 23:59 is the end of the day.
         times = {"start": time_of_day(start), "end": time_of_day(end)}
+        times["end"] = times["end"] if end in starts else rounded_up(times["end"])
         try:
             rates.append(
                 parse(WeeklyRate, times | {"value": band.value} | ({"days": band.days} if band.days else {}))

@@ -18,7 +18,13 @@ from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.moments import MOMENTS, Moments
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.values import numbers
-from wattshop.formats.read.values.shift_cells import exception_kind, hours_of_day, yes_or_no
+from wattshop.formats.read.values.shift_cells import (
+    exception_kind,
+    hours_of_day,
+    share,
+    time_of_day,
+    yes_or_no,
+)
 from wattshop.formats.read.values.units import (
     KILOWATT,
     KILOWATT_HOUR,
@@ -55,6 +61,11 @@ _STOPWATCH_UNIT = re.compile(r"h+:mm?(?::ss?)?|(mm?|min):s(?:s|ec)?", re.IGNOREC
 _WORDS: dict[str, Callable[[Cell], Any]] = {
     "pausable": yes_or_no,
     "ticked": yes_or_no,
+    "active": yes_or_no,
+    "break": text_of,
+    "break_start": time_of_day,
+    "break_end": time_of_day,
+    "efficiency": share,
     "kind": exception_kind,
     "hours": hours_of_day,
     "priority": text_of,

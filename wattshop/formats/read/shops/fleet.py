@@ -2,14 +2,19 @@
 
 import difflib
 import re
+from collections.abc import Iterable
 
-from wattshop.formats.read.errors import shown
-from wattshop.formats.read.grids.grid import fold, folded
-from wattshop.formats.read.headers.machine_kinds import MACHINE_COLUMNS
+from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.grids.grid import fold
+from wattshop.formats.read.headers.machine_kinds import CAPACITY, MACHINE_COLUMNS
 from wattshop.formats.read.shops.names import listed_names, look
 from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.values.units import scaled
+from wattshop.formats.read.words import words
+from wattshop.model import Instance
 
-_ALL = folded("all, all machines, alle, alle Maschinen, 全部, 所有")
+_ALL = set(map(fold, words("cell.all_machines")))
+_MOST_ALIKE = 200
 _NUMBERED = "; if the numbers only order each job's steps, set columns to 'stage=sequence'"
 
 
@@ -35,8 +40,54 @@ class Fleet:
         if stage not in (None, home):
             advice = _NUMBERED if home.isdigit() else ""
             self._records.disagree(record, machine.record, "stage", f"machine {shown(name)}", advice)
-        self._records.merge(machine, record, MACHINE_COLUMNS, "machine")
+        self._records.merge(machine, record, (*MACHINE_COLUMNS, *CAPACITY), "machine")
         self._records.merge(self.stages[home], record, ("transport_time",), "stage")
+
+    def add_capacity(self, jobs: Iterable[Entry], known: Instance | None, most_options: int) -> None:
+        """Repeat each machine by its count, and stretch its times by its efficiency.
+
+        Both stay in its metadata, for a next export of the `known` shop that has no sheet of machines.
+        """
+        kept = {
+            each.id: each.metadata.get("capacity")
+            for each in (known.machines if known else ())
+            if isinstance(each.metadata, dict)
+        }
+        alike: dict[str, tuple[list[str], float]] = {}
+        for name, machine in list(self.machines.items()):
+            said = {column: machine.pop(column) for column in CAPACITY if column in machine}
+            if not said and isinstance(before := kept.get(name), dict):
+                said = {
+                    k: v for k, v in before.items() if k in CAPACITY and isinstance(v, int | float) and v > 0
+                }
+            count, efficiency = (said.get(column, 1) for column in CAPACITY)
+            if count not in range(1, _MOST_ALIKE + 1):
+                self._records.fault(
+                    machine.source("count"), "count", f"must be a whole number from 1 to {_MOST_ALIKE}"
+                )
+            elif (count, efficiency) != (1, 1):
+                names = [name, *(f"{name} #{k}" for k in range(2, int(count) + 1))]
+                copies = [Entry(machine.record, "machine", **machine | {"id": each}) for each in names[1:]]
+                stage = self.stages[machine.record.values["stage"]]
+                stage["machines"] += [each for each in copies if each["id"] not in self.machines]
+                machine["metadata"], alike[name] = {"capacity": said}, (names, efficiency)
+                self._records.report.note(
+                    f"Machine {shown(name)} counts {count:g} times, at {efficiency:.0%} of its speed."
+                )
+        for job in jobs if alike else ():
+            options = {each["machine"]: each for each in job["options"]}
+            for name in [each for each in options if each in alike]:
+                (names, efficiency), option = alike[name], options[name]
+                time = scaled(option["time"], 1, efficiency)
+                options |= {
+                    each: Entry(option.record, "machine", **option | {"machine": each, "time": time})
+                    for each in names
+                }
+            job["options"] = list(options.values())
+            if (most_options := most_options - len(options)) < 0:
+                raise refused(
+                    f"{job.record.where()}: with the machines' counts, the options are past their limit"
+                )
 
     def named(self, record: Record, text: str) -> list[Entry]:
         """Return the machines that a cell names: one, a list, a stage, or all."""

@@ -42,7 +42,7 @@ class Moments:
         self.start = datetime.fromisoformat(options.start_time) if options.start_time else None
         self._named_zone = ZoneInfo(options.time_zone) if options.time_zone else None
         self.zone = self._named_zone or (self.start and self.start.tzinfo) or UTC
-        self._time_unit, self._due_dates, self._report, self._exact = (
+        self._time_unit, self.due_dates, self._report, self._exact = (
             time_unit,
             options.due_dates,
             report,
@@ -191,9 +191,7 @@ class Moments:
 
     def _midnight(self, column: str, day: datetime) -> datetime:
         note = f"In the column {column}, a date without a time means 00:00, the start of that day."
-        if column == "end":
-            self._report.note(note)
-        elif column == "due" and self._due_dates is None:
+        if column == "due" and self.due_dates is None:
             self._report.ask(
                 "due_dates",
                 "When is an order due whose date has no time?",
@@ -201,7 +199,7 @@ class Moments:
                 {"end_of_day": "at the end of that day", "start_of_day": "at its start"},
                 required=False,
             )
-        elif column == "due" and self._due_dates == "end_of_day" and day.year < 9998:
+        elif column == "due" and self.due_dates == "end_of_day" and day.year < 9998:
             return day + timedelta(days=1)
         return day
 

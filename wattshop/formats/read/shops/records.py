@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Row
 from wattshop.formats.read.headers.kind import Kind
-from wattshop.formats.read.headers.machine_kinds import SHIFTS
+from wattshop.formats.read.headers.machine_kinds import DOWNTIME, SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import Cells
@@ -122,7 +122,7 @@ class Records:
             (column, index, self.cells.reader(table, column)) for column, index in table.columns.items()
         ]
         needed = [each for each in table.kind.core if each in table.columns and each != "power"]
-        needed = [] if table.kind is SHIFTS or table.has("date") else needed
+        needed = [] if table.kind in (SHIFTS, DOWNTIME) or table.has("date") else needed
         for row in table.rows:
             record, is_sound = Record(table, row, dict(table.constants)), True
             if empty := [column for column in needed if table.columns[column] not in row.cells]:

@@ -202,7 +202,10 @@ class _Sorter:
             return days
         fits = all(map(has, kind.core))
         if kind is SHIFTS:
-            fits = fits or (has("hours") and is_named)
+            # Times of day on a sheet such as `Breaks` are those at which machines do not work.
+            if not is_named and kind_named(table.sheet) is DOWNTIME and not has("kind"):
+                table.constants["kind"] = "closed"
+            fits = fits or (has("hours") and (is_named or has("kind")))
             fits = fits and (is_named or is_clocked or (has("calendar") and not has("machine")))
         elif is_named and kind is DOWNTIME:
             fits = (

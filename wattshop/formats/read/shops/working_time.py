@@ -3,18 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import MAXYEAR, MINYEAR, datetime, timedelta
+from datetime import MAXYEAR, MINYEAR, datetime, time, timedelta
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
+from wattshop.formats.read.grids.grid import Cell, text_of
 from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, SHIFTS
+from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.shops.breaks import own_breaks, without
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.records import Entry, Record, Records
-from wattshop.formats.read.values.shift_cells import DAYS
+from wattshop.formats.read.values.shift_cells import DAYS, rounded_up
 
 _EVERY_MACHINE = "shifts"
 """The id of the calendar of rows that name no machine."""
 _MIDNIGHT = "00:00"
+_NO_SHIFT = "no shift is left beside it; list the times at which its machines do work"
+_LAST_DAYS = {"excluded": "it ends as that day begins", "included": "it lasts all of that day"}
+_BLANKS = {"off": "a row without a mark is not in use", "on": "it is in use"}
 
 
 @dataclass
@@ -25,6 +31,7 @@ class _Hours:
     shifts: list[Entry] = field(default_factory=list)
     dated: list[Entry] = field(default_factory=list)
     closed: list[Entry] = field(default_factory=list)
+    breaks: list[Entry] = field(default_factory=list)
     open: list[Entry] = field(default_factory=list)
 
 
@@ -35,6 +42,7 @@ class WorkingTime:
         self._named: dict[str, _Hours] = {}
         self._own: dict[str, _Hours] = {}
         self._shared: _Hours | None = None
+        self._breaks: list[Entry] = []
 
     def calendars(self) -> list[Entry]:
         """Read the sheets, tell the machines, and return the shop's calendars."""
@@ -45,6 +53,12 @@ class WorkingTime:
             if record.table.ranks.get("calendar", 0) > 0 and (used == {None} or "machine" in record.values):
                 record.values.pop("calendar", None)
             self._add(record)
+        every = [*self._named.values(), *self._own.values(), *filter(None, [self._shared])]
+        for hours in every:
+            if not (hours.shifts or hours.dated or hours.open or hours.closed):
+                self._records.fault(hours.record, None, _NO_SHIFT)
+        if self._breaks and not every:
+            self._records.fault(self._breaks[0].record, None, _NO_SHIFT)
         self._report.stop_on_faults()
         if self._report.asked:
             return []
@@ -64,6 +78,11 @@ class WorkingTime:
         kind = values.get("kind", "open" if is_shift else "closed")
         if not values.get("ticked", True):
             return
+        if kind == "unused" or not self._is_active(record):
+            # Its machines must not be left to work round the clock.
+            if is_shift and kind != "closed":
+                self._owners(record)
+            return
         for column, value in values.items():
             if isinstance(value, datetime) and value.year in (MINYEAR, MAXYEAR):
                 self._records.fault(record, column, f"the year {value.year} is out of range")
@@ -75,18 +94,31 @@ class WorkingTime:
         for period in self._periods(record, kind):
             is_weekly = isinstance(period["start"], str)
             if kind == "closed" and is_weekly:
-                self._records.fault(
-                    record, "start", "has no date; list the times at which machines do work instead"
-                )
+                is_own = "machine" in values or "calendar" in values
+                for breaks in [each.breaks for each in self._owners(record)] if is_own else [self._breaks]:
+                    self._count(record)
+                    breaks.append(period)
             elif kind == "closed" and "calendar" not in values:
                 for machine in self._fleet.named(record, values.get("machine", "*")):
                     self._count(record)
                     machine.setdefault("downtime", []).append(period)
             else:
                 part = "shifts" if is_weekly else "dated" if is_shift and kind == "open" else kind
+                try:
+                    pieces = list(without(period, own_breaks(period, self._report)))
+                except ValueError as error:
+                    self._records.fault(record, "break", str(error))
+                    return
                 for hours in self._owners(record):
                     self._count(record)
-                    getattr(hours, part).append(period)
+                    getattr(hours, part).extend(pieces)
+
+    def _is_active(self, record: Record) -> bool:
+        table = record.table
+        if "active" in record.values or not table.sample(table.columns.get("active", -2)):
+            return bool(record.values.get("active", True))
+        detail, subject = "is empty, so the row was not used.", table.heading(table.columns["active"])
+        return self._report.answer("blank_flag", subject, record.where("active"), detail, _BLANKS) == "on"
 
     def _count(self, record: Record) -> None:
         self._periods_left -= 1
@@ -97,6 +129,8 @@ class WorkingTime:
         """Yield a row's periods. Those that repeat have times of day."""
         values = record.values
         day = values.get("date", values.get("days"))
+        if kind == "closed" and _is_day(record, "start") and not values.keys() & {"end", "machine"}:
+            day = values.pop("start")
         if ("start" in values) != ("end" in values):
             self._records.fault(
                 record, "end" if "start" in values else "start", "is empty, but a period needs both ends"
@@ -108,6 +142,8 @@ class WorkingTime:
         elif not spans and kind == "closed":
             self._records.fault(record, "date", "needs a date, or a start and an end")
         for start, end in spans:
+            if not self._is_written(record.table):
+                end = rounded_up(end) if isinstance(end, str) else self._with_last_day(record, end)
             if isinstance(start, str) and isinstance(end, str) and not isinstance(day, datetime):
                 yield Entry(record, "start", **({"days": day} if day else {}), start=start, end=end)
                 continue
@@ -120,6 +156,23 @@ class WorkingTime:
                 self._records.fault(record, "start", "has a time of day but no date")
             else:
                 yield Entry(record, "start", start=start, end=end)
+
+    def _is_written(self, table: Table) -> bool:
+        """Is it a sheet as Wattshop writes it, whose times are exact?"""
+        is_ours = table.sheet == table.kind.name and table.heading(table.columns.get("end", -2)) == "end"
+        return is_ours and self._moments.due_dates == "start_of_day"
+
+    def _with_last_day(self, record: Record, end: Any) -> Any:
+        """A range of whole dates includes its last day. Beside times of day, midnight may be meant."""
+        if not _is_day(record, "end"):
+            return end
+        table = record.table
+        cells = (cell for side in ("start", "end") for cell in table.sample(table.columns[side]))
+        if record.values["start"] != end and not all(map(_is_whole, cells)):
+            detail = f"{end:%Y-%m-%d} has no time of day, so the period ends as that day begins."
+            said = self._report.answer("last_day", table.sheet or "", record.where("end"), detail, _LAST_DAYS)
+            return end + timedelta(days=said == "included")
+        return end + timedelta(days=1)
 
     def _owners(self, record: Record) -> list[_Hours]:
         if "calendar" in record.values:
@@ -170,12 +223,13 @@ class WorkingTime:
             )
 
     def _calendar(self, name: str, hours: _Hours) -> Entry:
-        parts: dict[str, list[Any]] = {
-            "shifts": hours.shifts,
-            "closed": hours.closed,
-            "open": hours.open + hours.dated,
-        }
-        dated = [each for each in hours.dated if all(isinstance(each[side], datetime) for side in each)]
+        breaks = self._breaks + hours.breaks
+        weekly, dated = (
+            [piece for each in shifts for piece in without(each, breaks)]
+            for shifts in (hours.shifts, hours.dated)
+        )
+        parts: dict[str, list[Any]] = {"shifts": weekly, "closed": hours.closed, "open": hours.open + dated}
+        dated = [each for each in dated if all(isinstance(each[side], datetime) for side in each)]
         if dated and not hours.shifts:
             parts["shifts"], until = self._last_week(dated)
             if self._moments.start is not None and until > self._moments.start:
@@ -227,3 +281,14 @@ class WorkingTime:
             elif period["start"] > free:
                 yield Entry(period.record, "start", start=free, end=period["start"])
             free = max(free, period["end"])
+
+
+def _is_day(record: Record, column: str) -> bool:
+    value = record.values.get(column)
+    is_midnight = isinstance(value, datetime) and value.time() == time()
+    return is_midnight and _is_whole(record.row.cells[record.table.columns[column]])
+
+
+def _is_whole(cell: Cell) -> bool:
+    """Could it be a date without a time? A spreadsheet stores one as midnight."""
+    return ":" not in (text := text_of(cell)) and len(text) > 5

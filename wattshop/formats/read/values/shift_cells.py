@@ -3,39 +3,29 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
+from itertools import cycle
 from typing import get_args
 
 from wattshop.formats.read.errors import shown
-from wattshop.formats.read.grids.grid import Cell, fold, folded
+from wattshop.formats.read.grids.grid import Cell, fold, text_of
+from wattshop.formats.read.values.numbers import readings
+from wattshop.formats.read.words import words
 from wattshop.model.fields import WeekdayName, weekday
 
 DAYS: tuple[str, ...] = get_args(WeekdayName)
-_DAY_NAMES = {
-    name: day
-    for names in (
-        "Montag, Dienstag, Mittwoch, Donnerstag, Freitag, Samstag, Sonntag",
-        "Mo, Di, Mi, Do, Fr, Sa, So",
-        "Mo, Tu, We, Th, Fr, Sa, Su",
-        *(
-            ",".join(week + day for day in f"一二三四五六{last}")
-            for week in ("周", "星期")
-            for last in "日天"
-        ),
-    )
-    for name, day in zip(folded(names), DAYS, strict=True)
+_DAY_NAMES = dict(zip(map(fold, words("cell.days")), cycle(DAYS)))
+_SPANS = {
+    fold(word): days
+    for name, days in {"daily": DAYS, "weekdays": DAYS[:5], "weekend": DAYS[5:]}.items()
+    for word in words(f"cell.{name}")
 }
-_SPANS = dict.fromkeys(folded("daily, every day, all, täglich, 每天, 每日"), DAYS)
-_SPANS |= dict.fromkeys(folded("weekdays, 工作日"), DAYS[:5]) | dict.fromkeys(
-    folded("weekend, weekends, Wochenende, 周末"), DAYS[5:]
-)
 _TIME_OF_DAY = re.compile(
     r"([0-9]{1,2})(?:[:.]([0-9]{2})(?::00)?)?\s*(?:([ap])\.?m\.?|uhr|h)?", re.IGNORECASE
 )
 _UNTIL = r"\s*(?:[-\u2013\u2014~至到]|\bto\b|\bbis\b)\s*"
-_YES = folded("yes, y, true, x, 1, ja, j, wahr, 是")
-_NO = folded("no, n, false, 0, nein, falsch, 否, off, closed, free, frei, geschlossen, 休, 休息")
-_CLOSED = (*_NO, *folded("holiday, maintenance, down, downtime, unavailable, Feiertag, Wartung, 停机, 维护"))
-_OPEN = (*_YES, *folded("open, shift, work, working, available, overtime, offen, Schicht, 工作, 加班"))
+_YES, _NO = set(map(fold, words("cell.yes"))), set(map(fold, words("cell.no", "cell.unused")))
+_KINDS = dict.fromkeys(_YES, "open") | dict.fromkeys(_NO, "closed")
+_KINDS |= {fold(word): kind for kind in ("open", "closed", "unused") for word in words(f"cell.{kind}")}
 _LAST_EPOCH_YEAR = 1904
 
 
@@ -53,6 +43,12 @@ def time_of_day(cell: Cell) -> str:
         if (text := f"{hour:02}:{found[2] or '00'}") <= "24:00" and text[3] < "6":
             return text
     raise ValueError(f"{shown(cell)} is not a time of day such as 06:30")
+
+
+def rounded_up(end: str) -> str:
+    """An end such as 13:59 or 23:59 includes its minute."""
+    minutes = int(end[:2]) * 60 + int(end[3:])
+    return time_of_day(timedelta(minutes=minutes + (minutes % 15 == 14)))
 
 
 def is_clock(cell: Cell) -> bool:
@@ -112,11 +108,20 @@ def yes_or_no(cell: Cell) -> bool:
     return not is_no(cell)
 
 
+def share(cell: Cell) -> float:
+    """Read 80, 80% or 0.8."""
+    text = text_of(cell)
+    value = min(readings(text.removesuffix("%").strip()).values(), default=0)
+    if not 0.01 <= (value := value / (100 if value > 2 or "%" in text else 1)) <= 10:
+        raise ValueError(f"{shown(text)} is not a share such as 80% or 0.8")
+    return value
+
+
 def is_kind(cell: Cell) -> bool:
-    return _word(cell) in (*_CLOSED, *_OPEN)
+    return _word(cell) in _KINDS
 
 
 def exception_kind(cell: Cell) -> str:
     if not is_kind(cell):
         raise ValueError(f"{shown(cell)} is neither closed nor open")
-    return "closed" if _word(cell) in _CLOSED else "open"
+    return _KINDS[_word(cell)]
