@@ -28,6 +28,8 @@ _PIECE = re.compile(
 _TOKEN = re.compile(r"[\u2e80-\u9fff]+|[^\W\d_\u2e80-\u9fff]+|\d+|[$¢£¥\u20a0-\u20bf]")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 _ZONE = re.compile(r"([A-Z][a-z]+/[A-Z][\w/]+)|(?i:utc|gmt) ?([-+](?:[01]?\d|2[0-3]))(?::?([0-5]\d))?(?!\d)")
+_STAMP = re.compile(r"\d:\d\d(?::\d\d)? ?\(?[A-Z]{3,4}\b")
+"""As in `exported at 10:00 UTC`, which says nothing of the table's times."""
 _NOISE = re.compile(
     r"(?i)\b(?:[dmyjth]{2,4}|ss|mi)\b|(?<=co)2 ?-?(?:eq?|äq)?|\d+ ?-?(?:min\w*|h\b)|iso ?8601"
 )
@@ -55,13 +57,15 @@ class Heading(NamedTuple):
 def heading(text: str) -> Heading:
     """Read a header such as `Hour Ending (EST)`, `price_eur_mwh` or `Startzeit`."""
     plain, zones = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), []
-    for found in _ZONE.finditer(plain):
+    for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
         if found[2] or found[1] in _zone_names():
             zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
             plain = plain.replace(found[0], " ")
     tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
     names = [token.casefold() for token in tokens]
-    zones = zones or next((_ZONES[name] for name in names if name in _ZONES), [])
+    # In a sentence, `cet` and `est` are French.
+    marks = [token.casefold() for token in tokens if not token.islower() or len(tokens) < 5]
+    zones = [*dict.fromkeys([*(zone for mark in marks for zone in _ZONES.get(mark, ())), *zones])]
     parts = {_PART.get(name) or "scale" * bool(re.fullmatch("1?0+", name)) for name in names} - {""}
     rest = [token for token in tokens if token.casefold() not in _PART and token.casefold() not in _ZONES]
     return Heading(text, frozenset(parts), tuple(zones), _unit(tokens), tuple(filter(str.isalnum, rest)))

@@ -12,6 +12,7 @@ from wattshop.formats.read.grids.workbooks import is_workbook, named_sheet, read
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.rates.columns import header_and_data, time_kind
 from wattshop.formats.read.rates.headings import RateName
+from wattshop.formats.read.rates.layouts import in_rows
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.table import RateTable
 from wattshop.formats.read.report import Doubt, Report
@@ -96,7 +97,7 @@ def _local(moment: datetime, zone: tzinfo | None) -> str:
 
 def _fitness(rows: list[Row]) -> tuple[bool, int]:
     """Under the right separator there is a header, and the rows fall apart into times and numbers."""
-    header, data = header_and_data(rows)
+    header, data = header_and_data(in_rows(rows))
     cells = [cell for row in data[:5] for cell in row.cells.values()]
     return bool(header), sum(bool(time_kind(cell)) * len(cells) + is_number(cell) for cell in cells)
 
@@ -104,7 +105,7 @@ def _fitness(rows: list[Row]) -> tuple[bool, int]:
 def _sheet_of_rates(sheets: dict[str, list[Row]], chosen: str | None) -> str:
     if chosen is not None:
         return named_sheet(list(sheets), chosen)
-    fitting = [name for name, rows in sheets.items() if header_and_data(rows)[1]]
+    fitting = [name for name, rows in sheets.items() if header_and_data(in_rows(rows))[1]]
     if len(fitting) > 1:
         raise refused(
             f"the sheets {', '.join(map(shown, fitting))} each hold a series; set sheet to one of them"

@@ -9,18 +9,19 @@ from zoneinfo import ZoneInfo
 
 from openpyxl.utils import get_column_letter
 
-from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold, text_of
 from wattshop.formats.read.rates.columns import Columns, header_and_data
 from wattshop.formats.read.rates.entries import Times, are_day_numbers
 from wattshop.formats.read.rates.headings import RateName, heading
+from wattshop.formats.read.rates.layouts import in_rows
 from wattshop.formats.read.rates.leftovers import chosen_rows, doubt_other_numbers
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.tariff import weekly
 from wattshop.formats.read.rates.times import Entry, Moment, filled, periods_of
-from wattshop.formats.read.rates.units import unit_of
+from wattshop.formats.read.rates.units import is_plausible, unit_of
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.values.numbers import Numbers, is_number
+from wattshop.formats.read.values.numbers import Numbers, is_number, readings
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank
 from wattshop.formats.read.words import words
 from wattshop.model.faults import MOST_FAULTS
@@ -62,7 +63,7 @@ class RateTable:
     ) -> None:
         self._prefix = "" if sheet is None else f"sheet {shown(sheet)}, "
         self._options, self._report, self._option_prefix, self._zone = options, report, option_prefix, zone
-        self._header, data = header_and_data(rows)
+        self._header, data = header_and_data(rows := in_rows(rows))
         if not data:
             raise refused(f"{self._prefix}no row near the top holds a time and a value")
         self._columns = columns = Columns(self._header, data, self._prefix)
@@ -70,12 +71,14 @@ class RateTable:
         if options.column is None:
             doubt_other_numbers(columns, self._value, f"{option_prefix}column", report)
         self._rows = chosen_rows(columns, data, self._value, any(map(_is_default, data[:200])), report)
-        # Titles, footnotes and columns that say the same in every row may name the unit or the zone.
+        # Titles, footnotes and columns that hardly change may name the unit or the zone.
         around = [*rows[: len(rows) - len(data) - len(self._header)], *(r for r in data[-9:] if _is_text(r))]
         self._captions = [" ".join(map(text_of, row.cells.values()))[:300] for row in around]
         for index in columns.others():
-            said = {row.cells.get(index) for row in self._rows if len(row.cells) > 1} - {None}
-            self._captions += [each[:300] for each in said if len(said) == 1 and isinstance(each, str)]
+            said = dict.fromkeys(
+                row.cells[index] for row in self._rows if index in row.cells and not _is_text(row)
+            )
+            self._captions += [each[:300] for each in said if len(said) < 3 and isinstance(each, str)]
 
     def read(self, commas_separate: bool = False) -> Found:
         options, columns, report = self._options, self._columns, self._report
@@ -180,7 +183,7 @@ class RateTable:
                     raise ValueError("has a value but no time; remove any row of totals")
             except ValueError as error:
                 faults.append(f"{place}: {error}")
-                if len(faults) == MOST_FAULTS:
+                if len(faults) == MOST_FAULTS or isinstance(error, UnclearError):
                     break
         faults += [f"{each.place}: the default is repeated" for each in defaults[1:2]]
         if are_day_numbers([each.start for each in dated]):
@@ -202,7 +205,13 @@ class RateTable:
             if not abs(value) <= LARGEST_NUMBER / 1e6:
                 raise ValueError(f"{shown(cell)} is too large")
         except ValueError as error:
-            raise ValueError(f"column {get_column_letter(self._value + 1)}: {error}") from None
+            if isinstance(error, UnclearError) and (unit := self._columns.headings[self._value].unit):
+                # No kWh costs 5,125 cents, though a MWh may.
+                small, large = sorted(readings(str(cell)).values(), key=abs)
+                if unit.factor >= 0.01 and not is_plausible(unit, [abs(large)]):
+                    return small
+            error.args = (f"column {get_column_letter(self._value + 1)}: {error}",)
+            raise
         return value
 
 

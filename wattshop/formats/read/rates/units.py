@@ -32,7 +32,7 @@ def unit_of(
         unit = named.pop() if len(named) == 1 else None
     if unit and unit.rate == "price" and unit.currency in (None, "$", "kr", "¥"):
         unit = unit._replace(currency=currency or unit.currency)
-    is_sure = unit and _is_plausible(unit, values) and "scale" not in title.parts
+    is_sure = unit and is_plausible(unit, values) and "scale" not in title.parts
     if unit and given and (unit.rate != given.rate or (is_sure and unit.factor != given.factor)):
         raise refused(f"{place}: its unit disagrees with {shown(options.unit)}; leave {option} out")
     if found := given or unit:
@@ -49,7 +49,7 @@ def unit_of(
         found = Unit(options.rate or ("carbon_intensity" if "carbon" in title.parts else "price"), 1)
     if found.rate == "price":
         found = found._replace(currency=found.currency or (unit and unit.currency) or currency)
-    if not given and ("scale" in title.parts or not _is_plausible(found, values)):
+    if not given and ("scale" in title.parts or not is_plausible(found, values)):
         money = found.currency or "price"
         names = (
             [f"{money}/kWh", f"{money} ct/kWh", f"{money}/MWh"]
@@ -68,6 +68,6 @@ def unit_of(
     return found
 
 
-def _is_plausible(unit: Unit, values: Sequence[float]) -> bool:
+def is_plausible(unit: Unit, values: Sequence[float]) -> bool:
     euros = unit.factor / EUROS.get(unit.currency or "", 1)
     return not max(values) or (max(values) * euros >= _LEAST and median(values) * euros <= _MOST)

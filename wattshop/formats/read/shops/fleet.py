@@ -72,7 +72,7 @@ class Fleet:
                 stage["machines"] += [each for each in copies if each["id"] not in self.machines]
                 machine["metadata"], alike[name] = {"capacity": said}, (names, efficiency)
                 self._records.report.note(
-                    f"Machine {shown(name)} counts {count:g} times, at {efficiency:.0%} of its speed."
+                    f"Machine {shown(name)} has a count of {count:g} and an efficiency of {efficiency:.0%}."
                 )
         for job in jobs if alike else ():
             options = {each["machine"]: each for each in job["options"]}

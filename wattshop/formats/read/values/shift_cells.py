@@ -20,9 +20,9 @@ _SPANS = {
     for word in words(f"cell.{name}")
 }
 _TIME_OF_DAY = re.compile(
-    r"([0-9]{1,2})(?:[:.]([0-9]{2})(?::00)?)?\s*(?:([ap])\.?m\.?|uhr|h)?", re.IGNORECASE
+    r"([0-9]{1,2})(?:[:.h]([0-9]{2})(?::00)?)?\s*(?:([ap])\.?m\.?|uhr|h)?", re.IGNORECASE
 )
-_UNTIL = r"\s*(?:[-\u2013\u2014~至到]|\bto\b|\bbis\b)\s*"
+_UNTIL = r"\s*(?:[-\u2013\u2014~至到]|\bto\b|\bbis\b)\s*(?:次日)?"
 _YES, _NO = set(map(fold, words("cell.yes"))), set(map(fold, words("cell.no", "cell.unused")))
 _KINDS = dict.fromkeys(_YES, "open") | dict.fromkeys(_NO, "closed")
 _KINDS |= {fold(word): kind for kind in ("open", "closed", "unused") for word in words(f"cell.{kind}")}
@@ -34,7 +34,8 @@ def time_of_day(cell: Cell) -> str:
     if isinstance(cell, datetime) and cell.year <= _LAST_EPOCH_YEAR:
         # 24:00 is stored as one whole day, which reads as the day after the spreadsheet's epoch.
         cell = timedelta(hours=cell.hour or 24, minutes=cell.minute)
-    if isinstance(cell, float) and cell in range(25):
+    # 16.5 is half past four, while 16.3 might be that too, or 16:18.
+    if isinstance(cell, float) and (cell == 0 or cell * 4 in range(4, 97)):
         cell = timedelta(hours=cell)
     if isinstance(cell, timedelta) and not cell % timedelta(minutes=1):
         return "{:02}:{:02}".format(*divmod(cell // timedelta(minutes=1), 60))
