@@ -223,3 +223,9 @@ def test_a_count_is_a_small_whole_number(count):
 def test_a_break_with_its_time_of_day_is_cut_out(sheets):
     data = book(jobs=JOBS, **sheets)
     assert (working_hours(data)["saw"][:3], doubts(data)) == ([(16, 20), (20.5, 24), (184, 188)], {})
+
+
+def test_the_next_export_keeps_count_and_efficiency():
+    first = read_file(book(jobs=JOBS, machines=["machine,count,efficiency", "saw,2,50"])).instance
+    second = read_file(f"{HEADER}\nB,cut,saw,7,6".encode(), known=first).instance
+    assert [(each.machine, each.time) for each in second.jobs[0].options] == [("saw", 14), ("saw #2", 14)]

@@ -55,7 +55,7 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     usual = [each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages]
     order = stage_order([*dict.fromkeys(usual)], work, given, records)
     _add_routes(jobs, fleet, order, records)
-    fleet.add_capacity(jobs.values(), None, limits.options)
+    fleet.add_capacity(jobs.values(), None if machines else known.shop, limits.options)
     if records.repeats:
         report.note(
             f"Repeated rows were counted once: {len(records.repeats)}, from {records.repeats[0].where()}."
