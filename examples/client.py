@@ -7,17 +7,39 @@ It reads the service's address from WATTSHOP_URL and, if it needs one, the key f
 
 import json
 import os
+import ssl
 import sys
 import time
 import uuid
-from http.client import HTTPException
+from contextlib import closing, suppress
+from http.client import HTTPConnection, HTTPException, HTTPResponse, HTTPSConnection
 from pathlib import Path
 from typing import Any
-from urllib.error import HTTPError
-from urllib.request import Request, urlopen
+from urllib.parse import urlsplit
 
 URL = os.environ.get("WATTSHOP_URL", "http://127.0.0.1:8000")
 KEY = os.environ.get("WATTSHOP_KEY")
+
+# The service is busy or away; a proxy says the latter with 502 or 504. Any other error would only come again.
+PASSING = (429, 502, 503, 504)
+
+
+def send(path: str, body: bytes | None, headers: dict[str, str]) -> tuple[HTTPResponse, bytes]:
+    """Make one request, and return the answer and its body."""
+    url = urlsplit(URL)
+    if url.scheme not in ("http", "https"):
+        sys.exit("WATTSHOP_URL must start with http:// or https://")
+    # The links in an answer already have the path below which a proxy serves Wattshop.
+    root = url.path.rstrip("/")
+    path = path if path.startswith(f"{root}/") else root + path
+    kind = HTTPSConnection if url.scheme == "https" else HTTPConnection
+    with closing(kind(url.netloc, timeout=60)) as connection:
+        connection.connect()
+        # A server may refuse a body and hang up before all of it is sent. Its answer then says why.
+        with suppress(ConnectionError, ssl.SSLEOFError):
+            connection.request("GET" if body is None else "POST", path, body, headers)
+        response = connection.getresponse()
+        return response, response.read()
 
 
 def call(path: str, body: bytes | None = None) -> Any:
@@ -28,15 +50,18 @@ def call(path: str, body: bytes | None = None) -> Any:
         headers["Authorization"] = f"Bearer {KEY}"
     for _ in range(30):
         try:
-            with urlopen(Request(URL + path, body, headers), timeout=60) as response:
-                return json.load(response)
-        except HTTPError as error:
-            if error.code not in (429, 503):
-                sys.exit(error.read().decode())
-            time.sleep(int(error.headers.get("Retry-After", 2)))
+            response, content = send(path, body, headers)
+        except ssl.SSLCertVerificationError as error:
+            sys.exit(f"{URL} cannot be trusted: {error}")
         except (OSError, HTTPException) as error:
             print(f"{URL} does not answer ({error}); trying again", file=sys.stderr)
             time.sleep(2)
+            continue
+        if response.status < 300:
+            return json.loads(content)
+        if response.status not in PASSING:
+            sys.exit(f"{response.status} {response.reason}: {content.decode(errors='replace')}")
+        time.sleep(int(response.headers.get("Retry-After", 2)))
     sys.exit("Giving up.")
 
 
