@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from redis import RedisError, Sentinel
 from redis.sentinel import MasterNotFoundError
+from redis.utils import str_if_bytes
 
 from app.store.address import Address, read_address
 
@@ -91,7 +92,8 @@ class Sentinels:
         if "failover_in_progress" not in state["flags"]:
             return _Opinion(state["config-epoch"], _Phase.SETTLED, listed)
         # This names the promoted replica at once; the list does so only when all others follow it.
-        master = client.sentinel_get_master_addr_by_name(self._name) or listed
+        host, port = client.sentinel_get_master_addr_by_name(self._name) or listed
+        master = str_if_bytes(host), port
         phase = _Phase.PROMOTING if master == listed else _Phase.PROMOTED
         return _Opinion(state["config-epoch"], phase, master)
 
