@@ -29,7 +29,8 @@ ended, pick a point of its front, and fetch that schedule.
 def create_app(config: Config, redis_url: str) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        store, poller, lanes = JobStore(redis_url), Poller(redis_url), Lanes(config)
+        store = JobStore(redis_url, replicas=config.redis_replicas)
+        poller, lanes = Poller(redis_url), Lanes(config)
         housekeeper = Housekeeper(store, config)
         app.state.services = Services(
             config, Gate(config), store, poller, lanes, housekeeper, asyncio.Event()

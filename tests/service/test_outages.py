@@ -46,6 +46,21 @@ def test_a_solve_rides_out_an_outage_longer_than_its_lease(start_service, valkey
     assert len(service.logged("worker ready")) == 1
 
 
+def test_a_search_goes_on_while_redis_is_silent(start_service, valkey):
+    service = start_service(redis_url=valkey.url, lease_seconds=3)
+    job_id = service.submit(endless())
+    service.wait(job_id, has_front)
+    horse = service.horse(job_id)
+    valkey.process.suspend()
+    until(lambda: service.logged(WAITING, pid=horse.pid))
+    worked = horse.cpu_times().user
+    until(lambda: horse.cpu_times().user > worked + 0.5)
+    valkey.process.resume()
+    until(lambda: service.http.get("/readyz").is_success)
+    job = service.stop_job(job_id)
+    assert (job["status"], job["attempts"]) == ("finished", 1)
+
+
 def test_the_final_write_waits_for_redis(start_service, valkey):
     service = start_service(redis_url=valkey.url)
     job_id = service.submit(endless(time_limit=3))

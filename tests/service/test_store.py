@@ -109,10 +109,17 @@ def test_only_one_worker_can_start_a_job_but_it_may_repeat_itself(attempt):
         attempt.start("second", 1)
 
 
-@pytest.mark.parametrize("cause", ["released", "deleted", "failed"])
+@pytest.mark.parametrize("cause", ["released", "deleted", "failed", "start undone"])
 def test_an_attempt_that_has_lost_its_job_can_write_nothing(store, attempt, valkey, cause):
+    queued = attempt.job().stored()
     attempt.start("worker", 1)
+
+    def start_again_after_a_failover():
+        valkey.client.set(f"wattshop:job:{attempt.job_id}", queued)
+        Attempt(store, attempt.ticket).start("another worker", 1)
+
     {
+        "start undone": start_again_after_a_failover,
         "released": attempt.release,
         "deleted": lambda: store.delete(attempt.job_id),
         "failed": lambda: attempt.fail("why"),
@@ -147,3 +154,16 @@ def test_checkpoints_of_a_large_shop_keep_only_the_latest_replaced_plans(store, 
     ] * 3
     assert [point.id for point in store.front(attempt.job_id).points] == [points[-1].id]
     assert attempt.job().progress.elapsed == 14
+
+
+def test_a_checkpoint_stores_again_the_plans_that_a_failover_lost(store, attempt, valkey):
+    attempt.start("worker", 1)
+    checkpoints = Checkpoints(
+        attempt, Counters(), partial(store.front(attempt.job_id).with_points, warnings=[])
+    )
+    zeros = np.zeros(3, np.int32)
+    point = Point(5, 1, 0, Plan(zeros, zeros, np.arange(3)))
+    checkpoints.flush(Progress(1, 1, 1, 1, 1, lambda: [point]))
+    assert valkey.client.delete(f"wattshop:drafts:{attempt.job_id}")
+    checkpoints.flush(Progress(2, 2, 2, 1, 2, lambda: [point]))
+    assert unpack_plan(store.packed_plan(attempt.job_id, point.id)).id == point.id
