@@ -299,3 +299,49 @@ def test_the_doubts_of_a_workbooks_prices_name_its_options():
     [doubt] = read_file(file, ReadOptions(**WEEK)).doubts
     found = read_file(file, ReadOptions(**WEEK, **{doubt.option: doubt.choices[1]}))
     assert (found.instance.price.default, found.doubts) == (0.25, [])
+
+
+def beside(title, cell, value="EUR/MWh", first=50):
+    return f"Time,{value},{title}\n" + "".join(f"2027-03-01 0{hour}:00,{first},{cell}\n" for hour in (3, 4))
+
+
+@pytest.mark.parametrize(("title", "cell"), [("tz", "Europe/Moscow"), ("UTC offset", "+03:00")])
+def test_a_column_names_the_zone(title, cell):
+    assert hours(sure(beside(title, cell)))[0][0] == "01T01:00-02:00"
+
+
+def test_a_city_or_a_region_is_offered_as_the_zone():
+    assert (
+        hours(answered(beside("Time zone", "Moscow"), "unclear_zone", "Europe/Moscow"))[0][0][3:8] == "01:00"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        beside("Hub", "HB_WEST"),
+        "Prices from 1 to 7 March (exported at 10:00 UTC)\n" + beside("Area", "DK1"),
+        "Ce prix est publié cet après-midi\n" + beside("Area", "FR"),
+    ],
+)
+def test_what_only_looks_like_a_zone_or_an_end(text):
+    found = sure(text)
+    assert (hours(found)[0][0], found.currency) == ("01T03:00-04:00", "EUR")
+
+
+def test_friday_is_no_franc():
+    assert sure("Tage;Von;Bis;ct/kWh\nMo-Fr;06:00;22:00;30\n;sonst;;20").currency is None
+
+
+def test_a_column_of_units_that_disagrees_with_the_header_is_asked_about():
+    assert answered(beside("Unit", "ct", "EUR/kWh", 0.9), "unlikely_value", "ct/kWh").rate.default == 0.009
+
+
+@pytest.mark.parametrize("header", ["From,To,Winter (ct/kWh)", "From (UTC),To,ct/kWh"])
+def test_a_header_that_limits_a_tariff_is_doubted(header):
+    assert bands(answered(f"{header}\n00:00,24:00,30", "tariff_limit", "always")) == [("00:00", "24:00", 0.3)]
+
+
+def test_a_column_of_a_few_words_beside_a_series_is_doubted():
+    rows = (f"2027-03-01 0{k}:00,{'50,final' if k < 2 else '0,missing'}\n" for k in range(4))
+    assert answered("Time,EUR/MWh,Status\n" + "".join(rows), "which_rows", "=final").rate.default == 0.05

@@ -21,7 +21,6 @@ _TIMES = {"time", "start", "end", "hour", "period"}
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
 COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})[AB*]?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
-_OFFSET = re.compile(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$(?<!^\d\d:\d\d-\d\d:\d\d)|^1\d{9}")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 
@@ -38,7 +37,7 @@ def time_kind(cell: Cell) -> str | None:
     with suppress(ValueError):
         if hours_of_day(cell):
             return "clock"
-    first = halves(cell)[0]
+    first = dates.compact(text_of(cell)) or halves(cell)[0]
     if isinstance(first, datetime) or (
         isinstance(first, str) and dates.readings(without_mark(first)[0], None)
     ):
@@ -83,6 +82,10 @@ class Columns:
         Of the columns of times: as `time_kind` says, or `number`.
     date, start, end, days
         None where there is no such column. `date` is the day of the times of day in `start` and `end`.
+    value, subject
+        Once chosen: the column of values, and what answers call the table.
+    seasons
+        Those that say when in the year a row holds.
     """
 
     def __init__(self, header: Sequence[Row], rows: Sequence[Row], prefix: str) -> None:
@@ -97,12 +100,12 @@ class Columns:
         self.days = next((k for k in self.others() if k not in self.seasons and self._holds_days(k)), None)
         if clocks := [index for index in self._of("clock") if index not in self.seasons]:
             # Beside times of day, a range of dates says when they hold.
-            if len({tuple(self.cells(index)[:2]) for index in self._of("date")}) > 1:
+            if all(len({*map(row.cells.get, self._of("date"))}) > 1 for row in rows[:2]):
                 self.seasons.update(self._of("date"))
             self.kinds = {index: kind for index, kind in self.kinds.items() if index not in self.seasons}
         days, stamps = self._of("date"), self._of("stamp")
         within = (
-            clocks or self._of("number") or [index for index in self.others() if self._counts(index, days)]
+            clocks or self._of("number") or [k for k in self.others() if days and self._counts(k, days[0])]
         )
         self.date = days[0] if days and within and not stamps else None
         if not (times := (self._of("stamp", "date") if stamps else within or days)):
@@ -111,7 +114,6 @@ class Columns:
         self.kinds.setdefault(self.start, "number")
         self.end = next((index for index in (*times[1:], *clocks) if self._ends(index)), None)
         self.is_tariff = self.date is None and self.kinds[self.start] in ("clock", "number")
-        self.has_offsets = all(_OFFSET.search(str(cell)) for cell in self.cells(self.start))
 
     def cells(self, index: int) -> list[Cell]:
         return [row.cells[index] for row in self._sample if index in row.cells]
@@ -131,34 +133,32 @@ class Columns:
         title = self.headings[index]
         if title.unit or "price" in title.parts:
             return bool(title.unit)
-        return bool(
-            title.parts & {"label", "sequence", "carbon", "days", *_TIMES} or _MEASURE.search(title.text)
-        )
+        is_named = title.parts & {"label", "sequence", "carbon", "days", "zone", *_TIMES}
+        return bool(is_named or _MEASURE.search(title.text) or self._counts(index))
 
     def _kind(self, index: int) -> str | None:
         cells, title = self.cells(index), self.headings[index]
         kinds = Counter(map(time_kind, cells))
         if 2 * kinds.pop(None, 0) <= len(cells) and kinds:
             return "stamp" if "stamp" in kinds else max(kinds, key=kinds.__getitem__)
-        if not title.parts & _TIMES or "price" in title.parts or title.unit or (title.rest and index):
+        if (
+            not title.parts & _TIMES
+            or title.parts & {"price", "zone"}
+            or title.unit
+            or (title.rest and index)
+        ):
             return None
-        if digits := re.fullmatch(r"20\d{6}|(\d{10,14})", text_of(cells[0]) if cells else ""):
-            return "stamp" if digits[1] else "date"
+        if cells and re.fullmatch(r"\d{10,14}", text_of(cells[0])):
+            return "stamp"
         is_counted = title.parts & {"hour", "period"} and all(COUNTED.fullmatch(str(cell)) for cell in cells)
         return "number" if cells and (is_counted or any(map(is_number, cells))) else None
 
     def _of(self, *kinds: str) -> list[int]:
         """Return the likeliest start first: no end, with a time of day, plainly named, and with its zone."""
 
-        def rank(index: int) -> tuple[bool, ...]:
+        def rank(index: int) -> tuple[object, ...]:
             title, is_date = self.headings[index], self.kinds[index] == "date"
-            return (
-                self.marks_end(index),
-                is_date,
-                bool(title.rest),
-                title.zones != ("UTC",),
-                "start" not in title.parts,
-            )
+            return self.marks_end(index), is_date, bool(title.rest), "UTC" not in title.zones
 
         return sorted((index for index, kind in self.kinds.items() if kind in kinds), key=rank)
 
@@ -173,11 +173,11 @@ class Columns:
         is_unknown = not (title.parts | start.parts) & _TIMES and self.kinds[index] == self.kinds[self.start]
         return self.marks_end(index) or (is_unknown and index > self.start)
 
-    def _counts(self, index: int, days: list[int]) -> bool:
-        """Does it number the rows of a day, whatever its header?"""
-        top = [text_of(row.cells.get(index, "")).lstrip("0") for row in self._rows[:4]]
-        is_one_day = days and len({row.cells.get(days[0]) for row in self._rows[:4]}) == 1
-        return bool(is_one_day) and top in (["", "1", "2", "3"], ["1", "2", "3", "4"])
+    def _counts(self, index: int, date: int = -1) -> bool:
+        """Does it number the first rows, which are those of one date?"""
+        top = [text_of(row.cells.get(index, "-")).lstrip("0") for row in self._rows[:3]]
+        is_one_day = len({row.cells.get(date) for row in self._rows[:3]}) == 1
+        return is_one_day and top in (["", "1", "2"], ["1", "2", "3"])
 
     def _holds_days(self, index: int) -> bool:
         with suppress(ValueError):
@@ -185,10 +185,12 @@ class Columns:
         title = self.headings[index]
         return title.parts == {"days"} and not title.unit and not title.rest
 
-    def values(self, rate: RateName | None, chosen: str | None, option: str) -> int:
-        """Return the one column of values, or raise InputError. `option` is how the caller can choose."""
-        if chosen is not None:
-            return self._chosen(chosen, option)
+    def choose(self, rate: RateName | None, chosen: str | None, option: str) -> None:
+        """Find the one column of values, or raise InputError. `option` is how the caller can choose."""
+        self.value = self._fitting(rate, option) if chosen is None else self._chosen(chosen, option)
+        self.subject = f"{self.headings[self.start].text}, {self.headings[self.value].text}"[:200]
+
+    def _fitting(self, rate: RateName | None, option: str) -> int:
         units = {index: unit for index in self.others() if (unit := self.headings[index].unit)}
         named = [index for index, unit in units.items() if unit.rate == (rate or "price")]
         named = named or ([] if rate else list(units))

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
 from wattshop.formats.read.rates.columns import COUNTED, Columns, halves
-from wattshop.formats.read.rates.headings import Heading
+from wattshop.formats.read.rates.headings import Heading, zone_names
 from wattshop.formats.read.rates.times import DAY, HOUR, Entry, Moment, without_mark
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values import dates
@@ -17,27 +17,26 @@ from wattshop.formats.read.values.shift_cells import hours_of_day, is_clock, tim
 
 _MARKS = {"start": "a time starts its period", "end": "a time ends its period"}
 _NUMBERS = {"units": "the shop's time units from the plan's start", "clock": "hours of the day"}
+_WHEN = {"time", "hour", "period"}
+_OFFSET = re.compile(r"[T ]\d\d:[\d:.]+ ?(Z|[-+]\d\d(:?\d\d)?)$|^1\d{9}")
 _YEARS = range(1905, 9000)
 _SPREADSHEET_DAYS, _UNIX_SECONDS = (36_526, 73_051), (1e9, 2e9)
 """The years 2000 to 2100, and 2001 to 2033. Ten digits from 2e9 on are a date and its hour."""
 
 
 class Times:
-    """`caption` is the text around the table. `subject` names the table in answers."""
-
     def __init__(
         self,
         columns: Columns,
         rows: Sequence[Row],
-        caption: Heading,
+        captions: list[Heading],
         order: dates.DateOrder | None,
         numbers: Numbers,
-        subject: str,
         report: Report,
     ) -> None:
-        self._columns, self._caption, self._numbers = columns, caption, numbers
-        self._subject, self._report = subject, report
+        self._columns, self._captions, self._numbers, self._report = columns, captions, numbers, report
         self._title, self._place = columns.headings[columns.start], columns.place(columns.start)
+        order = "dmy" if self._title.text.startswith("MTU") else order
         texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
         self._dates = dates.Dates(map(_before_24, texts), order, None)
         self._counts: dict[Cell | None, set[int]] = {}
@@ -51,7 +50,7 @@ class Times:
         return [half for index in indices if index in row.cells for half in halves(row.cells[index])]
 
     def _answer(self, code: str, detail: str, choices: dict[str, str]) -> str:
-        return self._report.answer(code, self._subject, self._place, detail, choices)
+        return self._report.answer(code, self._columns.subject, self._place, detail, choices)
 
     def _take_numbers(self, rows: Sequence[Row]) -> None:
         """Tell time units from the hours of a day, and from the numbers of its periods."""
@@ -70,7 +69,7 @@ class Times:
             self._has_clocks = self._answer("plain_times", detail, _NUMBERS) == "clock"
         if not self._has_clocks or columns.end is not None or not every:
             return
-        is_hours = bool(title.parts & {"hour", "time", "start"}) and max(every) < 25
+        is_hours = bool(title.parts & {"hour", "time", "start", "end"}) and max(every) < 25
         self._per_day = next((n for n in (24, 48, 96, 288) if abs(max(every) - n) <= n / 24), 24 * is_hours)
         if not self._per_day:
             raise refused(
@@ -85,21 +84,22 @@ class Times:
         return any(text_of(cell) in ("23", "24") for row in rows for cell in self._cells(row))
 
     def zone(self, given: tzinfo | None) -> tzinfo | None:
-        """Return the zone of times without an offset: the header's, the caption's, or the given one."""
-        columns, named = self._columns, self._title.zones
-        if columns.date is not None:
-            named = named or columns.headings[columns.date].zones
-        choices = {name: name for name in named or self._caption.zones}
-        detail = "its zone may mean several clocks."
-        if not choices and self._title.rest and (self._title.parts or self._title.rest[0].isupper()):
-            choices = {"local": f"the shop's own time ({given})", "UTC": "UTC"}
-            detail = f"{listed(self._title.rest)} is not understood, and may name a zone."
-        name = next(iter(choices), "local")
-        if len(choices) > 1:
-            name = self._answer("unclear_zone", f"{detail} Its times were read as {choices[name]}.", choices)
-        if name == "local":
+        """Return the zone of times without an offset: the header's, a caption's, or the given one."""
+        columns, title = self._columns, self._title
+        if all(_OFFSET.search(text_of(cell)) for cell in columns.cells(columns.start)):
             return given
-        return datetime.strptime(name, "%z").tzinfo if name[0] in "+-" else ZoneInfo(name)
+        named = title.zones or columns.headings[columns.start if columns.date is None else columns.date].zones
+        names = [*dict.fromkeys(named or (zone for each in self._captions for zone in each.zones))]
+        unknown = [word for each in self._captions if "zone" in each.parts for word in each.rest]
+        unknown += title.rest if title.parts or title.text.isupper() else ()
+        if not names and unknown:
+            cities = (name for name in sorted(zone_names()) if name.rpartition("/")[2] in unknown)
+            names = ["local", *cities, "UTC"]
+        if len(names) > 1:
+            choices = {name: name for name in names} | {"local": "the shop's own time"}
+            detail = f"the zone of its times is not clear. They were read as {choices[names[0]]}."
+            return _zone(self._answer("unclear_zone", detail, choices), given)
+        return _zone(names[0], given) if names else given
 
     def marks_end(self, entries: Sequence[Entry]) -> bool:
         """Is the one time of each row the end of its period?"""
@@ -113,14 +113,16 @@ class Times:
             return self._answer("period_marks", detail, dict(reversed(_MARKS.items()))) == "end"
         # Capitals such as `IST` name a zone, if anything.
         unknown = [word for word in self._title.rest if not re.fullmatch("[A-Z]{1,3}T|[A-Z]{2}", word)]
-        if "start" in self._title.parts or not (unknown or "end" in self._caption.parts):
+        # A title such as `Prices by hour ending`, but not `from 1 to 7 March`.
+        unknown += [
+            each.text
+            for each in self._captions
+            if each.parts & {"start", "end"} == {"end"} and each.parts & _WHEN
+        ]
+        if "start" in self._title.parts or not unknown:
             return False
-        cause = (
-            f"{listed(unknown)} is not understood" if unknown else "the text beside the table speaks of ends"
-        )
-        return (
-            self._answer("period_marks", f"{cause}; a time was taken to start its period.", _MARKS) == "end"
-        )
+        detail = f"{listed(unknown)} is not understood, and a time was taken to start its period."
+        return self._answer("period_marks", detail, _MARKS) == "end"
 
     def spans(self, row: Row, zone: tzinfo | None) -> Iterator[tuple[Moment, Moment | None]]:
         """Yield a row's starts and ends, or raise ValueError. Those of every day are times since midnight."""
@@ -167,6 +169,12 @@ class Times:
         if cell.year not in _YEARS:
             raise ValueError(f"the year {cell.year} is out of range")
         return cell
+
+
+def _zone(name: str, local: tzinfo | None) -> tzinfo | None:
+    if name[0] in "+-":
+        return datetime.strptime(name, "%z").tzinfo
+    return local if name == "local" else ZoneInfo(name)
 
 
 def _date_in(number: float) -> Moment:

@@ -18,7 +18,7 @@ EUROS = {code: float(worth) for worth, codes in _MARKETS["currencies"].items() f
 """Very roughly, how many of each currency make a euro."""
 _MONEY = {code.casefold(): code for code in EUROS} | _MARKETS["signs"]
 _HUNDREDTHS, _KWH, _KILOGRAMS = (_MARKETS[table] for table in ("hundredths", "kwh", "kilograms"))
-_PARTS = "time start end hour period days season sequence unit label price carbon scale per filler"
+_PARTS = "time start end hour period days season sequence unit zone label price carbon scale per filler"
 _PART = {word.casefold(): part for part in _PARTS.split() for word in words(f"rates.{part}")}
 _KNOWN = {*_PART, *_MONEY, *_HUNDREDTHS, *_KWH, *_KILOGRAMS, *_ZONES}
 # Short Latin words would be found by chance inside others.
@@ -58,7 +58,7 @@ def heading(text: str) -> Heading:
     """Read a header such as `Hour Ending (EST)`, `price_eur_mwh` or `Startzeit`."""
     plain, zones = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), []
     for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
-        if found[2] or found[1] in _zone_names():
+        if found[2] or found[1] in zone_names():
             zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
             plain = plain.replace(found[0], " ")
     tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
@@ -71,7 +71,7 @@ def heading(text: str) -> Heading:
     return Heading(text, frozenset(parts), tuple(zones), _unit(tokens), tuple(filter(str.isalnum, rest)))
 
 
-_zone_names = cache(available_timezones)
+zone_names = cache(available_timezones)
 
 
 def _words(token: str) -> list[str]:

@@ -1,31 +1,31 @@
-"""The columns of a table of rates that hold neither its times nor its values, and may still matter."""
+"""What a table of rates holds beside its times and values, and may still matter."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import tzinfo
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import listed
 from wattshop.formats.read.grids.grid import Row, text_of
 from wattshop.formats.read.rates.columns import Columns
+from wattshop.formats.read.rates.headings import EUROS, Heading, heading
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values.numbers import is_number
 
-_MOST_CHOICES = 100
+_MOST_CHOICES, _MOST_FLAGS = 100, 5
 _REPEATED_SHARE = 0.25
 """Fewer repeated times may come from a clock change, or be a slip."""
 
 
-def chosen_rows(
-    columns: Columns, rows: Sequence[Row], value: int, is_open: bool, report: Report
-) -> Sequence[Row]:
+def chosen_rows(columns: Columns, rows: Sequence[Row], is_open: bool, report: Report) -> Sequence[Row]:
     """Return the rows of one area, season or auction, if a column tells several apart.
 
     `is_open` says that a tariff has a default, so that no gap or overlap would show such a column.
     """
     times = [index for index in (columns.date, columns.days, columns.start) if index is not None]
     has_season = False
-    for index in sorted(set(columns.others()) - {value, columns.days}):
+    for index in sorted(set(columns.others()) - {columns.value, columns.days}):
         title = columns.headings[index]
         if title.unit or "price" in title.parts:
             continue
@@ -44,7 +44,9 @@ def chosen_rows(
             rows = [row for row, key, label in zip(rows, keys, labels, strict=True) if label == min(at[key])]
             continue
         splits = len(shared) > _REPEATED_SHARE * len(at) and len(names) <= 2 * max(shared)
-        is_unknown = columns.is_tariff and is_open and not title.parts & {"label", "period"}
+        is_flag = 1 < len(names) <= min(_MOST_FLAGS, len(rows) / 2) and not any(map(is_number, names))
+        is_unknown = (is_open if columns.is_tariff else is_flag) and not columns.is_harmless(index)
+        is_unknown &= columns.is_tariff or not title.parts & {"season", "unit"}
         if splits or is_season or is_unknown or ("unit" in title.parts and len(names) > 1):
             has_season |= is_season
             choices = {name: f"the rows for {name} hold" for name in names[:_MOST_CHOICES]}
@@ -67,14 +69,41 @@ def chosen_rows(
     return rows
 
 
-def doubt_other_numbers(columns: Columns, value: int, option: str, report: Report) -> None:
+def doubt_other_numbers(columns: Columns, option: str, report: Report) -> None:
     """Numbers beside the values may be the real ones, or a fee on top, unless their header says otherwise."""
     others = [
         columns.name(index)
-        for index in set(columns.others()) - columns.seasons - {value}
+        for index in set(columns.others()) - columns.seasons - {columns.value}
         if any(map(is_number, columns.cells(index))) and not columns.is_harmless(index)
     ]
     if others:
         detail = f"the numbers in column {', '.join(sorted(others)[:10])} were not used, not even as a fee."
-        choice = {columns.headings[value].text or get_column_letter(value + 1): "this column alone counts"}
-        report.doubt("unused_numbers", columns.place(value), detail, option, choice)
+        choice = {
+            columns.headings[columns.value].text
+            or get_column_letter(columns.value + 1): "this column alone counts"
+        }
+        report.doubt("unused_numbers", columns.place(columns.value), detail, option, choice)
+
+
+def captions(columns: Columns, around: Sequence[Row], rows: Sequence[Row]) -> list[Heading]:
+    """Return what may name a unit or a zone: titles, footnotes, and the columns that hardly change."""
+    texts = [" ".join(map(text_of, row.cells.values())) for row in around]
+    for index in set(columns.others()) - {columns.value}:
+        title = columns.headings[index]
+        said = [*dict.fromkeys(text_of(row.cells[index]) for row in rows if index in row.cells)]
+        for text in said if len(said) < 3 else ():
+            if "zone" in title.parts or (
+                {*title.rest} & {"zone", "Zone"} and ("time" in title.parts or ":" in text)
+            ):
+                text = f"timezone {'UTC' * (text[0] in '+-')}{text}"
+            texts.append(f"{text} unit" if "unit" in title.parts or text in EUROS else text)
+    return [columns.headings[columns.value], *(heading(text[:300]) for text in texts)]
+
+
+def doubt_limits(columns: Columns, zone: tzinfo | None, report: Report) -> None:
+    """A tariff holds in every week, on the shop's own clock, whatever its header says."""
+    title = columns.headings[columns.value]
+    if zone or "season" in title.parts or ("days" in title.parts and "ahead" not in title.text.lower()):
+        detail = f"the file may limit the tariff to {zone or 'some days'}, but it was taken to hold always."
+        choices = {"always": "it holds in every week, on the shop's own clock"}
+        report.answer("tariff_limit", columns.subject, columns.place(columns.value), detail, choices)

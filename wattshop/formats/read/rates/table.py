@@ -10,12 +10,12 @@ from zoneinfo import ZoneInfo
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
-from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold, text_of
+from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold
 from wattshop.formats.read.rates.columns import Columns, header_and_data
 from wattshop.formats.read.rates.entries import Times, are_day_numbers
-from wattshop.formats.read.rates.headings import RateName, heading
+from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.layouts import in_rows
-from wattshop.formats.read.rates.leftovers import chosen_rows, doubt_other_numbers
+from wattshop.formats.read.rates.leftovers import captions, chosen_rows, doubt_limits, doubt_other_numbers
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.tariff import weekly
 from wattshop.formats.read.rates.times import Entry, Moment, filled, periods_of
@@ -67,53 +67,28 @@ class RateTable:
         if not data:
             raise refused(f"{self._prefix}no row near the top holds a time and a value")
         self._columns = columns = Columns(self._header, data, self._prefix)
-        self._value = columns.values(options.rate, options.column, f"{option_prefix}column")
+        columns.choose(options.rate, options.column, f"{option_prefix}column")
         if options.column is None:
-            doubt_other_numbers(columns, self._value, f"{option_prefix}column", report)
-        self._rows = chosen_rows(columns, data, self._value, any(map(_is_default, data[:200])), report)
-        # Titles, footnotes and columns that hardly change may name the unit or the zone.
-        around = [*rows[: len(rows) - len(data) - len(self._header)], *(r for r in data[-9:] if _is_text(r))]
-        self._captions = [" ".join(map(text_of, row.cells.values()))[:300] for row in around]
-        for index in columns.others():
-            said = dict.fromkeys(
-                row.cells[index] for row in self._rows if index in row.cells and not _is_text(row)
-            )
-            self._captions += [each[:300] for each in said if len(said) < 3 and isinstance(each, str)]
+            doubt_other_numbers(columns, f"{option_prefix}column", report)
+        self._rows = chosen_rows(columns, data, any(map(_is_default, data[:200])), report)
+        around = [*rows[: len(rows) - len(data) - len(self._header)], *filter(_is_text, data[-9:])]
+        self._captions = captions(columns, around, [row for row in self._rows if len(row.cells) > 1])
 
     def read(self, commas_separate: bool = False) -> Found:
         options, columns, report = self._options, self._columns, self._report
-        title, when = columns.headings[self._value], columns.headings[columns.start]
-        numeric = [self._value, *(index for index, kind in columns.kinds.items() if kind == "number")]
-        cells = (row.cells.get(index) for row in self._rows for index in numeric)
-        self._numbers = Numbers(
-            (each for each in cells if isinstance(each, str)), options.decimal, commas_separate
-        )
-        subject, order = (
-            f"{when.text}, {title.text}"[:200],
-            "dmy" if when.text.startswith("MTU") else options.date_order,
-        )
-        times = Times(
-            columns, self._rows, heading(" ".join(self._captions)), order, self._numbers, subject, report
-        )
-        given = ZoneInfo("Europe/Berlin") if _SMARD.search(title.text) else self._zone
-        zone = given if columns.has_offsets else times.zone(given)
+        numeric = [columns.value, *(index for index, kind in columns.kinds.items() if kind == "number")]
+        texts = (cell for row in self._rows for k in numeric if isinstance(cell := row.cells.get(k), str))
+        self._numbers = Numbers(texts, options.decimal, commas_separate)
+        times = Times(columns, self._rows, self._captions, options.date_order, self._numbers, report)
+        is_smard = _SMARD.search(columns.headings[columns.value].text)
+        zone = times.zone(ZoneInfo("Europe/Berlin") if is_smard else self._zone)
         entries, bands, defaults = self._entries(times, zone)
-        values = [abs(each.value) for each in (*entries, *bands, *defaults) if each.value is not None]
+        values = [each.value for each in (*entries, *bands, *defaults) if each.value is not None]
         if not values:
-            raise refused(f"{columns.place(self._value)} has no value")
-        unit = unit_of(
-            title,
-            self._captions,
-            values,
-            columns.place(self._value),
-            options,
-            f"{self._option_prefix}unit",
-            report,
-        )
+            raise refused(f"{columns.place(columns.value)} has no value")
+        unit = unit_of(columns, self._captions, values, options, f"{self._option_prefix}unit", report)
         fee = options.fee or 0
-        if unit.rate != "price" and (
-            fee or any((each.value or 0) < 0 for each in (*entries, *bands, *defaults))
-        ):
+        if unit.rate != "price" and (fee or min(values) < 0):
             raise refused(f"{self._prefix}a carbon intensity can neither be negative nor have a fee")
 
         def converted(value: float | None) -> float:
@@ -121,15 +96,11 @@ class RateTable:
 
         rate: dict[str, Any] = {}
         if bands:
-            if zone is not given:
-                detail = f"a tariff runs on the shop's own clock, and not on {zone}."
-                report.answer(
-                    "tariff_zone", subject, columns.place(columns.start), detail, {"local": "that is right"}
-                )
+            doubt_limits(columns, None if zone is self._zone else zone, report)
             found = weekly(bands, times.marks_end(bands), bool(defaults), self._prefix)
             rate["weekly"] = [each | {"value": converted(each["value"])} for each in found]
         periods = periods_of(entries, zone, times.marks_end(entries), report) if entries else []
-        periods = filled(periods, bool(defaults or bands), subject, report)
+        periods = filled(periods, bool(defaults or bands), columns.subject, report)
         default = converted((defaults or bands)[0].value if defaults or bands else _mean(periods))
         if periods:
             rate["periods"] = [
@@ -138,7 +109,7 @@ class RateTable:
             ]
             what = "prices" if unit.rate == "price" else "carbon intensities"
             report.note(
-                f"{what} from column {columns.name(self._value)}: {len(periods):,} periods, from "
+                f"{what} from column {columns.name(columns.value)}: {len(periods):,} periods, from "
                 f"{_json(periods[0].start)} to {_json(periods[-1].end)}."
                 + ("" if defaults or bands else f" At other times their mean, {default:.4g}, applies.")
             )
@@ -161,7 +132,7 @@ class RateTable:
                 if _is_text(row) and not _is_default(row):
                     self._report.note(f"The text in {place} was ignored.")
                     continue
-                value = self._number(row.cells.get(self._value))
+                value = self._number(row.cells.get(columns.value))
                 if 0 < width <= max(row.cells):
                     raise ValueError(
                         "has more cells than the header; put quotes around a value with the separator in it"
@@ -205,12 +176,12 @@ class RateTable:
             if not abs(value) <= LARGEST_NUMBER / 1e6:
                 raise ValueError(f"{shown(cell)} is too large")
         except ValueError as error:
-            if isinstance(error, UnclearError) and (unit := self._columns.headings[self._value].unit):
+            if isinstance(error, UnclearError) and (unit := self._columns.headings[self._columns.value].unit):
                 # No kWh costs 5,125 cents, though a MWh may.
                 small, large = sorted(readings(str(cell)).values(), key=abs)
                 if unit.factor >= 0.01 and not is_plausible(unit, [abs(large)]):
                     return small
-            error.args = (f"column {get_column_letter(self._value + 1)}: {error}",)
+            error.args = (f"column {get_column_letter(self._columns.value + 1)}: {error}",)
             raise
         return value
 

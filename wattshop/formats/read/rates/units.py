@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from wattshop.formats.read.errors import refused, shown
+from wattshop.formats.read.rates.columns import Columns
 from wattshop.formats.read.rates.headings import EUROS, Heading, Unit, heading, other_unit
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.report import Report
@@ -15,24 +16,30 @@ _ADVICE = "such as EUR/MWh, ct/kWh or g/kWh"
 
 
 def unit_of(
-    title: Heading,
-    captions: Sequence[str],
-    values: Sequence[float],
-    place: str,
+    columns: Columns,
+    captions: list[Heading],
+    values: list[float],
     options: RateOptions,
     option: str,
     report: Report,
 ) -> Unit:
-    """Return the unit of the option, the header or else the text around it. `values` have no sign."""
-    given, unit = heading(options.unit or "").unit, title.unit
-    coins = [each for text in captions if len(text) < 9 and (each := heading(f"{text}/kWh").unit)]
+    """Return the unit of the option, the header or else the text around it."""
+    title, place, values = columns.headings[columns.value], columns.place(columns.value), [*map(abs, values)]
+    given, unit, named = (
+        heading(options.unit or "").unit,
+        title.unit,
+        {each.unit for each in captions} - {None},
+    )
+    if unit is None and len(named) == 1 and not any(part in title.text for part in ("/", "Wh")):
+        unit = named.pop()
+    said = [each for each in captions[1:] if "unit" in each.parts]
+    coins = [coin for each in said if (coin := heading(each.text.removesuffix("unit") + "/kWh").unit)]
     currency = next((each.currency for each in coins if each.currency), None)
-    if unit is None and not any(part in title.text for part in ("/", "Wh")):
-        named = {each for text in captions if (each := heading(text).unit)}
-        unit = named.pop() if len(named) == 1 else None
     if unit and unit.rate == "price" and unit.currency in (None, "$", "kr", "¥"):
         unit = unit._replace(currency=currency or unit.currency)
-    is_sure = unit and is_plausible(unit, values) and "scale" not in title.parts
+    factors = {each.unit.factor for each in said if each.unit} or {each.factor for each in coins} - {1}
+    is_scaled = "scale" in title.parts or bool(factors - {unit.factor if unit else 1})
+    is_sure = unit and is_plausible(unit, values) and not is_scaled
     if unit and given and (unit.rate != given.rate or (is_sure and unit.factor != given.factor)):
         raise refused(f"{place}: its unit disagrees with {shown(options.unit)}; leave {option} out")
     if found := given or unit:
@@ -49,7 +56,7 @@ def unit_of(
         found = Unit(options.rate or ("carbon_intensity" if "carbon" in title.parts else "price"), 1)
     if found.rate == "price":
         found = found._replace(currency=found.currency or (unit and unit.currency) or currency)
-    if not given and ("scale" in title.parts or not is_plausible(found, values)):
+    if not given and (is_scaled or not is_plausible(found, values)):
         money = found.currency or "price"
         names = (
             [f"{money}/kWh", f"{money} ct/kWh", f"{money}/MWh"]
@@ -62,7 +69,7 @@ def unit_of(
             for name in names
             if (each := heading(name).unit)
         }
-        cause = "its header names a scale" if "scale" in title.parts else "that is hardly likely"
+        cause = "the file names another scale too" if is_scaled else "that is hardly likely"
         detail = f"{typical:g} was read as {typical * found.factor:g} {what} for a kWh, but {cause}."
         report.doubt("unlikely_value", place, " ".join(detail.split()), option, choices)
     return found
