@@ -161,3 +161,11 @@ def test_a_plan_outside_the_listed_prices_is_warned_of(period, codes):
     assert [(each.code, each.pointer) for each in found] == [
         (code, "/instance/price/periods") for code in codes
     ]
+
+
+@pytest.mark.parametrize(("start", "cost"), [(1, 3), (2, 1)])
+def test_work_too_short_for_a_tick_pays_the_price_after_its_start(start, cost):
+    instance = shop("a", job("A", 1e7, a=1e-7), price=rate(1, (1, 2, 3)))
+    judge = judge_of(instance)
+    plan, _ = judge.plan(given([f"A a {start}"]))
+    assert judge.assess(plan).cost == judge.gantt(plan).rows[0].segments[0].cost == cost

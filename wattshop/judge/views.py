@@ -5,7 +5,9 @@ from datetime import datetime
 from itertools import pairwise
 from typing import Any
 
-from wattshop.judge.bills import charges
+import numpy as np
+
+from wattshop.judge.bills import Draws, charges
 from wattshop.judge.causes import causes
 from wattshop.judge.runs import Run, completions, delays, makespan, pieces
 from wattshop.judge.shop import ShopTables, Station, tidy
@@ -153,12 +155,17 @@ def _pieces(
 
 
 def _billed(shop: ShopTables, segments: list[Segment]) -> list[Segment]:
-    if shop.curves:
-        draws = [
-            (to_ticks(each.end if each.kind == "off" else each.start), to_ticks(each.end), each.energy)
-            for each in segments
-        ]
+    if shop.curves and segments:
+        starts, ends = np.array(list(map(_billed_span, segments)), np.int64).T
+        draws = Draws(starts, ends, np.array([each.energy for each in segments]))
         for figure, parts in charges(shop, draws).items():
             for segment, part in zip(segments, parts.tolist(), strict=True):
                 setattr(segment, figure, tidy(part) + 0.0)
     return segments
+
+
+def _billed_span(segment: Segment) -> Span:
+    start, end = to_ticks(segment.start), to_ticks(segment.end)
+    if segment.kind == "off":
+        return end, end
+    return (min(start, end - 1), end) if segment.kind == "setup" else (start, max(end, start + 1))
