@@ -66,8 +66,10 @@ class Checkpoints:
         """Store the result, however long Redis takes to come back."""
         self._wait()
         plans = {point.id: pack_plan(point.plan) for point in front.points}
-        stored = self._show(front.points)
-        patiently(lambda: self._attempt.finish(self._counters(front), stored, plans, front.stop_reason))
+        counters, stored = self._counters(front), self._show(front.points)
+        patiently(
+            lambda: self._attempt.finish(counters, stored, plans, front.stop_reason, front.disagreements)
+        )
 
     def _wait(self) -> None:
         writing, self._writing = self._writing, None

@@ -31,6 +31,7 @@ class StoreCollector(Collector):
             ("jobs_failed", "Jobs that ended with an error.", "failed"),
             ("jobs_cancelled", "Jobs that were stopped while queued.", "cancelled"),
             ("worker_crashes", "Attempts whose worker died.", "crashes"),
+            ("judge_disagreements", "Schedules that the judge dropped or corrected.", "disagreements"),
             ("webhooks_delivered", "Webhooks delivered.", "webhook:delivered"),
             ("webhooks_failed", "Webhooks given up on.", "webhook:failed"),
         ):

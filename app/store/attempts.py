@@ -8,6 +8,7 @@ from redis.client import Pipeline
 from app.store import keys
 from app.store.jobs import Edit, JobStore
 from app.store.records import Counters, Failure, SolveJob, StoredFront, job_of, now
+from app.store.statistics import count
 from wattshop.model.front import StopReason
 
 log = logging.getLogger(__name__)
@@ -87,14 +88,22 @@ class Attempt:
         self._change(edit)
 
     def finish(
-        self, progress: Counters, front: StoredFront, plans: Mapping[str, bytes], reason: StopReason
+        self,
+        progress: Counters,
+        front: StoredFront,
+        plans: Mapping[str, bytes],
+        reason: StopReason,
+        disagreements: int = 0,
     ) -> None:
+        """Store the result. `disagreements` are the schedules about which search and judge differed."""
+
         def edit(job: SolveJob, pipe: Pipeline) -> None:
             self._write_front(job, pipe, progress, front)
             for point_id, plan in plans.items():
                 pipe.hset(keys.plans(job.id), point_id, plan)
             pipe.hdel(keys.drafts(job.id), *plans)
             pipe.expire(keys.drafts(job.id), DRAFT_SECONDS)
+            count(pipe, "disagreements", disagreements)
             job.stop_reason = reason
             job.end("finished")
 

@@ -29,8 +29,8 @@ class Statistics:
         return list(zip(_BUCKETS, counts, strict=True))
 
 
-def count(pipe: Pipeline, name: str) -> None:
-    pipe.hincrby(keys.METRICS, name)
+def count(pipe: Pipeline, name: str, amount: int = 1) -> None:
+    pipe.hincrby(keys.METRICS, name, amount)
 
 
 def _observe(pipe: Pipeline, name: str, seconds: float) -> None:

@@ -215,6 +215,8 @@ def serving(**settings):
             # An orderly stop takes seconds, and has tests of its own.
             service.kill()
             service.http.close()
+        # A job outlives a disagreement of search and judge, and a test may never look at how it ended.
+        assert '"level": "error", "logger": "wattshop.solver' not in service.output(), service.output()
 
 
 class Valkey:

@@ -6,15 +6,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from prometheus_client import generate_latest
 
 from app.api.intake import read_submission
+from app.api.metrics import StoreCollector
 from app.config import Limits
 from app.store import Attempt, AttemptLostError, Counters, JobStore, StoredFront, unpack_instance, unpack_plan
 from app.store.codec import pack_plan
 from tests.judge.small_shops import job, setup, shop
 from tests.service.bodies import example
 from wattshop.judge import Judge
-from wattshop.model import Bounds, Plan, Point, Progress, Settings
+from wattshop.model import Bounds, Front, Plan, Point, Progress, Settings
 from worker.checkpoints import Checkpoints
 
 SAMPLES = {
@@ -167,3 +169,15 @@ def test_a_checkpoint_stores_again_the_plans_that_a_failover_lost(store, attempt
     assert valkey.client.delete(f"wattshop:drafts:{attempt.job_id}")
     checkpoints.flush(Progress(2, 2, 2, 1, 2, lambda: [point]))
     assert unpack_plan(store.packed_plan(attempt.job_id, point.id)).id == point.id
+
+
+def test_disagreements_of_search_and_judge_are_counted_once_in_the_metrics(store, attempt):
+    attempt.start("worker", 1)
+    shown, zeros = store.front(attempt.job_id), np.zeros(3, np.int32)
+    checkpoints = Checkpoints(attempt, Counters(), partial(shown.with_points, warnings=[]))
+    points = [Point(5, 1, 0, Plan(zeros, zeros, np.arange(3)))]
+    front = Front(points, shown.bounds, "time_limit", 1, 1.0, 1, 1, disagreements=2)
+    checkpoints.finish(front)
+    with pytest.raises(AttemptLostError):
+        checkpoints.finish(front)
+    assert b"wattshop_judge_disagreements_total 2.0" in generate_latest(StoreCollector(store))
