@@ -29,6 +29,7 @@ from rq.worker import WorkerStatus
 from app.config import Config
 from app.launch.processes import describe_exit, die_with_parent, give_way
 from app.store import Attempt, AttemptLostError, JobStore, Rota, Sweeper, connect
+from app.store.connection import TIMEOUT
 from app.store.full import run_even_if_full
 from app.store.sweeper import BEATS_PER_LEASE
 from wattshop.cores import usable_cores
@@ -77,6 +78,11 @@ class SolveWorker(Worker):
     @property
     def dequeue_timeout(self) -> int:
         return 1
+
+    @property
+    def connection_timeout(self) -> int:
+        """RQ would wait ten seconds for a master that has gone silent."""
+        return self.dequeue_timeout + math.ceil(TIMEOUT)
 
     def bootstrap(self, *_: object, **__: object) -> None:
         """Start no thread for RQ's remote commands: a process that forks is safer without threads."""

@@ -71,12 +71,12 @@ def fail_over_under_posts(service, leader, old_master, callers=3):
 
     Return the ids of the jobs that got a 202, and the count of 503s. A caller repeats a refused post.
     """
-    accepted, refusals, done = [], [], threading.Event()
+    accepted, refusals, done, body = [], [], threading.Event(), example(max_generations=1)
 
     def keep_posting(caller):
         for number in itertools.count():
             headers = {"Idempotency-Key": f"{old_master.port}-{caller}-{number}"}
-            while (answer := service.http.post("/jobs", json=example(), headers=headers)).status_code == 503:
+            while (answer := service.http.post("/jobs", json=body, headers=headers)).status_code == 503:
                 refusals.append(answer)
                 if done.wait(0.1):
                     return
