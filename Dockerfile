@@ -29,6 +29,6 @@ RUN python -c "from wattshop.solver import warm_up; warm_up()"
 
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/readyz')"]
+    CMD ["python", "-m", "app.launch.health"]
 ENTRYPOINT ["wattshop"]
 CMD ["serve"]

@@ -52,11 +52,12 @@ def main() -> None:
 @click.option("--allow-unauthenticated", is_flag=True, help="Serve beyond loopback without API keys.")
 def serve(**options: object) -> None:
     """Run the API, the planner's page and workers."""
-    # Imported here to keep `wattshop solve` and `--help` quick.
+    config = _configure(options)
+    # Imported here, since `wattshop solve` and `--help` must be quick and need nothing of Unix.
     from app.launch.serve import run_service
 
     try:
-        run_service(_configure(options))
+        run_service(config)
     except StartupError as error:
         raise click.ClickException(str(error)) from None
 
@@ -74,6 +75,11 @@ def worker(**options: object) -> None:
 
 def _configure(options: Mapping[str, object]) -> Config:
     """Put the options that were given into the environment, where every child process finds them."""
+    if not hasattr(os, "fork"):
+        raise click.ClickException(
+            "The service needs Linux or macOS. On Windows, run it in WSL or a container; "
+            "`wattshop solve` and `wattshop convert` need neither."
+        )
     for name, value in options.items():
         if value is not None and value is not False:
             os.environ[variable(name)] = str(value)

@@ -1,5 +1,6 @@
 """`wattshop serve` as an operator meets it."""
 
+import json
 import re
 import shutil
 import signal
@@ -46,6 +47,7 @@ def test_a_data_folder_in_use_is_refused(idle):
         ({"host": "0.0.0.0"}, "--allow-unauthenticated"),
         ({"max_jobs": "many"}, "WATTSHOP_MAX_JOBS"),
         ({"redis_url": "localhost"}, "WATTSHOP_REDIS_URL"),
+        ({"redis_replicas": 1}, "needs WATTSHOP_REDIS_URL"),
         ({"webhook_hosts": "127.0.0.1"}, "needs WATTSHOP_WEBHOOK_SECRET"),
         ({"webhook_secret": "hunter2"}, "whsec_"),
         ({"redis_url": "redis://:hunter2/x@127.0.0.1:port"}, "WATTSHOP_REDIS_URL has a host, a port"),
@@ -164,6 +166,16 @@ def test_the_workers_health_check_tells_whether_one_is_there(service, idle):
         return subprocess.run(command, env=environment(redis_url=target.redis_url)).returncode
 
     assert (check(service), check(idle)) == (0, 1)
+
+
+def test_the_images_health_check_follows_the_port_setting(idle):
+    [words] = re.findall(r"HEALTHCHECK[^[]+(.*)", (ROOT / "Dockerfile").read_text())
+
+    def check(port):
+        command = [sys.executable, *json.loads(words)[1:]]
+        return subprocess.run(command, env=environment(host="0.0.0.0", port=port)).returncode
+
+    assert (check(idle.settings["port"]), check(free_port())) == (0, 1)
 
 
 def test_compose_keeps_redis_private_and_durable_and_needs_a_key():
