@@ -2,6 +2,8 @@
 
 import hashlib
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -20,8 +22,11 @@ from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.fields import Id, Input, Text
 from wattshop.model.front import Objectives
 from wattshop.model.news import News
+from wattshop.model.rates import RATE_OF
 from wattshop.model.schedule import GivenOperation
 from wattshop.replanning import replan
+from wattshop.replanning.carrying import carried_settings
+from wattshop.replanning.screening import rules_alone
 
 _LATER_INSTANCE_FIELDS = ("calendars", "price", "currency", "carbon_intensity")
 _LATER_MACHINE_FIELDS = ("calendar", "current_family", "pausable")
@@ -49,7 +54,7 @@ class ReplanRequest(_Order, News):
     """The plan being followed, and what has changed. `settings` that are left out are the parent's."""
 
     schedule: Id = Field(
-        description="A point's id, or `fastest`, `balanced`, `greenest`, `cheapest` or `baseline`."
+        description="A point's id, one of the front's `named`, such as `balanced`, or `baseline`."
     )
 
 
@@ -105,20 +110,53 @@ def read_submission(body: bytes, limits: Limits) -> Submission:
     return _submission(request.instance, request, _fingerprint(request), limits)
 
 
-def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
+def _read_news(body: bytes, limits: Limits) -> ReplanRequest:
     data = decode_json(body)
     check_news(data, limits)
-    request = parse(ReplanRequest, data)
+    if isinstance(data, dict):
+        check_instance(data.get("instance"), limits)
+        with _as_news():
+            check_instance({name: data.get(name) for name in ("calendars", *RATE_OF.values())}, limits)
+    return parse(ReplanRequest, data)
+
+
+@contextmanager
+def _as_news() -> Iterator[None]:
+    """The news has its rates and calendars at the top, where an instance has them below `/instance`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            Fault(pointer=each.pointer.removeprefix("/instance"), detail=each.detail) for each in error.faults
+        ) from None
+
+
+def _news_fingerprint(request: ReplanRequest, parent_id: str) -> str:
     said = [actual.has_begun for actual in request.actuals], sorted(request.settings.model_fields_set)
-    fingerprint = _digest(f"{parent.id} {said} {request.model_dump_json()}")
-    plan = parent.plan(request.schedule)
-    found = replan(unpack_instance(parent.packed_instance), plan, request)
+    return _digest(f"{parent_id} {said} {request.model_dump_json()}")
+
+
+def read_retry(body: bytes, limits: Limits, parent_id: str) -> str:
+    """Return the fingerprint of a re-plan, for which its parent need not exist."""
+    return _news_fingerprint(_read_news(body, limits), parent_id)
+
+
+def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
+    request = _read_news(body, limits)
+    fingerprint = _news_fingerprint(request, parent.id)
+    plan, old = parent.plan(request.schedule), unpack_instance(parent.packed_instance)
+    if request.instance:
+        check_magnitudes(request.instance, limits)
+    found = replan(old, plan, request)
+    with _as_news():
+        check_magnitudes(rules_alone(found.instance, request), limits)
     try:
         check_instance(found.instance.model_dump(), limits)
         check_magnitudes(found.instance, limits)
     except InputError as error:
         raise InputError(Fault(pointer="", detail=each.detail) for each in error.faults) from None
-    request.settings = _inherited(unpack_settings(parent.packed_settings), request.settings, limits)
+    theirs = carried_settings(unpack_settings(parent.packed_settings), old, found.instance, request)
+    request.settings = _inherited(theirs, request.settings, limits)
     request.settings.initial_schedules.insert(0, found.followed)
     submission = _submission(found.instance, request, fingerprint, limits)
     return replace(

@@ -25,4 +25,5 @@ class Parent:
             return unpack_plan(packed)
         hint = "better ones may have replaced it" if self.front.points else "it has found none so far"
         hint = "its instance has no price" if name == "cheapest" and self.front.points else hint
+        hint = "its front does not trade moves" if name == "steadiest" and self.front.points else hint
         raise InputError([Fault(pointer="/schedule", detail=f"schedule: the job has no {name!r}; {hint}")])

@@ -1,7 +1,13 @@
 """`POST /jobs/{id}/replan`."""
 
+import json
+
 import pytest
 
+from app.api.intake import read_retry
+from app.api.openapi import REPLAN_EXAMPLE
+from app.config import Limits
+from tests.judge.small_shops import job, shop
 from tests.service.bodies import example, problem
 
 NEWS = {"schedule": "fastest", "now": 60}
@@ -37,7 +43,7 @@ def test_a_replan_is_a_job_of_its_own_that_tells_what_it_changes(service, parent
     service.http.delete(f"/jobs/{parent}")
     assert service.wait(job["id"])["status"] == "finished"
     path = f"/jobs/{job['id']}/schedules"
-    assert service.get(f"{path}/baseline") == followed | {"changes": {"machine": 0, "start": 0}}
+    assert service.get(f"{path}/baseline") == followed | {"changes": {"machine": 0, "start": 0}, "moves": 0}
     old, new = (
         {(op["job"], op["stage"]): op for op in each["operations"]}
         for each in (followed, service.get(f"{path}/greenest"))
@@ -79,3 +85,51 @@ def test_the_documented_example_is_replanned(service):
     )
     child = replan(service, service.wait(service.submit(body))["id"], **news).json()["id"]
     assert service.wait(child)["status"] == "finished"
+
+
+def test_a_retry_finds_its_job_when_the_parent_is_gone(service, parent):
+    first = replan(service, parent, parent).json()["id"]
+    service.http.delete(f"/jobs/{parent}")
+    again = replan(service, parent, f'"{parent}"')
+    assert (again.status_code, again.headers["location"]) == (202, f"/jobs/{first}")
+    problem(replan(service, parent, parent, now=61), 422, "idempotency-key-reused")
+    problem(replan(service, parent, "another"), 404, "not-found")
+
+
+def test_a_request_has_the_fingerprint_that_the_last_release_gave_it():
+    digest = "b9bf72aa2af30170e665b1fb791427534b5a204896c7bf7d894c5033bc654a1a"
+    assert read_retry(json.dumps(REPLAN_EXAMPLE).encode(), Limits(), "p") == digest
+
+
+def test_an_export_takes_over_the_plan_and_the_settings_by_the_clock(service):
+    monday = shop(
+        "a", job("A", a=60), job("B", a=90, due=600), time_unit="minute", start_time="2027-03-01T06:00Z"
+    )
+    settings = {"max_generations": 2, "max_makespan": 600, "objectives": ["tardiness", "energy"]}
+    parent = service.wait(
+        service.submit(
+            {"instance": monday | {"metadata": {"profile": {"powers": "9"}}}, "settings": settings}
+        )
+    )["id"]
+    later = shop("a", job("C", a=1), time_unit="hour", start_time="2027-03-01T10:00Z")
+    child = replan(service, parent, now=None, instance=later).json()
+    assert (child["settings"]["max_makespan"], child["settings"]["objectives"]) == (6, ["makespan", "energy"])
+    assert service.wait(child["id"])["status"] == "finished"
+    assert service.get(f"/jobs/{child['id']}/instance")["metadata"] == {"profile": {"powers": "9"}}
+    assert replan(service, parent, now=7, instance=later).json()["settings"]["max_makespan"] is None
+    refusal = problem(replan(service, child["id"], now=None, instance=monday), 422, "invalid-input")
+    assert refusal["errors"][0]["pointer"] == "/instance/now"
+
+
+def test_the_news_is_held_to_the_limits_at_its_own_places(start_service):
+    service = start_service(workers=0, max_rate_periods=1, max_jobs=8, max_magnitude=10_000)
+    parent, instance = service.submit(example()), example()["instance"]
+    periods = [{"start": 70 + k, "end": 71 + k, "value": 1} for k in range(2)]
+    for news, pointer in [
+        ({"price": {"default": 1, "periods": periods}}, "/price"),
+        ({"price": {"default": 1e5}}, "/price/default"),
+        ({"instance": instance | {"jobs": instance["jobs"] * 2}}, "/instance/jobs"),
+        ({"instance": instance | {"price": {"default": 1e5}}}, "/instance/price/default"),
+    ]:
+        refusal = problem(replan(service, parent, schedule="baseline", **news), 422, "invalid-input")
+        assert refusal["errors"][0]["pointer"] == pointer

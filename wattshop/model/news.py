@@ -2,12 +2,27 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, JsonValue, model_validator
 
-from wattshop.model.fields import Id, Input, Moment, Place
-from wattshop.model.parts import Downtime, Job
+from wattshop.model.fields import Id, Input, Moment, Place, Signed, refuse
+from wattshop.model.instance import Instance
+from wattshop.model.parts import (
+    MOST_CALENDARS,
+    MOST_WEEKLY_RATES,
+    Calendar,
+    Downtime,
+    Job,
+    RatePeriod,
+    WeeklyRate,
+)
+from wattshop.model.rates import RATE_OF
+
+
+def _optional(default: object, description: str, **limits: Any) -> Any:
+    """Return a field that is written only if it is used, so that a retry's fingerprint spans an upgrade."""
+    return Field(default=default, description=description, exclude_if=lambda value: not value, **limits)
 
 
 class Actual(Input):
@@ -42,22 +57,73 @@ class Outage(Downtime):
     """Downtime that the plan did not know of."""
 
     machine: Id
+    resume: bool = _optional(False, "An operation that it cuts short keeps the work done.")
+
+
+class RateNews(Input):
+    """A price or a carbon intensity from `now` on. The past keeps its rates."""
+
+    default: Signed | None = Field(default=None, description="Replaces the shop's, if given.")
+    weekly: list[WeeklyRate] | None = Field(
+        default=None, max_length=MOST_WEEKLY_RATES, description="Likewise."
+    )
+    periods: list[RatePeriod] = Field(default_factory=list, description="Laid over the shop's.")
+
+
+class Kept(Input):
+    """An operation of the plan being followed."""
+
+    job: Id
+    machine: Id
 
 
 class News(Input):
     """What has changed since a plan was made."""
 
-    now: Moment = Field(description="What has begun by then is taken to have gone as planned, and is fixed.")
+    now: Moment | None = Field(
+        default=None,
+        description="What has begun by then is taken to have gone as planned, and is fixed. "
+        "Required, unless there is an `instance`.",
+    )
     actuals: list[Actual] = Field(default_factory=list, description="Where reality differed.")
     downtime: list[Outage] = Field(default_factory=list, description="Added to the machines' own.")
     add_jobs: list[Job] = Field(default_factory=list)
-    remove_jobs: list[Id] = Field(default_factory=list, description="Of jobs that have not begun.")
+    remove_jobs: list[Id] = Field(default_factory=list, description="What has begun of them stays.")
     freeze_until: Moment | None = Field(
         default=None, description="Operations planned to start before this stay too, as far as they can."
     )
+    keep: list[Kept] = _optional([], "Operations that stay, with the earlier ones of their jobs.")
+    instance: Instance | None = _optional(
+        None, "The shop as it is now known, in place of `actuals`, `downtime`, `add_jobs` and `remove_jobs`."
+    )
+    price: RateNews | None = _optional(None, "Of electricity, for each kWh.")
+    currency: Id | None = _optional(None, "Replaces the shop's label for `price` and `cost`.")
+    carbon_intensity: RateNews | None = _optional(None, "In kg for each kWh.")
+    calendars: list[Calendar] = _optional(
+        [], "Each replaces that of its id from `now` on.", max_length=MOST_CALENDARS
+    )
+    metadata: dict[str, JsonValue] = _optional({}, "Each entry replaces that of the shop's `metadata`.")
+
+    @model_validator(mode="after")
+    def _is_one_account(self) -> Self:
+        if self.instance is None and self.now is None:
+            refuse([(("now",), "is required")])
+        lists = "actuals", "downtime", "add_jobs", "remove_jobs"
+        if self.instance is not None and (told := [name for name in lists if getattr(self, name)]):
+            refuse(
+                ((name,), "cannot go with instance, which is the whole shop; enter it there") for name in told
+            )
+        return self
+
+    def now_in(self, shop: Instance) -> float | datetime:
+        return shop.now if self.now is None else self.now
+
+    def rates(self) -> dict[str, RateNews]:
+        """Return those that are given, by their field."""
+        return {name: rate for name in RATE_OF.values() if (rate := getattr(self, name))}
 
     def moments(self) -> Iterator[tuple[Place, float | datetime]]:
-        """Yield its own points in time, which leaves out those of `add_jobs`."""
+        """Yield its own points in time, which leaves out those of the parts of a shop."""
         found: list[tuple[Place, float | datetime | None]] = [(("now",), self.now)]
         found.append((("freeze_until",), self.freeze_until))
         for name in ("actuals", "downtime"):

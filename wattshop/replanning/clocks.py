@@ -1,11 +1,12 @@
 """Times of one instance in the terms of another, which may have its own time 0 and unit."""
 
+from datetime import UTC, datetime
 from fractions import Fraction
 from math import ceil
 
 from wattshop.model import Instance
 from wattshop.model.rates import ticks_of_a_day
-from wattshop.model.times import SLACK
+from wattshop.model.times import SLACK, TICKS
 
 
 class Conversion:
@@ -21,10 +22,17 @@ class Conversion:
         days = ticks_of_a_day(new), ticks_of_a_day(old)
         self._ratio = Fraction(*days) if all(days) else Fraction(1)
         self._zero = new.ticks(old.start_time) if old.start_time and new.start_time else 0
-        self.slack = ceil(SLACK * max(self._ratio, 1))
+        self.slack = ceil(SLACK * max(self._ratio, Fraction(1)))
 
     def length(self, ticks: int) -> int:
         return ticks if self._ratio == 1 else round(ticks * self._ratio)
 
     def moment(self, ticks: int) -> int:
         return self._zero + self.length(ticks)
+
+
+def written(shop: Instance, ticks: int) -> float | datetime:
+    """Return a point in time as an instance holds it. Only a timestamp can lie before time 0."""
+    if ticks < 0 and (clock := shop.clock(ticks / TICKS)):
+        return clock.astimezone(UTC)
+    return max(ticks, 0) / TICKS

@@ -1,22 +1,25 @@
 """Writes what stays, and the news, into a new instance that stands alone."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
+from wattshop.judge import Judge
 from wattshop.judge.notices import few
-from wattshop.model import InputError, Instance, Notice, Plan
+from wattshop.model import InputError, Instance, Notice, Plan, Settings
 from wattshop.model.consistency import contradictions
-from wattshop.model.faults import MOST_FAULTS, Fault, fault_at, names_along
+from wattshop.model.faults import MOST_FAULTS, Fault, fault_at, names_along, pointer
 from wattshop.model.fields import Place
 from wattshop.model.news import News
-from wattshop.model.parts import Downtime, Fixed, Machine
+from wattshop.model.parts import Fixed
 from wattshop.model.schedule import GivenOperation, GivenSchedule
 from wattshop.model.times import SLACK, TICKS
-from wattshop.model.workplaces import Workplace, workplaces_of
+from wattshop.replanning.amending import amended
+from wattshop.replanning.carrying import Carrier
 from wattshop.replanning.keeping import Keeper
-from wattshop.replanning.screening import screen
-from wattshop.replanning.steps import Step, Steps, enter_actuals, steps_of
+from wattshop.replanning.overtime import enter_hours
+from wattshop.replanning.rerouting import jobs_left, leave_the_rest
+from wattshop.replanning.screening import refuse_news, screen
+from wattshop.replanning.steps import Steps, enter_actuals, enter_kept, steps_of
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,44 @@ class Replanned:
 
 def replan(instance: Instance, plan: Plan, news: News) -> Replanned:
     """Bring an instance up to date, given a feasible plan of it. Raise InputError if the news cannot be."""
-    _refuse(news, screen(instance, news))
+    refuse_news(news, screen(instance, news))
     steps = steps_of(instance, plan)
-    _refuse(news, enter_actuals(instance, steps, news))
-    shop = _with_outages(instance, news)
-    places = _enter_real_times(shop, steps, news)
-    outcome = Keeper(instance, steps, places, news).decide()
-    _refuse(news, [*outcome.faults, *_removed_too_late(instance, steps, news)])
+    refuse_news(news, [*enter_kept(instance, steps, news), *enter_actuals(instance, steps, news)])
+    if news.instance is None:
+        return _moved_on(instance, steps, news)
+    shop = amended(news.instance, news, 0)
+    if news.calendars or news.rates() or news.now is not None:
+        _check(shop, news)
+    carrier = Carrier(instance, steps, shop)
+    shop = carrier.carry()
+    followed = GivenSchedule(operations=carrier.followed(shop))
+    warnings = few("planned_again", carrier.overdue(shop))
+    if not news.keep and news.freeze_until is None:
+        return Replanned(shop, followed, warnings)
+    held = _held(shop, followed, News(now=shop.now, keep=news.keep, freeze_until=news.freeze_until))
+    return Replanned(held.instance, followed, warnings + held.warnings)
 
-    now = instance.ticks(news.now) - SLACK
+
+def _held(shop: Instance, followed: GivenSchedule, news: News) -> Replanned:
+    """Fix what is kept or frozen of a plan that was carried over, unless mending the plan moves it."""
+    steps = steps_of(shop, Judge(shop).baseline(Settings(initial_schedules=[followed])).point.plan)
+    starts = {(each.job, each.machine): shop.ticks(each.start or 0) for each in followed.operations}
+    enter_kept(shop, steps, news)
+    for step in steps.by_job.values():
+        start = starts.get((shop.jobs[step.job].id, steps.places[step.machine].machine.id))
+        step.is_open = not step.was_fixed and (start is None or abs(start - step.start) > SLACK)
+    return _moved_on(shop, steps, news)
+
+
+def _moved_on(instance: Instance, steps: Steps, news: News) -> Replanned:
+    shop = amended(instance, news, steps.first_moment)
+    for job in shop.jobs:
+        job.fixed = []
+    places = enter_hours(shop, steps, news)
+    outcome = Keeper(instance, steps, places, news).decide()
+    refuse_news(news, outcome.faults)
+
+    now = shop.ticks(shop.now) - SLACK
     for machine, place, family in zip(shop.machines, steps.places, outcome.families, strict=True):
         if machine.current_family is not None and not place.history:
             machine.initial_family = machine.current_family
@@ -50,108 +82,41 @@ def replan(instance: Instance, plan: Plan, news: News) -> Replanned:
             # Nothing may slip in between a setup that is under way and its operation.
             if step.begin < now <= step.start and step.start > shop.ticks(machine.available_from):
                 machine.available_from = step.start / TICKS
-    removed = set(news.remove_jobs)
-    shop.jobs = [*(job for job in shop.jobs if job.id not in removed), *news.add_jobs]
-    if found := list(islice(contradictions(shop), MOST_FAULTS)):
-        raise InputError(_in_the_news(shop, news, *each) for each in found)
+    shop.jobs = jobs_left(shop, news)
+    if not shop.jobs:
+        refuse_news(news, [(("remove_jobs",), "leaves no job to plan")])
+    for rest in outcome.rests:
+        leave_the_rest(shop, instance.jobs[rest.step.job].id, rest)
+    _check(shop, news)
 
-    present = {job.id for job in shop.jobs}
+    skipped = {job.id: job.skip for job in shop.jobs}
     operations = [
         GivenOperation(job=name, machine=places[step.machine].machine.id, start=step.start / TICKS)
-        for step in steps.by_job.values()
-        if (name := instance.jobs[step.job].id) in present
+        for (job, stage), step in steps.by_job.items()
+        if (name := instance.jobs[job].id) in skipped and shop.stages[stage].id not in skipped[name]
     ]
     warnings = few("planned_again", iter(outcome.planned_again)) + few("cannot_stay", iter(outcome.released))
     return Replanned(shop, GivenSchedule(operations=operations), warnings)
 
 
-def _refuse(news: News, found: Iterable[tuple[Place, str]]) -> None:
-    if faults := list(islice(found, MOST_FAULTS)):
-        data = news.model_dump()
-        raise InputError(fault_at(data, place, cause) for place, cause in faults)
-
-
-def _with_outages(instance: Instance, news: News) -> Instance:
-    """Return a copy that may be changed down to its machines and jobs, with nothing fixed."""
-    stages = [
-        stage.model_copy(update={"machines": [machine.model_copy() for machine in stage.machines]})
-        for stage in instance.stages
-    ]
-    jobs = [job.model_copy(update={"fixed": []}) for job in instance.jobs]
-    shop = instance.model_copy(update={"now": news.now, "stages": stages, "jobs": jobs})
-    machines = {machine.id: machine for machine in shop.machines}
-    for outage in news.downtime:
-        machine = machines[outage.machine]
-        machine.downtime = [*machine.downtime, Downtime(start=outage.start, end=outage.end)]
-    return shop
-
-
-def _enter_real_times(shop: Instance, steps: Steps, news: News) -> list[Workplace]:
-    """Let each operation whose end is known take the time that leads to it, and return the machines."""
-    places = workplaces_of(shop)
-    ended = [
-        step
-        for step in steps.by_job.values()
-        if step.actual is not None and news.actuals[step.actual].end is not None
-    ]
-    overtime = False
-    for step in ended:
-        place = places[step.machine]
-        down = place.hours.downtime_within(step.end, step.end)
-        if down and place.hours.pauses_from(step.start, step.end - step.start):
-            _open(shop, place.machine, down[0], step.end)
-            overtime = True
-    places = workplaces_of(shop) if overtime else places
-    for step in ended:
-        place, job, time = places[step.machine], shop.jobs[step.job], step.end - step.start
-        if place.hours.pauses_from(step.start, time):
-            time -= sum(end - start for start, end in place.hours.pauses_within(step.start, step.end))
-        place.times[step.job] = time
-        job.options = [
-            each.model_copy(update={"time": time / TICKS}) if each.machine == place.machine.id else each
-            for each in job.options
-        ]
-    return places
-
-
-def _open(shop: Instance, machine: Machine, since: int, until: int) -> None:
-    """Make it working time that a pausable machine went on into its downtime to end an operation."""
-    downtime = []
-    for period, (start, end) in zip(machine.downtime, shop.spans(machine.downtime), strict=True):
-        if end <= since or until <= start:
-            downtime.append(period)
-        elif until < end:
-            downtime.append(Downtime(start=until / TICKS, end=period.end))
-    machine.downtime = downtime
-    for calendar in [each for each in shop.calendars if each.id == machine.calendar]:
-        own = calendar.model_copy(
-            update={"open": [*calendar.open, Downtime(start=since / TICKS, end=until / TICKS)]}
-        )
-        if any(other.calendar == calendar.id and other is not machine for other in shop.machines):
-            own.id = machine.calendar = f"{calendar.id[:120]} ({machine.id[:120]})"
-        shop.calendars = [*(each for each in shop.calendars if each.id != own.id), own]
-
-
-def _removed_too_late(instance: Instance, steps: Steps, news: News) -> Iterable[tuple[Place, str]]:
-    begun: dict[str, Step] = {
-        instance.jobs[step.job].id: step for step in reversed(steps.by_job.values()) if step.stays
-    }
-    for k, name in enumerate(news.remove_jobs):
-        if step := begun.get(name):
-            machine = steps.places[step.machine].machine.id
-            hint = "if it has not, say so in actuals"
-            yield ("remove_jobs", k), f"job {name!r} has begun, on machine {machine!r}; {hint}"
+def _check(shop: Instance, news: News) -> None:
+    if found := list(islice(contradictions(shop), MOST_FAULTS)):
+        raise InputError(_in_the_news(shop, news, *each) for each in found)
 
 
 def _in_the_news(shop: Instance, news: News, place: Place, cause: str) -> Fault:
     """Point a fault of the new instance at the part of the news that brought it about."""
-    first_added = len(shop.jobs) - len(news.add_jobs)
     if len(place) < 2 or place[0] != "jobs":
         return Fault(pointer="", detail=f"the shop as it now stands: {cause}")
-    job = int(place[1])
-    if job >= first_added:
-        return fault_at(news.model_dump(), ("add_jobs", job - first_added, *place[2:]), cause)
-    names = names_along({"jobs": [shop.jobs[job].model_dump()]}, ("jobs", 0, *place[2:]))
-    own = [k for k, actual in enumerate(news.actuals) if actual.job == shop.jobs[job].id]
-    pointer = f"/actuals/{own[0]}" if len(own) == 1 else "/actuals" if news.actuals else "/add_jobs"
-    return Fault(pointer=pointer, detail=f"{', '.join(names)}: {cause}")
+    job, within = shop.jobs[int(place[1])], place[2:]
+    detail = f"{', '.join(names_along({'jobs': [job.model_dump()]}, ('jobs', 0, *within)))}: {cause}"
+    if (added := int(place[1]) - len(shop.jobs) + len(news.add_jobs)) >= 0:
+        if job.fixed == news.add_jobs[added].fixed:
+            return fault_at(news.model_dump(), ("add_jobs", added, *within), cause)
+        # It has begun, so its lists are no longer those of the news.
+        return Fault(pointer=pointer(("add_jobs", added, *within[:1])), detail=detail)
+    own = [k for k, actual in enumerate(news.actuals) if actual.job == job.id]
+    if len(own) == 1:
+        return Fault(pointer=f"/actuals/{own[0]}", detail=detail)
+    suspects = (name for name in ("actuals", "calendars", "add_jobs", "instance") if getattr(news, name))
+    return Fault(pointer=pointer(tuple(islice(suspects, 1))), detail=detail)

@@ -8,13 +8,12 @@ import numpy as np
 from wattshop.model import Instance, Plan
 from wattshop.model.fields import Place
 from wattshop.model.news import News
-from wattshop.model.times import SLACK, Span
 from wattshop.model.workplaces import Workplace, workplaces_of
 
 
 @dataclass(eq=False)
 class Step:
-    """One operation. `begin` is that of its setup, as planned.
+    """One operation. `begin` is that of its setup and `setup` the working time of that, as planned.
 
     Attributes
     ----------
@@ -24,6 +23,8 @@ class Step:
         Whether it was fixed to start in downtime, and so not to pause.
     actual
         Its index in the news' `actuals`, if it has one.
+    kept
+        Likewise, in `keep`.
     is_fact
         Whether it has an actual start, or a later operation of its job has.
     is_open
@@ -37,14 +38,23 @@ class Step:
     begin: int
     start: int
     end: int
+    setup: int
     was_fixed: bool
     was_history: bool
     ran_through: bool
     before: "Step | None"
     actual: int | None = None
+    kept: int | None = None
     is_fact: bool = False
     is_open: bool = False
     stays: bool = False
+
+    def route(self) -> Iterator["Step"]:
+        """Yield it and its job's earlier operations."""
+        step: Step | None = self
+        while step:
+            yield step
+            step = step.before
 
 
 @dataclass
@@ -55,6 +65,11 @@ class Steps:
     queues: list[list[Step]] = field(default_factory=list)
     by_job: dict[tuple[int, int], Step] = field(default_factory=dict)
 
+    @property
+    def first_moment(self) -> int:
+        """Time 0, or the begin of a setup before it."""
+        return min([0, *(queue[0].begin for queue in self.queues if queue)])
+
 
 def steps_of(instance: Instance, plan: Plan) -> Steps:
     steps = Steps(workplaces_of(instance))
@@ -63,13 +78,18 @@ def steps_of(instance: Instance, plan: Plan) -> Steps:
     for machine, place in enumerate(steps.places):
         own, queue = slice(cuts[machine], cuts[machine + 1]), []
         row = place.row(plan.jobs[own].tolist(), ticks[own].tolist())
-        for job, begin, start, end in zip(row.jobs, row.begins, row.starts, row.ends, strict=True):
+        for k, (job, begin, start, end) in enumerate(
+            zip(row.jobs, row.begins, row.starts, row.ends, strict=True)
+        ):
+            setup = (
+                start - begin - sum(until - since for since, until in row.pauses.get(k, []) if since < start)
+            )
             marks = (
                 job in place.fixed,
                 job in place.history,
                 place.hours.pauses and not place.hours.pauses_from(start, place.times[job]),
             )
-            step = Step(job, machine, begin, start, end, *marks, latest.get(job))
+            step = Step(job, machine, begin, start, end, setup, *marks, latest.get(job))
             steps.by_job[job, place.stage] = latest[job] = step
             queue.append(step)
         steps.queues.append(queue)
@@ -101,9 +121,30 @@ def enter_actuals(instance: Instance, steps: Steps, news: News) -> Iterator[tupl
             step.before.is_fact = True
 
 
-def overlaps(span: Span, periods: list[Span]) -> bool:
-    return any(start + SLACK < span[1] and span[0] + SLACK < end for start, end in periods)
+def enter_kept(instance: Instance, steps: Steps, news: News) -> list[tuple[Place, str]]:
+    """Mark the steps that are to be kept, and return a fault for each entry that names none."""
+    named = {
+        (instance.jobs[step.job].id, place.machine.id): step
+        for place, queue in zip(steps.places, steps.queues, strict=True)
+        for step in queue
+    }
+    faults: list[tuple[Place, str]] = []
+    for k, each in enumerate(news.keep):
+        if step := named.get((each.job, each.machine)):
+            step.kept = k
+        else:
+            faults.append((("keep", k), f"the plan has no operation of job {each.job!r} on {each.machine!r}"))
+    return faults
 
 
 def stages_by_machine(instance: Instance) -> dict[str, int]:
     return {machine.id: s for s, stage in enumerate(instance.stages) for machine in stage.machines}
+
+
+def copy_of(instance: Instance) -> Instance:
+    """Return a copy whose fields may be set, down to those of its machines and jobs."""
+    stages = [
+        stage.model_copy(update={"machines": [machine.model_copy() for machine in stage.machines]})
+        for stage in instance.stages
+    ]
+    return instance.model_copy(update={"stages": stages, "jobs": [job.model_copy() for job in instance.jobs]})

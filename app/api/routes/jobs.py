@@ -22,14 +22,14 @@ from app.api.deps import (
     root_path,
     services,
 )
-from app.api.intake import JobRequest, ReplanRequest, read_replanning, read_submission
+from app.api.intake import JobRequest, ReplanRequest, read_replanning, read_retry, read_submission
 from app.api.openapi import JOB_EXAMPLE, REPLAN_EXAMPLE, json_body
 from app.api.parents import Parent
 from app.api.problems import Kind, ProblemError
 from app.api.schemas import JobList, JobState
 from app.api.webhooks import check_webhook
 from app.config import Limits, variable
-from app.store import IdempotencyError, QueueFullError, Status, Submission
+from app.store import IdempotencyError, QueueFullError, SolveJob, Status, Submission
 from wattshop.model import Fault
 
 log = logging.getLogger(__name__)
@@ -59,13 +59,14 @@ async def submit_job(
 ) -> JobState:
     """Queue a shop for planning. Once accepted, the job reaches a final state whatever fails."""
     submission = await offload.upload(read_submission, lambda: (config.limits,))
-    return await _accept(request, response, submission, owner, idempotency_key)
+    return await _accept(request, response, submission, owner, _unquoted(idempotency_key))
 
 
 @router.post("/{id}/replan", status_code=202, openapi_extra=json_body(ReplanRequest, REPLAN_EXAMPLE))
 async def replan_job(
     request: Request,
-    job: OwnedJob,
+    id: str,
+    owner: Owner,
     config: Configured,
     store: Store,
     offload: Offload,
@@ -73,23 +74,38 @@ async def replan_job(
     idempotency_key: IdempotencyKey = None,
 ) -> JobState:
     """Plan again from `now`, keeping what has happened under one of the job's schedules."""
+    key = _unquoted(idempotency_key)
+    # A retry is known by its body alone, since the parent or its schedule may be gone by now.
+    if key and (earlier := await run_in_threadpool(store.by_key, owner, key)) and earlier.parent == id:
+        if await offload.upload(read_retry, lambda: (config.limits, id)) != earlier.fingerprint:
+            raise _key_reused()
+        return _accepted(request, response, earlier)
+    await owned_job(request, owner, id)
 
     def load() -> tuple[Limits, Parent]:
-        if (results := store.results(job.id)) is None:
+        if (results := store.results(id)) is None:
             raise no_such_job()
-        return config.limits, Parent(job.id, *results)
+        return config.limits, Parent(id, *results)
 
     submission = await offload.upload(read_replanning, load)
-    return await _accept(request, response, submission, job.owner, idempotency_key)
+    return await _accept(request, response, submission, owner, key)
+
+
+def _unquoted(idempotency_key: str | None) -> str | None:
+    return idempotency_key and idempotency_key.removeprefix('"').removesuffix('"')
+
+
+def _key_reused() -> ProblemError:
+    detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
+    return ProblemError(Kind.IDEMPOTENCY_KEY_REUSED, detail, [Fault(pointer="", detail=detail)])
 
 
 async def _accept(
-    request: Request, response: Response, submission: Submission, owner: str, idempotency_key: str | None
+    request: Request, response: Response, submission: Submission, owner: str, key: str | None
 ) -> JobState:
     config, store = services(request).config, services(request).store
     if submission.webhook is not None:
         check_webhook(submission.webhook, owner, config)
-    key = idempotency_key and idempotency_key.removeprefix('"').removesuffix('"')
     most = config.limits.max_queue_length
     try:
         job = await run_in_threadpool(store.create, submission, owner, key, most)
@@ -97,8 +113,11 @@ async def _accept(
         detail = f"Your jobs that wait are at the limit of {most} ({variable('max_queue_length')})."
         raise ProblemError(Kind.QUEUE_FULL, detail) from None
     except IdempotencyError:
-        detail = "This Idempotency-Key was used with another body. Use a new key for a new job."
-        raise ProblemError(Kind.IDEMPOTENCY_KEY_REUSED, detail, [Fault(pointer="", detail=detail)]) from None
+        raise _key_reused() from None
+    return _accepted(request, response, job)
+
+
+def _accepted(request: Request, response: Response, job: SolveJob) -> JobState:
     log.info("job accepted", extra={"job_id": job.id})
     state = JobState.of(job, root_path(request))
     response.headers["Location"] = state.links.self

@@ -1,0 +1,73 @@
+"""Enters new rates and calendars from `now` on, and leaves the past as it was."""
+
+from itertools import pairwise
+
+from wattshop.model import Instance
+from wattshop.model.calendars import Weeks, days_in_reach
+from wattshop.model.hours import Hours
+from wattshop.model.news import News, RateNews
+from wattshop.model.parts import Calendar, Downtime, Rate, RatePeriod
+from wattshop.model.rates import Curve
+from wattshop.model.times import NEVER, Span
+from wattshop.replanning.overtime import own_calendar_id
+from wattshop.replanning.periods import edges, trimmed, without
+from wattshop.replanning.steps import copy_of
+
+
+def amended(instance: Instance, news: News, since: int) -> Instance:
+    """Return a `copy_of` an instance at the news' `now`. Nothing has happened before `since`."""
+    shop = copy_of(instance)
+    shop.now = news.now_in(instance)
+    past = since if shop.start_time else 0, max(shop.ticks(shop.now), 0)
+    for name, rate in news.rates().items():
+        setattr(shop, name, _rate(shop, getattr(shop, name), rate, past))
+    new = {calendar.id: calendar for calendar in news.calendars}
+    # A machine that worked overtime has a copy of its calendar, which is to change with the original.
+    copies = {own_calendar_id(name, each.id): new[name] for name in new for each in shop.machines} | new
+    shop.calendars = [
+        _calendar(shop, old, copies[old.id], past) if old.id in copies else old for old in shop.calendars
+    ]
+    shop.currency = news.currency or shop.currency
+    if news.metadata:
+        shop.metadata = (shop.metadata if isinstance(shop.metadata, dict) else {}) | news.metadata
+    return shop
+
+
+def _rate(shop: Instance, old: Rate | None, new: RateNews, past: Span) -> Rate:
+    if old is None:
+        return Rate(default=new.default or 0, weekly=new.weekly or [], periods=new.periods)
+    default = old.default if new.default is None else new.default
+    weekly = old.weekly if new.weekly is None else new.weekly
+    periods = trimmed(shop, new.periods, [(-NEVER, past[1])])
+    periods += trimmed(shop, old.periods, shop.spans(periods))
+    if (default, weekly) != (old.default, old.weekly) and past[0] < past[1]:
+        steps = Curve(shop, old.model_copy(update={"periods": []})).steps(past[1])
+        first, last = steps.index([past[0], past[1] - 1]).tolist()
+        changes = [past[0], *steps.edges[first + 1 : last + 1].tolist(), past[1]]
+        values = steps.values[first : last + 1].tolist()
+        bands = [
+            RatePeriod(**edges(shop, span), value=value)
+            for span, value in zip(pairwise(changes), values, strict=True)
+        ]
+        periods += trimmed(shop, bands, shop.spans(periods))
+    periods.sort(key=lambda period: shop.ticks(period.start))
+    return Rate(default=default, weekly=weekly, periods=periods)
+
+
+def _calendar(shop: Instance, old: Calendar, new: Calendar, past: Span) -> Calendar:
+    """Return the new one, with the exceptions that make its past that of the old."""
+    before, after = [(-NEVER, past[1])], [(past[1], NEVER)]
+    if new.shifts == old.shifts:
+        closed, opened = trimmed(shop, old.closed, after), trimmed(shop, old.open, after)
+    else:
+        was, shifts = _down(shop, old, past), _down(shop, Calendar(id=new.id, shifts=new.shifts), past)
+        closed = [Downtime(**edges(shop, span)) for span in without(was, shifts)]
+        opened = [Downtime(**edges(shop, span)) for span in without(shifts, was)]
+    closed += trimmed(shop, new.closed, before)
+    opened += trimmed(shop, new.open, before)
+    return Calendar(id=old.id, shifts=new.shifts, closed=closed, open=opened)
+
+
+def _down(shop: Instance, calendar: Calendar, past: Span) -> list[Span]:
+    periods = Hours([], Weeks(shop, calendar, days_in_reach(shop)), pausable=False).periods(*past)
+    return without(periods, [(-NEVER, past[0]), (past[1], NEVER)])

@@ -1,0 +1,248 @@
+"""Carries the plan being followed over to a new export of its shop, by ids and by the clock."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from wattshop.judge.placing import Floor
+from wattshop.judge.shop import ShopTables
+from wattshop.model import Instance, Settings
+from wattshop.model.consistency import contradictions
+from wattshop.model.faults import MOST_FAULTS
+from wattshop.model.fields import Place
+from wattshop.model.news import News
+from wattshop.model.parts import Fixed
+from wattshop.model.rates import RATE_OF, rates_of
+from wattshop.model.schedule import GivenOperation
+from wattshop.model.settings import default_objectives, lacking_for
+from wattshop.model.times import LATEST_TIME, SLACK, TICKS
+from wattshop.replanning.clocks import Conversion, written
+from wattshop.replanning.periods import Period
+from wattshop.replanning.steps import Step, Steps, copy_of, stages_by_machine
+
+_REMEMBERED = ("profile", "price_profile")
+"""The entries of `metadata` that say how the shop's files are read."""
+
+
+class _Carried(NamedTuple):
+    """An operation of the old plan in the new shop's terms. It has no `job` if it is gone."""
+
+    step: Step
+    job: int | None
+    begin: int
+    start: int
+    end: int
+
+
+class _Opening(NamedTuple):
+    """What a machine is set up for, the start of any work that it is busy with, and the job to fix then."""
+
+    family: str
+    start: int | None = None
+    job: int | None = None
+
+
+class Carrier:
+    """Enters into `shop`, a copy of the export, what the old plan knows of it."""
+
+    def __init__(self, old: Instance, steps: Steps, shop: Instance) -> None:
+        self._old, self._steps, self._shop = old, steps, shop
+        self._conversion = Conversion(old, shop)
+        self._now = max(shop.ticks(shop.now), 0)
+        self._past = self._now - self._conversion.slack
+        self._floor = Floor(ShopTables(shop))
+        self._jobs = {job.id: j for j, job in enumerate(shop.jobs)}
+        self._machines = {machine.id: m for m, machine in enumerate(shop.machines)}
+        self._stages = {stage.id: s for s, stage in enumerate(shop.stages)}
+        self._queues = [[self._carried(step) for step in queue] for queue in steps.queues]
+
+    def carry(self) -> Instance:
+        """Return the shop with its machines set up, its running work fixed, and without the idle past."""
+        self._await_transports()
+        self._forget_the_past()
+        if isinstance(known := self._old.metadata, dict) and isinstance(self._shop.metadata, dict | None):
+            kept = {name: known[name] for name in _REMEMBERED if name in known}
+            self._shop.metadata = kept | (self._shop.metadata or {}) or self._shop.metadata
+        openings = {
+            m: opening
+            for old, place in enumerate(self._steps.places)
+            if (m := self._machines.get(place.machine.id)) is not None and (opening := self._opening(old, m))
+        }
+        # What the export says outranks what the plan suggests.
+        while doubtful := self._contradicted(shop := self._with(openings)) & openings.keys():
+            openings = {m: opening for m, opening in openings.items() if m not in doubtful}
+        return shop
+
+    def followed(self, shop: Instance) -> list[GivenOperation]:
+        """Return the old plan's operations of the jobs that `shop` still has to do."""
+        fixed = {(j, each.machine): each.start for j, job in enumerate(shop.jobs) for each in job.fixed}
+        return [
+            GivenOperation(
+                job=shop.jobs[each.job].id,
+                machine=place.machine.id,
+                start=fixed.get((each.job, place.machine.id), written(shop, each.start)),
+            )
+            for place, queue in zip(self._steps.places, self._queues, strict=True)
+            for each in queue
+            if each.job is not None
+        ]
+
+    def overdue(self, shop: Instance) -> Iterator[tuple[Place, str]]:
+        """Yield a warning for each operation that should have started, and is free in `shop`."""
+        stage_of = stages_by_machine(shop)
+        for place, queue in zip(self._steps.places, self._queues, strict=True):
+            for step, j, _, start, _ in queue:
+                if j is None or start >= self._past:
+                    continue
+                if all(stage_of[each.machine] != self._stage(step) for each in shop.jobs[j].fixed):
+                    subject = f"job {shop.jobs[j].id!r} on machine {place.machine.id!r}"
+                    fate = f"from {self._old.said(step.start)}, is planned again, since it is not done"
+                    yield ("instance", "jobs", j), f"{subject}, {fate}"
+
+    def _stage(self, step: Step) -> int | None:
+        """Return the stage of the new shop that an operation belongs to."""
+        place = self._steps.places[step.machine]
+        if (machine := self._machines.get(place.machine.id)) is not None:
+            return self._floor.shop.stations[machine].stage
+        return self._stages.get(self._old.stages[place.stage].id)
+
+    def _carried(self, step: Step) -> _Carried:
+        job, stage = self._jobs.get(self._old.jobs[step.job].id), self._stage(step)
+        is_there = stage is not None and job in self._floor.shop.visitors[stage]
+        times = map(self._conversion.moment, (step.begin, step.start, step.end))
+        return _Carried(step, job if is_there else None, *times)
+
+    def _await_transports(self) -> None:
+        """Release a job only once it has arrived from an operation that has just ended, and is gone."""
+        carried = {each.step: each for queue in self._queues for each in queue}
+        for each in carried.values():
+            before = each.step.before and carried[each.step.before]
+            if (
+                each.job is None
+                or not before
+                or before.job is not None
+                or (stage := self._stage(before.step)) is None
+            ):
+                continue
+            job, ready = self._shop.jobs[each.job], before.end + self._floor.shop.transports[stage]
+            has_ended = before.end <= self._now + self._conversion.slack
+            if (
+                has_ended
+                and not job.fixed
+                and min(ready, each.start) > max(self._now, self._shop.ticks(job.release))
+            ):
+                job.release = ready / TICKS
+
+    def _forget_the_past(self) -> None:
+        """Drop the periods that are over before any work begins, as they would pile up day after day."""
+        shop, places = self._shop, [station.place for station in self._floor.shop.stations]
+        # A fixed operation's setup may lie before time 0, and further back once its machine is set up anew.
+        if any(
+            place.fixed and place.hours.before(place.fixed_row.starts[0], place.setups.longest) < 0
+            for place in places
+        ):
+            return
+
+        def current(periods: list[Period]) -> list[Period]:
+            return [period for period in periods if shop.ticks(period.end) > 0]
+
+        for machine in shop.machines:
+            machine.downtime = current(machine.downtime)
+        shop.calendars = [
+            each.model_copy(update={"closed": current(each.closed), "open": current(each.open)})
+            for each in shop.calendars
+        ]
+        for figure, rate in rates_of(shop).items():
+            setattr(shop, RATE_OF[figure], rate.model_copy(update={"periods": current(rate.periods)}))
+
+    def _opening(self, old: int, machine: int) -> _Opening | None:
+        was, place = self._steps.places[old].machine, self._floor.shop.stations[machine].place
+        queue, jobs = self._queues[old], self._shop.jobs
+        # A family that the export merely repeats from the old shop is no news.
+        stated = place.machine.current_family if place.machine.current_family != was.current_family else None
+        for each in reversed(queue):
+            if busy := self._goes_on(each, machine):
+                return busy._replace(family=stated or busy.family)
+        ran = [(place.fixed[job], jobs[job].setup_family) for job in place.history]
+        ran += [
+            (each.start, self._old.jobs[each.step.job].setup_family)
+            for each in queue
+            if each.job is None and each.start < self._past
+        ]
+        if was.current_family:
+            then = self._conversion.moment(max(self._old.ticks(self._old.now), 0) - SLACK)
+            ran.append((then, was.current_family))
+        family = stated or (max(reversed(ran), key=lambda each: each[0])[1] if ran else None)
+        return _Opening(family) if family else None
+
+    def _goes_on(self, each: _Carried, machine: int) -> _Opening | None:
+        """Return how a machine opens with an operation, if that or its setup is under way."""
+        station, was = self._floor.shop.stations[machine], self._steps.places[each.step.machine]
+        # An earlier re-plan left it to go on, in hours that may not have come yet.
+        was_held = each.step.was_fixed and not each.step.was_history and each.step.start <= was.opens
+        if each.job is None or not (each.begin < self._past or was_held):
+            return None
+        route, slack = self._floor.routes[each.job], self._conversion.slack
+        if machine not in route.get(station.stage, []):
+            return None
+        family, time = self._floor.shop.families[each.job], station.times[each.job]
+        is_next, has_started = station.stage == min(route), each.start < self._past
+        has_shrunk = time < self._conversion.length(was.times[each.step.job]) - slack
+        if has_started and not (is_next and (has_shrunk or each.end > self._now + slack)):
+            return None
+        if has_started and each.start >= 0 and not has_shrunk:
+            return _Opening(family, each.start, each.job)
+        start = station.hours.first_slot(station.opens, 0 if has_started else each.start, 0, time)[0]
+        if is_next and self._floor.ready[each.job] <= start + slack:
+            return _Opening(family, start, each.job)
+        # A setup may run before its job has arrived.
+        return None if has_started else _Opening(family, each.start)
+
+    def _with(self, openings: dict[int, _Opening]) -> Instance:
+        shop = copy_of(self._shop)
+        machines = shop.machines
+        for m, (family, start, j) in openings.items():
+            machine, place = machines[m], self._floor.shop.stations[m].place
+            machine.current_family = family
+            if start is None:
+                continue
+            if j is not None:
+                shop.jobs[j].fixed = [*shop.jobs[j].fixed, Fixed(machine=machine.id, start=start / TICKS)]
+            if start > place.opens:
+                machine.available_from = start / TICKS
+            if start < self._now - SLACK:
+                machine.current_family = None
+            if not place.history:
+                # A machine that is set up for nothing needs no setup, not even one within a family.
+                if place.setups.between(family, family).time:
+                    machine.initial_family = machine.current_family = None
+                elif machine.current_family is None:
+                    machine.initial_family = family
+        return shop
+
+    def _contradicted(self, shop: Instance) -> set[int]:
+        """Return the machines that have a part in what is wrong with a shop."""
+        names = set()
+        for place, _ in islice(contradictions(shop), MOST_FAULTS):
+            if place[:1] == ("jobs",):
+                job = shop.jobs[int(place[1])]
+                names |= {each.machine for each in (job.fixed if "fixed" in place else job.options)}
+        return {self._machines[name] for name in names}
+
+
+def carried_settings(settings: Settings, old: Instance, new: Instance, news: News) -> Settings:
+    """Return the settings of the old shop's search, as far as they mean something in the new."""
+    first, second = objectives = settings.objectives_for(old)
+    lacking, default = lacking_for(objectives, new), default_objectives(new)
+    objectives = (
+        default[0] if "objectives/0" in lacking else first,
+        default[1] if "objectives/1" in lacking else second,
+    )
+    cap = settings.max_makespan
+    if cap is not None and news.instance:
+        ticks = Conversion(old, new).moment(old.ticks(cap))
+        if ticks <= new.ticks(new.now):
+            cap = None
+        elif (old.start_time, old.time_unit) != (new.start_time, new.time_unit):
+            cap = min(ticks / TICKS, LATEST_TIME)
+    return settings.model_copy(update={"objectives": objectives, "max_makespan": cap})
