@@ -36,7 +36,7 @@ def test_orders_come_and_go_and_another_clock_changes_none():
         ({"tardiness_weight": 2}, True),
         (job("A", a=0.4, b=0.5, c=1), True),
         (job("A", a=0.1, b=0.15, c=0.3), True),
-        (job("A", b=0.5, c=1), True),
+        (job("A", b=0.2, c=1), False),
         (job("A", a=0.333333, b=0.5) | {"skip": ["S2"]}, True),
     ],
 )

@@ -1,6 +1,7 @@
 """What `wattshop solve` prints and writes."""
 
 import json
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,7 @@ from typing import Any
 from wattshop.formats import write_dispatch, write_front, write_gantt, write_schedule
 from wattshop.formats.write.plans import TableFormat, point_names
 from wattshop.judge import Judge
-from wattshop.model import Baseline, Front, Instance, Point
-from wattshop.model.front import named_points
+from wattshop.model import Baseline, Front, Instance, Plan, Point
 from wattshop.model.rates import rates_of
 
 _STOP_REASONS = {
@@ -23,17 +23,39 @@ _SOURCES = {"given": "the given plan", "due_date_order": "the jobs by due date"}
 
 
 def write_files(
-    outputs: dict[str, Path], instance: Instance, front: Front, pick: str, in_full: bool
+    outputs: dict[str, Path], instance: Instance, front: Front, plan: Plan, in_full: bool
 ) -> Iterator[str]:
     """Write each file that can be written, and yield what went wrong with the others."""
     for kind, path in outputs.items():
         try:
-            path.write_bytes(_content(kind, path, instance, front, pick, in_full))
+            if kind == "save":
+                _replace(path, _saved(instance, plan))
+            else:
+                path.write_bytes(_content(kind, path, instance, front, plan, in_full))
         except OSError as error:
             yield f"Could not write {str(path)!r}: {error.strerror}."
 
 
-def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str, in_full: bool) -> bytes:
+def _saved(instance: Instance, plan: Plan) -> bytes:
+    """Return the body of a request for a solve job, with the plan as the one to start from."""
+    schedule = Judge(instance).schedule(plan)
+    operations = [each.model_dump(include={"job", "machine", "start"}) for each in schedule.operations]
+    settings = {"initial_schedules": [{"operations": operations}]}
+    shop = instance.model_dump(mode="json", exclude_defaults=True)
+    return json.dumps({"instance": shop, "settings": settings}).encode()
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """The old file may be the only copy of the plan being followed, so it stays until the new is whole."""
+    draft = path.resolve().with_name(f".{path.name}.{os.getpid()}")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path.resolve())
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _content(kind: str, path: Path, instance: Instance, front: Front, plan: Plan, in_full: bool) -> bytes:
     as_json = path.suffix.lower() == ".json"
     if kind == "front":
         return (
@@ -41,10 +63,10 @@ def _content(kind: str, path: Path, instance: Instance, front: Front, pick: str,
             if as_json
             else write_front(front.points, table_format(path), front.objectives)
         )
-    plan = (named_points(front.points, front.objectives) | {"baseline": _baseline(front).point})[pick].plan
     if kind == "schedule":
         baseline = _baseline(front)
-        schedule = Judge(instance).schedule(plan, baseline.point.plan if baseline.source == "given" else None)
+        given = baseline.point.plan if baseline.source == "given" else None
+        schedule = Judge(instance).schedule(plan, given, baseline.new_jobs)
         if in_full and not as_json:
             return write_dispatch(schedule, Judge(instance).gantt(plan), instance, table_format(path))
         return (
@@ -93,10 +115,10 @@ def front_table(front: Front, instance: Instance) -> str:
     units = {axis: f"{instance.time_unit}s", "energy": "kWh", "carbon": "kg"} if instance.time_unit else {}
     signs = {name: f" ({unit})" for name, unit in (units | {"cost": instance.currency}).items() if unit}
     time, columns = signs.get(axis, ""), []
-    for name in (axis, "energy", *rates_of(instance)):
+    for name in (axis, *["moves"] * (baseline.source == "given"), "energy", *rates_of(instance)):
         cells = [
             harmless(name + signs.get(name, "")),
-            *_figures([getattr(each, name) for each in (*front.points, front.bounds)]),
+            *_figures([getattr(each, name, 0) for each in (*front.points, front.bounds)]),
         ]
         columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
     names = ["", *point_names(front.points, front.objectives), "(lower bounds)"]

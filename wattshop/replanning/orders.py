@@ -68,7 +68,8 @@ class _Comparison:
         return True
 
     def _same_options(self, old: dict[str, Option], new: dict[str, Option], may_shrink: bool) -> bool:
-        if old.keys() != new.keys():
+        # Work that has begun may be tied to its machine.
+        if not (new.keys() <= old.keys() if may_shrink else new.keys() == old.keys()):
             return False
         for machine, option in new.items():
             growth = to_ticks(option.time) - self._conversion.length(to_ticks(old[machine].time))
