@@ -345,3 +345,9 @@ def test_a_header_that_limits_a_tariff_is_doubted(header):
 def test_a_column_of_a_few_words_beside_a_series_is_doubted():
     rows = (f"2027-03-01 0{k}:00,{'50,final' if k < 2 else '0,missing'}\n" for k in range(4))
     assert answered("Time,EUR/MWh,Status\n" + "".join(rows), "which_rows", "=final").rate.default == 0.05
+
+
+def test_units_beside_the_numbers_and_a_row_of_totals():
+    text = "Time,Price (EUR/MWh)\n2027-03-01 00:00,-50 EUR/MWh\n2027-03-01 01:00,€ 60\nAverage,5\n"
+    assert hours(sure(text)) == [("01T00:00-01:00", -50), ("01T01:00-02:00", 60)]
+    assert "row 3: column B: '6 ct' is not a number" in fault(text.replace("€ 60", "6 ct"))

@@ -19,8 +19,9 @@ from wattshop.formats.read.values.shift_cells import days_of_week, hours_of_day,
 
 _TIMES = {"time", "start", "end", "hour", "period"}
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
-COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})[AB*]?")
+COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[AB*]|[.,]0)?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
+_WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})(.?[\d.,]{1,30})(\D{0,20})")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 
@@ -118,6 +119,22 @@ class Columns:
     def cells(self, index: int) -> list[Cell]:
         return [row.cells[index] for row in self._sample if index in row.cells]
 
+    def bare(self, row: Row, index: int) -> Cell | None:
+        """Return a cell without its column's unit or currency, where that is typed beside the number."""
+        cell, unit = row.cells.get(index), self.headings[index].unit
+        if (
+            unit
+            and isinstance(cell, str)
+            and (found := _WITH_UNIT.fullmatch(cell))
+            and (found[1] or found[3])
+        ):
+            typed = (
+                heading(found[1] + found[3]).unit
+                or heading(f"{found[1]}{found[3]}/{'MWh' if unit.factor < 0.01 else 'kWh'}").unit
+            )
+            return found[2] if typed == unit else cell
+        return cell
+
     def others(self) -> list[int]:
         return [index for index in self.headings if index not in self.kinds]
 
@@ -197,7 +214,7 @@ class Columns:
         fitting = [
             index
             for index in named or self.others()
-            if any(is_number(row.cells.get(index)) for row in self._rows)
+            if any(is_number(self.bare(row, index)) for row in self._rows)
         ]
         if not named:
             priced = [
@@ -212,8 +229,8 @@ class Columns:
             listed = ", ".join(map(self.name, fitting[:40]))
             raise refused(f"{self._prefix}several columns fit; set {option} to one of: {listed}")
         if not fitting:
-            where = f"column {self.name(named[0])} has no value" if named else "no column has values"
-            raise refused(f"{self._prefix}{where}; none may have been published yet")
+            where = f"column {self.name(named[0])} has no number" if named else "no column has numbers"
+            raise refused(f"{self._prefix}{where}; its values may be text, or not published yet")
         return fitting[0]
 
     def _chosen(self, chosen: str, option: str) -> int:

@@ -36,7 +36,7 @@ class Times:
     ) -> None:
         self._columns, self._captions, self._numbers, self._report = columns, captions, numbers, report
         self._title, self._place = columns.headings[columns.start], columns.place(columns.start)
-        order = "dmy" if self._title.text.startswith("MTU") else order
+        order = "dmy" if self._title.text.upper().startswith("MTU") else order
         texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
         self._dates = dates.Dates(map(_before_24, texts), order, None)
         self._counts: dict[Cell | None, set[int]] = {}

@@ -19,10 +19,12 @@ def in_rows(rows: Sequence[Row]) -> Sequence[Row]:
             for index, cell in row.cells.items()
             if index and (time_kind(cell) == "clock" or COUNTED.fullmatch(text_of(cell)))
         }
-        if len(set(hours.values())) >= _FEWEST_HOURS:
-            # Blocks and totals follow the hours.
-            last = min(index for index in hours if index + 1 not in hours)
-            return [*rows[:k], *_hour_by_hour(row, rows[k + 1 :], range(min(hours), last + 1))]
+        # Blocks and totals follow the hours.
+        run = range(
+            min(hours, default=0), min((each + 1 for each in hours if each + 1 not in hours), default=0)
+        )
+        if len({hours[index] for index in run}) >= _FEWEST_HOURS:
+            return [*rows[:k], *_hour_by_hour(row, rows[k + 1 :], run)]
         if any(time_kind(cell) == "date" for cell in row.cells.values()) and len(row.cells) > 2:
             break
     return rows

@@ -41,7 +41,11 @@ def chosen_rows(columns: Columns, rows: Sequence[Row], is_open: bool, report: Re
         shared = [len(each) for each in at.values() if len(each) > 1]
         if shared and "sequence" in title.parts:
             report.note(f"{columns.place(index)} has several rows for a period. The first sequence was read.")
-            rows = [row for row, key, label in zip(rows, keys, labels, strict=True) if label == min(at[key])]
+            rows = [
+                row
+                for row, key, label in zip(rows, keys, labels, strict=True)
+                if _number(label) == min(map(_number, at[key]))
+            ]
             continue
         splits = len(shared) > _REPEATED_SHARE * len(at) and len(names) <= 2 * max(shared)
         is_flag = 1 < len(names) <= min(_MOST_FLAGS, len(rows) / 2) and not any(map(is_number, names))
@@ -67,6 +71,10 @@ def chosen_rows(columns: Columns, rows: Sequence[Row], is_open: bool, report: Re
                 row for row, label in zip(rows, labels, strict=True) if said == "all" or label in ("", said)
             ]
     return rows
+
+
+def _number(label: str) -> str:
+    return "".join(filter(str.isdigit, label)) or label
 
 
 def doubt_other_numbers(columns: Columns, option: str, report: Report) -> None:

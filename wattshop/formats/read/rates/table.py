@@ -29,6 +29,7 @@ from wattshop.model.fields import LARGEST_NUMBER
 
 _NO_VALUE = {"n/e", "nan", "null"}
 _DEFAULT = set(map(fold, words("rates.default")))
+_TOTALS = set(map(fold, words("rates.total")))
 _SMARD = re.compile(r"auflösungen|(calculated|original) resolutions", re.IGNORECASE)
 
 
@@ -70,14 +71,19 @@ class RateTable:
         columns.choose(options.rate, options.column, f"{option_prefix}column")
         if options.column is None:
             doubt_other_numbers(columns, f"{option_prefix}column", report)
-        self._rows = chosen_rows(columns, data, any(map(_is_default, data[:200])), report)
-        around = [*rows[: len(rows) - len(data) - len(self._header)], *filter(_is_text, data[-9:])]
-        self._captions = captions(columns, around, [row for row in self._rows if len(row.cells) > 1])
+        if remarks := [*filter(_is_text, data)]:
+            report.note(
+                f"Rows of text or totals were left out: {len(remarks):,}, from row {remarks[0].number}."
+            )
+        filled_rows = [row for row in data if not _is_text(row)]
+        self._rows = chosen_rows(columns, filled_rows, any(map(_is_default, data[:200])), report)
+        around = [*rows[: len(rows) - len(data) - len(self._header)], *remarks[:9]]
+        self._captions = captions(columns, around, self._rows)
 
     def read(self, commas_separate: bool = False) -> Found:
         options, columns, report = self._options, self._columns, self._report
         numeric = [columns.value, *(index for index, kind in columns.kinds.items() if kind == "number")]
-        texts = (cell for row in self._rows for k in numeric if isinstance(cell := row.cells.get(k), str))
+        texts = (cell for row in self._rows for k in numeric if isinstance(cell := columns.bare(row, k), str))
         self._numbers = Numbers(texts, options.decimal, commas_separate)
         times = Times(columns, self._rows, self._captions, options.date_order, self._numbers, report)
         is_smard = _SMARD.search(columns.headings[columns.value].text)
@@ -129,10 +135,7 @@ class RateTable:
         for row in self._rows:
             place = f"{self._prefix}row {row.number}"
             try:
-                if _is_text(row) and not _is_default(row):
-                    self._report.note(f"The text in {place} was ignored.")
-                    continue
-                value = self._number(row.cells.get(columns.value))
+                value = self._number(columns.bare(row, columns.value))
                 if 0 < width <= max(row.cells):
                     raise ValueError(
                         "has more cells than the header; put quotes around a value with the separator in it"
@@ -152,7 +155,7 @@ class RateTable:
                             )
                 elif value is not None:
                     raise ValueError("has a value but no time; remove any row of totals")
-            except ValueError as error:
+            except (ValueError, OverflowError) as error:
                 faults.append(f"{place}: {error}")
                 if len(faults) == MOST_FAULTS or isinstance(error, UnclearError):
                     break
@@ -192,8 +195,10 @@ def _is_default(row: Row) -> bool:
 
 
 def _is_text(row: Row) -> bool:
+    """Is it a remark, or a row of totals?"""
     cell = next(iter(row.cells.values()))
-    return len(row.cells) == 1 and isinstance(cell, str) and not cell[0].isdigit() and not is_number(cell)
+    is_word = isinstance(cell, str) and not cell[0].isdigit() and not is_number(cell)
+    return is_word and (len(row.cells) == 1 or fold(str(cell)) in _TOTALS)
 
 
 def _json(moment: Moment) -> str | float:
