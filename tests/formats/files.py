@@ -53,10 +53,14 @@ def edited(data, name, edit):
     return file.getvalue()
 
 
+def reading(file, **options):
+    return read_file(file.encode() if isinstance(file, str) else file, ReadOptions(**options))
+
+
 def notes(file, **options):
-    return "\n".join(
-        read_file(file.encode() if isinstance(file, str) else file, ReadOptions(**options)).notes
-    )
+    """Return all that the reader tells, its doubts too."""
+    found = reading(file, **options)
+    return "\n".join([*found.notes, *map(str, found.doubts)])
 
 
 def book(**sheets):

@@ -125,8 +125,8 @@ def test_notes_say_what_the_plan_lacks():
     for words in (
         "Rows above the header were left out",
         "Rows that are hidden or filtered out count like the others: sheet 'jobs', row 3",
-        "its dates and times do not bind the plan",
-        "the plan has no changeovers from it",
+        "('Promised to Kunde'): It holds dates",
+        "('Rüstklasse'): It holds numbers",
         "('colour') is not known and was ignored, so it has no effect on the plan",
         "Sheet 'Shifts' was ignored: its header does not fit, so the plan knows nothing of the only times",
     ):

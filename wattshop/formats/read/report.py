@@ -7,6 +7,9 @@ from pydantic import BaseModel, Field
 from wattshop.formats.read.errors import refused, shown
 from wattshop.model.faults import MOST_FAULTS, InputError
 
+_MOST_ALIKE = 20
+"""Doubts of one kind. More come up as these are settled."""
+
 
 class Question(BaseModel):
     """Something that the file does not say, and an option can."""
@@ -31,8 +34,8 @@ class Doubt(BaseModel):
     labels: list[str] = Field(description="For people: what each of the choices means.")
 
     def __str__(self) -> str:
-        advice = f"Set {self.option} to " + " or ".join(map(repr, self.choices))
-        return f"{self.place}: {self.detail} {advice}."
+        advice = f" Set {self.option} to {' or '.join(map(repr, self.choices))}."
+        return f"{self.place}: {self.detail}" + advice * (f"et {self.option} to" not in self.detail)
 
 
 class Working(BaseModel):
@@ -84,7 +87,8 @@ class Report:
 
     def doubt(self, code: str, place: str, detail: str, option: str, choices: Mapping[str, str]) -> None:
         """Raise a doubt that an option settles. `choices` are its values, each with what it means."""
-        if not any((each.option, each.choices) == (option, [*choices]) for each in self.doubts):
+        alike = [each for each in self.doubts if each.code == code]
+        if len(alike) < _MOST_ALIKE and all(each.choices != [*choices] for each in alike):
             self.doubts.append(
                 Doubt(
                     code=code,
@@ -119,8 +123,14 @@ class Report:
         *,
         subjects: Mapping[str, str] | None = None,
         required: bool = True,
+        place: str | None = None,
     ) -> None:
-        """`text` is the question for a form. `detail` is the error or, if not `required`, the note."""
+        """`text` is the question for a form. `detail` is the error or, if not `required`, the note.
+
+        One that is not required, and is about a `place` in the file, is a doubt as well.
+        """
+        if place is not None and not required:
+            self.doubt(option, place, detail.removeprefix(f"{place}: "), option, choices or {})
         if option in self.questions:
             self.questions[option].subjects |= subjects or {}
         else:

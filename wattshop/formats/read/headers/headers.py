@@ -2,24 +2,42 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from datetime import timedelta
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
-from wattshop.formats.read.headers.kind import Kind, key
+from wattshop.formats.read.headers.kind import Kind, key, keys
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import COLUMNS, IDS, IGNORE, JOBS
+from wattshop.formats.read.headers.titles import Title, time_unit_in, title_of
+from wattshop.formats.read.headers.vocabulary import (
+    COLUMNS,
+    DURATIONS,
+    IDS,
+    IGNORE,
+    JOBS,
+    MOMENTS,
+    PROGRESS,
+    STATUSES,
+)
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.values.numbers import is_number
-from wattshop.formats.read.values.shift_cells import is_blank, is_kind
-from wattshop.formats.read.values.units import unit_named
+from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
+from wattshop.formats.read.values.units import amounts, unit_named
+from wattshop.formats.read.words import pattern
 
 GIVEN = -1
 """The rank of a column that the user has mapped."""
+SEVERAL = " | "
+"""Parts the headers of one entry of `columns`."""
+WEEK = re.compile(rf"(?<![a-z])(?:{pattern('header.week')})(?![a-z])", re.IGNORECASE)
+_MEASURED = re.compile(
+    rf"\d\d|(?<![a-z])(?:{pattern('header.per', 'unit.day', 'unit.hour', 'unit.second')})(?![a-z])|/",
+    re.IGNORECASE,
+)
 DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
 _FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
 _CHECKED_FOR_TYPOS = {
@@ -35,23 +53,47 @@ _CHECKED_FOR_TYPOS |= {"standby_power", "switch_energy", "available_from", "init
 _CHECKED_FOR_TYPOS |= {"calendar", "pausable", "from", "to", "start", "end", "days", "quantity"}
 
 
-def _is_time_unit(cell: Cell) -> bool:
-    title = title_of(cell)
-    return not title.name and (unit := unit_named(title.unit)) is not None and unit.measures == "time"
+def is_amount(cell: Cell) -> bool:
+    """Is it a number, be it with a unit?"""
+    if isinstance(cell, str) and (amounts(cell) or re.fullmatch(r"\d+:\d\d(:\d\d)?|[\d.,]+ ?%", cell)):
+        return True
+    return is_number(cell) or isinstance(cell, timedelta)
 
 
-def _mostly_numbers(cells: list[Cell]) -> bool:
-    return 2 * sum(map(is_number, cells)) > len(cells)
-
-
-# Some headers mean one thing or another by what stands below them: `Operation` may be a name or a number.
-_SUITS: dict[str, Callable[[list[Cell], int], bool]] = {
-    "stage": lambda cells, rank: not rank or not all(map(is_number, cells)),
-    "calendar": lambda cells, rank: not rank or not _mostly_numbers(cells),
-    "sequence": lambda cells, _: bool(cells) and all(map(is_number, cells)),
-    "quantity": lambda cells, rank: not rank or _mostly_numbers(cells),
-    "unit": lambda cells, _: any(map(_is_time_unit, cells)),
-}
+def _suits(table: Table, column: str, index: int, rank: int) -> bool:
+    """Some headers mean one thing or another by what stands below them: `Operation`, or `Completed`."""
+    cells = [cell for cell in table.sample(index) if not is_blank(cell)]
+    are_numbers = 2 * sum(map(is_amount, cells)) > len(cells)
+    fits = table.titles[index].ranks(table.kind).keys() if index in table.titles else set()
+    is_percent = "%" in table.heading(index) or any("%" in text_of(cell) for cell in cells)
+    match column:
+        case "stage" if "job" in fits:
+            return not any(re.search(r"\d", text_of(cell)) for cell in cells)
+        case "stage":
+            return not rank or not all(map(is_number, cells))
+        case "calendar":
+            return not rank or not are_numbers
+        case "sequence":
+            return bool(cells) and all(map(is_number, cells))
+        case "quantity":
+            return not rank or are_numbers
+        case "base_quantity" if "quantity" in fits:
+            return table.title("time").pieces is None and not table.has("rate")
+        case "remaining" | "confirmed":
+            return are_numbers and not is_percent
+        case "percent_done":
+            return are_numbers and (is_percent or "confirmed" not in fits)
+        case "done":
+            return not is_percent and (
+                not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
+            )
+        case "fixed_time":
+            return all(map(is_flag, cells))
+        case "unit" | "setup_unit":
+            return any(map(time_unit_in, cells))
+        case "kind" if table.kind is SHIFTS:
+            return all(map(is_kind, cells))
+    return True
 
 
 class Headers:
@@ -68,7 +110,7 @@ class Headers:
                     f"{', '.join(COLUMNS)}, {IGNORE}"
                 )
             self._given[header] = title_of(column)._replace(name=meant)
-        self._by_key = {_plain(header): header for header in self._given}
+        self._by_key = {_plain(part): each for each in self._given for part in (each, *each.split(SEVERAL))}
         self._used: set[str] = set()
 
     def unused(self) -> list[str]:
@@ -96,7 +138,9 @@ class Headers:
         titles = {index: title_of(cell) for index, cell in header.cells.items()}
         table = Table(sheet, kind, header, rows[place + 1 :], titles)
         _take_row_of_units(table)
+        _name_by_neighbour(table)
         self._assign(table)
+        _assign_units(table)
         return table
 
     def _mapped(self, sheet: str | None, text: str, bare: bool = True) -> Title | None:
@@ -130,6 +174,8 @@ class Headers:
                 table.titles[index] = title._replace(unit=unit, pieces=pieces)
                 if given.name == IGNORE:
                     table.unwanted.add(index)
+                elif not given.unit and given.pieces is None and (unread := _unread(title, given.name, True)):
+                    table.unread[index] = unread
             ranks[index] = self._ranks(given, title, table.kind)
         for worst in (GIVEN, 0, None):
             for column in table.kind.columns:
@@ -143,6 +189,14 @@ class Headers:
                 if fitting and column not in table.columns:
                     table.ranks[column], table.columns[column] = min(fitting)
                     del ranks[table.columns[column]]
+        for index, each in ranks.items():
+            if column := next((c for c in STATUSES if c in each and _suits(table, c, index, each[c])), None):
+                table.also[index] = column
+        for column, index in table.columns.items():
+            if table.ranks[column] != GIVEN and (unread := _unread(table.title(column), column, False)):
+                table.unread[index] = unread
+        if table.has("remaining_time") and not table.has("time") and not table.has("rate"):
+            table.columns["time"] = table.columns["remaining_time"]
         for needless, beside in (("rate", ("time",)), ("hours", ("start", "end"))):
             if table.has(*beside):
                 table.columns.pop(needless, None)
@@ -187,15 +241,58 @@ def _is_twin(table: Table, column: str, index: int) -> bool:
     """Is a header of the same rank as good for a column as the one that has it?"""
     return (
         column in table.columns
-        and column not in ("unit", "product")
+        and column not in ("unit", "product", "customer", *PROGRESS)
         and _suits(table, column, index, table.ranks[column])
     )
 
 
-def _suits(table: Table, column: str, index: int, rank: int) -> bool:
-    if column == "kind" and table.kind is SHIFTS:
-        return all(map(is_kind, table.sample(index)))
-    return column not in _SUITS or _SUITS[column](table.sample(index), rank)
+def _unread(title: Title, column: str, is_mapped: bool) -> str:
+    """Return the words of a header that may change what its cells mean, and that are not used."""
+    if column in (*DURATIONS, *MOMENTS) or column.endswith(("power", "energy")):
+        # An unknown unit in a header that is not mapped is refused.
+        if is_mapped and title.unit and not (unit_named(title.unit) or DATE_FORMAT.fullmatch(title.unit)):
+            return "" if WEEK.search(title.unit) else title.unit
+        if title.pieces and column != "time":
+            return "per piece"
+        return (
+            title.name
+            if is_mapped and column in DURATIONS and not title.unit and _MEASURED.search(title.name)
+            else ""
+        )
+    is_count = column in ("quantity", "base_quantity", "remaining", "confirmed")
+    is_known = key(title.unit) in keys("header.pieces") or key(title.name + title.unit) in JOBS.ranks
+    return title.unit if is_count and not is_mapped and not is_known else ""
+
+
+def _name_by_neighbour(table: Table) -> None:
+    """A bare `No.` is the number of what the column before it names in each row, such as `Work Center`."""
+    for index, title in table.titles.items():
+        cells = table.sample(index - 1) if key(title.name) in keys("header.endings") else []
+        if cells and all(
+            "machine" in title_of(cell).ranks(table.kind) and len(text_of(cell)) > 3 for cell in cells
+        ):
+            table.titles[index] = Title(f"{cells[0]} {title.name}")
+            table.unwanted.add(index - 1)
+
+
+def _assign_units(table: Table) -> None:
+    """A column of units of time belongs to the times that its header names, or else that it follows."""
+    times = {table.columns[column]: column for column in DURATIONS if column in table.columns}
+    own = [table.columns["unit"]] if table.ranks.get("unit", GIVEN) != GIVEN else []
+    found = [
+        k for k in (*own, *table.unknown()) if table.sample(k) and all(map(time_unit_in, table.sample(k)))
+    ]
+    if found in (own, []):
+        return
+    if own and own[0] in found:
+        del table.columns["unit"]
+    for index in sorted(found):
+        heading = key(table.heading(index))
+        named = (k for k in times if heading.startswith(key(table.title(times[k]).name) or "?"))
+        if column := times.get(next(named, index - 1)):
+            table.columns.setdefault(
+                "unit" if column == "time" else f"{column.removesuffix('_time')}_unit", index
+            )
 
 
 def _plain(header: str) -> str:

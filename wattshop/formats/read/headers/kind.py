@@ -16,7 +16,7 @@ _LISTS = {
     "base_quantity": "base_quantity batch_size",
 }
 """The lists of words for the columns that have several, the surest first."""
-_NAMED = ("job", "lot", "product", "customer", "machine", "stage", "sequence", "family")
+_NAMED = ("job", "lot", "product", "customer", "machine", "stage", "sequence", "family", "status")
 """The columns whose headers may go on with an ending, such as `No`."""
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
+from wattshop.formats.read.headers.headers import is_amount
 from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
 from wattshop.formats.read.headers.vocabulary import SETUPS
 from wattshop.formats.read.values import dates
-from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank, is_no
-from wattshop.formats.read.values.units import amounts, unit_named
+from wattshop.formats.read.values.units import unit_named
 
 _MEASURE = re.compile(
     r"(.+?)(?:[\s_:-]+(?:(time|duration|zeit|dauer)|power|leistung)|(时间|工时)|功率)", re.IGNORECASE
@@ -21,15 +21,9 @@ _MEASURE = re.compile(
 _FROM, _TO = folded("from, von, previous, 从, 前"), folded("to, nach, zu, next, 到, 至, 后")
 
 
-def _is_duration(cell: Cell) -> bool:
-    if isinstance(cell, str) and (amounts(cell) or re.fullmatch(r"\d+:\d\d(:\d\d)?", cell)):
-        return True
-    return is_number(cell) or isinstance(cell, timedelta)
-
-
 def _holds_times(cells: list[Cell]) -> bool:
     cells = [cell for cell in cells if not is_blank(cell)]
-    return 2 * sum(map(_is_duration, cells)) >= len(cells) > 0
+    return 2 * sum(map(is_amount, cells)) >= len(cells) > 0
 
 
 def _subject(table: Table, index: int) -> tuple[str, bool]:

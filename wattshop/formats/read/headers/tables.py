@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from openpyxl.utils import get_column_letter
@@ -10,6 +11,8 @@ from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import Cell, Row, text_of
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.titles import Title
+from wattshop.formats.read.values import dates
+from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 
 _SAMPLE = 200
 
@@ -32,6 +35,12 @@ class Table:
         The indices that the user wants ignored.
     caption
         Text around the table that may say which machines it is about.
+    also
+        Further indices that add to a column: a second status, or the times of day of its dates.
+    unread
+        The words of a column's header that were not understood, by index.
+    shared
+        The headers that other sheets have too.
     """
 
     sheet: str | None
@@ -44,6 +53,9 @@ class Table:
     constants: dict[str, Any] = field(default_factory=dict)
     unwanted: set[int] = field(default_factory=set)
     caption: str = ""
+    also: dict[int, str] = field(default_factory=dict)
+    unread: dict[int, str] = field(default_factory=dict)
+    shared: set[str] = field(default_factory=set)
 
     @property
     def prefix(self) -> str:
@@ -70,9 +82,32 @@ class Table:
         title = shown(self.heading(index)) if index in self.header.cells else "no header"
         return f"column {get_column_letter(index + 1)} ({title})"
 
+    def handle(self, index: int) -> str:
+        """Name a column of the sheet for the option `columns`, in a way that lasts as long as can be."""
+        heading = self.heading(index)
+        if (
+            not 0 < len(heading) < 200
+            or sum(heading == text_of(cell) for cell in self.header.cells.values()) > 1
+        ):
+            return f"{self.sheet}!" * bool(self.sheet) + get_column_letter(index + 1)
+        return f"{self.sheet}!" * (heading in self.shared) + heading
+
+    def meanings(self) -> dict[int, str]:
+        return {index: column for column, index in self.columns.items()} | self.also
+
+    def unit_column(self, column: str) -> str | None:
+        """Return the column that gives each row's unit for one of times."""
+        own = f"{column.removesuffix('_time')}_unit"
+        is_plain = column in ("time", "setup_time", "remaining_time") and "unit" in self.columns
+        return own if own in self.columns else "unit" if is_plain else None
+
+    def holds_dates(self, index: int) -> bool:
+        cells = [cell for cell in self.sample(index) if not is_blank(cell)][:20]
+        return 2 * sum(map(_is_date, cells)) >= len(cells) > 0
+
     def mapping(self, index: int, column: str) -> str:
         """Return the advice on how to give a column of the sheet a meaning."""
-        return f"set columns to {shown(f'{self.heading(index) or get_column_letter(index + 1)}={column}')}"
+        return f"set columns to {shown(f'{self.handle(index)}={column}')}"
 
     def cells(self, index: int) -> Iterator[Cell]:
         return (row.cells[index] for row in self.rows if index in row.cells)
@@ -87,7 +122,13 @@ class Table:
 
     def unknown(self) -> list[int]:
         """Return the indices of the header that have no meaning."""
-        return sorted(self.header.cells.keys() - self.columns.values() - self.unwanted)
+        return sorted(self.header.cells.keys() - self.meanings().keys() - self.unwanted)
+
+
+def _is_date(cell: Cell) -> bool:
+    if isinstance(cell, datetime):
+        return not is_clock(cell)
+    return bool(dates.readings(text_of(cell), None) or dates.compact(text_of(cell)))
 
 
 def shifted_rows(table: Table, separator: str) -> Iterator[str]:

@@ -9,19 +9,25 @@ from wattshop.formats.read.grids.grid import Cell, split_title
 from wattshop.formats.read.headers.kind import Kind, key, keys
 from wattshop.formats.read.headers.vocabulary import JOBS
 from wattshop.formats.read.values.units import ANY_UNIT, unit_named
+from wattshop.formats.read.words import pattern
 
 WHOLE_ORDER = 0
 
-_PER = r"\s*(?:/|\bper\b|\bje\b|\bpro\b|每)\s*"
+_PER = rf"\s*(?:/|(?<![a-z])(?:{pattern('header.per')})(?![a-z]))\s*"
 _PER_PIECE = re.compile(
-    rf"{_PER}(\d{{0,6}})\s*(?:pieces?|pcs?|pce|units?|parts?|items?|ea|stück|stueck|stk|st|teil|einheit|件|个|只)"
-    r"\.?(?![a-z])|\beach\b",
+    rf"{_PER}(?:(\d{{1,3}}[,. ]\d{{3}}|\d{{0,6}})\s*(?:{pattern('header.pieces')})\.?(?![a-z])"
+    r"|(10{1,4}|10?[,. ]000)(?=\s*(?:[()\[\]]|$)))|\beach\b",
     re.IGNORECASE,
 )
-_PER_ORDER = re.compile(rf"{_PER}(?:order|lot|batch|job|auftrag|los|批|单)(?![a-z])", re.IGNORECASE)
+_PER_ORDER = re.compile(rf"{_PER}(?:{pattern('header.orders')})(?![a-z])", re.IGNORECASE)
+_PREFIX = re.compile(
+    rf"^(?:{pattern('header.prefixes')})(?:[\W_]+|(?<=[°\u4e00-\u9fff])|(?-i:(?<=[a-z])(?=[A-Z])))",
+    re.IGNORECASE,
+)
 _PER_TIME = re.compile(rf"(.*?){_PER}({ANY_UNIT})\.?", re.IGNORECASE)
 _LAST_UNIT = re.compile(
-    rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z]))({ANY_UNIT})\.?", re.IGNORECASE
+    rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z])|(?-i:(?<=[a-z]{3})(?=[HMS][a-z]{2})))({ANY_UNIT})\.?",
+    re.IGNORECASE,
 )
 _LANGUAGES = re.compile(
     r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z.])\s*(?=[\u4e00-\u9fff])"
@@ -46,6 +52,8 @@ class Title(NamedTuple):
         """Return the columns that it may stand for. The lower the rank, the surer."""
         unit = unit_named(self.unit)
         found = kind.ranks.get(key(self.name + self.unit)) or kind.ranks.get(key(self.name))
+        if found is None and (plain := _PREFIX.sub("", self.name)) not in ("", self.name):
+            return {column: rank + _VAGUE for column, rank in self._replace(name=plain).ranks(kind).items()}
         if found is None:
             parts = (kind.ranks.get(key(part), {}) for part in _LANGUAGES.split(self.name))
             found = dict.fromkeys(set.intersection(*map(set, parts)), _VAGUE)
@@ -56,7 +64,16 @@ class Title(NamedTuple):
             return dict.fromkeys(kind.ranks.get(unit.measures, ()), _VAGUE)
         if unit and unit.measures == "power" and key(self.name) in _DRAWING:
             return dict.fromkeys(kind.ranks.get(_DRAWING[key(self.name)], ()), _VAGUE)
+        if unit and unit.measures == "time" and found.keys() & {"remaining", "confirmed", "quantity"}:
+            return {"remaining_time": _VAGUE} if "remaining" in found and kind is JOBS else {}
         return {column: rank for column, rank in found.items() if column != "rate"}
+
+
+def time_unit_in(cell: Cell) -> Title | None:
+    """Read a cell that holds just a unit of time, such as `MIN` or `h/100 pcs`."""
+    title = Title("", cell) if isinstance(cell, str) and unit_named(cell) else title_of(cell)
+    unit = unit_named(title.unit)
+    return title if not title.name and unit and unit.measures == "time" else None
 
 
 def title_of(cell: Cell) -> Title:
@@ -67,7 +84,7 @@ def title_of(cell: Cell) -> Title:
 def _parsed(text: str) -> Title:
     text, pieces = re.sub("_(?=per_)|(?<=_per)_", " ", unicodedata.normalize("NFKC", text)), None
     if found := _PER_PIECE.search(text):
-        text, pieces = _PER_PIECE.sub("", text), int(found[1] or 1) or None
+        text, pieces = _PER_PIECE.sub("", text), int(re.sub(r"\D", "", found[1] or found[2] or "1")) or None
     elif _PER_ORDER.search(text):
         text, pieces = _PER_ORDER.sub("", text), WHOLE_ORDER
     name, unit = split_title(text.strip())
@@ -79,4 +96,6 @@ def _parsed(text: str) -> Title:
         name, unit = last[1], last[2]
     # `Zeit/min` is a time in minutes, and `Stück/min` a rate.
     is_rate = bool(rate) and "rate" in JOBS.ranks.get(key(name), ())
-    return Title(name, unit, _PIECES_BY_NAME.get(key(name)) if pieces is None else pieces, is_rate)
+    if pieces is None:
+        pieces = _PIECES_BY_NAME.get(key(name), _PIECES_BY_NAME.get(key(_PREFIX.sub("", name))))
+    return Title(name, unit, pieces, is_rate)

@@ -8,13 +8,28 @@ IDS = (
     *("family", "initial_family", "current_family", "calendar", "from", "to"),
 )
 JOB_COLUMNS = ("family", "release", "due", "tardiness_weight")
-_WORK = ("machine", "stage", "sequence", "time", "rate", "unit", "base_quantity", "power")
-_OF_ORDERS = ("job", "lot", "product", "quantity", *JOB_COLUMNS, "priority")
+DURATIONS = ("time", "setup_time", "min_off_time", "transport_time", "remaining_time")
+MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
+STATUSES = ("status", "order_status", "done")
+PROGRESS = ("remaining", "percent_done", "confirmed")
+_WORK = (
+    "machine",
+    "stage",
+    "sequence",
+    "time",
+    "rate",
+    "unit",
+    "setup_unit",
+    "base_quantity",
+    "fixed_time",
+    "power",
+)
+_OF_ORDERS = ("job", "lot", "product", "customer", "quantity", *JOB_COLUMNS, "priority", *STATUSES, *PROGRESS)
 
 JOBS = Kind(
     "jobs",
     ("job", "stage", "machine", "time", "power"),
-    (*_OF_ORDERS, *_WORK, *OF_MACHINES, "fixed_start"),
+    (*_OF_ORDERS, *_WORK, *OF_MACHINES, "fixed_start", "remaining_time"),
     "the work to plan",
 )
 ROUTING = Kind(

@@ -9,13 +9,14 @@ from typing import Any
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
-from wattshop.formats.read.headers.headers import DATE_FORMAT
+from wattshop.formats.read.headers.headers import DATE_FORMAT, WEEK
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import IDS
+from wattshop.formats.read.headers.titles import Title, time_unit_in
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.moments import MOMENTS, Moments
+from wattshop.formats.read.shops.leftovers import doubt_unit
+from wattshop.formats.read.shops.moments import Moments
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.shift_cells import (
@@ -26,6 +27,7 @@ from wattshop.formats.read.values.shift_cells import (
     yes_or_no,
 )
 from wattshop.formats.read.values.units import (
+    DAY,
     KILOWATT,
     KILOWATT_HOUR,
     SECONDS,
@@ -38,12 +40,11 @@ from wattshop.formats.read.values.units import (
     unit_named,
 )
 
-DURATIONS = ("time", "setup_time", "min_off_time", "transport_time")
 _AMOUNTS = {
     **dict.fromkeys(("power", "standby_power", "setup_power"), KILOWATT),
     "switch_energy": KILOWATT_HOUR,
 }
-_COUNTS = ("tardiness_weight", "quantity", "base_quantity", "sequence", "rate")
+_COUNTS = ("tardiness_weight", "quantity", "base_quantity", "sequence", "rate", "remaining", "confirmed")
 _SPREADSHEET_ERRORS = {
     "#N/A",
     "#REF!",
@@ -69,6 +70,7 @@ _WORDS: dict[str, Callable[[Cell], Any]] = {
     "kind": exception_kind,
     "hours": hours_of_day,
     "priority": text_of,
+    "fixed_time": yes_or_no,
 }
 
 
@@ -83,6 +85,7 @@ class Cells:
             exact,
             report,
         )
+        self._has_shifts = any(table.kind is SHIFTS for table in tables)
         clockless = [table for table in tables if table.kind is not SHIFTS]
         texts = set(_texts(clockless, (*DURATIONS, *MOMENTS, *_AMOUNTS, *_COUNTS)))
         texts |= {number for text in texts if text[-1:].isalpha() for number, _ in amounts(text)}
@@ -98,17 +101,24 @@ class Cells:
             read = self.name
         elif column in _WORDS:
             read = _WORDS[column]
-        elif column == "unit":
+        elif column == "customer":
+            return lambda row: text_of(row.cells[index])
+        elif column.endswith("unit"):
             read = _unit_cell
+        elif column == "percent_done":
+            read = partial(self._part, any(map(_is_percentage, table.cells(index))))
         elif column in _AMOUNTS:
             read = partial(self._amount, unit_named(title.unit), _AMOUNTS[column])
         elif column in (*MOMENTS, "date", "days"):
             read = self.moments.reader(table, column, partial(self._in_time_unit, title))
-        elif column in ("time", "setup_time") and table.has("unit") and not unit_named(title.unit):
-            units = table.columns["unit"]
-            return lambda row: self._duration(title_of(row.cells.get(units, "")), _sound(row.cells[index]))
         elif column in DURATIONS:
-            read = partial(self._duration, title)
+            place = f"{table.prefix}{table.name(index)}"
+            read = partial(self._duration, place, title)
+            if (name := table.unit_column(column)) and not unit_named(title.unit):
+                units = table.columns[name]
+                return lambda row: self._duration(
+                    place, time_unit_in(row.cells.get(units, "")) or title, _sound(row.cells[index])
+                )
         # A column has many rows and few values.
         value_of = lru_cache(2**10)(lambda cell: read(_sound(cell)))
         return lambda row: value_of(row.cells[index])
@@ -152,31 +162,54 @@ class Cells:
         unit = unit_named(title.unit) if title.unit else None
         return self.span(self._number(cell), unit, "has a unit") if unit else self._number(cell)
 
-    def _duration(self, title: Title, cell: Cell) -> float:
+    def _part(self, in_percent: bool, cell: Cell) -> float:
+        """Read 40%, 40 or 0.4."""
+        return self._number(cell.rstrip("% ") if isinstance(cell, str) else cell) / (100 if in_percent else 1)
+
+    def _duration(self, place: str, title: Title, cell: Cell) -> float:
         if isinstance(cell, str) and ":" in cell:
-            cell = self._stopwatch(title, cell)
+            cell = self._stopwatch(place, title, cell)
         if isinstance(cell, timedelta):
             return self.span(cell.total_seconds(), Unit("time", 1), f"is the duration {cell}")
-        if (
-            isinstance(cell, str)
-            and (found := amounts(cell))
-            and all(unit.measures == "time" for _, unit in found)
-        ):
-            seconds = sum(scaled(self._number(number), unit.size, 1) for number, unit in found)
-            return self.span(seconds, Unit("time", 1), f"is the duration {shown(cell)}")
-        return self._in_time_unit(title, cell)
+        found: list[tuple[Cell, Unit]] = [*amounts(cell)] if isinstance(cell, str) else []
+        why = f"is the duration {shown(cell)}" if found else "has a unit"
+        if not found or any(unit.measures != "time" for _, unit in found):
+            if (unit := unit_named(title.unit)) is None:
+                return self._number(cell)
+            found = [(cell, unit)]
+        spans = (
+            self.span(self._number(n), Unit("time", self._seconds(place, unit)), why) for n, unit in found
+        )
+        return sum(spans)
 
-    def _stopwatch(self, title: Title, text: str) -> timedelta:
+    def _seconds(self, place: str, unit: Unit) -> int:
+        if unit != DAY or not self._has_shifts:
+            return unit.size
+        detail = "it has times in days, and there are shifts. A day was read as 24 hours of work."
+        choices = {hours: f"a day is {hours} hours of work" for hours in ("24", "16", "8")}
+        return 3600 * int(self._report.answer("day_length", "", place, detail, choices))
+
+    def _stopwatch(self, place: str, title: Title, text: str) -> timedelta:
         if not (match := _STOPWATCH.fullmatch(text)):
             raise ValueError(f"{shown(text)} is not a number, nor a duration in the form h:mm or h:mm:ss")
         span = timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=int(match[3] or 0))
-        said = _STOPWATCH_UNIT.fullmatch(title.unit)
-        if not match[3] and not said:
-            self._report.note(
-                "A time such as 1:30 was read as hours and minutes. For minutes and seconds, write "
-                "(mm:ss) in its header."
-            )
-        return span / 60 if said and said[1] and not match[3] else span
+        if match[3]:
+            return span
+        if said := _STOPWATCH_UNIT.fullmatch(title.unit):
+            return span / 60 if said[1] else span
+        detail = "A time such as 1:30 was read as hours and minutes."
+        # For a whole operation that is the custom, unless the header speaks of minutes.
+        if not title.pieces and unit_named(title.unit) in (None, Unit("time", 3600)):
+            self._report.note(f"{detail} For minutes and seconds, write (mm:ss) in its header.")
+            return span
+        choices = {"h:mm": "hours and minutes", "mm:ss": "minutes and seconds"}
+        return (
+            span if self._report.answer("colon", title.name, place, detail, choices) == "h:mm" else span / 60
+        )
+
+
+def _is_percentage(cell: Cell) -> bool:
+    return "%" in text_of(cell) or max(numbers.readings(text_of(cell)).values(), default=0) > 1
 
 
 def unquoted(text: str) -> str:
@@ -196,9 +229,8 @@ def _sound(cell: Cell) -> Cell:
 
 
 def _unit_cell(cell: Cell) -> Title:
-    title = title_of(cell)
-    if title.name or (unit := unit_named(title.unit)) is None or unit.measures != "time":
-        raise ValueError(f"{shown(text_of(cell))} is not a unit of time; use s, min or h")
+    if (title := time_unit_in(cell)) is None:
+        raise ValueError(f"{shown(text_of(cell))} is not a unit of time; use s, min, h or d")
     return title
 
 
@@ -206,14 +238,20 @@ def _texts(tables: list[Table], columns: Collection[str]) -> Iterator[str]:
     return (text for table in tables for text in table.texts(columns))
 
 
+def _is_plain_number(cell: Cell) -> bool:
+    return any(numbers.readings(text_of(cell)).values())
+
+
 def _written_unit(table: Table, column: str) -> Unit | None:
     """Return the unit in a column's header, or raise InputError if it does not suit the column."""
     written = table.title(column).unit
     unit, wanted = unit_named(written), _AMOUNTS[column].measures if column in _AMOUNTS else "time"
     is_format = (DATE_FORMAT if column in MOMENTS else _STOPWATCH_UNIT).fullmatch(written)
+    if column in MOMENTS and WEEK.fullmatch(written):
+        return None
     if (unit and unit.measures == wanted) or not written or (is_format and wanted == "time"):
         return unit
-    known = {"time": "s, min or h", "power": "W, kW or MW", "energy": "Wh, kWh or MWh"}[wanted]
+    known = {"time": "s, min, h or d", "power": "W, kW or MW", "energy": "Wh, kWh or MWh"}[wanted]
     raise refused(
         f"{table.where(table.header, column)}: the unit {shown(written)} is not supported; use {known}, or "
         "leave it out"
@@ -223,21 +261,20 @@ def _written_unit(table: Table, column: str) -> Unit | None:
 def _time_unit(tables: list[Table], given: TimeUnit | None, report: Report) -> TimeUnit | None:
     """Return the shop's unit of time: the given one, or else the first that a header names."""
     named: list[TimeUnit] = []
-    bare: list[str] = []
+    bare: list[tuple[Table, str]] = []
     for table in (table for table in tables if table.kind is not SHIFTS):
         for column in filter(table.columns.__contains__, (*DURATIONS, "rate", *MOMENTS, *_AMOUNTS)):
             unit = _written_unit(table, column)
             if unit and unit.measures == "time":
                 named.append(time_unit_of(unit))
-            elif column in ("time", "setup_time") and (table.has("unit") or table.title(column).unit):
+            elif column in DURATIONS and (table.unit_column(column) or table.title(column).unit):
                 named.append(given or "minute")
-            elif column in DURATIONS:
-                bare.append(f"{table.prefix}{table.name(table.columns[column])}")
+            elif column in DURATIONS and any(map(_is_plain_number, table.cells(table.columns[column]))):
+                bare.append((table, column))
     found = given or next(iter(named), None)
     if found != given:
         report.note(f"The header sets time_unit to {found}, so powers are in kW and energies in kWh.")
-    if bare and set(named) - {found}:
-        report.note(
-            f"{bare[0]} names no unit of time, while others differ. Any such column was read in {found}s."
-        )
+    for table, column in bare if set(named) - {found} else ():
+        detail = f"it names no unit of time, while others differ. It was read in {found}s."
+        doubt_unit(table, column, detail, found, report)
     return found

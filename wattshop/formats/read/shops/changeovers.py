@@ -52,6 +52,9 @@ class Changeovers:
         for record in machines:
             if record.values.get("setup_time"):
                 self._add_before(ANY, record)
+        # A job's first operation is set up already if it has begun.
+        first = {record.values["job"]: record.step() for record in reversed(work)}
+        work = [r for r in work if r.values.get("state") != "begun" or r.step() != first[r.values["job"]]]
         timed = [record for record in work if record.values.get("setup_time")]
         if not timed:
             return
@@ -63,6 +66,8 @@ class Changeovers:
             options = {id(option.record): option for job in self._jobs.values() for option in job["options"]}
             for record in (record for record in timed if id(record) in options):
                 options[id(record)]["time"] += record.values["setup_time"]
+                if "working" in record.values:
+                    record.values["working"] += f", and {record.values['setup_time']:g} for its setup"
             self._records.report.note(
                 f"{where}: jobs of one family differ in it, so it was added to each job's time."
             )

@@ -1,138 +1,182 @@
-"""The rows and columns of a table that play no part in the plan, and the notes that say so."""
+"""What is left over of a table's columns and headers. It is a doubt, unless it is known to be harmless."""
 
-import math
 import re
 
-from wattshop.formats.read.grids.grid import MOST_COLUMNS, Cell, Row
+from wattshop.formats.read.errors import listed, shown
+from wattshop.formats.read.grids.grid import MOST_COLUMNS, Cell, Row, text_of
+from wattshop.formats.read.headers.headers import GIVEN, SEVERAL, is_amount
+from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.rates.columns import time_kind
+from wattshop.formats.read.headers.titles import Title
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.values import numbers
-from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.shops.progress import CLOSED, state_named
+from wattshop.formats.read.values.shift_cells import is_blank, is_clock, is_flag, is_no
+from wattshop.formats.read.values.units import SECONDS, SIGNS, TimeUnit, unit_named
+from wattshop.formats.read.words import pattern
 
-_TOTAL = r"(?:(?:grand|sub)[ -]?)?totals?|sum|(?:gesamt|zwischen)?(?:summe|ergebnis)|gesamt|insgesamt"
-_TOTAL += "|合计|总计|小计|汇总"
-_ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
-_WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?:\W.*)?|.*\W(?:{_TOTAL})\W*|.*(?:合计|小计|汇总)", re.IGNORECASE)
-_REMARK = re.compile(r"\S+ \S+ \S+|[:\uff1a]")
-_KEYS = ("job", "product", "stage", "machine")
-_MOST_NOTED = 20
-_LOSSES = {
-    "changeovers": r"set.?up|changeover|rüst|换型|换线",
-    "quantities": r"qty|quant|menge|anzahl|数量",
-    "shifts": r"shift|schicht|班",
-    "weights": r"prio|weight|gewicht|优先",
+_HARMLESS = re.compile(rf"(?<![a-z])(?:{pattern('header.harmless')})(?![a-z])", re.IGNORECASE)
+_NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
+_WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
+_NAMED_UNIT = re.compile(
+    rf"(?<![a-z])(?:{pattern('unit.second', 'unit.minute', 'unit.hour')})(?![a-z])", re.IGNORECASE
+)
+_MAY_BE = {
+    "numbers": (
+        "quantity",
+        "remaining",
+        "confirmed",
+        "base_quantity",
+        "setup_time",
+        "priority",
+        "standby_power",
+    ),
+    "dates": ("due", "release", "available_from"),
+    "flags": ("done", "fixed_time", "pausable"),
+    "statuses": ("status", "order_status"),
+    "a few repeated words": ("status", "family"),
 }
+_FEW_WORDS, _SHORT, _MOST_NOTED, _MOST_APART = 12, 30, 20, 3
 
 
-def drop_other_rows(table: Table, work: Table, report: Report) -> None:
-    """Remove totals, repeated headers and closing remarks. What has `work` is no total, whatever its name."""
-    keys = [table.columns[name] for name in _KEYS if name in table.columns]
-    used = set(table.columns.values())
-    dropped: dict[str, list[Row]] = {}
-    while len(table.rows) > 1 and len(keys) > 1 and _is_remark(table.rows[-1]):
-        dropped.setdefault("hold a remark", []).insert(0, table.rows.pop())
-    kept: list[Row] = []
-    for row in table.rows:
-        if row.cells == table.header.cells:
-            why = "repeat the header"
-        elif (_is_total(row, keys) and not _has_work(row, keys, work)) or (
-            keys and row is table.rows[-1] and _is_bare_sum(row, keys, kept)
-        ):
-            why = "hold totals"
-        elif used.isdisjoint(row.cells):
-            why = "have nothing in the columns that are read"
-        else:
-            kept.append(row)
-            continue
-        dropped.setdefault(why, []).append(row)
-    table.rows = kept
-    for why, rows in dropped.items():
-        report.note(f"Rows that {why} were left out, and add nothing to the plan: {_count(table, rows)}.")
-    if hidden := [row for row in kept if row.hidden]:
-        report.note(f"Rows that are hidden or filtered out count like the others: {_count(table, hidden)}.")
-
-
-def note_rows_above(table: Table, rows: list[Row], report: Report) -> None:
-    """A title has nothing for the plan, but a row of several cells may."""
-    if above := [
-        row
-        for row in rows[: len(rows) - len(table.rows)]
-        if row.number < table.header.number and len(row.cells) > 2
-    ]:
-        report.note(
-            f"Rows above the header were left out, and add nothing to the plan: {_count(table, above)}."
-        )
-
-
-def note_other_columns(table: Table, used: set[int], report: Report) -> None:
+def doubt_columns(table: Table, used: set[int], report: Report) -> None:
+    """`used` are the indices that are read."""
     others = sorted({index for row in table.rows for index in row.cells} - used - table.unwanted)
-    for index in others[:_MOST_NOTED]:
-        if index < MOST_COLUMNS:
-            report.note(f"{table.prefix}{table.name(index)} {_effect(table, index)}.")
-    if len(others) > _MOST_NOTED:
-        report.note(
-            f"{table.prefix}{len(others) - _MOST_NOTED} more columns were ignored, and have no effect on "
-            "the plan."
-        )
     if MOST_COLUMNS in others:
-        report.note(
-            f"{table.prefix}all past column {MOST_COLUMNS} was ignored, and has no effect on the plan."
-        )
+        others.pop()
+        detail = f"all past column {MOST_COLUMNS} was ignored, and has no effect on the plan."
+        report.note(f"{table.prefix}{detail}")
+        report.answer("too_wide", "", table.prefix, detail, {"ignore": "it does not matter"})
+    held = {index: found for index in others if (found := _suspect(table, index, used))}
+    for index in [index for index in others if index not in held][:_MOST_NOTED]:
+        report.note(f"{table.prefix}{table.name(index)} {_fate(table, index)}.")
+    weighty = [
+        k for k in held if held[k] == "statuses" or _rival(table, k) or _WEIGHTY.search(table.heading(k))
+    ]
+    # An export may have dozens, and doubts must stay few enough to be read.
+    apart = (
+        weighty[: 2 * _MOST_APART] if len(held) - len(weighty) > _MOST_APART else [*held][: 3 * _MOST_APART]
+    )
+    for index in apart:
+        handle, rival = table.handle(index), _rival(table, index)
+        free = [
+            each
+            for each in _MAY_BE.get(held[index], ())
+            if each in table.kind.columns and not table.has(each)
+        ]
+        choices = {f"{handle}=ignore": "it does not matter for the plan"}
+        choices |= {
+            f"{handle}={each}": f"read it as {each.replace('_', ' ')}"
+            for each in ([rival] if rival else free)
+        }
+        samples = listed([*dict.fromkeys(text_of(cell) for cell in table.sample(index))][:3])
+        detail = f"it holds {held[index]} ({samples}), and {_fate(table, index)}."
+        report.doubt("unused_column", f"{table.prefix}{table.name(index)}", detail, "columns", choices)
+    rest = [index for index in held if index not in apart]
+    while rest:
+        count = max(k for k in range(1, len(rest) + 1) if k == 1 or len(_handles(table, rest[:k])) < 900)
+        group, rest = rest[:count], rest[count:]
+        names = listed([table.heading(index) or table.handle(index) for index in group], 40)
+        detail = f"these columns are not known and were ignored: {names}. Map any that matters."
+        choices = {f"{_handles(table, group)}=ignore": "none of them matters for the plan"}
+        report.doubt("unused_columns", table.where(table.header), detail, "columns", choices)
 
 
-def _effect(table: Table, index: int) -> str:
-    ranks = table.titles[index].ranks(table.kind) if index in table.titles else {}
-    if rival := next((column for column in ranks if column in table.columns), None):
-        return f"was ignored: the plan takes {rival} from {table.name(table.columns[rival])}"
-    if any(map(time_kind, table.sample(index)[:5])):
-        return "is not known and was ignored, so its dates and times do not bind the plan"
-    for loss, words in _LOSSES.items():
-        if re.search(words, table.heading(index), re.IGNORECASE):
-            return f"is not known and was ignored, so the plan has no {loss} from it"
+def _handles(table: Table, indices: list[int]) -> str:
+    return SEVERAL.join(map(table.handle, indices))
+
+
+def _rival(table: Table, index: int) -> str | None:
+    """Return the column that it could have been, had another not fitted better."""
+    return next(
+        (each for each in table.titles.get(index, Title("")).ranks(table.kind) if table.has(each)), None
+    )
+
+
+def _fate(table: Table, index: int) -> str:
+    if (rival := _rival(table, index)) in table.columns:
+        return f"was ignored: the plan takes {rival} from {table.name(table.columns[str(rival)])}"
     return "is not known and was ignored, so it has no effect on the plan"
 
 
-def _count(table: Table, rows: list[Row]) -> str:
-    return table.where(rows[0]) + (f" and {len(rows) - 1:,} more" if len(rows) > 1 else "")
-
-
-def _is_remark(row: Row) -> bool:
-    return len(row.cells) == 1 and any(
-        isinstance(cell, str) and _REMARK.search(cell[:200]) for cell in row.cells.values()
+def _suspect(table: Table, index: int, used: set[int]) -> str | None:
+    """Say what a column holds, unless that is harmless."""
+    heading, rival = table.heading(index), _rival(table, index)
+    rows = [row for row in table.rows if not is_blank(row.cells.get(index))]
+    cells = [*dict.fromkeys(row.cells[index] for row in rows)][:1000]
+    if all(is_no(cell) or not text_of(cell).strip("0.,: ") for cell in cells):
+        return None
+    if any(state_named(cell) in CLOSED for cell in cells):
+        return "statuses"
+    if (
+        rival in (*IDS, "customer")
+        or table.ranks.get(rival or "") == GIVEN
+        or _HARMLESS.search(heading)
+        or any(all(row.cells.get(k) == row.cells.get(index) for row in table.rows) for k in used)
+    ):
+        return None
+    is_weighty = bool(rival or _WEIGHTY.search(heading))
+    counts = [text_of(row.cells[index]) for row in rows] == [str(k + 1) for k in range(max(len(rows), 3))]
+    if not is_weighty and (
+        _NAMING.search(heading) or key(heading) in keys("header.harmless_whole") or (counts and not index)
+    ):
+        return None
+    if all(map(is_flag, cells)):
+        return "flags"
+    if table.holds_dates(index):
+        return "dates"
+    if 2 * sum(is_amount(cell) or is_clock(cell) for cell in cells) >= len(cells):
+        return "numbers"
+    if all(unit_named(text_of(cell)) for cell in cells):
+        return "units"
+    for column in ("job", "machine"):
+        if column in table.columns and {*cells} <= {*table.cells(table.columns[column])}:
+            return f"names of {column}s"
+    return (
+        "a few repeated words" if _are_classes(table, index, rows, cells) else "text" if is_weighty else None
     )
 
 
-def _is_total(row: Row, keys: list[int]) -> bool:
-    """A job may be called Total, but then it has a stage and a machine too."""
-    is_whole = all(index in row.cells for index in keys)
-    if is_whole and (len(set(keys)) != 1 or len(row.cells) == 1):
+def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -> bool:
+    """Do a few words sort the rows, other than as their job, product or machine does already?"""
+    if len(cells) > _FEW_WORDS or any(len(text_of(cell)) > _SHORT for cell in cells):
         return False
-    cells, pattern = (
-        ([row.cells[keys[0]]], _ONLY_TOTAL) if is_whole else (list(row.cells.values()), _WITH_TOTAL)
-    )
-    return any(isinstance(cell, str) and pattern.fullmatch(cell[:100]) for cell in cells)
-
-
-def _has_work(row: Row, keys: list[int], work: Table) -> bool:
-    if len(keys) != 1 or keys[0] not in row.cells or not work.has("job", "machine"):
+    if len(cells) == len(rows) or (len(cells) == 1 and len(rows) == len(table.rows)):
         return False
-    needed = {work.columns["job"], work.columns["machine"]}
-    return any(
-        row.cells[keys[0]] in each.cells.values() and needed <= each.cells.keys() for each in work.rows
+    return not any(
+        len({(row.cells.get(k), row.cells[index]) for row in rows})
+        == len({row.cells.get(k) for row in rows})
+        == len(cells)
+        for column, k in table.columns.items()
+        if column in (*IDS, "sequence")
     )
 
 
-def _is_bare_sum(row: Row, keys: list[int], above: list[Row]) -> bool:
-    if not row.cells.keys().isdisjoint(keys) or not all(map(is_number, row.cells.values())) or len(above) < 2:
-        return False
-    return all(
-        math.isclose(_value(cell), sum(_value(each.cells.get(index)) for each in above), rel_tol=1e-3)
-        for index, cell in row.cells.items()
-    )
+def doubt_headers(table: Table, above: list[Row], time_unit: TimeUnit | None, report: Report) -> None:
+    """Doubt the words of a header that were not understood, and a unit that only a title `above` names."""
+    titles = (cell[:200] for row in above for cell in row.cells.values() if isinstance(cell, str))
+    named = [
+        word for text in titles for word in _NAMED_UNIT.findall(text) if len(word) > 2 or not word.isascii()
+    ]
+    for column, index in table.columns.items():
+        is_bare = column in DURATIONS and not table.title(column).unit and table.unit_column(column) is None
+        unit = unit_named(named[0]) if named and is_bare else None
+        if index in table.unread:
+            detail = f"{shown(table.unread[index])} in its header was not understood, and was ignored."
+        elif unit and not (time_unit and SECONDS[time_unit] == unit.size):
+            detail = f"it names no unit, and that of the title, {shown(named[0])}, was not used."
+        else:
+            continue
+        doubt_unit(table, column, detail, time_unit, report)
 
 
-def _value(cell: Cell | None) -> float:
-    if isinstance(cell, str):
-        return min(numbers.readings(cell).values(), default=0)
-    return cell if isinstance(cell, float) else 0
+def doubt_unit(table: Table, column: str, detail: str, time_unit: TimeUnit | None, report: Report) -> None:
+    index = table.columns[column]
+    units = ["date"] if column in MOMENTS else ["kW", "W"] if column.endswith("power") else ["pcs"]
+    if column in DURATIONS:
+        units = sorted(("min", "h", "s"), key=lambda sign: sign != SIGNS[SECONDS[time_unit or "minute"]])
+        units += [f"{unit} per {count}" for count in ("piece", "100", "1000") for unit in units] * (
+            column == "time"
+        )
+    choices = {f"{table.handle(index)}={column} ({unit})": f"read it as {column} ({unit})" for unit in units}
+    report.doubt("unread_header", f"{table.prefix}{table.name(index)}", detail, "columns", choices)

@@ -12,16 +12,21 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Cell, text_of
+from wattshop.formats.read.headers.headers import WEEK
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.values import dates, numbers
 from wattshop.formats.read.values.numbers import is_number
-from wattshop.formats.read.values.shift_cells import days_of_week, is_clock, time_of_day
+from wattshop.formats.read.values.shift_cells import days_of_week, is_blank, is_clock, time_of_day
 from wattshop.formats.read.values.units import UNIT_QUESTION, TimeUnit, unit_named
 
-MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
+_WEEK_OF_YEAR = re.compile(r"(?:(20\d\d)\D{0,3})?(\d\d?)(?:\D(20\d\d|\d\d))?")
+_NO_DATE = re.compile(
+    r"(?<!\d)(?:9999|0000|1753|1900)[-./]\d|\d[-./](?:9999|0000|1753|1900)(?!\d)|^99991231$|^0{8}$"
+)
+"""What databases write for no date."""
 _DAY_AND_MONTH = re.compile(r"(\d\d?)\.(\d\d)")
 _DAYS_BEFORE, _DAYS_AFTER = 60, 366
 """A number that would be a date this near to the plan's start may well be one."""
@@ -63,8 +68,83 @@ class Moments:
                 self._moment(column, cell, number) if self._is_dated(cell) else time_of_day(cell)
             )
         cells = set(table.cells(table.columns[column]))
+        read = partial(self._moment, column, number=number)
+        if self._exact:
+            return read
+        special = self._swapped(table, column, cells) | self._weeks(table, column, cells)
+        if column in ("due", "release"):
+            special |= {cell: None for cell in cells if is_blank(cell) or _NO_DATE.search(text_of(cell))}
+        usual = self._usual(table, column, cells - special.keys(), number)
+        return lambda cell: usual(cell) if cell not in special else (day := special[cell]) and read(day)
+
+    def _swapped(self, table: Table, column: str, cells: set[Cell]) -> dict[Cell, Cell | None]:
+        """A spreadsheet that expects the month first turns 04/03 into 3 April, and leaves 15/03 as text."""
+        days = [cell for cell in cells if isinstance(cell, datetime)]
+        texts = [cell for cell in cells if isinstance(cell, str) and len(dates.readings(cell, None)) == 1]
+        if not texts or any(day.day > 12 for day in days) or all(day.day == day.month for day in days):
+            return {}
+        day = min(day for day in days if day.day != day.month)
+        detail = (
+            f"{day.day} {day:%B} is a date cell, but {shown(min(texts))} is text. A spreadsheet has probably "
+            "swapped the day and month of the date cells. They were read as they stand."
+        )
+        choices = {
+            "keep": f"it is {day.day} {day:%B}",
+            "swap": f"it is {day.month} {day.replace(month=day.day):%B}",
+        }
+        index = table.columns[column]
+        said = self._report.answer(
+            "swapped_dates", table.heading(index), table.prefix + table.name(index), detail, choices
+        )
+        return {day: day.replace(month=day.day, day=day.month) for day in days if said == "swap"}
+
+    def _weeks(self, table: Table, column: str, cells: set[Cell]) -> dict[Cell, Cell | None]:
+        """Return the end of each cell's week if it is a due date, and else its start."""
+        index, found = table.columns[column], dict[Cell, Cell | None]()
+        for cell in (
+            cell for cell in cells if isinstance(cell, str | float) and column in ("due", "release")
+        ):
+            text, is_named = WEEK.subn("", re.sub(r"(?<=\d)(?=[Ww]\d)", " ", text_of(cell)[:30]))
+            if not (match := _WEEK_OF_YEAR.fullmatch(text.strip(" .-第"))):
+                continue
+            number, said = int(match[2]), "week"
+            year = 2000 + int(match[1] or match[3]) % 100 if match[1] or match[3] else None
+            if not is_named and not WEEK.search(table.heading(index)):
+                is_near = self.start is None or -2 < (year or 0) - self.start.year < 3
+                if len(match[3] or "") < 4 or not is_near or not 0 < number < 54:
+                    continue
+                choices = {
+                    "week": "a week of the year",
+                    "month": "a month",
+                    "time": "a time from the plan's start",
+                }
+                detail = f"{shown(text)} and its like were read as weeks of the year."
+                said = self._report.answer(
+                    "week", table.heading(index), table.prefix + table.name(index), detail, choices
+                )
+            with suppress(ValueError):
+                if said == "month":
+                    first = datetime(year or 1, number, 1)
+                    found[cell] = (first + timedelta(days=31)).replace(day=1) if column == "due" else first
+                elif said == "week":
+                    found[cell] = self._monday(year, number) + timedelta(days=7 * (column == "due"))
+        return {
+            cell: day.replace(tzinfo=self.zone) for cell, day in found.items() if isinstance(day, datetime)
+        }
+
+    def _monday(self, year: int | None, week: int) -> datetime:
+        """A week without a year is the one that is nearest to three months after the plan's start."""
+        if year is None:
+            year, now, _ = (self.start or datetime.now()).isocalendar()
+            year += (week < now - 13) - (week > now + 39)
+        return datetime.fromisocalendar(year, week, 1)
+
+    def _usual(
+        self, table: Table, column: str, cells: set[Cell], number: Callable[[Cell], float]
+    ) -> Callable[[Cell], Any]:
+        where = partial(table.where, column=column)
         plain = {_digits(cell) for cell in cells if is_number(cell)} - {"0"}
-        if self._exact or unit_named(table.title(column).unit) or not plain:
+        if unit_named(table.title(column).unit) or not plain:
             return partial(self._moment, column, number=number)
         if any(map(dates.compact, plain)) and all(
             re.fullmatch(r"\d{8}(\d{4}|\d{6})?", text) for text in plain
@@ -80,9 +160,12 @@ class Moments:
                 f"{disguise}; write it as a date, such as 2027-03-01 06:00, or name a unit in the header"
             )
         elif all(_is_day_and_month(text) for text in plain):
-            self._report.note(
-                f"{where(table.header)}: numbers such as {min(plain)} count as time from the plan's start. "
+            detail = (
+                f"numbers such as {min(plain)} count as time from the plan's start. "
                 "If they are a day and a month, add the year."
+            )
+            self._report.answer(
+                "day_and_month", column, where(table.header), detail, {"time": "they are times"}
             )
         return partial(self._moment, column, number=number)
 
@@ -198,6 +281,7 @@ class Moments:
                 f"{note} To allow all of that day, set due_dates to end_of_day.",
                 {"end_of_day": "at the end of that day", "start_of_day": "at its start"},
                 required=False,
+                place="the due dates",
             )
         elif column == "due" and self.due_dates == "end_of_day" and day.year < 9998:
             return day + timedelta(days=1)

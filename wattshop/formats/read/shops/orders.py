@@ -5,22 +5,17 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.grids.grid import fold, folded
-from wattshop.formats.read.headers.titles import WHOLE_ORDER
-from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, ROUTING
+from wattshop.formats.read.grids.grid import fold
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, PROGRESS, ROUTING
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.progress import CLOSED
 from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.remains import OF_A_JOB, still_open, whole_times
 from wattshop.formats.read.values import numbers
-from wattshop.formats.read.values.units import SECONDS, scaled, unit_named
+from wattshop.formats.read.words import words
 
-_URGENCIES = (
-    "low, niedrig, 低, C",
-    "normal, medium, mittel, 中, 普通, B",
-    "high, hoch, 高, A",
-    "urgent, rush, dringend, eilig, 紧急, 加急",
-)
-_WEIGHT_OF = {word: float(weight) for weight, words in enumerate(_URGENCIES, 1) for word in folded(words)}
+_WEIGHT_OF = {fold(word): float(weight) for weight in (1, 2, 3, 4) for word in words(f"priority.{weight}")}
 
 
 def operations(records: Records, options: ReadOptions, limits: ReadLimits) -> list[Record]:
@@ -31,13 +26,15 @@ def operations(records: Records, options: ReadOptions, limits: ReadLimits) -> li
         raise refused(f"{table.where(table.header)}: there are no rows of jobs below the header")
     if table.kind is ROUTING:
         _name_lots(orders, lambda _: None, records)
-        work = _routed(_each_once(orders, records), work, records, limits)
+        work = _routed(_each_once(still_open(orders, records), records), work, records, limits)
     else:
+        _date_orders(work, records)
         if orders:
             work = _joined(orders, work, records)
         _name_lots(work, lambda values: values.get("stage") or values.get("machine"), records)
+        work = still_open(work, records)
     records.report.stop_on_faults()
-    _whole_times(work, options, records)
+    whole_times(work, options, records)
     _weigh(work, options, records)
     return work
 
@@ -65,6 +62,25 @@ def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None],
                 f"Each {column} of an order that has several is a job of its own, such as "
                 f"{shown(parted[0].values['job'])}."
             )
+
+
+def _date_orders(work: list[Record], records: Records) -> None:
+    """Where each operation has its dates, the order is due with its last and released with its first."""
+    for column, end in (("due", -1), ("release", 0)):
+        dated = defaultdict(list)
+        for record in (record for record in work if column in record.values):
+            dated[tuple(map(record.values.get, ("job", "lot", "product")))].append(record)
+        for rows in dated.values():
+            rows.sort(key=lambda record: record.values.get("sequence", 0))
+            moments = [record.values[column] for record in rows]
+            by_step = {(record.step(), record.values[column]) for record in rows}
+            if len({*moments}) == 1 or len({*map(type, moments)}) > 1 or len(by_step) > len(dict(by_step)):
+                continue
+            if moments == sorted(moments):
+                for record in rows:
+                    record.values[column] = moments[end]
+                which = "last" if end else "first"
+                records.report.note(f"Operations differ in {column}, so an order has that of its {which}.")
 
 
 def _each_once(orders: list[Record], records: Records) -> list[Record]:
@@ -115,72 +131,39 @@ def _joined(orders: list[Record], work: list[Record], records: Records) -> list[
     entries: dict[tuple[str, str | None], Entry] = {}
     for order in orders:
         entry = entries.setdefault(key(order), Entry(order, "job", id=order.values["job"]))
-        records.merge(entry, order, ("quantity", "product", "priority", *JOB_COLUMNS), "order")
+        records.merge(entry, order, (*OF_A_JOB, *PROGRESS), "order")
+        if "state" in order.values:
+            entry["state"] = order.values["state"]
     joined = []
     lacking: dict[str, None] = {}
     for record in work:
         if (found := entries.get(key(record))) is None:
-            lacking[record.values["job"]] = None
+            lacking |= {} if record.values.get("state") in CLOSED else {record.values["job"]: None}
             joined.append(record)
             continue
         said = {column: value for column, value in found.items() if column != "id"}
-        for column in JOB_COLUMNS:
+        for column in JOB_COLUMNS if "state" not in said else ():
             if record.values.get(column, said.get(column)) != said.get(column, record.values.get(column)):
                 records.disagree(record, found.source(column), column, f"job {shown(found['id'])}")
-        taken = {column: value for column, value in said.items() if column not in record.values}
+        taken = {
+            column: value
+            for column, value in said.items()
+            if column not in record.values or column == "state"
+        }
         joined.append(
             Record(record.table, record.row, record.values | taken, found.record._replace(values=taken))
         )
     sheet = f"sheet {shown(orders[0].table.sheet)}"
     if lacking:
-        records.report.note(f"Jobs that are not on {sheet} are planned without its dates: {listed(lacking)}.")
+        detail = f"Jobs that are not on {sheet} are planned without its dates: {listed(lacking)}."
+        choices = {"plan": "plan them", "skip": "leave them out"}
+        if records.report.answer("jobs_without_order", "", sheet, detail, choices) == "skip":
+            joined = [record for record in joined if record.values["job"] not in lacking]
     used = set(map(key, work))
-    if idle := [entry["id"] for name, entry in entries.items() if name not in used]:
-        records.report.note(f"Orders on {sheet} that have no operations are not planned: {listed(idle)}.")
+    if idle := [entry["id"] for name, entry in entries.items() if name not in used and "state" not in entry]:
+        detail = f"Orders on {sheet} that have no operations are not planned: {listed(idle)}."
+        records.report.answer("orders_without_work", "", sheet, detail, {"skip": "leave them out"})
     return joined
-
-
-def _whole_times(work: list[Record], options: ReadOptions, records: Records) -> None:
-    """Multiply the times that are for a piece by their quantities."""
-    quantities = {r.values["job"]: r.values["quantity"] for r in reversed(work) if "quantity" in r.values}
-    for record in work:
-        values, table = record.values, record.table
-        column = "time" if table.has("time") else "rate"
-        title, quantity = table.title(column), values.get("quantity", quantities.get(values["job"]))
-        pieces = values.get("base_quantity", values["unit"].pieces if "unit" in values else None)
-        pieces = title.pieces if pieces is None else pieces
-        if column == "rate":
-            unit, pieces = unit_named(title.unit), values.get("rate")
-            if not pieces or unit is None:
-                records.fault(
-                    record, "rate", "needs a number of pieces above 0, and a header such as 'pieces per hour'"
-                )
-                continue
-            values["time"] = scaled(1, unit.size, SECONDS[records.cells.time_unit or "second"])
-        elif pieces is None and options.time_per and quantities:
-            pieces = 1 if options.time_per == "piece" else WHOLE_ORDER
-        elif pieces is None and quantity not in (None, 1) and "time_per" not in records.report.questions:
-            records.report.ask(
-                "time_per",
-                f"Job {values['job']} has a quantity of {quantity:g}. What is its time of "
-                f"{values['time']:g} for?",
-                f"{table.where(table.header, 'time')}: there is a quantity, but the header does not say what "
-                "the time is for; set time_per to piece or order",
-                {"piece": "one piece", "order": "the whole order"},
-            )
-        if pieces and quantity is not None:
-            values["time"] = scaled(values["time"], quantity, pieces)
-        elif pieces and quantities:
-            records.fault(record.order or record, "quantity", "is empty, but the time is for a piece")
-        elif pieces and options.time_per != "order":
-            records.report.ask(
-                "time_per",
-                "The times are for a piece, but no column gives a quantity. Map one below, or is each "
-                "order one piece?",
-                f"{table.where(table.header, column)}: is for a piece, but no column gives a quantity; "
-                "add or map one, or set time_per to order",
-                {"order": "each time is for the whole order"},
-            )
 
 
 def _weigh(work: list[Record], options: ReadOptions, records: Records) -> None:
@@ -188,19 +171,26 @@ def _weigh(work: list[Record], options: ReadOptions, records: Records) -> None:
     ranked = [r for r in work if "priority" in r.values and "tardiness_weight" not in r.values]
     if not ranked or options.priority == "ignore":
         return
-    if options.priority is None:
+    place = ranked[0].where("priority")
+    texts = {record.values["priority"] for record in ranked}
+    if len(texts) > 1 and not any("due" in record.values for record in work):
+        detail = "priorities weigh lateness, so they need due dates, and no job has one. They have no effect."
+        records.report.doubt(
+            "priority_without_due", place, detail, "priority", {"ignore": "plan without them"}
+        )
+    if options.priority is None and not all(fold(text) in _WEIGHT_OF for text in texts):
         records.report.ask(
             "priority",
             "Which priority is the most urgent?",
-            f"{ranked[0].where('priority')}: priority was ignored, since 1 may be the highest or the "
-            "lowest, so "
-            "the lateness of all jobs counts alike. Which is it? Set priority to low_first or high_first.",
+            f"{place}: priority was ignored, since 1 may be the highest or the lowest, so the lateness of "
+            "all jobs counts alike. Which is it? Set priority to low_first or high_first.",
             {
+                "ignore": "ignore them",
                 "low_first": "the lowest number, such as 1",
                 "high_first": "the highest number",
-                "ignore": "ignore them",
             },
             required=False,
+            place=place if len(texts) > 1 and any("due" in record.values for record in work) else None,
         )
         return
     levels: dict[str, float] = {}

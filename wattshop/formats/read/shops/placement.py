@@ -56,7 +56,9 @@ class Placement:
             name, stage = record.values.get("machine"), record.values.get("stage")
             if name is None:
                 names = of_stage.get(stage) or [str(stage)]
-                if stage not in of_stage:
+                if stage not in of_stage and record.table.has("machine"):
+                    self._records.fault(record, "machine", "is empty, but every row needs machine")
+                elif stage not in of_stage:
                     self._report.note("No column names machines, so a stage with none listed is one machine.")
             elif stage is None and name in of_stage and name not in self._homes:
                 names = of_stage[name]
@@ -170,8 +172,9 @@ class Placement:
             "What does a time of 0 mean?",
             f"{(doubtful or zeros[0]).where('time')}: {effect}; if 0 means that it cannot do the job, set "
             "zero to cannot, or else to instant",
-            {"cannot": "the machine cannot do the job", "instant": "it takes no time"},
+            {"instant": "it takes no time", "cannot": "the machine cannot do the job"},
             required=doubtful is not None,
+            place=zeros[0].where("time"),
         )
         return work
 

@@ -5,13 +5,18 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from wattshop.formats.read.errors import UnclearError, shown
-from wattshop.formats.read.grids.grid import Row
+from wattshop.formats.read.grids.grid import Row, text_of
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.machine_kinds import DOWNTIME, SHIFTS
 from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.vocabulary import PROGRESS, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import Cells
+from wattshop.formats.read.shops.progress import CLOSED, state_reader
+from wattshop.formats.read.values.shift_cells import is_blank
 from wattshop.model import Fault
+
+_MAY_BE_DASHED = (*PROGRESS, "remaining_time", "setup_time", "customer", "priority", "setup_unit")
 
 
 class Record(NamedTuple):
@@ -26,6 +31,20 @@ class Record(NamedTuple):
         if self.order and column in self.order.values:
             return self.order.where(column)
         return self.table.where(self.row, column)
+
+    def step(self) -> tuple[str, Any]:
+        """Return what the rows of one operation have in common."""
+        values = self.values
+        return values["job"], values.get("sequence", values.get("stage", values.get("machine")))
+
+    def said(self, column: str) -> str:
+        """Quote a value as the file has it."""
+        if self.order and column in self.order.values:
+            return self.order.said(column)
+        value = self.values.get(column, 0.0)
+        if isinstance(value, datetime) and self.table.columns.get(column) in self.row.cells:
+            return shown(text_of(self.row.cells[self.table.columns[column]]))
+        return f"{value:.15g}" if isinstance(value, float) else shown(value)
 
     def but(self, **values: Any) -> "Record":
         return self._replace(values=self.values | values)
@@ -90,7 +109,7 @@ class Records:
                 self.disagree(record, entry.source(column), column, f"{noun} {shown(entry['id'])}")
 
     def disagree(self, record: Record, earlier: Record, column: str, subject: str, advice: str = "") -> None:
-        here, there = (_spelt(each.values.get(column, 0.0)) for each in (record, earlier))
+        here, there = record.said(column), earlier.said(column)
         place = earlier.order.where() if earlier.order and column in earlier.order.values else earlier.where()
         self.fault(
             record, column, f"{subject} has {here} here, but {there} in {place}; they disagree{advice}"
@@ -118,36 +137,38 @@ class Records:
         self.repeats.append(record)
 
     def _read(self, table: Table) -> Iterator[Record]:
-        readers = [
-            (column, index, self.cells.reader(table, column)) for column, index in table.columns.items()
-        ]
-        needed = [each for each in table.kind.core if each in table.columns and each != "power"]
+        columns = {column: index for column, index in table.columns.items() if column not in STATUSES}
+        readers = [(column, index, self.cells.reader(table, column)) for column, index in columns.items()]
+        needed = [each for each in table.kind.core if each in columns and each != "power"]
         needed = [] if table.kind in (SHIFTS, DOWNTIME) or table.has("date") else needed
+        state_of = state_reader(table, self.report)
         for row in table.rows:
-            record, is_sound = Record(table, row, dict(table.constants)), True
-            if empty := [column for column in needed if table.columns[column] not in row.cells]:
+            record, faults = Record(table, row, dict(table.constants)), []
+            empty = [column for column in needed if columns[column] not in row.cells]
+            # An export may name the machine only once the work has begun, and else just its work centre.
+            if empty and not (empty == ["machine"] and columns.get("stage") in row.cells and "job" in needed):
                 hint = "; remove any row that is not one of the table's" if len(empty) > 1 else ""
-                self.fault(record, empty[0], f"is empty, but every row needs {', '.join(empty)}{hint}")
-                continue
+                faults.append((empty[0], f"is empty, but every row needs {', '.join(empty)}{hint}"))
             for column, index, read in readers:
-                if index not in row.cells:
+                if index not in row.cells or (column in _MAY_BE_DASHED and is_blank(row.cells[index])):
                     continue
                 try:
-                    record.values[column] = value = read(row)
+                    value = read(row)
                 except UnclearError as error:
-                    self.report.ask(
-                        error.option, error.question, f"{record.where(column)}: {error}", error.choices
-                    )
-                    record.values[column] = value = error.guess
+                    detail = f"{record.where(column)}: {error}"
+                    self.report.ask(error.option, error.question, detail, error.choices)
+                    value = error.guess
                 except ValueError as error:
-                    self.fault(record, column, str(error))
-                    is_sound = False
+                    faults += [(column, str(error))] * (not faults or not empty)
                     continue
+                if value is not None:
+                    record.values[column] = value
                 if isinstance(value, datetime) and not self.cells.moments.has_clock:
                     self.cells.moments.need_clock(f"{record.where(column)}: is a date")
-            if is_sound:
+            if (state := state_of(row)) != "open":
+                record.values["state"] = state
+            # What is wrong with closed work does not matter.
+            for column, why in faults if state not in CLOSED else ():
+                self.fault(record, column, why)
+            if not faults or (state in CLOSED and "job" in record.values):
                 yield record
-
-
-def _spelt(value: Any) -> str:
-    return f"{value:.15g}" if isinstance(value, float) else shown(value)

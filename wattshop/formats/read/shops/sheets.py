@@ -1,18 +1,20 @@
 """Tells which table each sheet holds."""
 
 from collections.abc import Iterable, Mapping
+from datetime import datetime
 from itertools import islice
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.grids.grid import MOST_COLUMNS, Row, fold, folded, text_of
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, MOST_COLUMNS, Cell, Row, fold, folded, text_of
 from wattshop.formats.read.grids.workbooks import named_sheet
-from wattshop.formats.read.headers.headers import Headers
+from wattshop.formats.read.headers.headers import Headers, is_amount
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, SHIFTS
 from wattshop.formats.read.headers.spreads import by_day, by_family, by_machine
 from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.tidying import fill_down, join_clocks
 from wattshop.formats.read.headers.vocabulary import (
     IGNORE,
     JOBS,
@@ -25,8 +27,10 @@ from wattshop.formats.read.headers.vocabulary import (
 )
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.report import ColumnReading, Report, SheetReading
-from wattshop.formats.read.shops.leftovers import drop_other_rows, note_other_columns, note_rows_above
+from wattshop.formats.read.shops.leftovers import doubt_columns, doubt_headers
 from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.other_rows import drop_other_rows, rows_above
+from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 from wattshop.model import InputError
 
@@ -66,11 +70,21 @@ def _given_kinds(
     return given
 
 
+def _is_figure(cell: Cell) -> bool:
+    return (
+        is_amount(cell)
+        or is_clock(cell)
+        or isinstance(cell, datetime)
+        or bool(dates.readings(text_of(cell), None))
+    )
+
+
 class _Sorter:
     def __init__(
         self, sheets: Sheets, headers: Headers, options: ReadOptions, report: Report, exact: bool
     ) -> None:
         self._sheets, self._headers, self._report, self._exact = sheets, headers, report, exact
+        self._time_unit = options.time_unit
         self._given = _given_kinds(sheets, options, report)
         report.sheets = {name: SheetReading(name=name, kind=None, columns=[], choices=[]) for name in sheets}
 
@@ -90,6 +104,10 @@ class _Sorter:
                 work.columns["job"] = work.columns["product"]
         for table in orders if work.kind is ROUTING else ():
             self._require(table, ["product"])
+        # A lot size beside the orders' own quantities is what a time is for.
+        is_lot_size = work.kind is JOBS and "base_quantity" in work.title("quantity").ranks(JOBS)
+        if is_lot_size and work.ranks["quantity"] > 0 and any(table.has("quantity") for table in orders):
+            work.columns.setdefault("base_quantity", work.columns.pop("quantity"))
         tables = self._spread(work, [table for table in others if table.kind is MACHINES]) + others
         if unused := self._headers.unused():
             self._report.note(f"The file has no header {listed(unused)}, so mapping it changes nothing.")
@@ -181,7 +199,13 @@ class _Sorter:
                 if named not in (None, JOBS) and named
                 else "nothing on it has an effect on the plan"
             )
-            self._report.note(f"Sheet {shown(sheet)} was ignored: {effect}.")
+            detail = f"Sheet {shown(sheet)} was ignored: {effect}."
+            figures = [row for row in rows if len(row.cells) > 1 and any(map(_is_figure, row.cells.values()))]
+            if len(figures) > (named is None) or (named and len(rows) > 1):
+                choices = {f"{sheet}={IGNORE}": "it does not matter for the plan"}
+                self._report.doubt("unused_sheet", f"sheet {shown(sheet)}", detail, "sheets", choices)
+            else:
+                self._report.note(detail)
         return []
 
     def _fitted(self, table: Table, is_named: bool) -> list[Table]:
@@ -250,8 +274,13 @@ class _Sorter:
             f"Sheet {shown(table.sheet)} was taken by its header for {table.kind.name}: {table.kind.effect}."
         )
         if table.kind is DOWNTIME:
-            note += f" If they are working hours, set sheets to {shown(f'{table.sheet}=shifts')}."
-        self._report.note(note)
+            choices = {
+                f"{table.sheet}=downtime": "machines stop then",
+                f"{table.sheet}=shifts": "they work only then",
+            }
+            self._report.doubt("sheet_kind", table.prefix, note, "sheets", choices)
+        else:
+            self._report.note(note)
 
     def _require(self, table: Table, columns: Iterable[str]) -> bool:
         missing = [column for column in columns if not table.has(column)]
@@ -273,22 +302,29 @@ class _Sorter:
 
     def _finish(self, table: Table, parts: list[Table]) -> None:
         """`parts` are the tables that it is read as."""
-        note_rows_above(table, self._sheets[table.sheet], self._report)
-        used = {index for part in parts for index in part.columns.values()}
+        others = (rows[:HEADER_SEARCH] for name, rows in self._sheets.items() if name != table.sheet)
+        table.shared = {
+            cell for rows in others for row in rows for cell in row.cells.values() if isinstance(cell, str)
+        }
+        above = rows_above(table, self._sheets[table.sheet], self._report)
         if parts[0] is table and not self._exact:
             drop_other_rows(table, self._main, self._report)
+            fill_down(table)
+            join_clocks(table)
         elif parts[0] is not table and MOST_COLUMNS in table.header.cells:
             self._report.fault(
                 f"{table.where(table.header)}: only the first {MOST_COLUMNS} columns can be read"
             )
-        note_other_columns(table, used, self._report)
+        used = {index for part in parts for index in part.meanings()}
+        doubt_columns(table, used, self._report)
+        doubt_headers(table, above, self._time_unit, self._report)
         self._describe(table, parts)
         table.unwanted |= used - set(table.columns.values())
         for fault in self._headers.faults(table):
             self._report.fault(fault)
 
     def _describe(self, table: Table, parts: list[Table]) -> None:
-        meanings = {index: column for part in parts for column, index in part.columns.items()}
+        meanings = {index: column for part in parts for index, column in part.meanings().items()}
         meanings |= dict.fromkeys(table.unwanted, IGNORE)
         columns = [
             ColumnReading(

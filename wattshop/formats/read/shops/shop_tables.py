@@ -1,5 +1,6 @@
 """Assembles an instance from its tables."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, STAGES
 from wattshop.formats.read.limits import ReadLimits
+from wattshop.formats.read.report import Working
 from wattshop.formats.read.shops.changeovers import Changeovers
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.known import Known
@@ -19,12 +21,15 @@ from wattshop.formats.read.shops.records import Entry, Record, Records
 from wattshop.formats.read.shops.stage_order import check_returns, given_order, stage_order
 from wattshop.formats.read.shops.working_time import WorkingTime
 
+_METADATA = {"item": "product", "quantity": "quantity", "customer": "customer"}
+
 
 def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, known: Known) -> dict[str, Any]:
     """Return the tables as an instance's JSON, made of entries."""
     report, fleet = records.report, Fleet(records)
     machines = records.of(MACHINES)
     work = Placement(machines, records, options, limits, known).placed(operations(records, options, limits))
+    _share_transport(work, records)
     for record in (*work, *machines):
         fleet.add(record)
     for name, stage in known.stages.items() if not machines else ():
@@ -45,6 +50,10 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     changeovers = Changeovers(fleet, jobs, records, limits)
     changeovers.add_listed(options)
     changeovers.add_column(work, machines)
+    shown_steps = {
+        (r.values["job"], r.values["stage"]): r.values["working"] for r in work if "working" in r.values
+    }
+    report.workings = [Working(job=job, stage=stage, text=text) for (job, stage), text in shown_steps.items()]
     calendars = WorkingTime(fleet, records, limits.rows).calendars()
     if not records.cells.exact:
         _check_names(fleet, jobs, calendars, records)
@@ -77,6 +86,21 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     return document
 
 
+def _share_transport(work: list[Record], records: Records) -> None:
+    """A transport time belongs to a stage, but an export gives one for each operation."""
+    timed = [record for record in work if "transport_time" in record.values]
+    times = defaultdict(set)
+    for record in timed:
+        times[record.values["stage"]].add(record.values["transport_time"])
+    if differing := [stage for stage, each in times.items() if len(each) > 1]:
+        detail = f"jobs differ in it at {listed(differing)}, but a stage has one for all. It is the longest."
+        place = timed[0].table.where(timed[0].table.header, "transport_time")
+        choices = {"longest": "take the longest for all", "shortest": "take the shortest for all"}
+        pick = max if records.report.answer("transport", "", place, detail, choices) == "longest" else min
+        for record in timed:
+            record.values["transport_time"] = pick(times[record.values["stage"]])
+
+
 def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
     jobs: dict[str, Entry] = {}
     first: dict[tuple[str, str], Record] = {}
@@ -99,6 +123,14 @@ def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
                 record, earlier, ("time", "power"), f"job {shown(name)}, machine {shown(machine)}"
             )
         records.merge(jobs[name], record, JOB_COLUMNS, "job")
+        for field, column in _METADATA.items():
+            if column in values and (column != "product" or values[column] != name):
+                value = (
+                    int(values[column])
+                    if column == "quantity" and values[column].is_integer()
+                    else values[column]
+                )
+                jobs[name].setdefault("metadata", {}).setdefault(field, value)
     return jobs
 
 

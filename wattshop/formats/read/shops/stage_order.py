@@ -37,10 +37,12 @@ def stage_order(
         return order
     order = _implied_order(stages, routes := _routes(work))
     if len(routes) > 1 and len(stages) > 1 and (column := _sorted_by(work)):
-        records.report.note(
-            f"The rows are sorted by {column}, so the route {listed(order)} may not be yours. "
-            "If it is not, set stages."
+        detail = f"The rows are sorted by {column}, so the route {listed(order)} may not be yours."
+        choices = {"as_read": f"it is {listed(order)}", "reversed": "it is the other way round"}
+        said = records.report.answer(
+            "route", "", work[0].table.prefix, f"{detail} To give another, set stages.", choices
         )
+        return order if said == "as_read" else order[::-1]
     return order
 
 

@@ -24,6 +24,7 @@ _TIME_OF_DAY = re.compile(
 )
 _UNTIL = r"\s*(?:[-\u2013\u2014~至到]|\bto\b|\bbis\b)\s*(?:次日)?"
 _YES, _NO = set(map(fold, words("cell.yes"))), set(map(fold, words("cell.no", "cell.unused")))
+_TICKS = ("✓", "✔", "√")
 _KINDS = dict.fromkeys(_YES, "open") | dict.fromkeys(_NO, "closed")
 _KINDS |= {fold(word): kind for kind in ("open", "closed", "unused") for word in words(f"cell.{kind}")}
 _LAST_EPOCH_YEAR = 1904
@@ -104,7 +105,7 @@ def is_no(cell: Cell) -> bool:
 
 
 def yes_or_no(cell: Cell) -> bool:
-    if cell not in ("✓", "✔", "√") and _word(cell) not in (*_YES, *_NO):
+    if not is_flag(cell):
         raise ValueError(f"{shown(cell)} is neither yes nor no")
     return not is_no(cell)
 
@@ -126,3 +127,7 @@ def exception_kind(cell: Cell) -> str:
     if not is_kind(cell):
         raise ValueError(f"{shown(cell)} is neither closed nor open")
     return _KINDS[_word(cell)]
+
+
+def is_flag(cell: Cell) -> bool:
+    return cell in _TICKS or _word(cell) in (*_YES, *_NO)

@@ -3,7 +3,8 @@
 import re
 from typing import Literal, NamedTuple
 
-from wattshop.formats.read.grids.grid import fold, folded
+from wattshop.formats.read.grids.grid import fold
+from wattshop.formats.read.words import words
 
 TimeUnit = Literal["second", "minute", "hour"]
 SECONDS: dict[TimeUnit, int] = {"second": 1, "minute": 60, "hour": 3600}
@@ -18,21 +19,16 @@ class Unit(NamedTuple):
 
 
 KILOWATT, KILOWATT_HOUR = Unit("power", 1000), Unit("energy", 1000)
-_SPELLINGS = {
-    Unit("time", 1): "s, sec, secs, second, seconds, sek, Sekunde, Sekunden, 秒",
-    Unit("time", 60): "min, mins, minute, minutes, Minuten, 分, 分钟",
-    Unit("time", 3600): "h, hr, hrs, hour, hours, Std, Stunde, Stunden, 时, 小时",
-    Unit("power", 1): "W, watt, watts, 瓦",
-    KILOWATT: "kW, kilowatt, kilowatts, 千瓦",
-    Unit("power", 1_000_000): "MW",
-    Unit("energy", 1): "Wh",
-    KILOWATT_HOUR: "kWh, 千瓦时, 度",
-    Unit("energy", 1_000_000): "MWh",
-}
-_UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in folded(words)}
-ANY_UNIT = "|".join(sorted(_UNITS, key=len, reverse=True))
-"""A pattern, for text in lower case."""
-_AMOUNT = re.compile(rf"\s*([\d.,' ]*\d)\s*({ANY_UNIT})\.?")
+DAY = Unit("time", 86_400)
+SIGNS = {1: "s", 60: "min", 3600: "h", DAY.size: "d"}
+_NAMES: dict[str, Unit] = {name: Unit("time", size) for name, size in SECONDS.items()}
+_NAMES |= {"day": DAY, "watt": Unit("power", 1), "kilowatt": KILOWATT, "kilowatt_hour": KILOWATT_HOUR}
+_UNITS = {fold(word): unit for name, unit in _NAMES.items() for word in words(f"unit.{name}")}
+_UNITS |= {"mw": Unit("power", 1_000_000), "wh": Unit("energy", 1), "mwh": Unit("energy", 1_000_000)}
+_LONGEST_FIRST = sorted(_UNITS, key=len, reverse=True)
+ANY_UNIT = "|".join(word for word in _LONGEST_FIRST if _UNITS[word] != DAY)
+"""A pattern for the end of a header in lower case, where `days` is rather a name."""
+_AMOUNT = re.compile(rf"\s*([\d.,' ]*\d)\s*({'|'.join(_LONGEST_FIRST)})\.?")
 
 
 def unit_named(text: str) -> Unit | None:
@@ -40,7 +36,7 @@ def unit_named(text: str) -> Unit | None:
 
 
 def time_unit_of(unit: Unit) -> TimeUnit:
-    return next(name for name, seconds in SECONDS.items() if seconds == unit.size)
+    return next((name for name, seconds in SECONDS.items() if seconds == unit.size), "hour")
 
 
 def amounts(text: str) -> list[tuple[str, Unit]]:

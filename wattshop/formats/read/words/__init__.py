@@ -3,6 +3,7 @@
 A value lists words with commas. Where several headers fit a column, the earlier word wins.
 """
 
+import re
 import tomllib
 from collections import defaultdict
 from functools import cache
@@ -14,9 +15,15 @@ def words(*names: str) -> tuple[str, ...]:
     return tuple(word for name in names for word in _all().get(name, ()))
 
 
+def pattern(*names: str) -> str:
+    """Return a regular expression for any of those words, the longest first. `*` is any letters."""
+    found = sorted(words(*names), key=len, reverse=True)
+    return "|".join(re.escape(word).replace(r"\*", r"[^\W\d]*").replace(r"\ ", r"[\W_]*") for word in found)
+
+
 @cache
 def _all() -> dict[str, list[str]]:
-    found = defaultdict(list)
+    found: dict[str, list[str]] = defaultdict(list)
     for path in sorted(Path(__file__).parent.glob("*/*.toml"), key=lambda path: (path.stem != "en", path)):
         for section, entries in tomllib.loads(path.read_text("utf-8")).items():
             for key, text in entries.items():

@@ -1,0 +1,176 @@
+"""The work that remains, and the time that each operation takes for it."""
+
+from itertools import groupby
+
+from wattshop.formats.read.errors import listed, refused
+from wattshop.formats.read.headers.titles import WHOLE_ORDER
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, PROGRESS
+from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.progress import CLOSED
+from wattshop.formats.read.shops.records import Record, Records
+from wattshop.formats.read.values.units import SECONDS, SIGNS, scaled, unit_named
+
+OF_A_JOB = ("quantity", "product", "customer", "priority", *JOB_COLUMNS)
+WORKINGS = 12
+"""So many operations show their arithmetic."""
+
+
+def still_open(rows: list[Record], records: Records) -> list[Record]:
+    """Return the orders or operations that have work left, each with its quantity and its `share` left."""
+    closed = {each.values["job"] for each in rows if each.values.get("state") == "order closed"}
+    quantities = {r.values["job"]: r.values["quantity"] for r in reversed(rows) if "quantity" in r.values}
+    for record in rows:
+        if record.values["job"] in closed:
+            record.values["state"] = "cancelled"
+        elif record.values.get("state") not in CLOSED:
+            _count(record, quantities.get(record.values["job"]), records)
+    kept: list[Record] = []
+    for _, group in groupby(rows, Record.step):
+        options = list(group)
+        # Work that has begun on one of its machines stays there.
+        taken = {r.values.get("machine") for r in options if r.values.get("state") in ("begun", "done")}
+        kept += [
+            each
+            for each in options
+            if each.values.get("state") not in CLOSED and (not taken or each.values.get("machine") in taken)
+        ]
+    if left_out := [each for each in rows if each.values.get("state") in CLOSED]:
+        if not kept:
+            raise refused(
+                f"{rows[0].table.prefix}all the work is finished or cancelled, so nothing is left to plan"
+            )
+        # What belongs to the job may stand in its first row alone.
+        first = {r.values["job"]: r.values for r in reversed(kept)}
+        said = {(r.values["job"], column) for r in kept for column in OF_A_JOB if column in r.values}
+        for values in (each.values for each in left_out if each.values["job"] in first):
+            first[values["job"]] |= {
+                c: values[c] for c in OF_A_JOB if c in values and (values["job"], c) not in said
+            }
+        gone = {r.values["job"] for r in left_out} - first.keys()
+        records.report.note(
+            f"Finished or cancelled work was left out: {left_out[0].where()}"
+            + f" and {len(left_out) - 1:,} more" * (len(left_out) > 1)
+            + f", with all of {listed(sorted(gone))}" * bool(gone)
+            + "."
+        )
+    return kept
+
+
+def _count(record: Record, of_job: float | None, records: Records) -> None:
+    values = record.values
+    quantity = values.get("quantity", values.get("remaining") if of_job is None else of_job)
+    if quantity is not None:
+        values["quantity"] = quantity
+    if "remaining" in values:
+        share = values["remaining"] / quantity if quantity else 0
+    elif values.get("confirmed") and quantity:
+        share = 1 - values["confirmed"] / quantity
+    else:
+        share = 1 - values.get("percent_done", 0)
+        if values.get("confirmed") and "remaining_time" not in values:
+            detail = "some pieces are confirmed, but no quantity says of how many. The work counts in full."
+            records.report.answer(
+                "no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"}
+            )
+    if share <= 0 or values.get("remaining_time") == 0:
+        values["state"] = "done"
+    elif share != 1:
+        values["share"] = share
+        # That an order is part done does not say which of its operations has begun.
+        if share < 1 and record.table.kind is JOBS and any(map(record.table.has, PROGRESS)):
+            values["state"] = "begun"
+
+
+def whole_times(work: list[Record], options: ReadOptions, records: Records) -> None:
+    """Turn each time into that of all the pieces that remain."""
+    has_quantities = any(table.has("quantity") or table.has("remaining") for table in records.tables)
+    steps: set[object] = set()
+    for record in work:
+        values, pieces = record.values, _pieces(record, options, has_quantities, records)
+        if "time" not in values:
+            continue
+        time, share = values["time"], 1 if values.get("fixed_time") else values.get("share", 1)
+        left = float(f"{values.get('quantity', 1) * share:.12g}")
+        if "remaining_time" in values:
+            values["time"], time, pieces, share = values["remaining_time"], values["remaining_time"], 0, 1
+        else:
+            values["time"] = (
+                scaled(time, left, pieces)
+                if pieces
+                else float(f"{time * share:.12g}")
+                if share != 1
+                else time
+            )
+        if len(steps) < WORKINGS and record.step() not in steps:
+            steps.add(record.step())
+            values["working"] = _working(record, time, left, pieces, share, records)
+
+
+def _pieces(record: Record, options: ReadOptions, has_quantities: bool, records: Records) -> float:
+    """Return for how many pieces a row's time is, or WHOLE_ORDER."""
+    values, table, report = record.values, record.table, records.report
+    column = "time" if table.has("time") else "rate"
+    title, quantity = table.title(column), values.get("quantity")
+    pieces = values["unit"].pieces if "unit" in values else None
+    pieces = (
+        values["base_quantity"] or 1
+        if "base_quantity" in values
+        else title.pieces
+        if pieces is None
+        else pieces
+    )
+    if values.get("fixed_time") or "remaining_time" in values:
+        return WHOLE_ORDER
+    if column == "rate":
+        unit, pieces = unit_named(title.unit), values.get("rate")
+        if not pieces or unit is None:
+            why = "needs a number of pieces above 0, and a header such as 'pieces per hour'"
+            records.fault(record, "rate", why)
+            return WHOLE_ORDER
+        values["time"] = scaled(1, unit.size, SECONDS[records.cells.time_unit or "second"])
+    elif pieces is None and has_quantities and (options.time_per or table.has("fixed_time")):
+        pieces = WHOLE_ORDER if options.time_per == "order" else 1
+    elif pieces is None and quantity not in (None, 1) and "time_per" not in report.questions:
+        report.ask(
+            "time_per",
+            f"Job {values['job']} has a quantity of {quantity:g}. "
+            f"What is its time of {values['time']:g} for?",
+            f"{table.where(table.header, 'time')}: there is a quantity, but the header does not say what "
+            "the time is for; set time_per to piece or order",
+            {"piece": "one piece", "order": "the whole order"},
+        )
+    if not pieces or quantity is not None:
+        return pieces or WHOLE_ORDER
+    if has_quantities:
+        source = record.order if record.order and record.order.table.has("quantity") else record
+        records.fault(source, "quantity", "is empty, but the time is for a piece")
+    elif options.time_per != "order":
+        report.ask(
+            "time_per",
+            "The times are for a piece, but no column gives a quantity. Map one below, or is each "
+            "order one piece?",
+            f"{table.where(table.header, column)}: is for a piece, but no column gives a quantity; "
+            "add or map one, or set time_per to order",
+            {"order": "each time is for the whole order"},
+        )
+    return WHOLE_ORDER
+
+
+def _working(record: Record, time: float, left: float, pieces: float, share: float, records: Records) -> str:
+    def said(value: float, size: int | None = None) -> str:
+        number = f"{value * own / size if size and own else value:,.4f}".rstrip("0").rstrip(".")
+        return f"{number} {SIGNS.get(size or own, '')}".strip() if size != 0 else number
+
+    values, table = record.values, record.table
+    own = SECONDS[records.cells.time_unit] if records.cells.time_unit else 0
+    unit = unit_named(table.title("time" if table.has("time") else "rate").unit)
+    unit = unit or (unit_named(values["unit"].unit) if "unit" in values else None)
+    text, whole = said(time, unit.size if unit else None), said(values["time"])
+    if not table.has("time"):
+        text = f"{said(left, 0)} pcs at {said(pieces, 0)} per {text.removeprefix('1 ')}"
+    elif pieces:
+        count = f"{said(left, 0)} pcs" + f" left of {said(values['quantity'], 0)}" * (share != 1)
+        text = f"{count} x {text}" + f" per {said(pieces, 0)}" * (pieces != 1)
+    elif share != 1:
+        text = f"{said(100 * share, 0)}% left of {text}"
+    return whole if text == whole else f"{text} = {whole}"
