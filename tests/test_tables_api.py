@@ -1,4 +1,5 @@
 import io
+import json
 import zipfile
 from xml.etree import ElementTree
 
@@ -121,7 +122,7 @@ def test_options_that_are_lists_are_repeated_in_the_query(service):
 def test_a_preview_tells_what_was_understood_and_what_is_left_to_ask(service):
     table = "Order,Machine,Hours,Due,Note\nA,saw 1,2,1,x\n"
     asked = service.http.post("/instances/preview", content=table).json()
-    assert asked.keys() == {"notes", "questions", "sheets"}
+    assert asked.keys() == {"notes", "questions", "sheets", "workings"}
     assert {each["option"]: each["subjects"] for each in asked["questions"]} == {
         "machine_stages": {"saw 1": "saw"},
         "powers": {"saw 1": ""},
@@ -180,3 +181,24 @@ def test_the_next_export_of_a_jobs_shop_is_compared_with_it(service, solved):
         }
         assert found["instance"]["jobs"][1]["options"][0]["power"] > 0
     assert convert(service, table, "job=none").status_code == 404
+
+
+def test_a_profile_settles_the_doubts_of_tomorrows_export(service):
+    table = "Order,Stage,Machine,Time,kW,Status\nA,cut,saw,5,1,Open\nB,cut,saw,5,1,Hold"
+    assert "the status 'hold' is not known" in convert(service, table, "strict=true").text.lower()
+    [doubt] = convert(service, table).json()["doubts"]
+    answers = {doubt["option"]: doubt["choices"][1], "time_unit": "hour", "time_zone": "Europe/Berlin"}
+    profile = service.http.post("/instances/preview", params=answers, content=table).json()["profile"]
+    query = {
+        "profile": json.dumps(profile),
+        "time_unit": "minute",
+        "start_time": "2027-03-02T06:00",
+        "strict": True,
+    }
+    shop = service.http.post("/instances/convert", params=query, content=table.replace("A,", "C,")).json()[
+        "instance"
+    ]
+    assert ([job["id"] for job in shop["jobs"]], shop["time_unit"]) == (["C"], "minute")
+    assert [convert(service, table, f"profile={each}").status_code for each in ("[]", "{", '{"x":1}')] == [
+        422
+    ] * 3

@@ -85,3 +85,16 @@ def setups(shop):
     return {
         name: {(each["from"], each["to"]): each["time"] for each in rows} for name, rows in listed.items()
     }
+
+
+def exported(name, **options):
+    """Return the options and the bytes with which `read` and `reading` take a file of `tables`."""
+    return {"file": (TABLES / name).read_bytes(), **WEEK, "due_dates": "end_of_day", "powers": "10"} | options
+
+
+def doubts(file, **options):
+    return [doubt.code for doubt in reading(file, **options).doubts]
+
+
+def dues(shop):
+    return {job["id"]: job.get("due", "")[5:16] for job in shop["jobs"]}

@@ -190,8 +190,8 @@ class Headers:
                     table.ranks[column], table.columns[column] = min(fitting)
                     del ranks[table.columns[column]]
         for index, each in ranks.items():
-            if column := next((c for c in STATUSES if c in each and _suits(table, c, index, each[c])), None):
-                table.also[index] = column
+            if status := next((c for c in STATUSES if c in each and _suits(table, c, index, each[c])), None):
+                table.also[index] = status
         for column, index in table.columns.items():
             if table.ranks[column] != GIVEN and (unread := _unread(table.title(column), column, False)):
                 table.unread[index] = unread

@@ -94,8 +94,8 @@ class Known:
         """Return some fields of the shop, with their times in the terms of the document's clock."""
         shop = self.shop
         assert shop is not None
-        old, new = (SECONDS.get(unit, 1) for unit in (shop.time_unit or "second", document.get("time_unit")))
-        old = old if shop.time_unit else new
+        new = SECONDS.get(document.get("time_unit", "second"), 1)
+        old = SECONDS[shop.time_unit] if shop.time_unit else new
 
         def carried(name: str, value: Any) -> Any:
             if isinstance(value, dict) and name != "metadata":

@@ -278,7 +278,8 @@ class _Sorter:
                 f"{table.sheet}=downtime": "machines stop then",
                 f"{table.sheet}=shifts": "they work only then",
             }
-            self._report.doubt("sheet_kind", table.prefix, note, "sheets", choices)
+            advice = f" If they are working hours, set sheets to {shown(f'{table.sheet}=shifts')}."
+            self._report.doubt("sheet_kind", table.prefix, note + advice, "sheets", choices)
         else:
             self._report.note(note)
 
