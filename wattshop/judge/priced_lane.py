@@ -5,20 +5,20 @@ on a change of rate or of downtime, stands at a wall of its corridor, or keeps t
 block. Only those levels are tried, so the work follows the changes and not the fineness of the times.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+from itertools import pairwise, starmap
+from typing import NamedTuple
 
-from wattshop.judge.bills import net
+import numpy as np
+
+from wattshop.judge.bills import Integers, net
 from wattshop.judge.lanes import Lane, Starts
 from wattshop.judge.runs import Run
 from wattshop.model.rates import Floats, Steps
 from wattshop.model.times import NEVER, SLACK, TICKS
 
-Integers = NDArray[np.int64]
-
 _MOST_OPERATIONS = 250
 """A longer row is timed in parts."""
-_FEWEST_LEVELS, _MOST_LEVELS, _ALL_LEVELS = 100, 2000, 1_000_000
+_FEWEST_LEVELS, _MOST_LEVELS, _ALL_LEVELS = 200, 2000, 250_000
 """Of more, an even sample is tried. A plan's operations share the last."""
 _NOISE = 1e-12
 
@@ -33,6 +33,8 @@ class PricedLane(Lane):
         """By operation, from its level to its begin, its start and its end."""
         self._energies = np.array([run.setup_energies, [run.station.energies[job] for job in run.jobs]])
         self._energies[:, list(self.held)] = 0
+        lengths = np.diff(self._marks, axis=0)
+        self._powers = self._energies / np.where(lengths, lengths, np.inf)
         # Later sweeps find most machines as they left them.
         self._costs: dict[tuple[int, ...], float] = {}
         self._timings: dict[tuple[bool, bytes], Starts] = {}
@@ -47,7 +49,7 @@ class PricedLane(Lane):
             )
         return self._costs[key]
 
-    def _gaps(self, since: Integers | np.int64, until: Integers | np.int64) -> Floats:
+    def _gaps(self, since: Integers, until: Integers) -> Floats:
         station, lengths = self.station, np.maximum(until - since, 0)
         standby = lengths * station.standby_rate * self._rate.mean(since, until)
         return np.where(lengths >= station.off_from, station.switch_energy * self._rate.at(until), standby)
@@ -76,69 +78,126 @@ class PricedLane(Lane):
             levels[first:stop] = self._best(first, low, high, levels[first:stop], late)
         return list((levels + self.offsets).tolist())
 
-    def _best(self, first: int, lows: Integers, highs: Integers, current: Integers, late: bool) -> list[int]:
-        levels = self._candidates(self._marks[:, first : first + len(lows)], lows, highs, current)
-        rows: list[tuple[Integers, Floats]] = []
-        for k, (low, high, own) in enumerate(zip(lows, highs, current, strict=True), start=first):
-            tried = self._clear_of_downtime(k, levels[(low <= levels) & (levels <= high)], own)
-            begins, starts, ends = self._marks[:, k, None] + tried
-            bills = self._energies[1, k] * self._rate.mean(starts, ends)
-            if self._energies[0, k]:
-                bills += self._energies[0, k] * self._rate.mean(begins, starts)
-            rows.append((tried, bills + self._ways_in(k, *rows[-1], tried) if rows else bills))
-        found: list[int] = []
-        for k, (tried, bills) in reversed(list(enumerate(rows, start=first))):
-            if found:
-                gaps = self._gaps(tried + self._marks[2, k], found[-1] + self._marks[0, k + 1])
-                bills = np.where(tried <= found[-1], bills + gaps, np.inf)
-            least = np.flatnonzero(bills <= bills.min() + _NOISE * abs(bills.min()))
-            found.append(int(tried[least[-1 if late else 0]]))
-        return found[::-1]
-
-    def _candidates(self, marks: Integers, lows: Integers, highs: Integers, current: Integers) -> Integers:
+    def _best(self, first: int, lows: Integers, highs: Integers, current: Integers, late: bool) -> Integers:
+        """Return the cheapest levels of the operations from `first` on."""
+        station, part = self.station, slice(first, first + len(lows))
+        marks, powers = self._marks[:, part], self._powers[:, part]
         since, until = int(lows[0] + marks[0, 0]), int(highs[-1] + marks[2, -1])
+        downs = np.array([*station.hours.periods(since, until), (NEVER, NEVER)], np.int64)
+        edges, areas = self._areas(since, until)
+        levels = self._candidates(_distinct(edges[1:-1], downs[:-1]), marks, lows, highs, current)
+        places, rungs = _ranges(levels.searchsorted(lows), levels.searchsorted(highs, side="right"))
+        if len(downs) > 1:
+            tried = levels[rungs]
+            next_down = downs[:, 0][downs[:, 1].searchsorted(tried + marks[0][places], side="right")]
+            fits = np.flatnonzero((next_down >= tried + marks[2][places]) | (tried == current[places]))
+            places, rungs = places[fits], rungs[fits]
+        tried = levels[rungs]
+        begun, started, ended = (
+            np.interp(tried + (mark - since)[places], edges - since, areas) for mark in marks
+        )
+        # For each try, where those of the operation before end that leave a gap of at least so much.
+        counts = np.zeros((len(lows) + 1, len(levels) + 1), np.int32)
+        counts[places + 1, rungs + 1] = 1
+        counts = counts.cumsum(dtype=np.int32)
+        rested, ahead = (
+            counts[places * (len(levels) + 1) + levels.searchsorted(levels - gap, side="right")[rungs]]
+            for gap in (station.off_from, 0)
+        )
+        can_rest = station.off_from < NEVER
+        tries = _Tries(
+            places=places,
+            rested=rested,
+            ahead=ahead,
+            work=powers[0][places] * (started - begun) + powers[1][places] * (ended - started),
+            switch=station.switch_energy * self._rate.at(tried + marks[0][places]) if can_rest else 0 * begun,
+            standby_to_begin=station.standby_rate * begun,
+            standby_to_end=station.standby_rate * ended,
+        )
+        return tried[tries.cheapest(late)]
+
+    def _areas(self, since: int, until: int) -> tuple[Integers, Floats]:
+        """Return two times with the changes of rate between them, and rate x ticks summed up to each."""
         first, last = self._rate.index([since, until])
-        downs = np.array(self.station.hours.periods(since, until), np.int64)
-        edges = self._sample(np.union1d(self._rate.edges[first + 1 : last + 1], downs))
-        aligned = edges[:, None, None] - marks
-        levels = np.unique(np.r_[aligned[(lows <= aligned) & (aligned <= highs)], lows, highs])
+        edges = np.concatenate([[since], self._rate.edges[first + 1 : last + 1], [until + 1]])
+        return edges, np.append(0, np.cumsum(np.diff(edges) * self._rate.values[first : last + 1]))
+
+    def _candidates(
+        self, edges: Integers, marks: Integers, lows: Integers, highs: Integers, current: Integers
+    ) -> Integers:
+        edges = self._sample(edges)
+        owners, found = _ranges(
+            edges.searchsorted(lows + marks).ravel(), edges.searchsorted(highs + marks, side="right").ravel()
+        )
+        levels = _distinct(edges[found] - marks.ravel()[owners], lows, highs)
         if self.station.off_from < NEVER:
             # Rounded up, since no planner would write the tick at which switching off begins to pay.
             grain = int(np.gcd.reduce(np.r_[levels, marks.ravel(), self.station.min_off_time, TICKS]))
             rest = -(-(self.station.off_from + SLACK) // grain) * grain
-            levels = np.unique([levels - rest, levels, levels + rest])
-        return np.unique(np.r_[self._sample(levels), lows, highs, current])
+            levels = _distinct(levels - rest, levels, levels + rest)
+        return _distinct(self._sample(levels), lows, highs, current)
 
     def _sample(self, values: Integers) -> Integers:
         return values[:: len(values) // self._most_levels + 1]
 
-    def _clear_of_downtime(self, k: int, levels: Integers, own: np.int64) -> Integers:
-        begins, ends = levels + self._marks[0, k], levels + self._marks[2, k]
-        if not (downs := self.station.hours.periods(int(begins[0]), int(ends[-1]))):
-            return levels
-        starts, stops = np.array([*downs, (NEVER, NEVER)]).T
-        return np.extract(
-            (starts[stops.searchsorted(begins, side="right")] >= ends) | (levels == own), levels
-        )
 
-    def _ways_in(self, k: int, before: Integers, bills: Floats, levels: Integers) -> Floats:
-        """Return for each level the least bill of all before operation `k`, with the gap up to it."""
-        station, ends, begins = self.station, before + self._marks[2, k - 1], levels + self._marks[0, k]
-        rested = ends.searchsorted(begins - station.off_from, side="right")
-        off = np.r_[np.inf, np.minimum.accumulate(bills)][rested] + station.switch_energy * self._rate.at(
-            begins
-        )
-        waits = [station.standby_rate * self._rate.area(times) for times in (ends, begins)]
-        on = _least_within(bills - waits[0], rested, before.searchsorted(levels, side="right")) + waits[1]
-        return np.asarray(np.minimum(off, on), np.float64)
+class _Tries(NamedTuple):
+    """Each operation at each of its levels, in one row, so that all but the recurrence is worked out at once.
+
+    Attributes
+    ----------
+    places
+        The operation of each try, rising. Its levels rise too.
+    rested, ahead
+        Where those tries of the operation before end that leave time to switch off, and that fit before it.
+    work, switch
+        The bills for its work, and for switching on for it.
+    standby_to_begin, standby_to_end
+        The bills for standby from one fixed time up to its setup, and up to its end.
+    """
+
+    places: Integers
+    rested: Integers
+    ahead: Integers
+    work: Floats
+    switch: Floats
+    standby_to_begin: Floats
+    standby_to_end: Floats
+
+    def cheapest(self, late: bool) -> list[int]:
+        """Return a try of each operation. Of equals, take the last if `late` and else the first."""
+        places, rested, ahead, work, switch, to_begin, to_end = self
+        cuts = places.searchsorted(np.arange(places[-1] + 2))
+        rows = list(starmap(slice, pairwise(cuts.tolist())))
+        after_off = np.where(rested > cuts[places - 1], work + switch, np.inf)
+        after_standby = np.where(ahead > rested, work + to_begin, np.inf)
+        windows = np.column_stack([rested, ahead]).astype(np.intp)
+        bills, least, leaving = work.copy(), np.zeros(len(work) + 1), np.zeros(len(work))
+        for before, row in pairwise(rows):
+            np.minimum.accumulate(bills[before], out=least[1:][before])
+            leaving[before] = bills[before] - to_end[before]
+            waiting = np.minimum.reduceat(leaving[: row.start + 1], windows[row].ravel())[::2]
+            np.minimum(least[rested[row]] + after_off[row], waiting + after_standby[row], out=bills[row])
+        found = [rows[-1].start + _least_of(bills[rows[-1]], late)]
+        for row in reversed(rows[:-1]):
+            at = found[-1]
+            ways = bills[row.start : rested[at]] + switch[at], leaving[rested[at] : ahead[at]] + to_begin[at]
+            found.append(row.start + _least_of(np.concatenate(ways), late))
+        return found[::-1]
 
 
-def _least_within(
-    values: NDArray[np.longdouble], firsts: Integers, stops: Integers
-) -> NDArray[np.longdouble]:
-    """Return the least of each slice of `values`, from minima over spans that double in length."""
-    found, width = np.full(len(firsts), np.inf, np.longdouble), 1
-    while len(fits := np.flatnonzero(stops - firsts >= width)):
-        found[fits] = np.minimum(values[firsts[fits]], values[stops[fits] - width])
-        values, width = np.minimum(values[:-width], values[width:]), 2 * width
-    return found
+def _least_of(bills: Floats, last: bool) -> int:
+    least = bills[bills.argmin()]
+    return int((bills <= least + _NOISE * abs(least)).nonzero()[0][-1 if last else 0])
+
+
+def _ranges(firsts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Return all the numbers of some ranges, after the index of the range that each belongs to."""
+    owners = np.arange(len(firsts)).repeat(counts := stops - firsts)
+    return owners, np.arange(len(owners)) + (stops - counts.cumsum())[owners]
+
+
+def _distinct(*arrays: Integers) -> Integers:
+    """As `np.unique` of them all, which takes several times as long."""
+    values = np.sort(np.concatenate(arrays, axis=None))
+    return values[np.diff(values, prepend=-NEVER) > 0]
