@@ -1,36 +1,86 @@
 """From stored plans to what users fetch. These functions run in the API's process pool."""
 
-from typing import Literal
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
 
 from app.store import unpack_instance, unpack_plan
+from app.store.codec import unpack_instance_fields, unpack_settings
 from wattshop.formats import write_dispatch, write_gantt, write_instance, write_schedule
 from wattshop.judge import Judge
+from wattshop.model import Instance, Plan, Schedule
+from wattshop.model.parts import RatePeriod
+from wattshop.model.rates import RATE_OF
+from wattshop.model.times import TICKS
 
 TableFormat = Literal["json", "csv", "xlsx"]
 ChartFormat = Literal["json", "svg"]
 
 
-def render_schedule(
-    packed_instance: bytes, packed_plan: bytes, packed_baseline: bytes | None, format: TableFormat
-) -> bytes:
-    baseline = unpack_plan(packed_baseline) if packed_baseline else None
-    schedule = Judge(unpack_instance(packed_instance)).schedule(unpack_plan(packed_plan), baseline)
+class StoredSchedule(NamedTuple):
+    """A plan and its solve job. The baseline and the settings are there if the baseline was given."""
+
+    packed_instance: bytes
+    packed_plan: bytes
+    label: str | None = None
+    packed_baseline: bytes | None = None
+    packed_settings: bytes | None = None
+
+
+def render_schedule(stored: StoredSchedule, format: TableFormat) -> bytes:
+    instance, plan = _unpack(stored)
+    schedule = _schedule(Judge(instance), plan, stored)
     return schedule.model_dump_json().encode() if format == "json" else write_schedule(schedule, format)
 
 
-def render_gantt(packed_instance: bytes, packed_plan: bytes, format: ChartFormat) -> bytes:
-    instance = unpack_instance(packed_instance)
-    gantt = Judge(instance).gantt(unpack_plan(packed_plan))
+def render_gantt(stored: StoredSchedule, format: ChartFormat) -> bytes:
+    instance, plan = _unpack(stored)
+    gantt = Judge(instance).gantt(plan)
     return gantt.model_dump_json().encode() if format == "json" else write_gantt(gantt, instance)
 
 
-def render_dispatch(
-    packed_instance: bytes, packed_plan: bytes, packed_baseline: bytes | None, format: Literal["csv", "xlsx"]
-) -> bytes:
-    instance, plan = unpack_instance(packed_instance), unpack_plan(packed_plan)
-    judge, baseline = Judge(instance), unpack_plan(packed_baseline) if packed_baseline else None
-    return write_dispatch(judge.schedule(plan, baseline), judge.gantt(plan), instance, format)
+def render_dispatch(stored: StoredSchedule, format: Literal["csv", "xlsx"]) -> bytes:
+    instance, plan = _unpack(stored)
+    judge = Judge(instance)
+    return write_dispatch(_schedule(judge, plan, stored), judge.gantt(plan), instance, format)
 
 
 def render_instance(packed_instance: bytes) -> bytes:
     return write_instance(unpack_instance(packed_instance))
+
+
+def _schedule(judge: Judge, plan: Plan, stored: StoredSchedule) -> Schedule:
+    if stored.packed_baseline is None or stored.packed_settings is None:
+        return judge.schedule(plan)
+    followed, _ = judge.plan(unpack_settings(stored.packed_settings).initial_schedules[0].operations)
+    return judge.schedule(plan, unpack_plan(stored.packed_baseline), judge.new_jobs(followed))
+
+
+def _unpack(stored: StoredSchedule) -> tuple[Instance, Plan]:
+    """Name the shop as the page does, and leave out the rates that the plan does not meet.
+
+    Validating years of prices would take seconds.
+    """
+    fields, plan = unpack_instance_fields(stored.packed_instance), unpack_plan(stored.packed_plan)
+    listed = {name: fields[name].pop("periods") for name in RATE_OF.values() if name in fields}
+    instance = Instance.model_validate(fields | {"name": stored.label or fields.get("name")})
+    if any(listed.values()):
+        since, until = Judge(instance).span(plan)
+        for name, periods in listed.items():
+            getattr(instance, name).periods = _within(instance, periods, since / TICKS - 1, until / TICKS + 1)
+    return instance, plan
+
+
+def _within(
+    instance: Instance, periods: list[dict[str, Any]], since: float, until: float
+) -> list[RatePeriod]:
+    origin, unit = instance.start_time, instance.energy_scale * 3600
+
+    def time(moment: str | float) -> float:
+        if not isinstance(moment, str):
+            return moment
+        assert origin is not None
+        return (datetime.fromisoformat(moment) - origin).total_seconds() / unit
+
+    return [
+        RatePeriod(**each) for each in periods if time(each["start"]) < until and time(each["end"]) > since
+    ]

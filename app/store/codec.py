@@ -38,10 +38,14 @@ def pack_instance(instance: Instance) -> bytes:
 
 
 def unpack_instance(packed: bytes) -> Instance:
-    shop = json.loads(unpack(packed))
+    return Instance.model_validate(unpack_instance_fields(packed))
+
+
+def unpack_instance_fields(packed: bytes) -> dict[str, Any]:
+    shop: dict[str, Any] = json.loads(unpack(packed))
     if "calendars" not in shop:
         _without_wildcards(shop)
-    return Instance.model_validate(shop)
+    return shop
 
 
 def _without_wildcards(shop: dict[str, Any]) -> None:

@@ -9,7 +9,7 @@ from openpyxl import load_workbook
 
 from tests.formats.files import TABLES, WEEK
 from tests.formats.test_writers import AWKWARD, planned, texts
-from wattshop.formats import ReadOptions, read_instance, write_dispatch
+from wattshop.formats import ReadOptions, read_instance, write_dispatch, write_schedule
 from wattshop.formats.write.short_names import short_names
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
@@ -77,10 +77,61 @@ def test_the_workbook_says_why_an_order_is_late():
     orders = list(dispatch(parse(Instance, SHOP), "xlsx")["orders"].values)
     assert orders[1][0].startswith("2 of 3 late")
     assert [row[3:] for row in orders[3:]] == [
-        ("40 min", "Late even alone: Mon 1 Mar 07:00 at best"),
-        ("15 min", "Waits 1 h 5 min for oven"),
+        (
+            "40 min",
+            "Its own work takes 30 min more than the due date allows; "
+            "late even alone: Mon 1 Mar 07:00 at best",
+        ),
+        ("15 min", "Waits 50 min for oven, behind 1 other order"),
         (None, None),
     ]
+
+
+def with_first_job(**fields):
+    return parse(Instance, SHOP | {"jobs": [SHOP["jobs"][0] | fields, *SHOP["jobs"][1:]]})
+
+
+def first_line(sheet, **wanted):
+    _, _, header, *rows = sheet.values
+    lines = (dict(zip(header, row, strict=True)) for row in rows)
+    return next(line for line in lines if line.items() >= wanted.items())
+
+
+def test_the_floor_is_told_item_quantity_and_customer():
+    instance = with_first_job(metadata={"item": 4006381333931, "quantity": 50, "customer": "=Acme", "x": 1})
+    book = dispatch(instance, "xlsx")
+    for line in first_line(book["oven"], Job="A"), first_line(book["orders"], Job="A"):
+        assert (line["Item"], line["Quantity"], line["Customer"]) == ("4006381333931", 50, "=Acme")
+    assert first_line(book["oven"], Job="B")["Item"] is None
+    row = dispatch(instance, "csv")[1]
+    assert (row["item"], row["quantity"], row["customer"]) == ("4006381333931", "50", "'=Acme")
+
+
+@pytest.mark.parametrize(
+    "metadata", ["item", ["item"], 3, {"item": {"a": 1}, "quantity": True, "customer": " "}]
+)
+def test_other_metadata_adds_no_column(metadata):
+    instance = with_first_job(metadata=metadata)
+    assert list(dispatch(instance, "xlsx")["orders"].values)[2] == ("Job", "Due", "Ends", "Late by", "Why")
+    assert list(dispatch(instance, "csv")[0])[-1] == "due_date"
+
+
+def test_a_due_date_at_the_end_of_a_day_reads_as_that_day():
+    instance, day = with_first_job(due="2027-03-02T23:00:00Z"), datetime(2027, 3, 2)
+    book = dispatch(instance, "xlsx")
+    assert (
+        first_line(book["oven"], Job="A", Do="Run")["Due"]
+        == first_line(book["orders"], Job="A")["Due"]
+        == day
+    )
+    assert {cell.number_format for cell in book["orders"]["B"] if cell.value == day} == {"ddd d mmm"}
+    assert first_line(book["orders"], Job="B")["Due"] == datetime(2027, 3, 1, 7)
+    row = next(row for row in dispatch(instance, "csv") if row["job"] == "A")
+    assert (row["due_date"], row["due_at"]) == ("2027-03-02", "2027-03-03T00:00:00+01:00")
+    judge = Judge(instance)
+    plain = write_schedule(judge.schedule(judge.baseline(Settings()).point.plan), "xlsx")
+    header, first, *_ = load_workbook(io.BytesIO(plain))["job ends"].values
+    assert first[header.index("due_at")] == day
 
 
 def test_each_machine_prints_on_pages_of_its_own_with_times_beside_jobs():

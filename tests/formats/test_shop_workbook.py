@@ -2,6 +2,7 @@
 
 import io
 import json
+from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -104,6 +105,22 @@ def test_any_moment_reads_back_whatever_the_options_say(due):
     }
     assert_reads_back(shop, **others)
     assert_reads_back(shop | {"time_zone": "Europe/Berlin"}, **others)
+
+
+@pytest.mark.parametrize(
+    ("zone", "due", "shown"),
+    [
+        ("Europe/Berlin", "2027-03-03T00:00:00+01:00", datetime(2027, 3, 2)),
+        ("Europe/Berlin", "2027-03-29T00:00:00+02:00", datetime(2027, 3, 28)),
+        ("Europe/Berlin", "2027-03-03T00:00:00+00:00", "2027-03-03T00:00:00+00:00"),
+        ("America/Havana", "2027-03-15T00:00:00-04:00", datetime(2027, 3, 14)),
+    ],
+)
+def test_a_due_date_at_the_end_of_a_day_is_written_as_that_day(zone, due, shown):
+    shop = named(["a"], time_unit="minute", start_time="2027-03-01T06:00:00+01:00", time_zone=zone)
+    shop["jobs"][0] |= {"due": due, "release": due}
+    assert load_workbook(io.BytesIO(write_instance(parse(Instance, shop))))["orders"]["D2"].value == shown
+    assert_reads_back(shop, due_dates="start_of_day")
 
 
 def test_edits_are_read_and_checked():

@@ -1,5 +1,6 @@
 import csv
 import io
+import tempfile
 from datetime import datetime
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -9,9 +10,11 @@ from openpyxl import load_workbook
 
 from tests.formats.files import read
 from wattshop.formats import read_file, write_front, write_gantt, write_schedule, write_template
+from wattshop.formats.write.csv_writer import to_csv
+from wattshop.formats.write.sheets import Sheet
 from wattshop.formats.write.time_axis import ticks
 from wattshop.judge import Judge
-from wattshop.model import Instance, parse
+from wattshop.model import Instance, Settings, parse
 from wattshop.model.schedule import GivenOperation
 
 AWKWARD = [
@@ -64,7 +67,27 @@ def test_a_dispatch_list_has_clock_times_across_a_clock_change():
 def test_csv_keeps_a_formula_as_text():
     data = write_schedule(planned(AWKWARD).schedule, "csv")
     assert data.startswith(b"\xef\xbb\xbf")
-    assert [row[3] for row in csv_rows(data)[1:]] == ["'" + job for job in AWKWARD[:5]] + AWKWARD[5:]
+    expected = ["'=1+1", "'+1", "'-1", "'@SUM(A1)", "'\t'=1", *AWKWARD[5:]]
+    assert [row[3] for row in csv_rows(data)[1:]] == expected
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_csv_holds_no_formula_whatever_separator_it_is_read_with(separator):
+    texts = [f"a{mark}{lead}=1+1{mark}" for mark in (*",;\t|\n\r", "\r\n") for lead in ("", " ", '"')]
+    data = to_csv(Sheet("sheet", ["=head", "b;@head"], [["first", text] for text in texts])).decode()
+    cells = [cell for row in csv.reader(io.StringIO(data, newline=""), delimiter=separator) for cell in row]
+    assert not [cell for cell in cells if cell.lstrip(' "').startswith(("=", "@"))]
+    assert data.count("=1+1") == len(texts)
+
+
+def test_csv_leaves_harmless_text_as_it_is():
+    ids = ["PO-1", "a;b", "bolt - M8", "x=1, y=2"]
+    assert [row[3] for row in csv_rows(write_schedule(planned(ids).schedule, "csv"))[1:]] == ids
+
+
+def test_a_workbook_is_written_without_a_temporary_file(monkeypatch, tmp_path):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    assert load_workbook(io.BytesIO(write_template("xlsx"))).sheetnames[0] == "jobs"
 
 
 def test_xlsx_keeps_a_formula_as_text():
@@ -85,6 +108,14 @@ def test_a_front_names_its_marked_points():
     ]
     sheet = load_workbook(io.BytesIO(write_front(points, "xlsx")))["front"]
     assert [cell.value for cell in sheet["E"][1:]] == ["fastest", "balanced", None, "greenest"]
+
+
+def test_tables_show_the_moves_of_a_plan_that_has_them():
+    points = [SimpleNamespace(id="a", makespan=1, energy=2, tardiness=0, moves=0)]
+    header, row = csv_rows(write_front(points, "csv", ("makespan", "moves")))
+    assert (header[-1], row[-1], row[4].split(", ")[-1]) == ("moves", "0", "steadiest")
+    schedule = planned("A").schedule.model_copy(update={"moves": 3})
+    assert dict(load_workbook(io.BytesIO(write_schedule(schedule, "xlsx")))["summary"].values)["moves"] == 3
 
 
 def test_an_empty_front_is_a_header():
@@ -117,6 +148,23 @@ def test_the_chart_keeps_ids_as_text():
 @pytest.mark.parametrize("fields", [{}, CLOCK])
 def test_a_chart_of_no_time_can_be_drawn(fields):
     assert "A: processing" in texts(planned("A", time=0, **fields), "title")[1]
+
+
+def test_a_chart_covers_its_plan_and_not_the_years_before_it():
+    machine = {"id": "saw", "calendar": "day"}
+    shop = CLOCK | {
+        "now": "2033-03-01T06:00:00+01:00",
+        "calendars": [{"id": "day", "shifts": [{"start": "06:00", "end": "22:00"}]}],
+        "price": {"default": 1, "weekly": [{"start": "08:00", "end": "09:00", "value": 2}]},
+        "stages": [{"id": "cut", "machines": [machine]}],
+        "jobs": [{"id": job, "options": [{"machine": "saw", "time": 10, "power": 2}]} for job in "AB"],
+    }
+    judge = Judge(instance := parse(Instance, shop))
+    gantt = judge.gantt(judge.baseline(Settings()).point.plan)
+    assert gantt.start == gantt.price[0].start == gantt.rows[0].segments[0].start == gantt.makespan - 34
+    assert ([step.value for step in gantt.price], len(gantt.rows[0].downtime)) == ([1, 2, 1, 2, 1], 1)
+    labels = texts(SimpleNamespace(gantt=gantt, instance=instance), "text")
+    assert {"Tue 1 Mar", "Wed 2 Mar", "06:00", "A", "B"} <= set(labels)
 
 
 def test_the_axis_follows_the_wall_clock():

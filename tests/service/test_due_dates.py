@@ -21,6 +21,7 @@ def test_lateness_is_traded_against_energy(service):
     assert [(point["tardiness"], point["energy"]) for point in front["points"]] == [(2, 18), (14, 8)]
     assert front["bounds"]["tardiness"] == 2
     schedule = service.get(f"/jobs/{solve_job['id']}/schedules/greenest")
+    assert schedule["jobs"][0].pop("cause")["kind"] == "slower_machine"
     assert schedule["jobs"] == [{"job": "A", "end": 8, "due": 1, "lateness": 7, "earliest_end": 2}]
     verdict = service.http.post("/evaluate", json={"instance": LATE, "operations": schedule["operations"]})
     assert verdict.json()["tardiness"] == 14

@@ -31,7 +31,7 @@ from wattshop.model import (
 from wattshop.model.front import Objectives
 from wattshop.model.schedule import EnergyBreakdown, GivenOperation, Violation
 from wattshop.model.settings import default_objectives, lacking_for
-from wattshop.model.times import TICKS
+from wattshop.model.times import TICKS, Span
 
 # With one of these a plan is not the instance's work, so its objectives would mislead.
 _INCOMPLETE = {
@@ -109,9 +109,15 @@ class Judge:
 
     def gantt(self, plan: Plan) -> Gantt:
         """Chart a feasible plan, with a row for every machine."""
-        runs = runs_of(self._shop, plan)
-        rows, rates = views.gantt_rows(self._shop, runs), views.rate_steps(self._shop, makespan(runs))
-        return Gantt(makespan=makespan(runs) / TICKS, rows=rows, **rates)
+        return views.gantt(self._shop, runs_of(self._shop, plan))
+
+    def span(self, plan: Plan) -> Span:
+        """Return in ticks all the time that a feasible plan's schedule and chart look at."""
+        runs, instance = runs_of(self._shop, plan), self._shop.instance
+        since = min(
+            views.chart_start(self._shop, runs), views.first_begin(runs), instance.ticks(instance.now)
+        )
+        return since, makespan(runs)
 
     def plan(self, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
         """Turn the caller's operations into a plan, and report what is wrong with how they are written.
@@ -130,11 +136,15 @@ class Judge:
             plan = by_due_date(self._floor)
             return Baseline("due_date_order", self.assess(plan).point(plan))
         plan, _ = self.plan(settings.initial_schedules[0].operations)
-        new_jobs = frozenset(range(len(self._shop.job_ids))).difference(plan.jobs.tolist())
+        new_jobs = self.new_jobs(plan)
         if (verdict := self.assess(plan)).violations:
             plan = mended(self._floor, plan)
             verdict = self.assess(plan)
         return Baseline("given", replace(verdict.point(plan), moves=0), new_jobs)
+
+    def new_jobs(self, followed: Plan) -> frozenset[int]:
+        """Return the jobs that the caller's plan lacks."""
+        return frozenset(range(len(self._shop.job_ids))).difference(followed.jobs.tolist())
 
     def warnings(self) -> list[Notice]:
         """Return what is legal in the instance but probably not meant."""

@@ -13,8 +13,8 @@ from wattshop.judge.runs import Run, completions, delays, makespan, pieces
 from wattshop.judge.shop import ShopTables, Station, tidy
 from wattshop.model import Instance
 from wattshop.model.hours import Hours
-from wattshop.model.rates import RATE_OF
-from wattshop.model.schedule import Changes, GanttRow, JobEnd, Operation, Period, RateStep, Segment
+from wattshop.model.rates import RATE_OF, Curve, ticks_of_a_day
+from wattshop.model.schedule import Changes, Gantt, GanttRow, JobEnd, Operation, Period, RateStep, Segment
 from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span, to_ticks
 
 
@@ -75,40 +75,46 @@ def changes(runs: Sequence[Run], others: Sequence[Run]) -> Changes:
     return Changes(machine=machines, start=starts)
 
 
-def gantt_rows(shop: ShopTables, runs: Sequence[Run]) -> list[GanttRow]:
+def gantt(shop: ShopTables, runs: Sequence[Run]) -> Gantt:
     last_stage = {job: run.station.stage for run in runs for job in run.jobs}
     late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
-    until = makespan(runs)
-    return [
+    since, until = chart_start(shop, runs), makespan(runs)
+    rows = [
         GanttRow(
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
             segments=_billed(shop, list(_segments(shop, run, late))),
-            downtime=[Period(**_period(shop, *down)) for down in _downtime(run.station.hours, until)],
+            downtime=[Period(**_period(shop, *down)) for down in _downtime(run.station.hours, since, until)],
         )
         for run in runs
     ]
+    rates = {RATE_OF[figure]: _rate_steps(shop, curve, since, until) for figure, curve in shop.curves.items()}
+    return Gantt(start=since / TICKS, makespan=until / TICKS, rows=rows, **rates)
 
 
-def rate_steps(shop: ShopTables, until: int) -> dict[str, list[RateStep]]:
-    """Return each of the shop's rates from time 0 on, by its field."""
-    found = {}
-    for figure, curve in shop.curves.items():
-        steps = curve.steps(until)
-        first, last = steps.index([0, max(until - 1, 0)])
-        spans = pairwise([0, *steps.edges[first + 1 : last + 1].tolist(), until])
-        values = steps.values[first : last + 1].tolist()
-        found[RATE_OF[figure]] = [
-            RateStep(value=value, **_period(shop, *span)) for span, value in zip(spans, values, strict=True)
-        ]
-    return found
+def chart_start(shop: ShopTables, runs: Sequence[Run]) -> int:
+    """Return 0, unless the time before the first work is over a week and most of the chart."""
+    first, week = first_begin(runs), 7 * ticks_of_a_day(shop.instance)
+    return first if week and first > max(week, makespan(runs) - first) else 0
 
 
-def _downtime(hours: Hours, until: int) -> list[Span]:
-    """Return a machine's own downtime as listed; with a calendar, all that falls within the plan."""
+def first_begin(runs: Sequence[Run]) -> int:
+    return min((run.begins[0] for run in runs if run.jobs), default=0)
+
+
+def _rate_steps(shop: ShopTables, curve: Curve, since: int, until: int) -> list[RateStep]:
+    steps = curve.steps(until)
+    first, last = steps.index([since, max(until - 1, since)])
+    spans = pairwise([since, *steps.edges[first + 1 : last + 1].tolist(), until])
+    values = steps.values[first : last + 1].tolist()
+    return [RateStep(value=value, **_period(shop, *span)) for span, value in zip(spans, values, strict=True)]
+
+
+def _downtime(hours: Hours, since: int, until: int) -> list[Span]:
+    """Return a machine's own downtime as listed; with a calendar, all that falls within the chart."""
     if hours.weeks is None:
         return hours.listed
-    return [(max(start, 0), min(end, until)) for start, end in hours.periods(0, until)]
+    return [(max(start, since), min(end, until)) for start, end in hours.periods(since, until)]
 
 
 def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:

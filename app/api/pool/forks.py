@@ -32,7 +32,7 @@ _DYING_SECONDS = 0.5
 
 
 def _own_temporary_folder() -> str:
-    """Make one for that socket, and for writing workbooks. A read-only container may have only /dev/shm."""
+    """Make one for that socket. A read-only container may have only /dev/shm."""
     for parent in (os.environ.get("TMPDIR"), "/tmp", "/var/tmp", "/dev/shm"):
         if parent and len(os.fsencode(parent)) <= _LONGEST_TEMPORARY_FOLDER:
             with suppress(OSError):

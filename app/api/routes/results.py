@@ -10,6 +10,7 @@ from app.api.downloads import documented, download
 from app.api.problems import Kind, ProblemError
 from app.api.rendering import (
     ChartFormat,
+    StoredSchedule,
     TableFormat,
     render_dispatch,
     render_gantt,
@@ -23,6 +24,8 @@ from wattshop.formats import write_front
 from wattshop.model import Gantt, Instance, Schedule
 
 router = APIRouter(prefix="/jobs/{id}", tags=["results"])
+
+_WHY_UNNAMED = {"cheapest": "the instance has no price", "steadiest": "`moves` is not among the objectives"}
 
 
 def _packed_instance(job: SolveJob, store: JobStore) -> bytes:
@@ -39,14 +42,13 @@ def _front(job: OwnedJob, store: Store) -> ParetoFront:
     return ParetoFront.of(front, final=job.ended)
 
 
-def _packed_plan(job: SolveJob, store: JobStore, sid: str) -> bytes:
-    front = _front(job, store)
+def _packed_plan(job: SolveJob, store: JobStore, front: ParetoFront, sid: str) -> bytes:
     if front.baseline and sid in ("baseline", front.baseline.id):
         packed = store.packed(job.id, "baseline")
     elif not front.points:
         raise ProblemError(Kind.NOT_FOUND, f"The job is {job.status} and has no schedule so far.")
-    elif sid == "cheapest" and sid not in front.named:
-        raise ProblemError(Kind.NOT_FOUND, "No schedule is the cheapest, since the instance has no price.")
+    elif sid in _WHY_UNNAMED and sid not in front.named:
+        raise ProblemError(Kind.NOT_FOUND, f"No schedule is the {sid}, since {_WHY_UNNAMED[sid]}.")
     else:
         packed = store.packed_plan(job.id, front.named.get(sid, sid))
     if packed is None:
@@ -55,14 +57,15 @@ def _packed_plan(job: SolveJob, store: JobStore, sid: str) -> bytes:
     return packed
 
 
-def _packed_schedule(job: SolveJob, store: JobStore, sid: str) -> tuple[bytes, bytes]:
-    plan = _packed_plan(job, store, sid)
-    return _packed_instance(job, store), plan
-
-
-def _given_baseline(job: SolveJob, store: JobStore) -> bytes | None:
-    baseline = _front(job, store).baseline
-    return store.packed(job.id, "baseline") if baseline and baseline.source == "given" else None
+def _stored(job: SolveJob, store: JobStore, sid: str) -> StoredSchedule:
+    front = _front(job, store)
+    plan = _packed_plan(job, store, front, sid)
+    stored = StoredSchedule(_packed_instance(job, store), plan, job.label)
+    if front.baseline is None or front.baseline.source != "given":
+        return stored
+    return stored._replace(
+        packed_baseline=store.packed(job.id, "baseline"), packed_settings=store.packed(job.id, "settings")
+    )
 
 
 def _json_only(formats: str) -> Any:
@@ -73,7 +76,10 @@ def _json_only(formats: str) -> Any:
 
 CurrentFront = Annotated[ParetoFront, Depends(_front)]
 ScheduleId = Annotated[
-    str, Path(description="A point's id, or `fastest`, `balanced`, `greenest`, `cheapest` or `baseline`.")
+    str,
+    Path(
+        description="A point's id, `fastest`, `balanced`, `greenest`, `cheapest`, `steadiest` or `baseline`."
+    ),
 ]
 TableQuery = Annotated[TableFormat, _json_only("`csv` or `xlsx`")]
 TableEnding = Literal["csv", "xlsx"]
@@ -120,9 +126,7 @@ async def get_schedule(
     job: OwnedJob, sid: ScheduleId, store: Store, offload: Offload, format: TableQuery = "json"
 ) -> Response:
     """One schedule of the front, with its energy breakdown."""
-    content = await offload.download(
-        render_schedule, lambda: (*_packed_schedule(job, store, sid), _given_baseline(job, store), format)
-    )
+    content = await offload.download(render_schedule, lambda: (_stored(job, store, sid), format))
     return _answer(content, format, job, f"schedule-{sid}")
 
 
@@ -140,9 +144,7 @@ async def get_dispatch_list(
     """The schedule as a table, machine by machine."""
     if detail == "operations":
         return await get_schedule(job, sid, store, offload, format)
-    content = await offload.download(
-        render_dispatch, lambda: (*_packed_schedule(job, store, sid), _given_baseline(job, store), format)
-    )
+    content = await offload.download(render_dispatch, lambda: (_stored(job, store, sid), format))
     return _answer(content, format, job, f"dispatch-{sid}")
 
 
@@ -155,7 +157,7 @@ async def get_gantt(
     format: Annotated[ChartFormat, _json_only("`svg`")] = "json",
 ) -> Response:
     """What each machine does, and what that costs, from its first operation to its last."""
-    content = await offload.download(render_gantt, lambda: (*_packed_schedule(job, store, sid), format))
+    content = await offload.download(render_gantt, lambda: (_stored(job, store, sid), format))
     return _answer(content, format, job, f"gantt-{sid}")
 
 

@@ -4,13 +4,21 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
+from functools import cache
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from pydantic import JsonValue
+
+from wattshop.formats.write.csv_writer import to_csv
 from wattshop.formats.write.plans import TableFormat, summary
-from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.formats.write.sheets import Sheet, Value
+from wattshop.formats.write.xlsx_writer import to_xlsx
 from wattshop.model import Gantt, Instance, Schedule
-from wattshop.model.schedule import GanttRow, JobEnd, Operation, Segment
+from wattshop.model.fields import LARGEST_NUMBER
+from wattshop.model.schedule import GanttRow, JobEnd, Segment
 from wattshop.model.times import TICKS, to_ticks
+from wattshop.model.wording import due_date, said_duration
 
 Activity = Literal[
     "start_up", "changeover", "processing", "pause", "standby", "switch_off", "switch_on", "shut_down"
@@ -28,6 +36,9 @@ _WORDS: dict[Activity, str] = {
 }
 _NOT_IN_A_SHEET_NAME = re.compile(r"[\[\]:*?/\\'\x00-\x1f\ufffe\uffff]")
 _LONGEST_SHEET_NAME = 31
+_PARTICULARS = ("item", "quantity", "customer")
+"""What the floor is told of a job's `metadata`."""
+_LONGEST_PARTICULAR = 256
 
 
 class Step(NamedTuple):
@@ -67,20 +78,51 @@ def _steps(segments: list[Segment]) -> Iterator[Step]:
     yield Step("shut_down", segments[-1].end, segments[-1].end)
 
 
+def _particular(metadata: JsonValue, name: str) -> Value:
+    """Metadata is any JSON, of which only text and numbers are shown. A quantity alone stays a number."""
+    value = metadata.get(name) if isinstance(metadata, dict) else None
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return None
+    if name == "quantity" and not isinstance(value, str) and abs(value) < LARGEST_NUMBER:
+        return value
+    return str(value).strip()[:_LONGEST_PARTICULAR] or None
+
+
 class _Floor:
     def __init__(self, schedule: Schedule, instance: Instance) -> None:
-        self._schedule, self._shop = schedule, instance
-        self._jobs = {job.id: job for job in instance.jobs}
-        self._ends = {each.job: each for each in schedule.jobs}
-        self._routes: dict[str, list[Operation]] = defaultdict(list)
-        for operation in schedule.operations:
-            self._routes[operation.job].append(operation)
+        self._schedule, self._shop, self._clock = schedule, instance, cache(instance.clock)
         self._now = instance.ticks(instance.now) / TICKS
+        self._ends = {each.job: each for each in schedule.jobs}
+        self._families = {job.id: job.family for job in instance.jobs}
+        self._particulars = {
+            job.id: [_particular(job.metadata, name) for name in _PARTICULARS] for job in instance.jobs
+        }
+        self._dues = {each.job: due_date(each.due_at) if each.due_at else each.due for each in schedule.jobs}
+        self._late_by = {
+            each.job: said_duration(instance, each.lateness) for each in schedule.jobs if each.lateness
+        }
+        routes: dict[str, list[str]] = defaultdict(list)
+        for operation in schedule.operations:
+            routes[operation.job].append(operation.machine)
+        self._then_to = {job: dict(pairwise(route)) for job, route in routes.items()}
 
     def table(self, gantt: Gantt) -> Sheet:
-        has_clock, clock = self._shop.start_time is not None, self._shop.clock
+        has_clock, clock = self._shop.start_time is not None, self._clock
         header = ["machine", "stage", "position", "job", "start", "end", *["start_at", "end_at"] * has_clock]
-        header += ["activity", "family", "due", *["due_at"] * has_clock, "lateness"]
+        header += [
+            "activity",
+            "family",
+            "due",
+            *["due_at"] * has_clock,
+            "lateness",
+            *["due_date"] * has_clock,
+        ]
+        header += [
+            name
+            for k, name in enumerate(_PARTICULARS)
+            if any(each[k] is not None for each in self._particulars.values())
+        ]
+        orders = {job: self._order_cells(end) for job, end in self._ends.items()}
         rows = []
         for row in gantt.rows:
             positions: dict[str | None, int] = {}
@@ -88,104 +130,91 @@ class _Floor:
                 cells: dict[str, Value] = {"machine": row.machine, "stage": row.stage, **step._asdict()}
                 cells |= {"start_at": clock(step.start), "end_at": clock(step.end)}
                 if step.job is not None:
-                    end = self._ends[step.job]
                     cells |= {
                         "position": positions.setdefault(step.job, len(positions) + 1),
-                        "family": self._jobs[step.job].family,
+                        **orders[step.job],
                     }
-                    cells |= {"due": end.due, "due_at": end.due_at, "lateness": end.lateness}
                 rows.append([cells.get(name) for name in header])
         return Sheet("dispatch", header, rows)
 
+    def _order_cells(self, end: JobEnd) -> dict[str, Value]:
+        due = end.due_at and due_date(end.due_at)
+        return {
+            "family": self._families[end.job],
+            "due": end.due,
+            "due_at": end.due_at,
+            "lateness": end.lateness,
+            "due_date": due.date() if isinstance(due, datetime) else due,
+            **dict(zip(_PARTICULARS, self._particulars[end.job], strict=True)),
+        }
+
     def page(self, row: GanttRow, name: str) -> Sheet:
-        rows: list[list[Value]] = []
-        is_run = []
-        for step in (
-            step for step in _steps(row.segments) if step.end > self._now or step.start >= self._now
-        ):
-            start, end = (
-                self._moment(step.start),
-                self._moment(step.end) if step.end > step.start or step.job else None,
-            )
-            job, result = self._jobs.get(step.job or ""), self._ends.get(step.job or "")
-            cells: list[Value] = [start, end, _WORDS[step.activity], step.job, job.family if job else None]
-            if result and step.activity == "processing":
-                after = [each.machine for each in self._routes[result.job]]
-                cells += [
-                    self._due(result),
-                    self._late(result),
-                    next(iter(after[after.index(row.machine) + 1 :]), None),
-                ]
-            rows.append([*cells, None, None, None][:8])
-            is_run.append(step.activity == "processing")
+        header = [
+            "From",
+            "Until",
+            "Do",
+            "Job",
+            *map(str.title, _PARTICULARS),
+            "Family",
+            "Due",
+            "Late by",
+            "Then to",
+        ]
+        steps = [step for step in _steps(row.segments) if step.end > self._now or step.start >= self._now]
+        lines = [self._line(step, row.machine) for step in steps] or [[None, None, "Nothing to do"]]
+        rows = [[*line, *[None] * (len(header) - len(line))] for line in lines]
         since = f" · from {self._text(self._now)}" if self._now > 0 else ""
         title = [
             f"{row.machine} ({row.stage})",
             f"{self._shop.name or 'Plan'} {self._schedule.id[:8]}{self._zone()}{since}",
         ]
-        header = ["From", "Until", "Do", "Job", "Family", "Due", "Late by", "Then to"]
-        return _without_empty_columns(
-            Sheet(name, header, rows or [[None, None, "Nothing to do", *[None] * 5]], title, is_run)
-        )
+        is_run = [step.activity == "processing" for step in steps]
+        return _without_empty_columns(Sheet(name, header, rows, title, is_run))
+
+    def _line(self, step: Step, machine: str) -> list[Value]:
+        job, end = step.job, self._moment(step.end) if step.end > step.start or step.job else None
+        cells: list[Value] = [self._moment(step.start), end, _WORDS[step.activity], job]
+        if job is not None:
+            cells += [*self._particulars[job], self._families[job]]
+            if step.activity == "processing":
+                cells += [self._dues[job], self._late_by.get(job), self._then_to[job].get(machine)]
+        return cells
 
     def orders(self) -> Sheet:
         ends = sorted(self._schedule.jobs, key=lambda each: (-(each.lateness or 0), each.end))
         rows = [
-            [each.job, self._due(each), self._moment(each.end), self._late(each), self._why(each)]
+            [
+                each.job,
+                *self._particulars[each.job],
+                self._dues[each.job],
+                self._moment(each.end),
+                self._late_by.get(each.job),
+                self._why(each),
+            ]
             for each in ends
         ]
         late = [bool(each.lateness) for each in ends]
+        header = ["Job", *map(str.title, _PARTICULARS), "Due", "Ends", "Late by", "Why"]
         title = ["Orders", f"{sum(late)} of {len(ends)} late{self._zone()}"]
-        return _without_empty_columns(
-            Sheet("orders", ["Job", "Due", "Ends", "Late by", "Why"], rows, title, late)
-        )
+        return _without_empty_columns(Sheet("orders", header, rows, title, late))
 
     def _why(self, result: JobEnd) -> str | None:
-        if not result.lateness or result.due is None or result.earliest_end is None:
+        if result.cause is None:
             return None
-        if result.earliest_end > result.due:
-            return f"Late even alone: {self._text(result.earliest_end)} at best"
-        transports = {stage.id: stage.transport_time for stage in self._shop.stages}
-        ready, waits = max(self._shop.ticks(self._jobs[result.job].release) / TICKS, 0), []
-        for operation in self._routes[result.job]:
-            waits.append((operation.start - ready, operation.machine))
-            ready = operation.end + transports[operation.stage]
-        wait, machine = max(waits)
-        return (
-            f"Waits {self._span(wait)} for {machine}"
-            if wait > 0
-            else "Runs on slower machines, or over a break"
-        )
+        if result.due is not None and result.earliest_end is not None and result.earliest_end > result.due:
+            return f"{result.cause.detail}; late even alone: {self._text(result.earliest_end)} at best"
+        return result.cause.detail
 
     def _zone(self) -> str:
-        return (
-            f" · times in {self._shop.zone}"
-            if self._shop.zone
-            else f" · in {self._shop.time_unit}s"
-            if self._shop.time_unit
-            else ""
-        )
+        if self._shop.zone:
+            return f" · times in {self._shop.zone}"
+        return f" · in {self._shop.time_unit}s" if self._shop.time_unit else ""
 
     def _moment(self, time: float) -> datetime | float:
-        return self._shop.clock(time) or round(time, 6)
+        return self._clock(time) or round(time, 6)
 
     def _text(self, time: float) -> str:
         return self._shop.said(to_ticks(time))
-
-    def _due(self, result: JobEnd) -> Value:
-        return result.due_at or result.due
-
-    def _late(self, result: JobEnd) -> Value:
-        return self._span(result.lateness) if result.lateness else None
-
-    def _span(self, time: float) -> str:
-        if self._shop.time_unit is None:
-            return f"{round(time, 6):.15g}"
-        seconds = time * self._shop.energy_scale * 3600
-        hours, minutes = divmod(round(seconds / 60), 60)
-        return (
-            f"{seconds:.3g} s" if seconds < 60 else f"{hours} h {minutes} min" if hours else f"{minutes} min"
-        )
 
 
 def _without_empty_columns(sheet: Sheet) -> Sheet:

@@ -50,13 +50,14 @@ class _Chart:
         self._machine_x = _MARGIN + 20 + min(max(_text_width(row.stage, 13) for row in gantt.rows), 160)
         self._left = self._machine_x + 16 + min(max(_text_width(row.machine, 12) for row in gantt.rows), 200)
         busiest = max(sum(each.kind == "processing" for each in row.segments) for row in gantt.rows)
-        self._end = gantt.makespan or 1
+        self._start, self._length = gantt.start, gantt.makespan - gantt.start or 1
+        self._end = self._start + self._length
         self._names = short_names([job.id for job in instance.jobs])
         lengths = sorted(
             s.end - s.start for row in gantt.rows for s in row.segments if s.kind == "processing"
         )
         # Wide enough for an upright label on nineteen bars of twenty.
-        for_labels = _UPRIGHT * self._end / (lengths[len(lengths) // 20] or self._end)
+        for_labels = _UPRIGHT * self._length / (lengths[len(lengths) // 20] or self._length)
         self._span = math.ceil(min(max(960, min(36 * busiest, 4000), for_labels), _WIDEST))
         self._width = math.ceil(self._left + self._span + _MARGIN + 16)
         self._bottom = _TOP + _ROW * len(gantt.rows)
@@ -101,7 +102,7 @@ class _Chart:
             facts.append(f"Carbon {_figure(math.fsum(segment.carbon or 0 for segment in segments))} kg")
         if tardiness := math.fsum(segment.tardiness or 0 for segment in segments):
             facts.append(f"Tardiness {_figure(tardiness)}{self._time_sign}")
-        if start := self._instance.clock(0):
+        if start := self._instance.clock(self._start):
             facts.append(f"From {start:%Y-%m-%d %H:%M} ({start.tzinfo})")
         _add(self._svg, "text", " \xa0·\xa0 ".join(facts), x=_MARGIN, y=60, font_size=13, fill=_MUTED)
 
@@ -119,7 +120,7 @@ class _Chart:
         _add(self._svg, "path", d=f"M{_MARGIN} {y}h{width:.1f}", stroke=_GRID)
 
     def _axis(self) -> None:
-        for tick in ticks(self._instance, self._end, self._span // 70):
+        for tick in ticks(self._instance, self._end, self._span // 70, self._start):
             x = self._x(tick.time)
             _add(self._svg, "path", d=f"M{x:.1f} {_TOP - 4}V{self._bottom}", stroke=_GRID)
             _add(
@@ -137,7 +138,7 @@ class _Chart:
 
     def _row(self, row: GanttRow, y: float) -> None:
         for period in row.downtime:
-            if period.end > 0 and period.start < self._end:
+            if period.end > self._start and period.start < self._end:
                 _add(self._bar("downtime", period, y), "title", f"downtime, {self._when(period)}")
         for segment in row.segments:
             bar = self._bar(segment.kind, segment, y)
@@ -176,7 +177,7 @@ class _Chart:
 
     def _now(self) -> None:
         now = self._instance.ticks(self._instance.now) / TICKS
-        if 0 < now <= self._end:
+        if now > 0 and self._start <= now <= self._end:
             x = self._x(now)
             _add(
                 self._svg,
@@ -206,7 +207,7 @@ class _Chart:
         )
 
     def _x(self, time: float) -> float:
-        return self._left + self._span * min(max(time / self._end, 0), 1)
+        return self._left + self._span * min(max((time - self._start) / self._length, 0), 1)
 
     def _tooltip(self, segment: Segment) -> str:
         what = segment.kind if segment.job is None else f"{segment.job}: {segment.kind}"

@@ -4,11 +4,14 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
-from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.formats.write.csv_writer import to_csv
+from wattshop.formats.write.sheets import Sheet, Value
+from wattshop.formats.write.xlsx_writer import to_xlsx
 from wattshop.model import Schedule
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives, named_points
 from wattshop.model.rates import RATE_OF
 from wattshop.model.schedule import JobEnd
+from wattshop.model.wording import due_date
 
 TableFormat = Literal["csv", "xlsx"]
 
@@ -34,7 +37,9 @@ def write_front(
     points: Sequence[FrontPoint], format: TableFormat, objectives: Objectives = DEFAULT_OBJECTIVES
 ) -> bytes:
     """Return a front, which rises in its first objective, with a row for each point."""
-    bills = [figure for figure in RATE_OF if points and getattr(points[0], figure, None) is not None]
+    others = [
+        figure for figure in (*RATE_OF, "moves") if points and getattr(points[0], figure, None) is not None
+    ]
     rows: list[list[Value]] = [
         [
             point.id,
@@ -42,11 +47,11 @@ def write_front(
             point.energy,
             point.tardiness,
             names or None,
-            *(getattr(point, each) for each in bills),
+            *(getattr(point, each) for each in others),
         ]
         for point, names in zip(points, point_names(points, objectives), strict=True)
     ]
-    sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name", *bills], rows)
+    sheet = Sheet("front", ["id", "makespan", "energy", "tardiness", "name", *others], rows)
     return to_csv(sheet) if format == "csv" else to_xlsx([sheet])
 
 
@@ -66,14 +71,19 @@ def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
 
 def _jobs(schedule: Schedule) -> Sheet:
     entries = [
-        each.model_dump() | ({"cause": each.cause.detail} if each.cause else {}) for each in schedule.jobs
+        dict(each, due_at=each.due_at and due_date(each.due_at), cause=each.cause and each.cause.detail)
+        for each in schedule.jobs
     ]
-    header = [name for name in JobEnd.model_fields if name == "job" or any(name in each for each in entries)]
-    return Sheet("job ends", header, [[each.get(name) for name in header] for each in entries])
+    header = [
+        name
+        for name in JobEnd.model_fields
+        if name == "job" or any(each[name] is not None for each in entries)
+    ]
+    return Sheet("job ends", header, [[each[name] for name in header] for each in entries])
 
 
 def summary(schedule: Schedule) -> Sheet:
-    totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness", *RATE_OF})
+    totals = schedule.model_dump(include={"id", "makespan", "energy", "tardiness", *RATE_OF, "moves"})
     parts = {f"{part} energy": energy for part, energy in schedule.energy_breakdown}
     changes = {f"operations with another {name}": count for name, count in schedule.changes or ()}
     return Sheet("summary", ["figure", "value"], list((totals | parts | changes).items()))

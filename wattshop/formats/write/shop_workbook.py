@@ -7,10 +7,12 @@ from datetime import datetime
 
 from pydantic import BaseModel, JsonValue
 
-from wattshop.formats.write.table_writers import MOST_ROWS, Sheet, Value, to_xlsx
+from wattshop.formats.write.sheets import Sheet, Value
 from wattshop.formats.write.templates import HELP
+from wattshop.formats.write.xlsx_writer import MOST_ROWS, to_xlsx
 from wattshop.model import Fault, InputError, Instance
-from wattshop.model.parts import Rate
+from wattshop.model.parts import Job, Rate
+from wattshop.model.wording import due_date
 
 _SIGNS = {"second": "s", "minute": "min", "hour": "h"}
 _DURATIONS = ("time", "min_off_time", "transport_time")
@@ -22,8 +24,8 @@ _MACHINE_FIELDS = (
 _JOB_FIELDS = ("family", "release", "due", "tardiness_weight")
 _LONGEST_TEXT = 30_000
 """A cell holds 32,767 characters."""
-_FIRST_YEAR = 1905
-"""Earlier dates mean times of day in one of Excel's two calendars."""
+_FIRST_YEAR, _LAST_YEAR = 1904, 9998
+"""Earlier dates mean times of day in one of Excel's two calendars, and later ones mean never."""
 
 Rows = list[list[Value]]
 
@@ -41,7 +43,7 @@ def write_instance(instance: Instance) -> bytes:
 
 class _Book:
     def __init__(self, instance: Instance) -> None:
-        self._shop = instance
+        self._shop, self._zone = instance, instance.zone
 
     def sheets(self) -> Iterator[Sheet]:
         shop, machines = self._shop, self._shop.machines
@@ -63,9 +65,7 @@ class _Book:
                 for o in job.options
             ],
         )
-        yield self._sheet(
-            "orders", ["job", *_JOB_FIELDS], [[job.id, *_given(job, _JOB_FIELDS)] for job in shop.jobs]
-        )
+        yield self._sheet("orders", ["job", *_JOB_FIELDS], list(map(self._order, shop.jobs)))
         rows: Rows = [[each.id, stage_of[each.id], *_given(each, _MACHINE_FIELDS)] for each in machines]
         yield self._sheet("machines", ["machine", "stage", *_MACHINE_FIELDS], rows)
         rows = [[stage.id, *_given(stage, ("transport_time",))] for stage in shop.stages]
@@ -81,6 +81,13 @@ class _Book:
         yield self._settings()
         if metadata := list(self._metadata()):
             yield Sheet("metadata", ["of", "id", "json"], metadata)
+
+    def _order(self, job: Job) -> list[Value]:
+        """A date cell at midnight is read as the end of its day, so it names the day before."""
+        cells = dict(zip(_JOB_FIELDS, _given(job, _JOB_FIELDS), strict=True))
+        if isinstance(job.due, datetime) and self._is_local(job.due):
+            cells["due"] = due_date(job.due)
+        return [job.id, *cells.values()]
 
     def _calendars(self) -> Iterator[Sheet]:
         calendars = self._shop.calendars
@@ -113,7 +120,7 @@ class _Book:
             ["now", shop.now or None],
             ["currency", shop.currency],
             ["zero", "instant" if any(o.time == 0 for job in shop.jobs for o in job.options) else None],
-            ["due_dates", "start_of_day"],
+            ["due_dates", "end_of_day"],
             ["exact", "yes" if _needs_exact(shop) else None],
         ]
         return self._sheet("shop", ["setting", "value"], rows)
@@ -138,12 +145,15 @@ class _Book:
     def _cell(self, value: Value) -> Value:
         if isinstance(value, str) and _is_spoilt(value):
             return json.dumps(value)
-        if not isinstance(value, datetime):
-            return value
-        # A date cell holds the local time, if that says it all.
-        local = [value.replace(tzinfo=self._shop.zone, fold=fold).utcoffset() for fold in (0, 1)]
-        is_plain = local == [value.utcoffset()] * 2 and not value.microsecond and value.year >= _FIRST_YEAR
-        return value if is_plain else value.isoformat()
+        return value.isoformat() if isinstance(value, datetime) and not self._is_local(value) else value
+
+    def _is_local(self, moment: datetime) -> bool:
+        """A date cell holds the local time. Does that say it all?"""
+        if self._zone is None or moment.microsecond or not _FIRST_YEAR < moment.year < _LAST_YEAR:
+            return False
+        # A zone reads the wall clock of whatever time it is given.
+        offset = self._zone.utcoffset
+        return moment.utcoffset() == offset(moment) == offset(moment.replace(fold=1))
 
 
 def _given(part: BaseModel, names: tuple[str, ...]) -> Iterator[Value]:

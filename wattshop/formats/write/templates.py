@@ -1,7 +1,9 @@
 """A small filled-in shop for planners to overwrite. It is in minutes, kW and kWh."""
 
+from wattshop.formats.write.csv_writer import to_csv
 from wattshop.formats.write.plans import TableFormat
-from wattshop.formats.write.table_writers import Sheet, Value, to_csv, to_xlsx
+from wattshop.formats.write.sheets import Sheet, Value
+from wattshop.formats.write.xlsx_writer import to_xlsx
 
 # Stage, standby power, switch energy.
 _MACHINES = {

@@ -29,14 +29,15 @@ class Tick(NamedTuple):
     day: str = ""
 
 
-def ticks(instance: Instance, end: float, most: int) -> list[Tick]:
-    """Return about `most` marks or fewer from 0 to `end`: clock times if the shop has a clock."""
+def ticks(instance: Instance, end: float, most: int, since: float = 0) -> list[Tick]:
+    """Return about `most` marks or fewer from `since` to `end`: clock times if the shop has a clock."""
     seconds_a_unit = instance.energy_scale * 3600
-    start = instance.clock(0)
-    if start is None or end * seconds_a_unit < 2:
-        step = _round_step(end / most)
-        return [Tick(k * step, f"{k * step:,.10g}") for k in range(math.floor(end / step + 1e-9) + 1)]
-    least = end * seconds_a_unit / most
+    start, length = instance.clock(since), end - since
+    if start is None or length * seconds_a_unit < 2:
+        step = _round_step(length / most)
+        multiples = range(math.ceil(since / step), math.floor(end / step + 1e-9) + 1)
+        return [Tick(k * step, f"{k * step:,.10g}") for k in multiples]
+    least = length * seconds_a_unit / most
     seconds = next((step for step in _CLOCK_STEPS if step >= least), None) or _DAY * math.ceil(least / _DAY)
     marks: list[Tick] = []
     shown_day = None
@@ -47,7 +48,7 @@ def ticks(instance: Instance, end: float, most: int) -> list[Tick]:
         if time > end:
             break
         clock = instance.clock(time)
-        if clock is None or time < 0 or (marks and time <= marks[-1].time):
+        if clock is None or time < since or (marks and time <= marks[-1].time):
             continue
         day = f"{clock:%a} {clock.day} {clock:%b}" if clock.date() != shown_day else ""
         marks.append(Tick(time, f"{clock:%H:%M:%S}" if seconds < 60 else f"{clock:%H:%M}", day))
