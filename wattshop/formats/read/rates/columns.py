@@ -21,7 +21,7 @@ _TIMES = {"time", "start", "end", "hour", "period"}
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
 COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[AB*]|[.,]0)?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
-_WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})(.?[\d.,]{1,30})(\D{0,20})")
+_WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})([-+\u2212]?[\d.,]{1,30})(\D{0,20})")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 

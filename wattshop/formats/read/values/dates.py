@@ -35,7 +35,7 @@ def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split()) if len(text) <= 64 else ""
     fits: dict[DateOrder, datetime] = {}
     for orders, pattern in _PATTERNS:
-        if match := pattern.fullmatch(text):
+        if len(fits) < 2 and (match := pattern.fullmatch(text)):
             with suppress(ValueError):
                 fits |= dict.fromkeys(orders, _date(match.groupdict(default=""), near_year))
     return fits
