@@ -1,20 +1,25 @@
 """Gets kernels ready, part by part: from their cache, which processes of their own fill in parallel."""
 
 import os
+import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 
-from wattshop.cores import usable_cores
+from wattshop.cores import usable_cores, usable_memory
 from wattshop.solver.kernels.cache import cache_folder, cpu_key
 from wattshop.solver.rehearsals import REHEARSALS
 
 PARTS = tuple(REHEARSALS)
 """Those first that most solve jobs need."""
 _POLL_SECONDS = 0.05
+
+_MEMORY_PER_COMPILER = 2**30
+"""One compiler peaks at 0.5 GiB for the largest part and at 1 GiB for all. The rest is for the worker."""
 
 _loaded: set[str] = set()
 
@@ -46,6 +51,7 @@ def is_compiled(part: str) -> bool:
 def compilers(parts: Sequence[str], niceness: int = 0) -> Iterator[Callable[[], bool]]:
     """Start a process a core for the parts that are not cached, and yield whether they are still at it.
 
+    Where memory is short, fewer start, or none until those of another process have ended.
     Each takes on `niceness` after its first part, so as to give way to the search that this allows.
     """
     missing = [part for part in _uncached(parts) if part not in _loaded]
@@ -54,17 +60,44 @@ def compilers(parts: Sequence[str], niceness: int = 0) -> Iterator[Callable[[], 
         "PYTHONPATH": os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), *sys.path]))
     }
     processes: list[subprocess.Popen[bytes]] = []
-    try:
-        with suppress(OSError):
-            for _ in range(min(len(missing), usable_cores()) if missing and _can_cache() else 0):
+
+    def start() -> bool:
+        """Return False if no compiler can be started, now or later."""
+        try:
+            if not _can_cache():
+                return False
+            for slot in islice(_free_slots(), min(len(missing), usable_cores())):
                 processes.append(
-                    subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, process_group=0)
+                    subprocess.Popen(
+                        command, stdin=subprocess.PIPE, env=environment, process_group=0, pass_fds=[slot]
+                    )
                 )
-        yield lambda: any(process.poll() is None for process in processes) and bool(_uncached(missing))
+        except OSError:
+            return False
+        return True
+
+    def are_busy() -> bool:
+        if not _uncached(missing):
+            return False
+        return any(process.poll() is None for process in processes) if processes else start()
+
+    try:
+        are_busy()
+        yield are_busy
     finally:
         for process in processes:
             process.kill()
             process.communicate()
+
+
+def _free_slots() -> Iterator[int]:
+    """Yield locked files, each the right to run one compiler. A host's workers and work horses share them."""
+    import fcntl
+
+    for number in range(max(1, usable_memory() // _MEMORY_PER_COMPILER)):
+        with _file(f"{socket.gethostname()}-{number}", "slot").open("wb") as slot, suppress(BlockingIOError):
+            fcntl.flock(slot, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            yield slot.fileno()
 
 
 def _file(part: str, suffix: str) -> Path:
