@@ -1,7 +1,11 @@
 """Whatever is left over is a doubt, unless it is known to be harmless."""
 
-import pytest
+from pathlib import Path
 
+import pytest
+from click.testing import CliRunner
+
+from app.cli import main
 from tests.formats.files import HEADER, WEEK, book, doubts, read, reading, saved, times, workbook
 from wattshop.formats import write_instance, write_template
 
@@ -15,7 +19,7 @@ def with_column(header, cells):
 @pytest.mark.parametrize(
     ("header", "cells"),
     [
-        ("Cavities", "1|4|2"),
+        ("Operators", "1|4|2"),
         ("Load", "80%|80%|80%"),
         ("Rework", "|x|"),
         ("Needed at", "2027-03-02||"),
@@ -113,3 +117,23 @@ def test_hidden_rows_may_be_left_out():
 def test_our_own_files_leave_no_doubt(ending):
     found = reading(write_template(ending), **WEEK)
     assert found.doubts == doubts(write_instance(found.instance)) == []
+
+
+def test_a_header_with_extra_words_stands_in_for_a_missing_column_with_a_doubt():
+    table = "Our works order,Stage,Main machine used,Net run time (h),kW\nA,cut,saw,2,1"
+    assert (times(read(table)), doubts(table)) == ({"A": {"saw": 2}}, ["guessed_column"] * 3)
+    assert doubts(table, columns=[doubt.choices[0] for doubt in reading(table).doubts]) == []
+
+
+def test_the_command_warns_of_a_doubt_unless_a_profile_settles_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("shop.csv").write_text(with_column("Operators", "1|4|2"))
+    Path("profile.json").write_text('{"columns": ["Operators=ignore"]}')
+
+    def run(*arguments):
+        return CliRunner().invoke(main, ["convert", "shop.csv", *arguments])
+
+    assert "Warning: column F ('Operators'): It holds numbers" in run("a.json").stderr
+    assert (run("b.json", "--strict").exit_code, Path("b.json").exists()) == (1, False)
+    settled = run("c.json", "--strict", "--profile", "profile.json")
+    assert (settled.exit_code, settled.stderr) == (0, "")

@@ -83,3 +83,12 @@ def test_the_nights_are_asked_about_and_are_no_doubt(answer, expected):
     assert asked(MONDAY, due_dates="end_of_day", pausable="no", switch_off=answer) == {}
     oven = machines(read(MONDAY, **WEEK, switch_off=answer))["OVEN"]
     assert (oven.get("switch_energy"), oven.get("min_off_time")) == expected
+
+
+def test_an_extra_shift_outlasts_an_export_with_the_usual_ones():
+    known, saturday = (
+        read(MONDAY, **WEEK),
+        [{"start": "2027-03-06T06:00:00+01:00", "end": "2027-03-06T14:00:00+01:00"}],
+    )
+    known["calendars"][0]["open"] = saturday
+    assert carried_on(MONDAY, known, due_dates="end_of_day")["calendars"][0]["open"] == saturday

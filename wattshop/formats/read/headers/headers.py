@@ -24,6 +24,7 @@ from wattshop.formats.read.headers.vocabulary import (
     STATUSES,
 )
 from wattshop.formats.read.options import assignments
+from wattshop.formats.read.report import Report
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
 from wattshop.formats.read.values.units import amounts, unit_named
@@ -88,7 +89,10 @@ def _suits(table: Table, column: str, index: int, rank: int) -> bool:
                 not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
             )
         case "fixed_time":
-            return all(map(is_flag, cells))
+            return all(
+                is_flag(cell) or key(text_of(cell)) in keys("header.pieces", "header.orders")
+                for cell in cells
+            )
         case "unit" | "setup_unit":
             return any(map(time_unit_in, cells))
         case "kind" if table.kind is SHIFTS:
@@ -139,6 +143,7 @@ class Headers:
         table = Table(sheet, kind, header, rows[place + 1 :], titles)
         _take_row_of_units(table)
         _name_by_neighbour(table)
+        _drop_group_labels(table)
         self._assign(table)
         _assign_units(table)
         return table
@@ -230,11 +235,31 @@ class Headers:
                 not ranks
                 and not given
                 and (close := difflib.get_close_matches(key(title.name), absent, 1, 0.8))
+                and absent[close[0]] not in title.hints(table.kind)
             ):
                 yield (
                     f"{place}: unknown column {shown(table.heading(index))}; did you mean "
                     f"{absent[close[0]]!r}?"
                 )
+
+
+def guess_column(table: Table, column: str, report: Report) -> None:
+    """Take the one header whose words hint at a column that a table lacks, and doubt it."""
+
+    def fits(index: int) -> bool:
+        hints = table.titles[index].hints(table.kind)
+        if column == "time":
+            return hints[:1] == ["time"] and all(map(is_amount, table.sample(index)))
+        return column in hints and {*hints} <= {column, "stage"} and not table.holds_dates(index)
+
+    fitting = [*filter(fits, table.unknown())]
+    if table.has(column) or len(fitting) != 1:
+        return
+    handle, detail = table.handle(fitting[0]), f"it is not known, but was taken for the missing {column}."
+    choices = {f"{handle}={column}": "that is right", f"{handle}={IGNORE}": "another column is"}
+    report.doubt("guessed_column", table.prefix + table.name(fitting[0]), detail, "columns", choices)
+    table.columns[column], table.ranks[column] = fitting[0], GIVEN
+    _assign_units(table)
 
 
 def _is_twin(table: Table, column: str, index: int) -> bool:
@@ -273,6 +298,15 @@ def _name_by_neighbour(table: Table) -> None:
         ):
             table.titles[index] = Title(f"{cells[0]} {title.name}")
             table.unwanted.add(index - 1)
+
+
+def _drop_group_labels(table: Table) -> None:
+    """Brackets that an id shares with others, as in `Machine (Operations)`, hold no unit."""
+    ids = [title for title in table.titles.values() if title.ranks(table.kind).keys() & {"machine", "stage"}]
+    labels = {title.unit for title in ids if not unit_named(title.unit)}
+    table.titles = {
+        k: title._replace(unit="") if title.unit in labels else title for k, title in table.titles.items()
+    }
 
 
 def _assign_units(table: Table) -> None:

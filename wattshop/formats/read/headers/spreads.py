@@ -7,6 +7,7 @@ from datetime import datetime
 
 from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
 from wattshop.formats.read.headers.headers import is_amount
+from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
@@ -21,8 +22,12 @@ _MEASURE = re.compile(
 _FROM, _TO = folded("from, von, previous, 从, 前"), folded("to, nach, zu, next, 到, 至, 后")
 
 
+def _is_no_work(cell: Cell | None) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and key(cell) in keys("status.done"))
+
+
 def _holds_times(cells: list[Cell]) -> bool:
-    cells = [cell for cell in cells if not is_blank(cell)]
+    cells = [cell for cell in cells if not _is_no_work(cell)]
     return 2 * sum(map(is_amount, cells)) >= len(cells) > 0
 
 
@@ -47,6 +52,8 @@ def by_machine(table: Table, known: Collection[str]) -> list[Table]:
     times: dict[int, str] = {}
     powers: dict[str, int] = {}
     for index in table.unknown():
+        if key(table.titles[index].name) in keys("header.total", "column.total_time"):
+            continue
         if _holds_times(table.sample(index)) or table.heading(index) in known:
             name, is_power = (
                 (table.heading(index), False) if table.heading(index) in known else _subject(table, index)
@@ -58,7 +65,7 @@ def by_machine(table: Table, known: Collection[str]) -> list[Table]:
     return [
         replace(
             table,
-            rows=[row for row in table.rows if not is_blank(row.cells.get(index))],
+            rows=[row for row in table.rows if not _is_no_work(row.cells.get(index))],
             columns=table.columns | {"time": index} | ({"power": powers[name]} if name in powers else {}),
             constants={"machine": name},
         )

@@ -24,7 +24,7 @@ _PREFIX = re.compile(
     rf"^(?:{pattern('header.prefixes')})(?:[\W_]+|(?<=[°\u4e00-\u9fff])|(?-i:(?<=[a-z])(?=[A-Z])))",
     re.IGNORECASE,
 )
-_PER_TIME = re.compile(rf"(.*?){_PER}({ANY_UNIT})\.?", re.IGNORECASE)
+_PER_TIME = re.compile(rf"(.*?){_PER}(?:mach\w*\.? )?({ANY_UNIT})\.?", re.IGNORECASE)
 _LAST_UNIT = re.compile(
     rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z])|(?-i:(?<=[a-z]{3})(?=[HMS][a-z]{2})))({ANY_UNIT})\.?",
     re.IGNORECASE,
@@ -64,9 +64,24 @@ class Title(NamedTuple):
             return dict.fromkeys(kind.ranks.get(unit.measures, ()), _VAGUE)
         if unit and unit.measures == "power" and key(self.name) in _DRAWING:
             return dict.fromkeys(kind.ranks.get(_DRAWING[key(self.name)], ()), _VAGUE)
+        if unit and unit.measures == "time" and self.pieces and "rate" in found:
+            return {"time": _VAGUE}
         if unit and unit.measures == "time" and found.keys() & {"remaining", "confirmed", "quantity"}:
             return {"remaining_time": _VAGUE} if "remaining" in found and kind is JOBS else {}
         return {column: rank for column, rank in found.items() if column != "rate"}
+
+    def hints(self, kind: Kind) -> list[str]:
+        """Return the columns that a part of its name may stand for, those of the longest part first."""
+        parts = re.findall(r"[\u4e00-\u9fff]|[^\W\d_\u4e00-\u9fff]+", self.name)[:12]
+        spans = (
+            key("".join(parts[k : k + n]))
+            for n in range(len(parts), 0, -1)
+            for k in range(len(parts) - n + 1)
+        )
+        found = [column for span in spans if len(span.encode()) > 3 for column in kind.ranks.get(span, ())]
+        return [
+            *dict.fromkeys(found + [each for each in kind.core if key(self.name) in keys(f"guess.{each}")])
+        ]
 
 
 def time_unit_in(cell: Cell) -> Title | None:

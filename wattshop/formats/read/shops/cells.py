@@ -10,6 +10,7 @@ from typing import Any
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
 from wattshop.formats.read.headers.headers import DATE_FORMAT, WEEK
+from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, time_unit_in
@@ -22,6 +23,7 @@ from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.shift_cells import (
     exception_kind,
     hours_of_day,
+    is_flag,
     share,
     time_of_day,
     yes_or_no,
@@ -70,7 +72,9 @@ _WORDS: dict[str, Callable[[Cell], Any]] = {
     "kind": exception_kind,
     "hours": hours_of_day,
     "priority": text_of,
-    "fixed_time": yes_or_no,
+    "fixed_time": lambda cell: (
+        yes_or_no(cell) if is_flag(cell) else key(text_of(cell)) in keys("header.orders")
+    ),
 }
 
 
@@ -247,7 +251,10 @@ def _written_unit(table: Table, column: str) -> Unit | None:
     written = table.title(column).unit
     unit, wanted = unit_named(written), _AMOUNTS[column].measures if column in _AMOUNTS else "time"
     is_format = (DATE_FORMAT if column in MOMENTS else _STOPWATCH_UNIT).fullmatch(written)
-    if column in MOMENTS and WEEK.fullmatch(written):
+    # Beside a column of units, brackets hold the field's technical name.
+    if (column in MOMENTS and WEEK.fullmatch(written)) or (
+        not unit and written.isupper() and table.unit_column(column)
+    ):
         return None
     if (unit and unit.measures == wanted) or not written or (is_format and wanted == "time"):
         return unit

@@ -85,10 +85,13 @@ class Known:
                 }
                 setups |= {(each["from"], each["to"]): each for each in machine.get("setups", ())}
                 machine.update(kept | machine | ({"setups": [*setups.values()]} if setups else {}))
-        lacking = {each.get("calendar") for stage in document["stages"] for each in stage["machines"]}
-        lacking -= {each["id"] for each in document.get("calendars", ())}
-        if calendars := [each for each in old.get("calendars", ()) if each["id"] in lacking]:
-            document["calendars"] = [*document.get("calendars", ()), *calendars]
+        calendars = {each["id"]: each for each in old.get("calendars", ())}
+        # A sheet of shifts says nothing against a holiday or an extra shift that the planner has added.
+        for each in document.get("calendars", ()):
+            each.update(calendars.pop(each["id"], {}) | each)
+        used = {each.get("calendar") for stage in document["stages"] for each in stage["machines"]}
+        if lacking := [each for name, each in calendars.items() if name in used]:
+            document["calendars"] = [*document.get("calendars", ()), *lacking]
 
     def _carried(self, document: dict[str, Any], fields: set[str]) -> dict[str, Any]:
         """Return some fields of the shop, with their times in the terms of the document's clock."""

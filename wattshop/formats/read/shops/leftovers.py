@@ -22,19 +22,22 @@ _NAMED_UNIT = re.compile(
     rf"(?<![a-z])(?:{pattern('unit.second', 'unit.minute', 'unit.hour')})(?![a-z])", re.IGNORECASE
 )
 _MAY_BE = {
-    "numbers": (
-        "quantity",
-        "remaining",
-        "confirmed",
-        "base_quantity",
-        "setup_time",
-        "priority",
-        "standby_power",
-    ),
+    "numbers": ("quantity", "remaining", "confirmed", "base_quantity"),
+    "times": ("setup_time", "transport_time", "remaining_time"),
     "dates": ("due", "release", "available_from"),
     "flags": ("done", "fixed_time", "pausable"),
     "statuses": ("status", "order_status"),
     "a few repeated words": ("status", "family"),
+}
+_AMOUNTS = ("power", "energy", "priority", "count", "efficiency")
+_MEANINGS = {
+    "done": "leave out the work that has this flag",
+    "remaining": "it is the quantity that remains",
+    "confirmed": "it is the quantity that is done",
+    "base_quantity": "a time is for so many pieces",
+    "fixed_time": "with this flag, a time is for the whole order",
+    "due": "it is when the order is due",
+    "release": "the order cannot start before it",
 }
 _FEW_WORDS, _SHORT, _MOST_NOTED, _MOST_APART = 12, 30, 20, 3
 
@@ -59,16 +62,13 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
     )
     for index in apart:
         handle, rival = table.handle(index), _rival(table, index)
-        free = [
-            each
-            for each in _MAY_BE.get(held[index], ())
-            if each in table.kind.columns and not table.has(each)
-        ]
+        hints = table.titles.get(index, Title("")).hints(table.kind)
+        usual = _MAY_BE.get("times" if "time" in hints and held[index] == "numbers" else held[index], ())
+        usual += tuple(each for each in hints if held[index] == "numbers" and each.endswith(_AMOUNTS))
+        free = [each for each in usual if each in table.kind.columns and not table.has(each)]
         choices = {f"{handle}=ignore": "it does not matter for the plan"}
-        choices |= {
-            f"{handle}={each}": f"read it as {each.replace('_', ' ')}"
-            for each in ([rival] if rival else free)
-        }
+        for each in [rival] if rival else free:
+            choices[f"{handle}={each}"] = _MEANINGS.get(each, f"read it as {each.replace('_', ' ')}")
         samples = listed([*dict.fromkeys(text_of(cell) for cell in table.sample(index))][:3])
         detail = f"it holds {held[index]} ({samples}), and {_fate(table, index)}."
         report.doubt("unused_column", f"{table.prefix}{table.name(index)}", detail, "columns", choices)
@@ -112,6 +112,7 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
         rival in (*IDS, "customer")
         or table.ranks.get(rival or "") == GIVEN
         or _HARMLESS.search(heading)
+        or (key(table.titles.get(index, Title("")).name) in keys("header.total") and not table.has("time"))
         or any(all(row.cells.get(k) == row.cells.get(index) for row in table.rows) for k in used)
     ):
         return None
@@ -132,6 +133,8 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     for column in ("job", "machine"):
         if column in table.columns and {*cells} <= {*table.cells(table.columns[column])}:
             return f"names of {column}s"
+    if len(cells) == 1 and len(rows) == len(table.rows) > 1:
+        return None
     return (
         "a few repeated words" if _are_classes(table, index, rows, cells) else "text" if is_weighty else None
     )
@@ -141,7 +144,7 @@ def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -
     """Do a few words sort the rows, other than as their job, product or machine does already?"""
     if len(cells) > _FEW_WORDS or any(len(text_of(cell)) > _SHORT for cell in cells):
         return False
-    if len(cells) == len(rows) or (len(cells) == 1 and len(rows) == len(table.rows)):
+    if len(cells) == len(rows):
         return False
     return not any(
         len({(row.cells.get(k), row.cells[index]) for row in rows})

@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, MOST_COLUMNS, Cell, Row, fold, folded, text_of
 from wattshop.formats.read.grids.workbooks import named_sheet
-from wattshop.formats.read.headers.headers import Headers, is_amount
+from wattshop.formats.read.headers.headers import Headers, guess_column, is_amount
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, SHIFTS
 from wattshop.formats.read.headers.spreads import by_day, by_family, by_machine
@@ -30,6 +30,7 @@ from wattshop.formats.read.report import ColumnReading, Report, SheetReading
 from wattshop.formats.read.shops.leftovers import doubt_columns, doubt_headers
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.other_rows import drop_other_rows, rows_above
+from wattshop.formats.read.shops.progress import CLOSED, state_reader
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 from wattshop.model import InputError
@@ -97,6 +98,8 @@ class _Sorter:
             for table in self._other(str(name))
         ]
         orders = [table for table in others if table.kind is ORDERS]
+        if not orders:
+            guess_column(work, "job", self._report)
         if not work.has("job") and work.has("product"):
             if orders:
                 work = self._headers.table(work.sheet, self._sheets[work.sheet], ROUTING)
@@ -161,14 +164,17 @@ class _Sorter:
             suspects = [k for k in work.unknown() if not known or not known.isdisjoint(work.sample(k))]
             if not work.has("stage") or suspects:
                 needed.append("machine")
+            for column in needed:
+                guess_column(work, column, self._report)
             if self._require(work, needed):
                 self._finish(work, [work])
             return [work]
         work.columns |= {f"time {index}": index for index in times}
         drop_other_rows(work, work, self._report)
         work.columns = {column: index for column, index in work.columns.items() if index not in times}
+        state_of = state_reader(work, self._report)
         for row in work.rows:
-            if all(is_blank(row.cells.get(index)) for index in times):
+            if state_of(row) not in CLOSED and all(is_blank(row.cells.get(index)) for index in times):
                 self._report.fault(
                     f"{work.where(row, name)}: has no time in any column; add one, or remove the row"
                 )
