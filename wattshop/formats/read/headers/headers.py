@@ -235,7 +235,7 @@ class Headers:
                 not ranks
                 and not given
                 and (close := difflib.get_close_matches(key(title.name), absent, 1, 0.8))
-                and absent[close[0]] not in title.hints(table.kind)
+                and (close[0] not in key(title.name) or len(key(title.name)) < len(close[0]) + 3)
             ):
                 yield (
                     f"{place}: unknown column {shown(table.heading(index))}; did you mean "
