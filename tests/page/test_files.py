@@ -1,19 +1,13 @@
 import json
 import os
-from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.page.acts import drop, pick, solve
 from tests.page.shops import three_plans
 
 HEADER = "job;stage;machine;time;power\n"
-
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-}"""
 
 
 @pytest.fixture
@@ -21,23 +15,8 @@ def page(service, visit):
     return visit(service, provokes=[400, 422])
 
 
-def pick(page, name, data):
-    with page.expect_file_chooser() as chooser:
-        page.get_by_role("button", name="Open a shop file").click()
-    chooser.value.set_files({"name": name, "mimeType": "application/octet-stream", "buffer": data})
-    # The dialog grows when the answer comes, and a click at that moment would miss.
-    expect(page.locator("#file-result")).to_have_attribute("aria-busy", "false")
-
-
-def solve(page, service):
-    """Press Solve, and return the solve job once the page shows its end."""
-    page.get_by_role("button", name="Solve", exact=True).click()
-    expect(page.locator("#job-status")).to_have_text("Finished")
-    return service.http.get(f"/jobs/{parse_qs(urlsplit(page.url).fragment)['job'][0]}").json()
-
-
 def test_a_dropped_table_is_solved_with_what_it_cannot_hold(page, service):
-    page.evaluate(DROP, ["week 9.csv", HEADER + "<script>;bake;炉-2;1,5;8\n"])
+    drop(page, {"week 9.csv": (HEADER + "<script>;bake;炉-2;1,5;8\n").encode()})
     expect(page.locator("#file-result")).to_contain_text("1 job, 1 stage, 1 machine")
 
     page.get_by_label("Times in the file are").select_option("hour")
@@ -135,7 +114,7 @@ def test_stages_and_powers_are_asked_for_and_a_due_date_means_its_whole_day(page
         powers.get_by_label(machine).fill("6")
     page.get_by_label("The plan starts at").fill("2027-03-01T06:00")
     expect(page.locator("#file-preview tbody tr")).to_have_text(
-        ["1. SawSaw 1, Saw 210\u201314 min", "2. <b>Oven<b>Oven20 min", "DueTue 2 Mar 00:00"]
+        ["1. SawSaw 1, Saw 210\u201314 min", "2. <b>Oven<b>Oven20 min", "DueMon 1 Mar"]
     )
     page.get_by_label("Search for at most").fill("0.5")
 

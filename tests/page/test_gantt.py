@@ -161,8 +161,24 @@ def test_a_replan_shows_its_pauses_and_what_has_moved(service, visit):
     parent = service.wait(service.submit({"instance": case["instance"], "settings": {"max_generations": 1}}))
     child = service.http.post(f"/jobs/{parent['id']}/replan", json={"schedule": "fastest", "now": 1}).json()
     page = visit(service, f"#job={service.wait(child['id'])['id']}")
-    expect(page.locator("#figures")).to_contain_text("0 in time, 0 to another machine")
+    expect(page.locator("#figures")).to_contain_text("Moves0")
     page.locator("#gantt").focus()
     for _ in range(2):
         page.keyboard.press("ArrowRight")
     expect(page.locator("#gantt-reading")).to_contain_text("Pause: switched off")
+
+
+def test_history_of_long_ago_leaves_the_chart_to_the_work_ahead(service, visit):
+    body = night_shift()
+    body["instance"] |= {"now": "2029-03-28T06:00:00+02:00", "price": {"default": 0.2}}
+    del body["instance"]["jobs"][2]["fixed"]
+    page = visit(service, solved(service, body | {"settings": {"max_generations": 1}}))
+
+    expect(page.locator("#ruler")).to_contain_text(re.compile("^Wed 28 Mar.*06:00.*06:30"))
+    page.locator("#power-chart").hover(position={"x": 56 + on_oven(page, 80)["x"], "y": 80})
+    expect(page.get_by_role("tooltip")).to_contain_text("Processing 20 kW")
+    page.locator("#gantt").press("ArrowRight")
+    page.keyboard.press("Home")
+    expect(page).to_have_url(re.compile("from=0&"))
+    page.get_by_role("button", name="Fit").click()
+    expect(page.locator("#ruler")).to_contain_text("Wed 28 Mar")

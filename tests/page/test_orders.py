@@ -1,10 +1,11 @@
 """The tables below a plan, comparing, and re-planning by hand."""
 
-from urllib.parse import parse_qs, urlsplit
+import re
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.page.acts import field, solve
 from tests.page.shops import MARKUP, option, solved, three_plans
 
 QUEUE = {
@@ -34,7 +35,11 @@ def page(service, visit, link):
 def test_orders_say_why_they_are_late_and_can_be_sorted(page):
     page.locator("#orders summary").click()
     expect(page.locator("#orders td:nth-child(5)")).to_have_text(
-        ["Late even with the shop to itself: 30 min at best", "Waits 30 min for saw", ""]
+        [
+            re.compile("Late even with the shop to itself: 30 min at best$"),
+            re.compile("^Waits 30 min for saw"),
+            "",
+        ]
     )
     for _ in range(2):
         page.locator("#orders").get_by_role("button", name="Due").click()
@@ -59,18 +64,20 @@ def test_a_part_of_an_id_finds_its_job(page):
 
 def test_an_operation_is_corrected_and_a_refusal_keeps_the_news(page, service):
     page.get_by_role("button", name="Re-plan").click()
-    page.get_by_label("It is now").fill("10")
+    field(page, "It is now").fill("10")
     page.get_by_role("button", name="Correct an operation").click()
     page.get_by_label("Ended, or will end").fill("45")
     page.get_by_role("button", name="Cancel an order").click()
-    page.get_by_role("button", name="Make the new plan").click()
-    expect(page.locator("#replan-errors")).to_contain_text("PO-2027-4125")
-
     page.get_by_label("Cancelled order").select_option(MARKUP)
+    page.get_by_role("button", name="Mark a breakdown").click()
+    page.get_by_label("Back at").fill("5")
     page.get_by_role("button", name="Make the new plan").click()
+    expect(page.locator("#replan-errors")).to_contain_text("end")
 
-    expect(page.locator("#figures")).to_contain_text("Moved1 in time, 0 to another machine, 1 cancelled")
-    job = parse_qs(urlsplit(page.url).fragment)["job"][0]
+    page.get_by_role("button", name="Remove").last.click()
+    job = solve(page, service, "Make the new plan")["id"]
+
+    expect(page.locator("#moves-note")).to_contain_text("1 in time, 0 to another machine, 1 gone")
     assert [each["end"] for each in service.get(f"/jobs/{job}/schedules/fastest")["operations"]] == [45, 85]
 
 
@@ -84,6 +91,17 @@ def test_a_plan_is_set_against_the_baseline_and_another_of_its_job(service, visi
     expect(page.locator("#compare-figures tbody tr").first).to_have_text("Total time10415046 shorter (31%)")
     page.reload()
     expect(page.locator("#compare figcaption").last).to_have_text("The other: Greenest")
+
+
+def test_compare_opens_on_another_jobs_least_late_plan(service, visit):
+    body = three_plans()
+    body["instance"]["jobs"][0]["due"] = 90
+    body["settings"]["objectives"] = ["tardiness", "energy"]
+    other = solved(service, body).removeprefix("#job=")
+
+    page = visit(service, f"{solved(service, body)}&versus={other}")
+
+    expect(page.locator("#compare figcaption").last).to_contain_text("The other: Least late")
 
 
 def test_unnamed_jobs_made_together_have_names_of_their_own(service, visit):

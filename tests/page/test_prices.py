@@ -1,17 +1,13 @@
 from playwright.sync_api import expect
 
+from tests.page.acts import attach, pick, solve
 from tests.page.shops import fix_the_work
-from tests.page.test_files import pick, solve
 
 SHOP = b"job,stage,machine,time (h),power\nA,bake,oven,1,10\n"
 PRICES = "time;North [EUR/MWh];South [EUR/MWh]\n" + "".join(
     f"2027-03-01 0{hour}:00;{price};1\n" for hour, price in enumerate((300, 200, 40, 900))
 )
 CARBON = "time,g/kWh\n2027-03-01 00:00,100\n2027-03-01 01:00,500\n"
-
-
-def attach(page, label, name, text):
-    page.get_by_label(label).set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
 
 
 def test_a_shop_is_planned_under_prices_and_then_for_carbon(service, visit):
@@ -21,12 +17,12 @@ def test_a_shop_is_planned_under_prices_and_then_for_carbon(service, visit):
     page.get_by_text("Electricity prices and carbon").click()
     attach(page, "File of prices", "prices.csv", PRICES)
     expect(page.locator("#file-result")).to_contain_text("prices.csv: several columns fit")
-    expect(page.locator("#price-columns option")).to_have_text(["North [EUR/MWh]", "South [EUR/MWh]"])
+    expect(page.locator(".rate option")).to_have_text(["North [EUR/MWh]", "South [EUR/MWh]"])
     page.get_by_label("Column of prices").fill("North")
     attach(page, "File of carbon intensities", "carbon.csv", CARBON)
     expect(page.locator("#file-result")).to_contain_text("say when the plan starts")
     page.get_by_label("The plan starts at").fill("2027-03-01T00:00")
-    expect(page.locator("#file-result")).to_contain_text("Carbon intensities from column B")
+    expect(page.locator("#rate-options")).to_contain_text("Carbon intensities from column B")
     assert solve(page, service)["settings"]["objectives"] == ["makespan", "cost"]
 
     page.locator(".choice.cheapest").click()

@@ -4,15 +4,13 @@ import csv
 import io
 import re
 from datetime import datetime, timedelta
-from urllib.parse import parse_qs, urlsplit
 
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.formats.files import TABLES, saved
+from tests.page.acts import attach, button, field, pick, solve
 from tests.page.shops import fix_the_work
-from tests.page.test_files import pick, solve
-from tests.page.test_prices import attach
 
 PRICES = "time,price (EUR/MWh)\n" + "".join(
     f"{datetime(2027, 3, 1) + timedelta(hours=hour)},{60 + 90 * (hour % 24 in (7, 8, 17, 18))}\n"
@@ -37,10 +35,7 @@ def download(page, selector):
 def test_a_whole_week(service, visit):
     page = visit(service)
     fix_the_work(page, 50)
-    result, button = (
-        page.locator("#file-result"),
-        lambda name: page.get_by_role("button", name=name, exact=True),
-    )
+    result = page.locator("#file-result")
 
     # Upload, map a column, and answer the one question.
     pick(page, "week 9.xlsx", export())
@@ -56,7 +51,7 @@ def test_a_whole_week(service, visit):
     # Solve under prices. Some orders must be late, so that is what is traded.
     page.get_by_text("Electricity prices and carbon").click()
     attach(page, "File of prices", "prices.csv", PRICES)
-    expect(result).to_contain_text("Prices from column B")
+    expect(page.locator("#rate-options")).to_contain_text("Prices from column B")
     first = solve(page, service)
     assert first["settings"]["objectives"] == ["tardiness", "cost"]
     expect(page.locator("#plan-title")).to_have_text("Least late plan")
@@ -76,18 +71,18 @@ def test_a_whole_week(service, visit):
     page.emulate_media(media="screen")
 
     # A machine breaks, and a rush order comes in.
-    button("Re-plan").click()
-    page.get_by_label("It is now").fill("2027-03-02T12:00")
+    button(page, "Re-plan").click()
+    field(page, "It is now").fill("2027-03-02T12:00")
+    page.get_by_text("More settings").click()
     page.get_by_label("Freeze the next").fill("2")
-    button("Mark a breakdown").click()
+    button(page, "Mark a breakdown").click()
     page.locator("#replan-news").get_by_label("Machine").select_option("Laser 2")
     page.get_by_label("Back at").fill("2027-03-02T20:00")
-    button("Add a rush order").click()
+    button(page, "Add a rush order").click()
     page.get_by_label("New order").fill("rush")
     page.get_by_label("Due", exact=True).fill("2027-03-03T12:00")
-    button("Make the new plan").click()
+    second = solve(page, service, "Make the new plan")
     expect(page.locator("#job-name")).to_have_text("week 9, re-planned Tue 2 Mar 12:00")
-    second = service.wait(parse_qs(urlsplit(page.url).fragment)["job"][0])
     new = service.get(f"/jobs/{second['id']}/schedules/fastest")
     assert (second["parent"], second["parent_schedule"]) == (first["id"], followed["id"])
     assert not [
@@ -99,11 +94,9 @@ def test_a_whole_week(service, visit):
     # See what moved, and compare with the old plan.
     before = {(o["job"], o["stage"]): (o["machine"], o["start"]) for o in followed["operations"]}
     moved = sum(before.get((o["job"], o["stage"])) != (o["machine"], o["start"]) for o in new["operations"])
-    expect(page.locator("#job-status")).to_have_text("Finished")
-    expect(page.locator("#plan")).to_have_attribute("aria-busy", "false")
     page.locator("#moves summary").click()
     expect(page.locator("#moves tbody tr")).to_have_count(moved)
-    button("Compare").click()
+    button(page, "Compare").click()
     expect(page.locator("#compare figcaption")).to_contain_text(
         ["This plan: Least late plan", "The other: Cheapest, week 9"]
     )

@@ -5,6 +5,7 @@ import { sentence } from "./format.js";
 import { apiKey, askForKey, refusalReason } from "./key.js";
 
 const UNREACHABLE = 0;
+const LONG_INTEGER = /[^.\d]\d{16}/;
 
 export class ApiError extends Error {
   constructor(status, problem) {
@@ -37,11 +38,18 @@ async function request(path, { headers, ...options } = {}) {
   throw new ApiError(response.status, body.type.includes("json") ? JSON.parse(await body.text()) : {});
 }
 
-async function requestJson(path, options, reviver) {
+/** A seed or a number in `metadata` can be too long for JavaScript, and has to go back as it came. */
+function keepLongIntegers(_, value, context) {
+  return context && Number.isInteger(value) && !Number.isSafeInteger(value)
+    ? JSON.rawJSON(context.source)
+    : value;
+}
+
+async function requestJson(path, options) {
   const body = await request(path, options);
   const text = await body.text();
   options.signal?.throwIfAborted();
-  return JSON.parse(text, reviver);
+  return JSON.parse(text, LONG_INTEGER.test(text) ? keepLongIntegers : undefined);
 }
 
 export const jobPath = (...steps) => ["jobs", ...steps].map(encodeURIComponent).join("/");
@@ -50,21 +58,11 @@ export const get = (path, signal) => requestJson(path, { signal });
 export const stopJob = (id) => request(jobPath(id, "stop"), { method: "POST" });
 export const deleteJob = (id) => request(jobPath(id), { method: "DELETE" });
 
-/** A seed or a number in `metadata` can be too long for JavaScript, and has to go back as it came. */
-function keepLongIntegers(_, value, context) {
-  return context && Number.isInteger(value) && !Number.isSafeInteger(value)
-    ? JSON.rawJSON(context.source)
-    : value;
-}
-
-export const getExactly = (path) => requestJson(path, {}, keepLongIntegers);
+export const promise = (id, question, signal) =>
+  requestJson(jobPath(id, "promise"), { method: "POST", body: JSON.stringify(question), signal });
 
 const converter = (path) => (file, options, signal) =>
-  requestJson(
-    `${path}?${new URLSearchParams(options)}`,
-    { method: "POST", body: file, signal },
-    keepLongIntegers,
-  );
+  requestJson(`${path}?${new URLSearchParams(options)}`, { method: "POST", body: file, signal });
 export const preview = converter("instances/preview");
 export const convertRate = converter("prices/convert");
 

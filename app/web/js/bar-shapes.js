@@ -68,7 +68,8 @@ function label({ width, height }, names) {
 }
 
 function operation(box, { bar, names, colour, opacity, isFollowed }) {
-  const outline = (bar.tardiness && ALARM) || (bar.fixed && INK) || (isFollowed && FOCUS);
+  const outline =
+    (bar.isKept && INK) || (bar.tardiness && ALARM) || (bar.fixed && INK) || (isFollowed && FOCUS);
   // A sliver of white parts one bar from the next, and an outline lies inside its bar.
   const isNarrow = box.width < 16;
   const inset = box.width < 4 ? 0 : outline && !isNarrow ? 1 : 0.5;

@@ -1,6 +1,7 @@
 // A plan as the bars of its Gantt chart, and what each says in words.
 
 import { operationKey } from "./moves.js";
+import { factsInWords } from "./order-facts.js";
 
 /** Returns the Gantt data's rows, each with its `bars` by start: its segments, and the times it cannot work. */
 export function barRows(shop, gantt, moves = []) {
@@ -30,11 +31,14 @@ export const KIND_NAMES = {
 };
 
 function jobLines(shop, bar) {
-  const { family, due } = shop.jobs.get(bar.job);
+  const job = shop.jobs.get(bar.job);
+  const { family, due } = job;
   return [
+    factsInWords(job),
     family && `Family ${family}`,
     bar.fixed && "Fixed: it cannot move",
-    due != null && `Due ${shop.moment(shop.time(due))}`,
+    bar.isKept && "It stays here in the next re-plan",
+    due != null && `Due ${shop.due(shop.time(due))}`,
     bar.tardiness && `Late by ${shop.duration(bar.tardiness)}`,
     bar.move?.before && `Was ${shop.moment(bar.move.before.start)} on ${bar.move.before.machine}`,
   ];

@@ -1,4 +1,4 @@
-// The fastest, the balanced, and the greenest or cheapest plan, each with its trade.
+// The fastest, the balanced, and the greenest, cheapest or steadiest plan, each with its trade.
 
 import { byId, element, refill } from "./dom.js";
 import { capital } from "./format.js";
@@ -12,7 +12,11 @@ function offers(axis, { points, named, final }) {
     return [{ name: "balanced", title: "Best plan", point: fastest, words, note }];
   }
   const balanced = points.find((point) => point.id === named.balanced);
-  const versusFastest = (point) => ({ point, words: axis.trade(point, fastest), note: `than the ${axis.first}` });
+  const versusFastest = (point) => ({
+    point,
+    words: axis.trade(point, fastest),
+    note: `than the ${axis.first}`,
+  });
   const noMiddle = {
     point: fastest,
     words: `The same as the ${axis.first}`,
@@ -25,10 +29,35 @@ function offers(axis, { points, named, final }) {
   ];
 }
 
+/** On a front of moves, each offer says what its moves buy. */
+function offersOfMoves(shop, axis, { points, named, final }) {
+  const steadiest = points.at(-1);
+  const gain = (point) =>
+    `${shop.roughly(steadiest[axis.key] - point[axis.key])} ${axis.isLateness ? "less late" : "shorter"}`;
+  const offer = (name, note) => {
+    const point = points.find(({ id }) => id === named[name]);
+    return {
+      name,
+      point,
+      totals: "",
+      words: axis.totals(point),
+      note: note ?? `${gain(point)} than the steadiest`,
+    };
+  };
+  if (points.length === 1) {
+    const note = `No move found${final ? "" : " so far"} would help`;
+    return [{ ...offer("fastest", axis.isLateness && !steadiest.tardiness ? "" : note), title: "Best plan" }];
+  }
+  const hasMiddle = ![named.fastest, named.steadiest].includes(named.balanced);
+  const lists = steadiest.moves ? "The fewest moves found" : "Every machine keeps its list";
+  return [offer("fastest"), hasMiddle && offer("balanced"), offer("steadiest", lists)].filter(Boolean);
+}
+
 const others = (text) => (text ? [element("span", { className: "others" }, text)] : []);
 
-export function drawChoices(axis, front, chosen, onChoose) {
-  const buttons = offers(axis, front).map(({ name, title = capital(axis.name(name)), point, words, note }) =>
+export function drawChoices(shop, axis, front, chosen, onChoose) {
+  const offered = axis.isMoves ? offersOfMoves(shop, axis, front) : offers(axis, front);
+  const buttons = offered.map(({ name, title = capital(axis.name(name)), point, totals, words, note }) =>
     element(
       "button",
       {
@@ -39,7 +68,7 @@ export function drawChoices(axis, front, chosen, onChoose) {
         onclick: () => onChoose(name),
       },
       element("span", { className: "name" }, title),
-      element("span", { className: "totals" }, axis.totals(point)),
+      element("span", { className: "totals" }, totals ?? axis.totals(point)),
       element("span", { className: "trade" }, words),
       element("span", { className: "hint" }, note, ...others(axis.others(point))),
     ),

@@ -5,10 +5,12 @@ import { Axis } from "./axis.js";
 import { showNotice } from "./banners.js";
 import { byId, element, setText } from "./dom.js";
 import { capital } from "./format.js";
-import { jobName, jobTime } from "./job-list.js";
+import { jobTime } from "./job-list.js";
 import { readView, updateView } from "./link.js";
 import { miniCharts } from "./mini-gantt.js";
 import { countMoves, movesBetween } from "./moves.js";
+import { jobName } from "./names.js";
+import { factColumns } from "./order-facts.js";
 import { baselineWords, differences } from "./savings.js";
 import { Shop } from "./shop.js";
 import { alarm, drawTable } from "./table.js";
@@ -17,8 +19,7 @@ const JOBS_OFFERED = 50;
 const [jobChoice, planChoice] = [byId("compare-job"), byId("compare-plan")];
 let shown, loading;
 
-function planOptions({ job, shop, front }) {
-  const axis = new Axis(shop, front);
+function planOptions(job, axis, front) {
   const names = (point) => axis.names.filter((name) => front.named[name] === point.id);
   const plans = front.points.map((point, index) => ({
     point,
@@ -45,9 +46,14 @@ async function loadOther(signal) {
   const part = (...steps) => get(jobPath(versus, ...steps), signal);
   const [job, front] = await Promise.all([part(), part("front")]);
   const shop = versus === shown.job.id ? shown.shop : new Shop(await part("instance"));
-  const plans = planOptions({ job, shop, front });
+  const axis = new Axis(shop, front);
+  const plans = planOptions(job, axis, front);
   const followed = versus === shown.job.parent && shown.job.parent_schedule;
-  const wishes = [versus_plan, followed, versus !== shown.job.id && front.named.balanced];
+  // If the least late plan is on screen already, a later one is for the planner to choose.
+  const own = axis.isLateness ? [front.named.fastest, front.baseline?.id] : [];
+  const openings =
+    versus === shown.job.id ? own.filter((id) => id !== shown.schedule.id) : [front.named[axis.opening]];
+  const wishes = [versus_plan, followed, ...openings];
   const plan =
     wishes.map((id) => plans.find((each) => each.id === id)).find(Boolean) ??
     plans.find((each) => each.id !== shown.schedule.id) ??
@@ -83,7 +89,9 @@ function drawFigures(mine, other) {
   const isAlike = ["time_unit", "currency"].every(
     (key) => mine.shop.instance[key] === other.shop.instance[key],
   );
-  const changes = isAlike ? differences(mine.shop, mine.schedule, other.schedule) : [];
+  // Nor have those of a plan and of its next export, which leaves out the work that is done.
+  const isCarriedOn = mine.job.parent === other.job.id && mine.shop.origin !== other.shop.origin;
+  const changes = isAlike && !isCarriedOn ? differences(mine.shop, mine.schedule, other.schedule) : [];
   const figure = (name, key, format) => {
     const { text, isWorse } = changes.find((each) => each.key === key) ?? {};
     const value = ({ shop, schedule }) => (schedule[key] == null ? "" : shop[format](schedule[key]));
@@ -102,6 +110,7 @@ function drawFigures(mine, other) {
     figure("Energy", "energy", "energy"),
     figure("Cost", "cost", "cost"),
     figure("Carbon", "carbon", "carbon"),
+    { name: "Moves", value: ({ schedule }) => schedule.moves ?? "" },
     tally("Changeovers", (plan) => segmentCount(plan, "setup")),
     tally("Switch-offs", (plan) => segmentCount(plan, "off")),
   ].filter((row) => row && (row.value(mine) !== "" || row.value(other) !== ""));
@@ -131,6 +140,7 @@ function drawLateOrders(mine, other) {
   });
   const columns = [
     { title: "Late order", key: (name) => name, cell: (name) => name },
+    ...factColumns(mine.shop, (name) => name),
     side("This plan", ours, mine),
     side("The other", theirs, other),
   ];
@@ -147,10 +157,8 @@ function draw(other) {
     element("figure", {}, element("figcaption", {}, caption(plans[index], index)), chart),
   );
   byId("compare-charts").replaceChildren(...charts);
-  const isSameClock = ["time_unit", "start_time"].every(
-    (key) => shown.shop.instance[key] === other.shop.instance[key],
-  );
-  const moves = isSameClock && movesBetween(other.schedule, shown.schedule);
+  const isComparable = plans.every(({ shop }) => shop.hasClock) || shown.shop.seconds === other.shop.seconds;
+  const moves = isComparable && movesBetween(shown.shop, other.schedule, shown.schedule);
   setText(byId("compare-note"), moves ? `Operations that differ: ${countMoves(moves)}` : "");
   drawFigures(shown, other);
   drawLateOrders(shown, other);

@@ -1,4 +1,4 @@
-// The front: every plan as a dot of time or lateness against energy, cost or carbon.
+// The front: every plan as a dot of time or lateness against energy, cost, carbon or moves.
 // To the keyboard it is a slider over the plans.
 
 import { labelWidth } from "./bar-shapes.js";
@@ -38,7 +38,9 @@ function describe(point) {
     point.id === front.named.fastest &&
       front.bounds[axis.key] &&
       limit(shop.duration(front.bounds[axis.key]), axis.isLateness ? "be late by" : "take"),
-    point.id === front.named[axis.last] && limit(shop[axis.spent](front.bounds[axis.spent]), axis.verb),
+    point.id === front.named[axis.last] &&
+      !axis.isMoves &&
+      limit(shop[axis.spent](front.bounds[axis.spent]), axis.verb),
   ].filter(Boolean);
 }
 
@@ -120,6 +122,7 @@ export function drawFront(shop, axis, front, chosen) {
       name: capital(axis.noun) + (shop.unitOf(axis.spent) ? ` (${shop.unitOf(axis.spent)})` : ""),
       scale: true,
       splitNumber: 4,
+      minInterval: axis.isMoves ? 1 : 0,
       axisLabel: { ...AXIS.axisLabel, formatter: exactNumber },
     },
     series: [

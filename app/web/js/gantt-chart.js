@@ -75,8 +75,7 @@ export function drawGantt(shop, rows, { found, byFamily }) {
   drawLanes(rows);
   const bars = rows.flatMap((row) => row.bars);
   const colours = jobColours(shop, byFamily);
-  const ofKind = (kind) =>
-    bars.filter((bar) => (kind === "moved" ? bar.move?.isElsewhere : bar.kind === kind));
+  const ofKind = (kind) => bars.filter((bar) => (kind === "moved" ? bar.move?.isMove : bar.kind === kind));
   fit(chart);
   chart.setOption(
     {

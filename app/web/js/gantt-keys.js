@@ -67,7 +67,7 @@ export function resetGanttKeys(newShop, newRows) {
   dropCursor();
 }
 
-export function setUpGanttKeys(onPick) {
+export function setUpGanttKeys(onPick, onKeep) {
   const moves = {
     ArrowLeft: () => along(-1),
     ArrowRight: () => along(1),
@@ -80,8 +80,10 @@ export function setUpGanttKeys(onPick) {
     "+": () => zoom.scale(2, middle(current)),
     "=": () => zoom.scale(2, middle(current)),
     "-": () => zoom.scale(1 / 2, middle(current)),
-    0: () => zoom.showWhole(),
+    0: () => zoom.showHome(),
     Enter: () => onPick(current),
+    f: () => onKeep(current),
+    F: () => onKeep(current),
     Escape: () => onPick(undefined),
   };
   byId("gantt").addEventListener("keydown", (event) => {

@@ -2,7 +2,7 @@
 
 import { byId, element, setText } from "./dom.js";
 import { capital, compactNumber, sentence, shopSize, span } from "./format.js";
-import { jobName } from "./job-list.js";
+import { fullName } from "./names.js";
 
 const ENDINGS = {
   time_limit: "searched for",
@@ -28,7 +28,6 @@ const WAITING = {
 let drawnWarnings;
 
 export const isActive = (job) => job.status === "queued" || job.status === "running";
-export const fullName = (job, shop) => job.label || shop.instance.name || jobName(job);
 
 function effort({ status, progress, settings, stop_reason }) {
   if (!progress?.evaluations) return [];

@@ -2,6 +2,7 @@ import { get } from "./api.js";
 import { byId, element, refill } from "./dom.js";
 import { capital } from "./format.js";
 import { jobLink, readView } from "./link.js";
+import { jobName } from "./names.js";
 import { poll } from "./poll.js";
 
 const POLL_MS = 4000;
@@ -15,8 +16,6 @@ const when = new Intl.DateTimeFormat("en-GB", {
 let polling, drawn;
 let pages = 1;
 
-// An id begins with its time, so only its end tells it from its neighbours.
-export const jobName = (job) => job.label || `Solve job ${job.id.slice(-6)}`;
 export const jobTime = (job) => when.format(new Date(job.created_at));
 
 function entry(job, current) {

@@ -1,6 +1,6 @@
 // The open solve job: follows it until it ends, and keeps the chosen plan on show.
 
-import { download, get, getExactly, jobPath, submitJob } from "./api.js";
+import { download, get, jobPath, submitJob } from "./api.js";
 import { Axis } from "./axis.js";
 import { showNotice } from "./banners.js";
 import { drawChoices } from "./choices.js";
@@ -8,13 +8,13 @@ import { comparePlan } from "./compare.js";
 import { byId, setText } from "./dom.js";
 import { capital, count } from "./format.js";
 import { drawFront } from "./front-chart.js";
-import { drawJobHead, fullName, isActive, showState } from "./job-head.js";
+import { drawJobHead, isActive, showState } from "./job-head.js";
 import { watchJobList } from "./job-list.js";
 import { readView, updateView } from "./link.js";
+import { fileName, fullName, takenNames, variantName } from "./names.js";
 import { chosenObjectives, offerObjectives } from "./objectives.js";
 import { showPlan } from "./plan-view.js";
 import { poll } from "./poll.js";
-import { openReplanDialog } from "./replan-dialog.js";
 import { baselineWords, drawSavings } from "./savings.js";
 import { Shop } from "./shop.js";
 
@@ -32,6 +32,7 @@ export class JobView {
   #schedule;
   #gantt;
   #old;
+  #taken;
   #drawnAt = -Infinity;
 
   constructor(id) {
@@ -60,7 +61,7 @@ export class JobView {
     const file = format === "svg" ? "gantt.svg" : `dispatch.${format}`;
     const path =
       jobPath(this.id, "schedules", this.#schedule.id, file) + (format === "svg" ? "" : "?detail=full");
-    const name = this.#nameOf(this.#schedule) ?? this.#schedule.id;
+    const name = this.onScreen.title.toLowerCase().replace(/ plan$/, "");
     return download(path, this.#fileName(name, format));
   }
 
@@ -68,17 +69,15 @@ export class JobView {
     return download(jobPath(this.id, "instance.xlsx"), this.#fileName("shop", "xlsx"));
   }
 
-  replan() {
-    openReplanDialog(this.#onScreen());
-  }
-
-  #onScreen() {
+  /** The plan on screen, if any. */
+  get onScreen() {
+    if (!this.#schedule || this.#closing.signal.aborted) return undefined;
     const [job, shop, title] = [this.#job, this.#shop, byId("plan-title").textContent];
     return { job, shop, name: fullName(job, shop), schedule: this.#schedule, gantt: this.#gantt, title };
   }
 
   #fileName(what, format) {
-    return `${(this.#job.label || this.#shop.instance.name || "wattshop").slice(0, 60)} - ${what}.${format}`;
+    return fileName(fullName(this.#job, this.#shop), what, format);
   }
 
   async #refresh() {
@@ -123,21 +122,35 @@ export class JobView {
   #adoptObjectives() {
     const form = byId("trade-form");
     this.#axis = new Axis(this.#shop, this.#front);
-    form.hidden = !offerObjectives(form.elements, this.#shop.instance, this.#front.objectives);
+    const [{ instance }, { objectives, baseline }] = [this.#shop, this.#front];
+    form.hidden = !offerObjectives(form.elements, instance, objectives, baseline?.source === "given");
+    byId("afresh").hidden = !this.#axis.isMoves;
+    setText(byId("afresh"), `Plan afresh for ${instance.price ? "the bill" : "energy"}`);
     form.onchange = () => {
-      byId("trade-solve").hidden = String(chosenObjectives(form.elements)) === String(this.#front.objectives);
+      byId("trade-solve").hidden = String(chosenObjectives(form.elements)) === String(objectives);
     };
     form.onchange();
   }
 
-  /** Submits the same shop as a new solve job, with the objectives that the planner has chosen. */
-  async solveAgain() {
-    const { threads, seed, ...settings } = this.#job.settings;
-    settings.objectives = chosenObjectives(byId("trade-form").elements);
-    if (this.#front.baseline?.source === "given")
-      settings.initial_schedules = [await get(jobPath(this.id, "schedules", "baseline"))];
-    const instance = await getExactly(jobPath(this.id, "instance"));
-    return submitJob({ instance, settings, label: this.#job.label });
+  /** Submits the same shop as a new solve job with other objectives. */
+  async solveAgain(objectives) {
+    const { threads, seed, ...settings } = { ...this.#job.settings, objectives };
+    if (objectives[1] === "moves") settings.algorithm = "nsga2_ls";
+    if (this.#old) {
+      // Orders that the followed plan lacks are left out, so that moves are counted as they are here.
+      const { operations } = await get(jobPath(this.id, "schedules", "baseline"));
+      const followed = new Set(this.#old.schedule.operations.map(({ job }) => job));
+      const known = operations.filter(({ job }) => followed.has(job));
+      settings.initial_schedules = [{ operations: known.length ? known : operations }];
+    }
+    this.#taken ??= await takenNames();
+    const label = variantName(fullName(this.#job, this.#shop), objectives[1], this.#taken);
+    return submitJob({ instance: this.#shop.instance, settings, label });
+  }
+
+  /** Gives up few moves, for the least bill or else the least energy. */
+  planAfresh() {
+    return this.solveAgain([this.#axis.key, this.#shop.instance.price ? "cost" : "energy"]);
   }
 
   #showGone() {
@@ -166,7 +179,7 @@ export class JobView {
     byId("front").classList.toggle("single", isSingle);
     setText(byId("front-note"), isSingle ? found : `${found}. Click any dot to see its Gantt chart.`);
     drawFront(shop, this.#axis, front, chosen);
-    drawChoices(this.#axis, front, chosen, (name) => this.choose(name));
+    drawChoices(shop, this.#axis, front, chosen, (name) => this.choose(name));
   }
 
   #loadPlan() {
@@ -195,7 +208,7 @@ export class JobView {
     }
     byId("plan").ariaBusy = "false";
     this.#drawPlanTitle();
-    if (isNew) comparePlan(this.#onScreen());
+    if (isNew) comparePlan(this.onScreen);
   }
 
   #replaceLostPlan(id) {

@@ -4,15 +4,18 @@ import { deleteJob, get, stopJob, submitJob } from "./api.js";
 import { onPress, showNotice } from "./banners.js";
 import { openComparison } from "./compare.js";
 import { byId } from "./dom.js";
-import { setUpFileDialog } from "./file-dialog.js";
+import { setUpFileDialog } from "./files/dialog.js";
+import { setUpOpening } from "./files/opening.js";
 import { setUpFrontChart } from "./front-chart.js";
 import { showState } from "./job-head.js";
 import { clearJobList, watchJobList } from "./job-list.js";
 import { JobView } from "./job-view.js";
 import { setUpKeyDialog } from "./key.js";
 import { jobLink, readView } from "./link.js";
+import { chosenObjectives } from "./objectives.js";
 import { saveZoom } from "./plan-view.js";
-import { setUpReplanDialog } from "./replan-dialog.js";
+import { openReplanDialog, setUpReplanDialog } from "./replan/dialog.js";
+import { openPromiseDialog, setUpPromiseDialog } from "./replan/promise.js";
 import { hideTooltip } from "./tooltip.js";
 
 let view;
@@ -48,11 +51,15 @@ async function copyLink() {
 }
 
 onPress(byId("solve-example"), async () => openJob(await submitJob(await get("web/example.json"))));
-onPress(byId("trade-solve"), async () => openJob(await view.solveAgain()));
+onPress(byId("trade-solve"), async () =>
+  openJob(await view.solveAgain(chosenObjectives(byId("trade-form").elements))),
+);
+onPress(byId("afresh"), async () => openJob(await view.planAfresh()));
 onPress(byId("job-stop"), () => stopJob(view.id));
 onPress(byId("shop-download"), () => view.downloadShop());
 onPress(byId("compare-open"), openComparison);
-onPress(byId("replan-open"), () => view.replan());
+for (const id of ["replan-open", "keep-replan"]) onPress(byId(id), () => openReplanDialog(view.onScreen));
+onPress(byId("promise-open"), () => openPromiseDialog(view.onScreen));
 onPress(byId("copy-link"), copyLink);
 onPress(byId("job-delete"), () => byId("delete-dialog").showModal());
 onPress(byId("delete-confirm"), async () => {
@@ -76,7 +83,9 @@ for (const button of document.querySelectorAll("[data-close]")) {
 }
 
 setUpFileDialog(openJob);
+setUpOpening(() => view?.onScreen);
 setUpReplanDialog(openJob);
+setUpPromiseDialog(openJob);
 setUpFrontChart((id) => view.choose(id));
 setUpKeyDialog(() => {
   clearJobList();

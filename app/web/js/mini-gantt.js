@@ -2,6 +2,7 @@
 
 import { jobColour } from "./bar-shapes.js";
 import { ticks } from "./ticks.js";
+import { planRanges } from "./zoom.js";
 
 const [WIDTH, LABELS, TOP, ROW] = [560, 92, 18, 15];
 const LONGEST_NAME = 15;
@@ -19,7 +20,10 @@ function ranges(plans) {
   const byClock = plans.every(({ shop }) => shop.hasClock);
   const common = (shop, time) => (byClock ? shop.instant(time) : time * (shop.seconds ?? 1));
   const own = (shop, at) => (byClock ? shop.timeAt(at) : at / (shop.seconds ?? 1));
-  const spans = plans.map(({ shop, gantt }) => [common(shop, 0), common(shop, gantt.makespan || 1)]);
+  const spans = plans.map(({ shop, gantt }) => {
+    const { from, to } = planRanges(shop, gantt).home;
+    return [common(shop, from), common(shop, to)];
+  });
   const [starts, ends] = [0, 1].map((side) => spans.map((span) => span[side]));
   // Plans of different weeks each keep their own start, at the same scale.
   const isApart = Math.max(...starts) > Math.min(...ends);
@@ -65,7 +69,7 @@ function chart({ shop, gantt, title }, range, colours) {
     for (const period of downtime)
       if (period.end > range.from && period.start < range.to)
         svg.append(bar(period, row, { class: "downtime" }));
-    for (const segment of segments.filter(({ kind }) => kind === "processing")) {
+    for (const segment of segments.filter(({ kind, end }) => kind === "processing" && end >= range.from)) {
       const look = { fill: colours.get(segment.job), class: segment.tardiness ? "late" : "" };
       svg.append(bar(segment, row, look, shape("title", {}, segment.job)));
     }

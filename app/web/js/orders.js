@@ -2,25 +2,16 @@
 
 import { byId, element, setText } from "./dom.js";
 import { count } from "./format.js";
+import { factColumns } from "./order-facts.js";
 import { alarm, drawTable, whenOpen } from "./table.js";
 
 /** Returns each job's operations, in the order of its route. */
 export const routes = (schedule) => Map.groupBy(schedule.operations, (operation) => operation.job);
 
-function longestWait(shop, job, route) {
-  let ready = Math.max(0, shop.time(shop.jobs.get(job).release ?? 0));
-  let longest = { time: 0 };
-  for (const { stage, machine, start, end } of route) {
-    if (start - ready > longest.time + 1e-6) longest = { time: start - ready, machine };
-    ready = end + (shop.stages.get(stage).transport_time ?? 0);
-  }
-  return longest;
-}
-
-function why(shop, { lateness, due, earliest_end, wait }) {
-  if (earliest_end > due) return `Late even with the shop to itself: ${shop.moment(earliest_end)} at best`;
-  if (wait.time) return `Waits ${shop.duration(wait.time)} for ${wait.machine}`;
-  return lateness ? "Runs on slower machines, or over a break" : "";
+function why(shop, { cause, due, earliest_end }) {
+  const alone =
+    earliest_end > due && `Late even with the shop to itself: ${shop.moment(earliest_end)} at best`;
+  return [cause?.detail, alone].filter(Boolean).join(". ");
 }
 
 export const jobButton = (job, onPick) =>
@@ -34,15 +25,10 @@ export function drawOrders(shop, schedule, onPick) {
   const late = schedule.jobs.filter((each) => each.lateness).length;
   setText(byId("orders-note"), count(schedule.jobs.length, "order") + (late ? `, ${late} late` : ""));
   whenOpen(byId("orders"), (table) => {
-    const operations = routes(schedule);
-    const rows = schedule.jobs.map((each) => ({
-      ...each,
-      wait: longestWait(shop, each.job, operations.get(each.job)),
-    }));
-    const moment = (title, field) => ({
+    const moment = (title, field, text) => ({
       title,
       key: (row) => row[field],
-      cell: (row) => (row[field] == null ? "" : shop.moment(row[field])),
+      cell: (row) => (row[field] == null ? "" : shop[text](row[field])),
     });
     const lateness = {
       title: "Late by",
@@ -52,20 +38,13 @@ export function drawOrders(shop, schedule, onPick) {
     };
     const columns = [
       { title: "Order", key: (row) => row.job, cell: (row) => jobButton(row.job, onPick) },
-      shop.hasDueDates && moment("Due", "due"),
-      moment("Ends", "end"),
+      ...factColumns(shop),
+      shop.hasDueDates && moment("Due", "due", "due"),
+      moment("Ends", "end", "moment"),
       shop.hasDueDates && lateness,
-      {
-        title: late ? "Why" : "Longest wait",
-        key: (row) => (row.earliest_end > row.due ? -Number.MAX_VALUE : -row.wait.time),
-        cell: (row) => why(shop, row),
-      },
+      late && { title: "Why", key: (row) => row.cause && -row.cause.time, cell: (row) => why(shop, row) },
     ];
-    drawTable(
-      table,
-      columns,
-      rows.sort((a, b) => a.end - b.end),
-      late ? ["Late by", -1] : ["Ends", 1],
-    );
+    const rows = schedule.jobs.toSorted((a, b) => a.end - b.end);
+    drawTable(table, columns, rows, late ? ["Late by", -1] : ["Ends", 1]);
   });
 }

@@ -9,17 +9,18 @@ import { readView, updateView } from "./link.js";
 import { drawMoves, movesBetween } from "./moves.js";
 import { drawOrders } from "./orders.js";
 import { drawPower, peakPower, powerSteps } from "./power-chart.js";
+import { offerToKeep, resetKeeping, setUpKeeping, toggleKept } from "./replan/keeping.js";
 import { drawRuler } from "./ruler.js";
 import { drawSummary } from "./summary.js";
 import { drawUtilisation } from "./utilisation.js";
-import { zoom } from "./zoom.js";
+import { planRanges, zoom } from "./zoom.js";
 
 const [find, colour] = [byId("find"), byId("colour")];
-let shop, rows, zoomSaving;
+let shop, rows, picked, zoomSaving;
 
 function marks() {
   const followed = followedJob(shop);
-  const [now, due] = [shop.instance.now, shop.jobs.get(followed)?.due].map((moment) => shop.time(moment));
+  const [now, due] = [shop.now, shop.time(shop.jobs.get(followed)?.due)];
   return [
     now > 0 && { time: now, kind: "now", label: "Now" },
     due != null && { time: due, kind: "due", label: `${followed} due` },
@@ -34,9 +35,11 @@ function drawBars() {
   updateView({ find: found.length ? find.value : "", colour: colour.value });
 }
 
-/** Follows a bar's job, or none if it is followed already or the bar has no job. */
+/** Follows a bar's job, or none if that bar was picked already or has no job. */
 function follow(bar) {
-  find.value = bar?.job && bar.job !== followedJob(shop) ? bar.job : "";
+  picked = bar?.job && !(bar === picked && bar.job === followedJob(shop)) ? bar : undefined;
+  find.value = picked?.job ?? "";
+  offerToKeep(picked);
   drawBars();
   if (find.value) zoom.reveal(bar);
 }
@@ -58,7 +61,7 @@ function showJob(job) {
 export function saveZoom() {
   clearTimeout(zoomSaving);
   if (byId("plan").hidden) return;
-  const text = (time) => (zoom.isWhole ? "" : Number(time.toFixed(6)));
+  const text = (time) => (zoom.isHome ? "" : Number(time.toFixed(6)));
   updateView({ from: text(zoom.range.from), to: text(zoom.range.to) });
 }
 
@@ -71,26 +74,20 @@ function adoptShop(newShop) {
   colour.value = view.colour === "family" ? "family" : "";
 }
 
-function wholeRange(bars, makespan) {
-  const first = bars.reduce((least, bar) => (bar.job ? Math.min(least, bar.start) : least), makespan);
-  // Time 0 is left out where work starts long after it.
-  const from = first < 0 || first > makespan / 4 ? first : 0;
-  return { from, to: makespan + ((makespan - from) / 100 || 1) };
-}
-
 /** `old` is the `schedule` that this one replaces, if any, with its `name`. */
 export function showPlan(newShop, axis, schedule, gantt, old) {
   saveZoom();
   if (newShop !== shop) adoptShop(newShop);
-  const moves = old && movesBetween(old.schedule, schedule);
+  const moves = old && movesBetween(shop, old.schedule, schedule);
   rows = barRows(shop, gantt, moves);
   const bars = rows.flatMap((row) => row.bars);
   const steps = powerSteps(shop, bars);
   const { from, to } = readView();
 
   byId("plan").hidden = false;
-  zoom.reset(wholeRange(bars, gantt.makespan), Number(from), Number(to));
-  drawSummary(shop, { schedule, bars, peak: peakPower(steps), moves }, follow);
+  zoom.reset(planRanges(shop, gantt), Number(from), Number(to));
+  drawSummary(shop, { schedule, bars, peak: peakPower(steps) }, follow);
+  resetKeeping(shop, bars);
   drawBars();
   drawPower(shop, steps, gantt, axis.spent);
   resetGanttKeys(shop, rows);
@@ -100,12 +97,13 @@ export function showPlan(newShop, axis, schedule, gantt, old) {
 }
 
 setUpGanttChart(follow);
-setUpGanttKeys(follow);
+setUpGanttKeys(follow, toggleKept);
+setUpKeeping(drawBars);
 find.oninput = showFound;
 colour.onchange = drawBars;
 byId("zoom-in").onclick = () => zoom.scale(2);
 byId("zoom-out").onclick = () => zoom.scale(1 / 2);
-byId("zoom-fit").onclick = () => zoom.showWhole();
+byId("zoom-fit").onclick = () => zoom.showHome();
 new ResizeObserver(() => shop && drawRuler(shop, marks())).observe(byId("ruler"));
 zoom.addEventListener("change", () => {
   drawRuler(shop, marks());

@@ -50,11 +50,13 @@ export function drawSavings(shop, job, baseline, schedule, onShow) {
   const parts = differences(shop, schedule, baseline)
     .filter(({ text }) => text)
     .map(({ isWorse, text }) => (isWorse ? alarm(text) : element("strong", {}, text)));
+  const price = schedule.moves ? `, for ${shop.moves(schedule.moves)}` : "";
   line.replaceChildren(
     "Against ",
     element("button", { type: "button", className: "link", onclick: onShow }, long),
     ": ",
     ...(parts.length ? parts.flatMap((part) => [" · ", part]).slice(1) : ["no difference"]),
+    price,
     element("span", { className: "hint" }, `That is: ${note}.`),
   );
 }

@@ -1,5 +1,5 @@
-import { dayText, instantsAt, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
-import { SECONDS, exactNumber, moneyNumber, number, span } from "./format.js";
+import { DAY, dayText, instantsAt, offsetText, readOffset, timeText, zoneOffsets } from "./clock.js";
+import { SECONDS, count, exactNumber, moneyNumber, number, span } from "./format.js";
 
 /** An instance, and how to say its times and energies. */
 export class Shop {
@@ -23,6 +23,7 @@ export class Shop {
       this.offsetAt = zoned || (() => offset);
       this.zoneName = zoned ? instance.time_zone : `UTC${offsetText(offset)}`;
     }
+    this.now = this.time(instance.now ?? 0);
   }
 
   /** Turns a point in time of the instance, be it a number or a timestamp, into a number. */
@@ -43,10 +44,26 @@ export class Shop {
     return instant + this.offsetAt(instant);
   }
 
+  /** In ISO 8601 with the shop's offset, which a shop without a zone keeps as its own. */
+  timestamp(time) {
+    const offset = this.offsetAt(this.instant(time));
+    return new Date(this.wall(time)).toISOString().slice(0, 19) + offsetText(offset);
+  }
+
   moment(time) {
     if (!this.hasClock) return this.duration(time);
     const wall = this.wall(time);
     return `${dayText(wall)} ${timeText(wall)}`;
+  }
+
+  /** Whether a due date is a whole day's: midnight, unless the planner has said that dates mean their start. */
+  isEndOfDay(time) {
+    const isMidnight = this.hasClock && time != null && this.wall(time) % DAY === 0;
+    return isMidnight && this.instance.metadata?.profile?.due_dates !== "start_of_day";
+  }
+
+  due(time) {
+    return this.isEndOfDay(time) ? dayText(this.wall(time) - DAY) : this.moment(time);
   }
 
   /** A point in time as the value of an input: the wall clock to the minute, or a number. */
@@ -94,6 +111,10 @@ export class Shop {
 
   carbon(amount) {
     return `${number(amount)} kg CO₂`;
+  }
+
+  moves(amount) {
+    return amount ? count(amount, "move") : "No moves";
   }
 
   /** Of energy, cost or carbon; undefined where that is a plain number. */

@@ -2,8 +2,8 @@
 
 import { KIND_NAMES } from "./bars.js";
 import { byId, element, refill } from "./dom.js";
-import { capital, count } from "./format.js";
-import { countMoves } from "./moves.js";
+import { capital, count, number } from "./format.js";
+import { factsInWords } from "./order-facts.js";
 
 const LATE_SHOWN = 4;
 
@@ -11,7 +11,7 @@ function figure(name, value, className = "") {
   return element("div", { className }, element("dt", {}, name), element("dd", {}, value));
 }
 
-function drawFigures(shop, schedule, peak, late, moves) {
+function drawFigures(shop, schedule, peak, late) {
   const dueDates = late.length
     ? figure("Due dates", `${count(late.length, "job")} late`, "alarm")
     : figure("Due dates", "All met");
@@ -24,7 +24,7 @@ function drawFigures(shop, schedule, peak, late, moves) {
     figure("Peak power", shop.power(peak)),
     shop.hasDueDates && dueDates,
     shop.hasWeights && late.length && figure(capital(shop.latenessName), shop.duration(schedule.tardiness)),
-    moves && figure("Moved", countMoves(moves)),
+    schedule.moves != null && figure("Moves", number(schedule.moves)),
   ];
   byId("figures").replaceChildren(...figures.filter(Boolean));
 }
@@ -45,11 +45,13 @@ function drawBreakdown(shop, { energy, energy_breakdown }) {
 }
 
 function drawLateJobs(shop, late, onPick) {
+  const facts = (bar) => factsInWords(shop.jobs.get(bar.job));
   const button = (bar) =>
     element(
       "button",
-      { type: "button", value: bar.job, onclick: () => onPick(bar) },
+      { type: "button", value: bar.job, title: facts(bar), onclick: () => onPick(bar) },
       element("strong", {}, bar.job),
+      element("span", { className: "for-print" }, facts(bar) && ` (${facts(bar)})`),
       ` by ${shop.duration(bar.tardiness)}`,
     );
   byId("late-jobs").hidden = !late.length;
@@ -66,9 +68,9 @@ function drawLateJobs(shop, late, onPick) {
 }
 
 function drawLegend(bars) {
-  const marks = (bar) => [bar.fixed && "fixed", bar.tardiness && "late", bar.move?.isElsewhere && "moved"];
+  const marks = (bar) => [bar.fixed && "fixed", bar.tardiness && "late", bar.move?.isMove && "moved"];
   const present = new Set(bars.flatMap((bar) => [bar.kind, ...marks(bar)]));
-  const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late", moved: "Other machine" });
+  const entries = Object.entries({ ...KIND_NAMES, fixed: "Fixed", late: "Late", moved: "Moved" });
   byId("legend").replaceChildren(
     ...entries
       .filter(([kind]) => present.has(kind))
@@ -76,9 +78,9 @@ function drawLegend(bars) {
   );
 }
 
-export function drawSummary(shop, { schedule, bars, peak, moves }, onPick) {
+export function drawSummary(shop, { schedule, bars, peak }, onPick) {
   const late = bars.filter((bar) => bar.tardiness).sort((a, b) => b.tardiness - a.tardiness);
-  drawFigures(shop, schedule, peak, late, moves);
+  drawFigures(shop, schedule, peak, late);
   drawBreakdown(shop, schedule);
   drawLateJobs(shop, late, onPick);
   drawLegend(bars);

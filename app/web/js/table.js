@@ -2,11 +2,13 @@
 
 import { element, refill } from "./dom.js";
 
+// An id or a date stays on one line, and leaves the wrapping to sentences.
+const LONGEST_UNBROKEN = 18;
 const collator = new Intl.Collator("en", { numeric: true });
 const sortings = new WeakMap();
 
 function compare(a, b) {
-  return typeof a === "string" ? collator.compare(a, b) : a - b;
+  return typeof a === "string" || typeof b === "string" ? collator.compare(a, b) : a - b;
 }
 
 function sorted(rows, { key }, direction) {
@@ -32,8 +34,12 @@ export function drawTable(table, allColumns, rows, order = []) {
     return element("th", { scope: "col", ariaSort, className: column.isAmount ? "amount" : "" }, label);
   }
 
-  const cell = (row, column) =>
-    element("td", { className: column.isAmount ? "amount" : "" }, column.cell(row) ?? "");
+  function cell(row, column) {
+    const node = element("td", { className: column.isAmount ? "amount" : "" }, column.cell(row) ?? "");
+    node.classList.toggle("brief", node.textContent.length <= LONGEST_UNBROKEN);
+    return node;
+  }
+
   const body = element("tbody");
   for (const row of by ? sorted(rows, by, direction) : rows)
     body.append(element("tr", {}, ...columns.map((column) => cell(row, column))));

@@ -2,18 +2,35 @@
 
 const DEEPEST = 10_000;
 
+const length = ({ from, to }) => to - from;
+
+/** Returns the `whole` time that a plan covers, and the part of it that is in view at first: its `home`. */
+export function planRanges(shop, { rows, makespan }) {
+  const starts = rows.flatMap(({ segments }) => segments.filter(({ job }) => job).map(({ start }) => start));
+  const first = (times) => times.reduce((least, time) => Math.min(least, time), makespan);
+  // Time 0 is left out where work starts long after it.
+  const begin = first(starts) < 0 || first(starts) > makespan / 4 ? first(starts) : 0;
+  // So is history, where it would leave the work to come less than a quarter of the chart.
+  const ahead = makespan - shop.now;
+  const from = ahead > 0 && shop.now - begin > 3 * ahead ? shop.now - ahead / 10 : begin;
+  const to = makespan + ((makespan - from) / 100 || 1);
+  return { whole: { from: begin, to }, home: { from, to } };
+}
+
 class Zoom extends EventTarget {
   whole = { from: 0, to: 1 };
+  home = this.whole;
   range = this.whole;
 
-  get isWhole() {
-    return this.range.to - this.range.from >= (this.whole.to - this.whole.from) * 0.9999;
+  get isHome() {
+    const isNear = (edge) => Math.abs(this.range[edge] - this.home[edge]) <= length(this.home) / DEEPEST;
+    return isNear("from") && isNear("to");
   }
 
-  /** Starts over for another plan, whose charts are yet to be drawn. Without a valid range it shows the whole. */
-  reset(whole, from, to) {
-    this.whole = whole;
-    this.range = from < to ? this.#within(from, to) : whole;
+  /** Starts over for another plan, whose charts are yet to be drawn. Without a valid range it shows its home. */
+  reset({ whole, home }, from, to) {
+    [this.whole, this.home] = [whole, home];
+    this.range = from < to ? this.#within(from, to) : home;
   }
 
   /** Moves the view. `source` is a chart that shows the range already. */
@@ -22,8 +39,8 @@ class Zoom extends EventTarget {
     this.dispatchEvent(new CustomEvent("change", { detail: source }));
   }
 
-  showWhole() {
-    this.show(this.whole.from, this.whole.to);
+  showHome() {
+    this.show(this.home.from, this.home.to);
   }
 
   scale(factor, centre = (this.range.from + this.range.to) / 2) {
@@ -44,7 +61,8 @@ class Zoom extends EventTarget {
   /** The options that give a chart this time axis. */
   chartOptions(filterMode, ...controls) {
     const gestures = { type: "inside", zoomOnMouseWheel: "ctrl", preventDefaultMouseMove: false };
-    const common = { filterMode, minSpan: 100 / DEEPEST, ...this.#percentages() };
+    const minSpan = (100 * length(this.home)) / length(this.whole) / DEEPEST;
+    const common = { filterMode, minSpan, ...this.#percentages() };
     return {
       xAxis: { type: "value", show: false, min: this.whole.from, max: this.whole.to },
       dataZoom: [gestures, ...controls].map((control) => ({ ...control, ...common })),
@@ -70,10 +88,9 @@ class Zoom extends EventTarget {
   }
 
   #within(from, to) {
-    const most = this.whole.to - this.whole.from;
-    const length = Math.min(Math.max(to - from, most / DEEPEST), most);
-    const start = Math.max(Math.min(from, this.whole.to - length), this.whole.from);
-    return { from: start, to: start + length };
+    const shown = Math.min(Math.max(to - from, length(this.home) / DEEPEST), length(this.whole));
+    const start = Math.max(Math.min(from, this.whole.to - shown), this.whole.from);
+    return { from: start, to: start + shown };
   }
 
   #percentages() {

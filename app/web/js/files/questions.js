@@ -1,7 +1,8 @@
-// The file dialog's questions, and its table of what each sheet and column is taken for.
+// A file's questions and doubts, and the table of what each sheet and column is taken for.
 
-import { byId, element } from "./dom.js";
-import { columnSubject } from "./file-answers.js";
+import { byId, element } from "../dom.js";
+import { capital } from "../format.js";
+import { columnSubject } from "./answers.js";
 
 const KINDS = [
   "jobs",
@@ -36,7 +37,7 @@ function redraw(node, content, children) {
 }
 
 export function clearQuestions({ keepColumns = false } = {}) {
-  redraw(byId("file-questions"), null, () => []);
+  for (const part of ["file-questions", "file-doubts"]) redraw(byId(part), null, () => []);
   if (keepColumns) return;
   redraw(byId("file-sheets"), null, () => []);
   byId("file-columns").hidden = true;
@@ -82,6 +83,23 @@ export function drawQuestions(questions, answers, onAnswer) {
   redraw(byId("file-questions"), content, () =>
     questions.map((question) => control(question, answers, onAnswer)),
   );
+}
+
+function doubtControl({ place, detail, option, choices, labels, isOpen }, answers, onAnswer) {
+  const entries = [["", "choose…"], ...choices.map((each, index) => [each, labels[index]])];
+  const settle = (value) => {
+    answers.settle(option, choices, value);
+    onAnswer();
+  };
+  const words = `${capital(place)}: ${detail}`;
+  const list = choice(entries, answers.settled(option, choices), settle, words);
+  const text = element("span", {}, element("strong", {}, `${capital(place)}: `), detail);
+  return element("label", { className: isOpen ? "open" : "" }, text, list);
+}
+
+export function drawDoubts(node, answers, onAnswer) {
+  const { doubts } = answers;
+  redraw(node, doubts, () => doubts.map((doubt) => doubtControl(doubt, answers, onAnswer)));
 }
 
 function sheetTable(sheet, answers, onMap) {

@@ -21,12 +21,25 @@ function save(memory) {
 
 export const recalled = (name) => load().get(name);
 
+/** Parts an entry such as `saw=11` into its subject and its value. A plain value has no subject. */
+function parted(entry) {
+  const sign = entry.lastIndexOf("=");
+  return [entry.slice(0, Math.max(sign, 0)), entry.slice(sign + 1)];
+}
+
 export class Answers {
   /** By option: the questions asked so far. One that is answered stays in sight, to be changed. */
   questions = new Map();
   hasRecalled = false;
   #values = new Map();
+  #doubts = new Map();
   #layout;
+  #recalls;
+
+  /** With `recalls` off, the browser's memory is left out: a shop that carries on has its own. */
+  constructor({ recalls = true } = {}) {
+    this.#recalls = recalls;
+  }
 
   /** `subject` is the name before the = sign, if the option has one. */
   get(option, subject = "") {
@@ -35,6 +48,34 @@ export class Answers {
 
   set(option, subject, value) {
     this.#values.set(JSON.stringify([option, subject]), value);
+  }
+
+  /** Returns which of a doubt's choices was taken, if any. */
+  settled(option, choices) {
+    return choices.find((each) => this.get(option, parted(each)[0]) === parted(each)[1]);
+  }
+
+  settle(option, choices, choice) {
+    for (const each of choices) this.set(option, parted(each)[0], "");
+    if (choice) this.set(option, ...parted(choice));
+  }
+
+  /** The doubts that are open, and those that were settled here, which stay in sight to be changed. */
+  get doubts() {
+    return [...this.#doubts.values()].filter(
+      (each) => each.isOpen || this.settled(each.option, each.choices),
+    );
+  }
+
+  get openDoubts() {
+    return this.doubts.filter(({ isOpen }) => isOpen).length;
+  }
+
+  /** Takes in the doubts of the latest reading. */
+  noteDoubts(doubts = []) {
+    for (const doubt of this.#doubts.values()) doubt.isOpen = false;
+    for (const doubt of doubts)
+      this.#doubts.set(JSON.stringify([doubt.option, doubt.choices]), { ...doubt, isOpen: true });
   }
 
   /** Returns the query's pairs. */
@@ -54,8 +95,8 @@ export class Answers {
   }
 
   /** Takes in a preview, fills in what is remembered or guessed, and tells whether that calls for another. */
-  absorb({ questions = [], sheets = [] }) {
-    const memory = load();
+  absorb({ questions = [], sheets = [], doubts = [] }) {
+    const memory = this.#recalls ? load() : new Map();
     if (sheets.some((sheet) => sheet.columns.length))
       this.#layout ??= sheets.flatMap((sheet) => sheet.columns.map((column) => column.header)).join("|");
     let isChanged = false;
@@ -81,6 +122,10 @@ export class Answers {
       for (const [subject, guess] of subjects) fill(question.option, subject, guess);
       if (!subjects.length) fill(question.option, "", DEFAULTS[question.option]);
     }
+    this.noteDoubts(doubts.filter(({ option }) => !(option in DEFAULTS)));
+    for (const { option, choices } of doubts)
+      for (const [subject, value] of choices.map(parted))
+        if (memory.get(this.#memoryKey(option, subject)) === value) fill(option, subject);
     return isChanged;
   }
 
