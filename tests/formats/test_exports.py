@@ -127,3 +127,8 @@ def test_dates_are_quoted_as_the_file_has_them():
 def test_one_forgotten_id_is_not_filled_in():
     table = "job,stage,machine,time\nA,cut,saw,1\n,bake,oven,1\nB,cut,saw,1\nB,bake,oven,1"
     assert "row 3, column job (A): is empty" in refusal(table, **PLAIN)
+
+
+def test_units_may_stand_before_their_times_and_a_code_fence_is_no_row():
+    found = read("```csv\njob,stage,machine,Unit,Run time,Unit,Setup time\nA,cut,saw,H,2,MIN,5\n```", **PLAIN)
+    assert (times(found), setups(found)) == ({"A": {"saw": 120}}, {"saw": {("*", "A"): 5}})

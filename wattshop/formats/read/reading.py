@@ -98,7 +98,7 @@ def read_reporting(
     if is_workbook(data):
         sheets = read_sheets(data, limits)
         own = ShopSheets(sheets, options, report)
-        document = _from_tables(dict(sheets.items()), None, own.options, limits, report, known, own.exact)
+        document = _from_tables(dict(sheets.items()), None, own.options, limits, report, known, own)
         own.add_to(document)
         return _checked(document, screen, report, known)
     if _JSON_OPENING.match(data[:4096].decode(json.detect_encoding(data), "replace")):
@@ -132,8 +132,9 @@ def _from_tables(
     limits: ReadLimits,
     report: Report,
     known: Known,
-    exact: bool = False,
+    own: ShopSheets | None = None,
 ) -> dict[str, Any]:
+    exact = bool(own and own.exact)
     tables = shop_tables(sheets, Headers(options.columns), options, report, exact)
     if separator and (
         faults := {
@@ -141,7 +142,9 @@ def _from_tables(
         }
     ):
         raise refused(*faults)
-    records = Records(tables, Cells(tables, options, separator, report, exact), report)
+    records = Records(
+        tables, Cells(tables, options, separator, report, exact), report, bool(own and own.is_ours)
+    )
     return shop_document(records, options, limits, known)
 
 

@@ -77,7 +77,7 @@ def _suits(table: Table, column: str, index: int, rank: int) -> bool:
         case "sequence":
             return bool(cells) and all(map(is_number, cells))
         case "quantity":
-            return not rank or are_numbers
+            return not rank or not cells or any(map(is_amount, cells))
         case "base_quantity" if "quantity" in fits:
             return table.title("time").pieces is None and not table.has("rate")
         case "remaining" | "confirmed":
@@ -310,7 +310,7 @@ def _drop_group_labels(table: Table) -> None:
 
 
 def _assign_units(table: Table) -> None:
-    """A column of units of time belongs to the times that its header names, or else that it follows."""
+    """A column of units of time belongs to the times that its header names, or else to its neighbour."""
     times = {table.columns[column]: column for column in DURATIONS if column in table.columns}
     own = [table.columns["unit"]] if table.ranks.get("unit", GIVEN) != GIVEN else []
     found = [
@@ -320,10 +320,11 @@ def _assign_units(table: Table) -> None:
         return
     if own and own[0] in found:
         del table.columns["unit"]
+    side = 1 if all(k + 1 in times for k in found) and not all(k - 1 in times for k in found) else -1
     for index in sorted(found):
         heading = key(table.heading(index))
         named = (k for k in times if heading.startswith(key(table.title(times[k]).name) or "?"))
-        if column := times.get(next(named, index - 1)):
+        if column := times.get(next(named, index + side)):
             table.columns.setdefault(
                 "unit" if column == "time" else f"{column.removesuffix('_time')}_unit", index
             )

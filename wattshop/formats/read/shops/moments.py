@@ -47,7 +47,7 @@ class Moments:
         self.start = datetime.fromisoformat(options.start_time) if options.start_time else None
         self._named_zone = ZoneInfo(options.time_zone) if options.time_zone else None
         self.zone = self._named_zone or (self.start and self.start.tzinfo) or UTC
-        self._time_unit, self.due_dates, self._report, self._exact = (
+        self._time_unit, self._due_dates, self._report, self._exact = (
             time_unit,
             options.due_dates,
             report,
@@ -274,7 +274,7 @@ class Moments:
 
     def _midnight(self, column: str, day: datetime) -> datetime:
         note = f"In the column {column}, a date without a time means 00:00, the start of that day."
-        if column == "due" and self.due_dates is None:
+        if column == "due" and self._due_dates is None:
             self._report.ask(
                 "due_dates",
                 "When is an order due whose date has no time?",
@@ -283,7 +283,7 @@ class Moments:
                 required=False,
                 place="the due dates",
             )
-        elif column == "due" and self.due_dates == "end_of_day" and day.year < 9998:
+        elif column == "due" and self._due_dates == "end_of_day" and day.year < 9998:
             return day + timedelta(days=1)
         return day
 

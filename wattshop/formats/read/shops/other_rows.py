@@ -14,7 +14,7 @@ from wattshop.formats.read.words import pattern
 _TOTAL = pattern("header.total")
 _ONLY_TOTAL = re.compile(rf"\W*(?:{_TOTAL})\W*", re.IGNORECASE)
 _WITH_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?:\W.*)?|.*\W(?:{_TOTAL})\W*|.*(?:合计|小计|汇总)", re.IGNORECASE)
-_REMARK = re.compile(r"\S+ \S+ \S+|[:\uff1a]")
+_REMARK = re.compile(r"\S+ \S+ \S+|[:\uff1a]|^\W{3,}$")
 _KEYS = ("job", "product", "stage", "machine")
 
 

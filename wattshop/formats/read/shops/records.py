@@ -80,10 +80,10 @@ def locate(document: dict[str, Any], fault: Fault) -> Fault:
 
 
 class Records:
-    """Reads a file's tables, and reports on their rows."""
+    """Reads a file's tables, and reports on their rows. A workbook that Wattshop wrote `is_ours`."""
 
-    def __init__(self, tables: list[Table], cells: Cells, report: Report) -> None:
-        self.tables, self.cells, self.report = tables, cells, report
+    def __init__(self, tables: list[Table], cells: Cells, report: Report, is_ours: bool) -> None:
+        self.tables, self.cells, self.report, self.is_ours = tables, cells, report, is_ours
         self.repeats: list[Record] = []
 
     def of(self, *kinds: Kind) -> list[Record]:

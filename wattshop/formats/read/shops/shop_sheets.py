@@ -33,12 +33,16 @@ _RATE_COLUMNS = ("applies", "days", "start", "end", "value")
 
 
 class ShopSheets:
-    """Takes them out of `sheets`. `options` are the caller's, outranked by the workbook's own."""
+    """Takes them out of `sheets`. `options` are the caller's, outranked by the workbook's own.
+
+    One that Wattshop wrote `is_ours`: it always says what its due dates mean.
+    """
 
     def __init__(self, sheets: dict[str, list[Row]], options: ReadOptions, report: Report) -> None:
         self._sheets, self._report = sheets, report
         said = dict(self._settings())
         self.exact = "exact" in said and self._read("sheet 'shop', exact", yes_or_no, said["exact"])
+        self.is_ours = "due_dates" in said
         self.options = self._merged(options, {name: said[name] for name in _OPTIONS if name in said})
         start = self.options.start_time
         zone = datetime.fromisoformat(start).tzinfo if start else None

@@ -160,7 +160,7 @@ class WorkingTime:
     def _is_written(self, table: Table) -> bool:
         """Is it a sheet as Wattshop writes it, whose times are exact?"""
         is_ours = table.sheet == table.kind.name and table.heading(table.columns.get("end", -2)) == "end"
-        return is_ours and self._moments.due_dates == "start_of_day"
+        return is_ours and self._records.is_ours
 
     def _with_last_day(self, record: Record, end: Any) -> Any:
         """A range of whole dates includes its last day. Beside times of day, midnight may be meant."""
