@@ -28,7 +28,11 @@ _SAMPLE = 5
 
 def halves(cell: Cell) -> list[Cell]:
     """Split a cell that holds a start and an end."""
-    return [*_RANGE.split(cell[:200], maxsplit=1)] if isinstance(cell, str) else [cell]
+    return (
+        [*_RANGE.split(cell[:200], maxsplit=1)]
+        if isinstance(cell, str) and (" " in cell or "/" in cell)
+        else [cell]
+    )
 
 
 def time_kind(cell: Cell) -> str | None:

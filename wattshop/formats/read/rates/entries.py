@@ -36,6 +36,7 @@ class Times:
     ) -> None:
         self._columns, self._captions, self._numbers, self._report = columns, captions, numbers, report
         self._title, self._place = columns.headings[columns.start], columns.place(columns.start)
+        self._indices = [index for index in (columns.date, columns.start, columns.end) if index is not None]
         order = "dmy" if self._title.text.upper().startswith("MTU") else order
         texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
         self._dates = dates.Dates(map(_before_24, texts), order, None)
@@ -45,9 +46,7 @@ class Times:
             self._take_numbers(rows)
 
     def _cells(self, row: Row) -> list[Cell]:
-        columns = self._columns
-        indices = (index for index in (columns.date, columns.start, columns.end) if index is not None)
-        return [half for index in indices if index in row.cells for half in halves(row.cells[index])]
+        return [half for index in self._indices if index in row.cells for half in halves(row.cells[index])]
 
     def _answer(self, code: str, detail: str, choices: dict[str, str]) -> str:
         return self._report.answer(code, self._columns.subject, self._place, detail, choices)
@@ -162,7 +161,8 @@ class Times:
             raise ValueError(cell.why if isinstance(cell, Unreadable) else f"the time {cell} has no date")
         if isinstance(cell, str) and (":" in cell or not is_number(cell)):
             text, offset = without_mark(cell)
-            cell = self._dates.read(_before_24(text)) + DAY * (_before_24(text) != text)
+            cell = self._dates.read(plain := _before_24(text))
+            cell = cell if plain == text else cell + DAY
             cell = cell.replace(tzinfo=offset) if offset else cell
         if not isinstance(cell, datetime):
             return _date_in(self._numbers.read(cell) if isinstance(cell, str) else cell)

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -65,16 +65,16 @@ def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, r
     ]
     # Ends such as 00:59, or 31 January before 1 February, include their last minute or day.
     shorts = {after.start - end for end, after in zip(ends, rows[1:], strict=False)}
-    if (len(shorts) == 1 and shorts < {SECOND, MINUTE}) or _are_whole_days(rows, ends):
-        ends = [*(row.start for row in rows[1:]), ends[-1] + min(shorts)]
+    # A day beside a clock change is an hour shorter or longer.
+    is_daily = (
+        isinstance(rows[0].end, datetime)
+        and rows[0].end.time() == time()
+        and shorts
+        and shorts <= {DAY - HOUR, DAY, DAY + HOUR}
+    )
+    if is_daily or shorts in ({SECOND}, {MINUTE}):
+        ends = [*(row.start for row in rows[1:]), ends[-1] + (DAY if is_daily else min(shorts))]
     return [Entry(row.place, row.start, end, row.value) for row, end in zip(rows, ends, strict=True)]
-
-
-def _are_whole_days(rows: Sequence[Entry], ends: Sequence[Moment]) -> bool:
-    pairs = list(zip(ends, (row.start for row in rows[1:]), strict=False))
-    return isinstance(rows[0].end, datetime) and {
-        start.replace(tzinfo=None) - end.replace(tzinfo=None) for end, start in pairs
-    } == {DAY}
 
 
 _fixed_zone = cache(timezone)
@@ -91,11 +91,15 @@ def _in_zone(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool) -> 
     """Give each time its offset. One that the clocks repeat means summer time when it first comes."""
     taken: set[datetime] = set()
     falls = entries[0].start.replace(tzinfo=None) > entries[-1].start.replace(tzinfo=None)
-    for place, wall, end, value, _ in reversed(entries) if falls else entries:
-        if wall.tzinfo is None and zone is None:
+    for entry in reversed(entries) if falls else entries:
+        place, wall, end, value, _ = entry
+        if wall.tzinfo is not None:
+            yield entry
+            continue
+        if zone is None:
             raise refused(f"{place}: {_shown(wall)} has no offset; set time_zone to the file's zone")
-        found = instants(wall, zone) if zone and wall.tzinfo is None else [wall]
-        if zone and marks_end and wall.tzinfo is None:
+        found = instants(wall, zone)
+        if marks_end:
             # An end may be written by the clock on which its period starts.
             found = sorted({*found, *(each + SECOND for each in instants(wall - SECOND, zone))})
         if found:

@@ -27,11 +27,16 @@ _SPELLINGS: list[tuple[tuple[DateOrder, ...], str]] = [
     (("mdy",), rf"(?P<month>\d\d?)[-/](?P<day>\d\d?)[-/]{_YEAR}"),
 ]
 _PATTERNS = [(orders, re.compile(day + _CLOCK)) for orders, day in _SPELLINGS]
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:?\d\d)?")
+"""The usual spelling in long series, for which there is a quick way."""
 _COMPACT = re.compile(r"20\d{6}(?: ?\d{4}(?:\d\d)?)?")
 
 
 def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
     """Return the date that a text stands for in each order of day and month that fits it."""
+    if _ISO.fullmatch(text):
+        with suppress(ValueError):
+            return dict.fromkeys(("dmy", "mdy"), datetime.fromisoformat(text))
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split()) if len(text) <= 64 else ""
     fits: dict[DateOrder, datetime] = {}
     for orders, pattern in _PATTERNS:
