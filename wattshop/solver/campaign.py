@@ -11,6 +11,7 @@ from itertools import count
 import numpy as np
 
 from wattshop.solver.kernels.archive import member
+from wattshop.solver.kernels.jit import call_size
 from wattshop.solver.kernels.local.memetic import improve, offer_timings
 from wattshop.solver.kernels.local.restarts import Annealer
 from wattshop.solver.kernels.local.solution import Solution
@@ -35,7 +36,7 @@ _FAST_RUN, _LINE_RUN = 25_000, 3000
 _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
 """For each operation; later the runs grow, so that about so many take as long as all filling so far."""
 _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
-_STEP, _FIRST_POLISH = 1_000_000, 50_000_000
+_STEP, _FIRST_POLISH = call_size(1_000_000), 50_000_000
 _ANNEALER_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
 _LEADER_SHARE = 0.85
 _FEW_OPERATIONS = 16

@@ -9,7 +9,7 @@ from wattshop.model import Settings
 from wattshop.solver.campaign import Campaign
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
-from wattshop.solver.kernels.jit import set_apart
+from wattshop.solver.kernels.jit import call_size, set_apart
 from wattshop.solver.kernels.local.memetic import offer_timings
 from wattshop.solver.kernels.local.population import new_population
 from wattshop.solver.kernels.local.restarts import new_annealer
@@ -25,7 +25,7 @@ from wattshop.solver.plain_campaign import PlainCampaign
 from wattshop.solver.priced_campaign import PricedCampaign, shortest_first
 from wattshop.solver.pricer import Pricer
 
-_GENERATION_WORK = 4_000_000
+_GENERATION_WORK = call_size(4_000_000)
 """From 10 to 20 ms."""
 
 

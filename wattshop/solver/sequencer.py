@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, load_member
-from wattshop.solver.kernels.jit import Floats, Records, set_apart
+from wattshop.solver.kernels.jit import Floats, Records, call_size, set_apart
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import sooner
 from wattshop.solver.kernels.sequencing.aim import Totals
@@ -21,7 +21,7 @@ from wattshop.solver.kernels.timetable import Timetable
 Steps = Iterator[int]
 """A search that yields the work of each step."""
 
-_SHORTEST_STEP, _LONGEST_STEP, _FEWEST_STEPS = 20_000, 2_000_000, 20
+_SHORTEST_STEP, _LONGEST_STEP, _FEWEST_STEPS = call_size(20_000), call_size(2_000_000), 20
 _QUENCH_SHARE, _QUENCH = 0.05, 0.25
 _LEEWAY = 6.0
 """In typical operations."""

@@ -30,13 +30,24 @@ signed = cast(Callable[[Any], int], np.int64)
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
 _SMALL, _PADDING = 2**16, 32
 
+IS_INTERPRETED = bool(vars(numba.config)["DISABLE_JIT"])
+"""With NUMBA_DISABLE_JIT, kernels run as plain Python."""
+_INTERPRETED_SLOWER = 200
+
+
+def call_size(work: int) -> int:
+    """Return the work between two looks at the clock: less of it, if kernels are not compiled."""
+    return work // _INTERPRETED_SLOWER if IS_INTERPRETED else work
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL."""
+    if IS_INTERPRETED:
+        # Compiled code wraps around and divides by zero without a word, and the kernels rely on that.
+        return np.errstate(all="ignore")(function)
     dispatcher: Any = numba.njit(
         nogil=True, no_cfunc_wrapper=True, pipeline_class=KernelCompiler, **_OPTIONS
     )(function)
-    # With NUMBA_DISABLE_JIT this is the function itself, which ignores the attribute.
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 

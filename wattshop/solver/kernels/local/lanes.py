@@ -2,18 +2,23 @@
 
 numba does not vectorise loops this short by itself. These are plain LLVM vectors, so they run on any
 processor. The arrays are C-contiguous int32, with one row of `LANES` values for each index.
+With NUMBA_DISABLE_JIT, each function is its `plain` form, on numpy's arrays.
 """
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.extending import models, register_model
 
+from wattshop.solver.kernels.jit import IS_INTERPRETED
+
 LANES = 8
 
-_intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
+_Function = Callable[..., Any]
 
 _INT32 = ir.IntType(32)
 _VECTOR = ir.VectorType(_INT32, LANES)
@@ -26,6 +31,10 @@ class _LanesType(types.Type):  # type: ignore[misc]
 
 _lanes = _LanesType()
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _intrinsic(plain: _Function) -> Callable[[_Function], _Function]:
+    return lambda typing: plain if IS_INTERPRETED else extending.intrinsic(typing)
 
 
 def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
@@ -44,7 +53,7 @@ def _vector(builder: Any, values: list[Any]) -> Any:
     return vector
 
 
-@_intrinsic
+@_intrinsic(plain=lambda array, index: array[index].copy())
 def load_row(_: Any, array: Any, index: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row(context, builder, signature, arguments), align=4)
@@ -52,7 +61,7 @@ def load_row(_: Any, array: Any, index: Any) -> Any:
     return _lanes(array, types.int64), build
 
 
-@_intrinsic
+@_intrinsic(plain=operator.setitem)
 def store_row(_: Any, array: Any, index: Any, row: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _row(context, builder, signature, arguments), align=4)
@@ -60,7 +69,7 @@ def store_row(_: Any, array: Any, index: Any, row: Any) -> Any:
     return types.void(array, types.int64, _lanes), build
 
 
-@_intrinsic
+@_intrinsic(plain=lambda value: np.full(LANES, value, np.int32))
 def spread(_: Any, value: Any) -> Any:
     """Return a row with `value` in every lane."""
 
@@ -70,7 +79,7 @@ def spread(_: Any, value: Any) -> Any:
     return _lanes(types.int32), build
 
 
-@_intrinsic
+@_intrinsic(plain=operator.getitem)
 def look_up(_: Any, table: Any, indices: Any) -> Any:
     """Return `table[index]` for the index in each lane."""
 
@@ -85,22 +94,23 @@ def look_up(_: Any, table: Any, indices: Any) -> Any:
     return _lanes(table, _lanes), build
 
 
-def _lane_by_lane(operation: Any) -> Any:
+def _lane_by_lane(plain: _Function, operation: Any) -> Any:
     def typing(_: Any, one: Any, other: Any) -> Any:
         return _lanes(_lanes, _lanes), lambda context, builder, signature, rows: operation(builder, *rows)
 
-    return _intrinsic(typing)
+    return _intrinsic(plain)(typing)
 
 
-add = _lane_by_lane(lambda builder, one, other: builder.add(one, other))
-masked = _lane_by_lane(lambda builder, one, other: builder.and_(one, other))
+add = _lane_by_lane(np.add, lambda builder, one, other: builder.add(one, other))
+masked = _lane_by_lane(np.bitwise_and, lambda builder, one, other: builder.and_(one, other))
 lesser = _lane_by_lane(
-    lambda builder, one, other: builder.select(builder.icmp_signed("<", one, other), one, other)
+    np.minimum, lambda builder, one, other: builder.select(builder.icmp_signed("<", one, other), one, other)
 )
 greater = _lane_by_lane(
-    lambda builder, one, other: builder.select(builder.icmp_signed(">", one, other), one, other)
+    np.maximum, lambda builder, one, other: builder.select(builder.icmp_signed(">", one, other), one, other)
 )
 at_least = _lane_by_lane(
-    lambda builder, one, other: builder.sext(builder.icmp_signed(">=", one, other), _VECTOR)
+    lambda one, other: -(one >= other).astype(np.int32),
+    lambda builder, one, other: builder.sext(builder.icmp_signed(">=", one, other), _VECTOR),
 )
 """A mask: all bits in the lanes where it holds."""
