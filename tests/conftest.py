@@ -14,6 +14,8 @@ def pytest_configure(config):
     if hasattr(config, "workerinput"):
         os.nice(max(NICENESS - os.nice(0), 0))
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # In this process and in every service or command that it starts, the judge's dissent fails the search.
+    os.environ["STRICT_WATTSHOP"] = "1"
     # Brute force makes millions of tuples, and each full collection would walk all of numba's objects.
     gc.set_threshold(50_000, 20, 20)
 

@@ -1,8 +1,11 @@
 """The front that the caller sees: the archive and the warm starts, thinned and judged."""
 
+import logging
 import math
+import os
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +16,11 @@ from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, members_of
 from wattshop.solver.kernels.scores import less, merit_of, sooner
 
+log = logging.getLogger(__name__)
+
 MOST_POINTS = 200
+STRICT = "STRICT_WATTSHOP"
+"""With this environment variable, a search that disagrees with the judge fails. The tests set it."""
 
 
 class Candidate(NamedTuple):
@@ -75,7 +82,10 @@ def _spaced(along: np.ndarray, spacing: float) -> list[int]:
 
 
 class BestFront:
-    """Joins the archive with the feasible plans that the run was given, which it must match or beat."""
+    """Joins the archive with the feasible plans that the run was given, which it must match or beat.
+
+    `disagreements` counts the points that the judge has dropped, or given other figures than the search.
+    """
 
     def __init__(self, flat: FlatShop, judge: Judge, archive: Archive) -> None:
         self._flat, self._judge, self._archive = flat, judge, archive
@@ -83,6 +93,7 @@ class BestFront:
         self._unbeaten: list[Candidate] = []
         self._points: dict[int, Point] = {}
         self._seconds_a_point = 0.0
+        self.disagreements = 0
 
     def __len__(self) -> int:
         size = len(self._front()) if self._unbeaten else int(self._archive.state[0].members)
@@ -110,16 +121,16 @@ class BestFront:
         return points
 
     def judged(self, points: Sequence[Point]) -> list[Point]:
-        """Return `points` with the judge's objectives, or raise if the judge finds fault with one."""
-        points = [self._check(point) for point in points]
-        if self._flat.tariff is None:
+        """Return the front of those `points` that the judge passes, with the judge's figures."""
+        before = self.disagreements
+        points = [passed for point in points if (passed := self._check(point))]
+        if self.disagreements == before and self._flat.tariff is None:
             return points
-        # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall.
-        return [
-            each.source
-            for each in non_dominated([*map(self._candidate, points)])
-            if isinstance(each.source, Point)
-        ]
+        # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall. And a point
+        # that was dropped or corrected may only have seemed to beat a given plan.
+        given = self._given if self.disagreements > before else []
+        front = non_dominated([*map(self._candidate, points), *given])
+        return [each.source for each in front if isinstance(each.source, Point)]
 
     def time_the_judge(self, point: Point) -> None:
         began = time.thread_time()
@@ -130,20 +141,26 @@ class BestFront:
         """Estimate how long `judged` would take now."""
         return len(self) * self._seconds_a_point
 
-    def _check(self, point: Point) -> Point:
+    def _check(self, point: Point) -> Point | None:
         verdict = self._judge.assess(point.plan)
         if verdict.violations:
-            raise RuntimeError(f"the search made an infeasible schedule: {verdict.violations[0].detail}")
+            self._disagree(f"the search made an infeasible schedule: {verdict.violations[0].detail}")
+            return None
         noise = dict.fromkeys(("makespan", "energy", "tardiness"), 0.0) | self._flat.noise_of_bills(
             verdict.energy
         )
         for figure, extra in noise.items():
             claimed, found = getattr(point, figure), getattr(verdict, figure)
             if not math.isclose(claimed, found, rel_tol=1e-6, abs_tol=1e-6 + extra):
-                raise RuntimeError(
-                    f"the search gave a schedule the {figure} {claimed}, but the judge {found}"
-                )
-        return verdict.point(point.plan)
+                self._disagree(f"the search gave a schedule the {figure} {claimed}, but the judge {found}")
+                break
+        return replace(verdict.point(point.plan), moves=point.moves)
+
+    def _disagree(self, how: str) -> None:
+        self.disagreements += 1
+        log.error(how)
+        if os.environ.get(STRICT):
+            raise RuntimeError(how)
 
     def _front(self) -> list[Candidate]:
         archive = self._archive
