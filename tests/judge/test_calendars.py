@@ -60,7 +60,7 @@ def test_shifts_that_touch_are_one_and_a_full_week_has_no_end():
 def test_a_calendar_is_expanded_only_as_far_as_it_is_asked():
     [place] = workplaces_of(parse(Instance, office(job("A", a=1))))
     assert place.hours.first_slot(0, 0, 0, 1) == (0, 1)
-    periods, _ = place.hours.weeks.down(0)
+    periods, *_ = place.hours.weeks.down(0)
     assert len(periods) < 40
 
 

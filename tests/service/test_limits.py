@@ -3,10 +3,11 @@ import json
 import pytest
 
 from app.api.intake import read_submission
-from app.api.limits import check_instance
+from app.api.limits import check_instance, check_pauses
 from app.config import Limits
+from tests.judge.small_shops import job, shop
 from tests.service.bodies import example
-from wattshop.model import InputError
+from wattshop.model import InputError, Instance, Plan, parse
 
 
 def constrained():
@@ -59,3 +60,17 @@ def test_the_default_limits_lie_above_real_use(jobs, stages, machines):
     check_instance(shop, Limits())
     with pytest.raises(InputError):
         check_instance({name: entries * 6 for name, entries in shop.items()}, Limits())
+
+
+def test_a_plan_that_pauses_for_years_is_refused():
+    shifts = [{"start": f"{hour:02}:00", "end": f"{hour:02}:30"} for hour in range(24)]
+    clock = {"time_unit": "hour", "start_time": "2027-03-01T00:00:00Z"}
+    machine, calendars = {"calendar": "c", "pausable": True}, [{"id": "c", "shifts": shifts}]
+
+    def check(hours):
+        instance = shop("a", job("A", a=hours), a=machine, calendars=calendars, **clock)
+        check_pauses(parse(Instance, instance), Plan.from_ticks([0], [0], [0]))
+
+    check(25_000)
+    with pytest.raises(InputError, match=r"/instance/jobs/0/options: .*A. pauses 59,999 times"):
+        check(30_000)

@@ -126,3 +126,19 @@ def test_a_year_of_quarter_hours_is_followed_only_as_far_as_a_plan_in_seconds_re
 def test_an_objective_without_its_rate_is_refused(second, field):
     with pytest.raises(InputError, match=f"/settings/objectives/1: .*{second} needs a {field}"):
         solved(shop("a", job("A", a=1)), objectives=["makespan", second])
+
+
+@pytest.mark.parametrize(("due", "cheapest"), [(41, (33, 5)), (32, (32, 15)), (30, (2, 25)), (9000, (33, 5))])
+def test_the_front_reaches_cheap_hours_that_are_listed_before_the_due_date(due, cheapest):
+    price = rate(0.2, (0, 31, 0.25), (31, 35, 0.05))
+    front = solved(shop("a", job("A", 50, a=2, due=due), price=price, **MONDAY), max_generations=10)
+    assert pairs(front)[-1] == cheapest
+
+
+def test_it_reaches_a_cheap_sunday_or_a_cheap_hour_months_on_and_keeps_its_first_points():
+    sunday = {"days": ["sun"], "start": "00:00", "end": "24:00", "value": 0.5}
+    price = rate(3, (1, 2, 2), (2, 3, 1), (3000, 3001, 0.1)) | {"weekly": [sunday]}
+    front = solved(shop("a", job("A", a=1, due=4000), price=price, **MONDAY), max_generations=10)
+    assert pairs(front) == [(1, 3), (2, 2), (3, 1), (145, 0.5), (3001, 0.1)]
+    front = solved(shop("a", job("A", a=1, due=4000), price=price | {"periods": []}, **MONDAY))
+    assert pairs(front) == [(1, 3), (145, 0.5)]

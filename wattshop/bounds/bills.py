@@ -12,8 +12,9 @@ from wattshop.bounds.work import Options, Work
 from wattshop.judge.bills import bills_of, net
 from wattshop.judge.energy import energy_of
 from wattshop.judge.shop import Station
-from wattshop.model.rates import Billed, Curve, Floats, ticks_of_a_day
+from wattshop.model.rates import Billed, Curve, Floats
 from wattshop.model.times import LATEST_TIME, NEVER, SLACK, TICKS
+from wattshop.model.weeks import ticks_of_a_day
 
 _WEEKS_SEEN = 2
 """After the last period, so many show every rate that is still to come, whatever the clocks do."""
@@ -48,7 +49,7 @@ def _ahead(work: Work, curve: Curve, until: int | None) -> tuple[Floats, Floats,
     week = 7 * ticks_of_a_day(work.shop.instance)
     regular = max([since, *(end for _, end in curve.listed)])
     seen = min(regular + _WEEKS_SEEN * week, until) if curve.rate.weekly else until
-    steps = curve.steps(seen)
+    steps = curve.steps(seen, since)
     first, last = steps.index([since - SLACK, seen + SLACK])
     edges = np.r_[since - SLACK, steps.edges[first + 1 : last + 1], seen + SLACK]
     values, lengths = steps.values[first : last + 1], np.diff(edges).astype(float)

@@ -5,16 +5,16 @@ must find that much weighted time between their first head and their last tail. 
 dual of the assignment: every choice of weights, and every subset of the jobs, gives a valid bound.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wattshop.bounds.work import Integers, Options
-from wattshop.model.times import Span
+from wattshop.model.times import Periods
 
 Floats = NDArray[np.float64]
-Closed = Sequence[Sequence[Span]]
+Closed = Sequence[Periods]
 """See `Work.closed`."""
 
 _WEIGHT_ROUNDS = 60
@@ -94,47 +94,48 @@ def _by_first_jobs(options: Options, weights: Floats) -> float:
     opens = np.sort(_least_by_machine(options, options.heads, len(weights)))[:count]
     tails = np.sort(options.tails[firsts])[:count]
     # At best, the heaviest machine gets the least idle time.
-    changes = zip((np.maximum(heads, opens) + tails).tolist(), np.sort(weights)[::-1].tolist(), strict=False)
-    return _time_to_fill(changes, _work(options, weights).sum())
+    return _time_to_fill(
+        np.maximum(heads, opens) + tails, np.sort(weights)[::-1][:count], _work(options, weights).sum()
+    )
 
 
 def _by_calendars(closed: Closed, options: Options, weights: Floats) -> float:
     """Bound by each machine's own earliest start and downtime."""
-    return _time_to_fill(_rate_changes(closed, options, weights), _work(options, weights).sum())
+    return _time_to_fill(*_rate_changes(closed, options, weights), _work(options, weights).sum())
 
 
 def capacity(closed: Closed, options: Options) -> tuple[Floats, Floats]:
     """Return rising times, and how much work of jobs that end by each can be done, until that is all."""
     weights = np.ones(len(closed))
-    changes = sorted(_rate_changes(closed, options, weights))
-    through = _time_to_fill(changes, _work(options, weights).sum())
-    times, amounts = np.array([*(change for change in changes if change[0] < through), (through, 0)]).T
-    return times, np.r_[0, (amounts.cumsum()[:-1] * np.diff(times)).cumsum()]
+    times, amounts = _rate_changes(closed, options, weights)
+    through = _time_to_fill(times, amounts, _work(options, weights).sum())
+    before = times < through
+    times = np.append(times[before], through)
+    return times, np.append(0, (amounts[before].cumsum() * np.diff(times)).cumsum())
 
 
-def _rate_changes(closed: Closed, options: Options, weights: Floats) -> list[tuple[float, float]]:
-    heads = _least_by_machine(options, options.heads, len(weights)).tolist()
-    tails = _least_by_machine(options, options.tails, len(weights)).tolist()
-    changes = []
-    for periods, weight, up, tail in zip(closed, weights.tolist(), heads, tails, strict=True):
-        if up == np.inf:
-            continue
-        for start, end in periods:
-            if start > up:
-                changes += [(up + tail, weight), (start + tail, -weight)]
-            up = max(up, end)
-        changes.append((up + tail, weight))
-    return changes
+def _rate_changes(closed: Closed, options: Options, weights: Floats) -> tuple[Floats, Floats]:
+    """Return the rising times at which a machine comes up or goes down, and the weight that this adds."""
+    heads = _least_by_machine(options, options.heads, len(weights))
+    tails = _least_by_machine(options, options.tails, len(weights))
+    used = np.flatnonzero(heads < np.inf)
+    edges = [np.append(heads[m], closed[m].clip(heads[m])) + tails[m] for m in used]
+    signs = [np.where(np.arange(len(each)) % 2, -1.0, 1.0) for each in edges]
+    times, amounts = (
+        np.concatenate(edges),
+        np.concatenate(signs) * weights[used].repeat(list(map(len, edges))),
+    )
+    order = np.argsort(times, kind="stable")
+    return times[order], amounts[order]
 
 
-def _time_to_fill(changes: Iterable[tuple[float, float]], work: float) -> float:
-    """Return when `work` is done, at a rate that starts at 0 and changes by (time, amount)."""
+def _time_to_fill(times: Floats, amounts: Floats, work: float) -> float:
+    """Return when `work` is done, at a rate that starts at 0 and changes by `amounts` at rising `times`."""
+    if not work:
+        return 0.0
+    rates = amounts.cumsum(dtype=np.longdouble)
+    done = np.append(0, (rates[:-1] * np.diff(times)).cumsum())
     # Float noise must not carry work that just fits over a downtime.
-    left = work * (1 - 1e-12)
-    now = rate = 0.0
-    for time, change in sorted(changes):
-        if rate * (time - now) >= left:
-            break
-        left -= rate * (time - now)
-        now, rate = time, rate + change
-    return now + left / rate if left else now
+    work *= 1 - 1e-12
+    last = np.count_nonzero(np.maximum.accumulate(done) < work) - 1
+    return float(times[last] + (work - done[last]) / rates[last])

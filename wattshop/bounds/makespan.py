@@ -34,9 +34,9 @@ def _grid(work: Work, load: int) -> int:
         times.update(station.times.values(), fixed.starts, fixed.ends, [station.opens])
         times.update(setup.time for setup in station.setups.listed.values())
     until = load + math.gcd(*times)
-    for hours in (station.hours for station in shop.stations):
-        for start, end in hours.periods(0, until):
-            times.update((max(start, 0), end) if hours.pauses else (end,))
+    for station in shop.stations:
+        down = station.hours.edges(station.place.first_begin(work.origin), until)
+        times.add(int(np.gcd.reduce(down.clip(0) if station.hours.pauses else down[:, 1], axis=None)))
     return math.gcd(*times) or 1
 
 

@@ -9,14 +9,17 @@ from numpy.typing import NDArray
 
 from wattshop.judge.runs import completions, fixed_run
 from wattshop.judge.shop import ShopTables, Station
-from wattshop.model.calendars import joined
+from wattshop.model.calendars import merged
 from wattshop.model.setups import NO_CHANGEOVER, Changeover
-from wattshop.model.times import NEVER, Span
+from wattshop.model.times import NEVER, Periods
+from wattshop.model.weeks import origin_of
 
 Integers = NDArray[np.int64]
 
 _SHARES = 3
 """A calendar is followed until its machine has had time for so many equal shares of its stage's work."""
+_MOST_CLOSED = 100_000
+"""Periods of calendars, over all machines. Leaving out the later ones only weakens the bounds."""
 
 
 class Options(NamedTuple):
@@ -68,6 +71,8 @@ class Work:
     ----------
     fixed, settled
         By machine: all its fixed work, and the part that no free work can precede.
+    origin
+        The time before which no operation starts.
     ends
         For each job, a time before which it cannot end.
     closed
@@ -75,10 +80,10 @@ class Work:
     """
 
     def __init__(self, shop: ShopTables) -> None:
-        self.shop = shop
+        self.shop, self.origin = shop, origin_of(shop.instance)
         self.fixed = [fixed_run(station) for station in shop.stations]
         self.settled = [fixed_run(station, station.place.settled) for station in shop.stations]
-        self.closed: list[list[Span]] = []
+        self.closed: list[Periods] = []
         self.stages: list[Options] = []
         machines = defaultdict(list)
         for machine, station in enumerate(shop.stations):
@@ -126,15 +131,20 @@ class Work:
         machines, tails = np.full_like(jobs, machine), np.zeros_like(jobs)
         return Options(jobs, machines, heads, setups, lengths, ends, tails, energies)
 
-    def _closed(self, machines: list[int], options: Options) -> Iterator[list[Span]]:
+    def _closed(self, machines: list[int], options: Options) -> Iterator[Periods]:
         """Yield each machine's downtime and pins; a calendar's as far as it takes to do a good share."""
         work = int(np.minimum.reduceat(options.lengths, options.firsts()).sum())
         share = min(work, _SHARES * work // len(machines))
+        heads = options.heads.tolist() or [self.origin]
+        first, last = min(heads), max(heads)
         for machine in machines:
             run, hours = self.fixed[machine], self.fixed[machine].station.hours
-            until = hours.after(int(options.heads.max(initial=0)), share) if hours.weeks else NEVER
+            if hours.weeks:
+                down = hours.edges(first, hours.after(last, share))[: _MOST_CLOSED // len(self.fixed)]
+            else:
+                down = hours.edges(first, NEVER)
             pins = list(zip(run.starts, run.ends, strict=True))[len(self.settled[machine].jobs) :]
-            yield joined([*hours.periods(0, until), *pins])
+            yield merged(down, pins)
 
     def _enter_tails(self) -> None:
         rest = np.zeros(len(self.shop.job_ids), dtype=np.int64)

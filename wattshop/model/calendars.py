@@ -1,23 +1,19 @@
-"""Turns a calendar into down periods, as far ahead as it is asked."""
+"""Turns a calendar into down periods, for the days that are asked about."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import datetime, time, timedelta
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import get_args
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from wattshop.model.fields import WeekdayName
 from wattshop.model.parts import Calendar, Shift, UncheckedInstance
-from wattshop.model.times import NEVER, SLACK, Span
+from wattshop.model.times import NEVER, SLACK, Periods, Span
+from wattshop.model.weeks import DAY, DAYS_BEFORE, MOST_DAYS, WEEK, Window, week_after_week
 
-MOST_DAYS = 3660
 MOST_SHIFTS = 1_000_000
-"""A plan may reach so many days, and so many shifts summed over the machines, past `start_time`."""
-
-_DAY, _WEEK = 1440, 7 * 1440
-"""In minutes."""
-_DAYS_BEFORE = 8
-"""The setup of a fixed operation may lie before time 0."""
-_FEWEST_DAYS = 14
+"""A plan may cover so many shifts, summed over the machines."""
 
 
 def overlap(periods: Sequence[Span]) -> tuple[int, int] | None:
@@ -32,7 +28,7 @@ def weekly_overlap(shifts: Sequence[Shift]) -> tuple[int, int] | None:
         (index, (start + week, end + week))
         for index, shift in enumerate(shifts)
         for start, end in set(minutes_of_week([shift]))
-        for week in (0, _WEEK)
+        for week in (0, WEEK)
     ]
     found = overlap([span for _, span in spans])
     return found and (spans[found[0]][0], spans[found[1]][0])
@@ -51,8 +47,7 @@ def joined(periods: Iterable[Span], slack: int = 0) -> list[Span]:
 
 def between(periods: Iterable[Span]) -> list[Span]:
     """Return all other time."""
-    edges = [-NEVER, *(edge for period in joined(periods) for edge in period), NEVER]
-    return [(start, end) for start, end in zip(edges[::2], edges[1::2], strict=True) if start < end]
+    return [(start, end) for start, end in outside(list(periods)).tolist()]
 
 
 def minutes_of_week(shifts: Sequence[Shift]) -> list[Span]:
@@ -62,22 +57,34 @@ def minutes_of_week(shifts: Sequence[Shift]) -> list[Span]:
         start, end = (int(text[:2]) * 60 + int(text[3:]) for text in (shift.start, shift.end))
         for day, name in enumerate(get_args(WeekdayName)):
             if name in shift.days:
-                spans.append((day * _DAY + start, day * _DAY + end + _DAY * (end <= start)))
+                spans.append((day * DAY + start, day * DAY + end + DAY * (end <= start)))
     return spans
 
 
-def week_after_week(instance: UncheckedInstance, week: Sequence[Span], days: int) -> Iterator[Span]:
-    """Yield each time that `minutes_of_week` come round, from a little before time 0 for so many days."""
-    assert instance.start_time is not None
-    first_day, zone = instance.start_time.astimezone(instance.zone).date(), instance.zone
-    for minutes in week:
-        weekday = minutes[0] // _DAY
-        for offset in range((weekday - first_day.weekday() + _DAYS_BEFORE) % 7 - _DAYS_BEFORE, days + 3, 7):
-            midnight = datetime.combine(first_day + timedelta(offset), time(), zone)
-            # Adding to a local time moves the wall clock, whatever the zone does meanwhile.
-            start, end = (instance.ticks(midnight + timedelta(minutes=m - weekday * _DAY)) for m in minutes)
-            if start < end:
-                yield start, end
+def as_periods(spans: ArrayLike) -> Periods:
+    return np.asarray(spans, np.int64).reshape(-1, 2)
+
+
+def merged(*parts: ArrayLike, slack: int = 0) -> Periods:
+    """As `joined`, for arrays: years of shifts are too many to take one by one."""
+    periods = np.concatenate([as_periods(part) for part in parts])
+    if not len(periods):
+        return periods
+    starts, ends = np.sort(periods, axis=0, kind="stable").T
+    apart = starts[1:] > ends[:-1] + slack
+    return np.column_stack([starts[np.append(True, apart)], ends[np.append(apart, True)]])
+
+
+def outside(*parts: ArrayLike) -> Periods:
+    """As `between`, for arrays."""
+    gaps = as_periods(np.concatenate([[-NEVER], merged(*parts).ravel(), [NEVER]]))
+    return gaps[gaps[:, 0] < gaps[:, 1]]
+
+
+def clipped(periods: Periods, since: int, until: int) -> Periods:
+    """Return what lies between two times of periods that are apart and rising."""
+    first, stop = periods[:, 1].searchsorted(since, side="right"), periods[:, 0].searchsorted(until)
+    return periods[first:stop].clip(since, until)
 
 
 def days_in_reach(instance: UncheckedInstance) -> int:
@@ -88,7 +95,7 @@ def days_in_reach(instance: UncheckedInstance) -> int:
 
 
 class Weeks:
-    """One calendar's weeks. All its machines share it.
+    """One calendar's weeks. All its machines share it. It is followed for so many `days` from `origin`.
 
     Attributes
     ----------
@@ -100,33 +107,32 @@ class Weeks:
         What no stretch of work can exceed, with overtime and clock changes.
     """
 
-    def __init__(self, instance: UncheckedInstance, calendar: Calendar, days: int) -> None:
-        assert instance.start_time is not None
-        self._instance, self._most_days = instance, days
-        self._week = minutes_of_week(calendar.shifts)
-        self._closed, self._open = instance.spans(calendar.closed), instance.spans(calendar.open)
-        self._minute = instance.ticks(instance.start_time + timedelta(minutes=1))
-        twice = joined((start + week, end + week) for start, end in self._week for week in (0, _WEEK))
+    def __init__(self, instance: UncheckedInstance, calendar: Calendar, days: int, origin: int = 0) -> None:
+        self._instance, self._window = instance, Window(instance, origin, days)
+        self._week = joined(minutes_of_week(calendar.shifts))
+        self._closed, self._open = (as_periods(instance.spans(k)) for k in (calendar.closed, calendar.open))
+        minute = self._window.day // DAY
+        twice = joined((start + week, end + week) for start, end in self._week for week in (0, WEEK))
         longest = max(end - start for start, end in twice)
-        self.repeats = longest < _WEEK
-        self.longest_shift = longest * self._minute if self.repeats else NEVER
-        self.longest_uptime = NEVER if self._open else min(self.longest_shift + 120 * self._minute, NEVER)
-        self.limit = days * _DAY * self._minute if self.repeats else NEVER
-        self._days, self._down = 0, self._with_exceptions([])
+        self.repeats = longest < WEEK
+        self.longest_shift = longest * minute if self.repeats else NEVER
+        self.longest_uptime = NEVER if calendar.open else min(self.longest_shift + 120 * minute, NEVER)
+        self.limit = self._window.limit if self.repeats else NEVER
+        self._down = as_periods([]) if self.repeats else self._with_exceptions([])
 
-    def down(self, until: int) -> tuple[list[Span], int]:
-        """Return down periods, and the time before which they are all there: `until`, or the limit."""
+    def down(self, time: int) -> tuple[Periods, int, int]:
+        """Return the down periods around a time, and from when to when they are all there.
+
+        They are cut off at those two. The first is -NEVER if no earlier period will ever be known.
+        """
+        window = self._window
         if not self.repeats:
-            return self._down, NEVER
-        wanted = max(min(until, self.limit) // (_DAY * self._minute) + 1, _FEWEST_DAYS)
-        if self._days < min(wanted, self._most_days):
-            self._days = min(max(wanted, 2 * self._days), self._most_days)
-            self._down = self._with_exceptions(
-                between(week_after_week(self._instance, self._week, self._days))
-            )
-        return self._down, self._days * _DAY * self._minute
+            return self._down, -NEVER, NEVER
+        if window.widen(time, time):
+            shifts = week_after_week(self._instance, self._week, window.days)[0]
+            self._down = clipped(self._with_exceptions(outside(shifts)), window.since, window.until)
+        return self._down, -NEVER if window.is_at_floor else window.since, window.until
 
-    def _with_exceptions(self, idle: list[Span]) -> list[Span]:
-        down = joined(between([*between([*idle, *self._closed]), *self._open]), SLACK)
-        first = -_DAYS_BEFORE * _DAY * self._minute
-        return [(max(start, first), end) for start, end in down if end > first]
+    def _with_exceptions(self, idle: ArrayLike) -> Periods:
+        down = merged(outside(outside(idle, self._closed), self._open), slack=SLACK)
+        return clipped(down, -DAYS_BEFORE * self._window.day, NEVER)

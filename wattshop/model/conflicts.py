@@ -3,11 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from wattshop.model.calendars import MOST_DAYS, MOST_SHIFTS
+from wattshop.model.calendars import MOST_SHIFTS
 from wattshop.model.fields import Place
 from wattshop.model.parts import UncheckedInstance
 from wattshop.model.rates import MOST_BANDS
 from wattshop.model.times import SLACK, shown, to_ticks
+from wattshop.model.weeks import MOST_DAYS
 from wattshop.model.workplaces import Workplace, workplaces_of
 
 Found = Iterator[tuple[Place, str]]
@@ -25,8 +26,8 @@ def conflicts(instance: UncheckedInstance) -> Found:
 def past_the_calendar(limit: int) -> str:
     return (
         f"past {shown(limit)}, the last time up to which calendars and weekly rates are followed (at most "
-        f"{MOST_DAYS:,} days from start_time, {MOST_SHIFTS:,} shifts over all machines, and {MOST_BANDS:,} "
-        "repeats of a rate's entries)"
+        f"{MOST_DAYS:,} days from start_time; and from the first work on, {MOST_SHIFTS:,} shifts over all "
+        f"machines and {MOST_BANDS:,} repeats of a rate's entries)"
     )
 
 

@@ -1,12 +1,13 @@
 """When a machine is down, by its calendar and its own downtime, and how work fits around that."""
 
 from bisect import bisect_left, bisect_right
-from itertools import pairwise
 
 import numpy as np
 
-from wattshop.model.calendars import Weeks, joined
-from wattshop.model.times import NEVER, SLACK, Span
+from wattshop.model.calendars import Weeks, as_periods, clipped, merged
+from wattshop.model.times import NEVER, SLACK, Periods, Span
+
+_UPTIMES_AT_ONCE = 512
 
 
 class Hours:
@@ -27,34 +28,47 @@ class Hours:
         self.is_ever_down = bool(listed or weeks)
         self.pauses = pausable and self.is_ever_down
         self.limit = weeks.limit if weeks else NEVER
-        self._expand(0)
+        self._own = merged(listed, slack=SLACK)
+        self._hold(*((as_periods([]), NEVER, NEVER) if weeks else (self._own, -NEVER, NEVER)))
 
-    def _expand(self, until: int) -> None:
-        periods, known = self.weeks.down(until) if self.weeks else ([], NEVER)
-        periods = joined([*periods, *self.listed], SLACK)
-        self._known = known if known < self.limit else NEVER
-        # Past what is known, the last period would last for ever.
-        self._periods = [(start, min(end, known)) for start, end in periods if start < known]
-        self._starts = [start for start, _ in self._periods]
-        self._ends = [end for _, end in self._periods]
-        self._uptimes = np.array(
-            [after[0] - before[1] for before, after in pairwise(self._periods)] + [NEVER]
-        )
+    def _hold(self, periods: Periods, since: int, until: int) -> None:
+        """Take the periods of a stretch of time. The first and last may be cut off, so they are not used."""
+        self._periods, self._since, self._until = periods, since, until
+        self._first, self._last = int(since > -NEVER), len(periods) - 2 * (until < self.limit)
+        self._starts: list[int] = periods[:, 0].tolist()
+        self._ends: list[int] = periods[:, 1].tolist()
+        self._uptimes = np.append(periods[1:, 0] - periods[:-1, 1], NEVER)
+        self._worked = np.append(0, self._uptimes[:-1].cumsum()).data
 
     def _next(self, time: int) -> int:
-        """Return the index of the first period that ends after `time`, once that is known whole."""
-        while (index := bisect_right(self._ends, time)) >= len(self._ends) - 1 and self._known < NEVER:
-            self._expand(max(time, self._known))
+        """Return the index of the first period that ends after `time`. Any call may shift all indices."""
+        while not self._first <= (index := bisect_right(self._ends, time)) <= self._last:
+            assert self.weeks is not None
+            wanted = min(time, self._since - 1) if index < self._first else max(time, self._until)
+            periods, since, until = self.weeks.down(wanted)
+            if self.listed:
+                periods = clipped(merged(periods, self._own, slack=SLACK), since, until)
+            self._hold(periods, since, until)
         return index
+
+    def _slice(self, since: int, until: int) -> slice:
+        self._next(since)
+        self._next(until)
+        return slice(bisect_right(self._ends, since), bisect_left(self._starts, until))
 
     def periods(self, since: int, until: int) -> list[Span]:
         """Return the periods that lie at least partly between two times."""
-        self._next(until)
-        return self._periods[self._next(since) : bisect_left(self._starts, until)]
+        found = self._slice(since, until)
+        return list(zip(self._starts[found], self._ends[found], strict=True))
+
+    def edges(self, since: int, until: int) -> Periods:
+        """As `periods`, for numpy."""
+        found = self._slice(since, until)
+        return self._periods[found]
 
     def _period_after(self, time: int) -> Span:
         index = self._next(time)
-        return self._periods[index] if index < len(self._periods) else (NEVER, NEVER)
+        return (self._starts[index], self._ends[index]) if index < len(self._ends) else (NEVER, NEVER)
 
     def downtime_within(self, begin: int, end: int) -> Span | None:
         """Return a downtime that work from `begin` to `end` would run into."""
@@ -63,7 +77,7 @@ class Hours:
 
     def uptime_around(self, begin: int, end: int) -> Span:
         """Return how far work from `begin` to `end` can stretch either way before it meets downtime."""
-        self._next(end)
+        self._next(end - 1)
         begun = bisect_left(self._starts, end)
         since = min(self._ends[begun - 1], begin) if begun else -NEVER
         return since, self._starts[begun] if begun < len(self._starts) else NEVER
@@ -72,7 +86,8 @@ class Hours:
         """Return the first time from `begin` on at which the machine is up for `length`."""
         while (index := self._next(begin)) < len(self._starts) and self._starts[index] < begin + length:
             if self._uptimes[index] < length:
-                index += int(np.argmax(self._uptimes[index:] >= length))
+                fits = self._uptimes[index : index + _UPTIMES_AT_ONCE] >= length
+                index += int(fits.argmax()) or len(fits) - 1
             begin = self._ends[index]
         return begin
 
@@ -91,21 +106,34 @@ class Hours:
                 end = time + min(work, stops - time)
                 work -= end - time
             time = resumes
+            if work > SLACK:
+                last, work = self._pass_uptimes(self._next(time) - 1, work, 1)
+                time = self._ends[last]
         return end if self.downtime_within(end, end + work) else end + work
 
     def before(self, time: int, work: int) -> int:
         """Return the first moment of so much working time that leads up to `time`."""
         if work == 0 or self._period_after(time - work)[0] >= time:
             return time - work
-        self._next(time)
-        begin, index = time, bisect_left(self._starts, time) - 1
+        begin = time
         while work > SLACK:
-            stopped, resumed = self._periods[index] if index >= 0 else (-NEVER, -NEVER)
+            self._next(time - 1)
+            index = bisect_left(self._starts, time) - 1
+            resumed = self._ends[index] if index >= 0 else -NEVER
             if resumed < time - SLACK:
                 begin = time - min(work, time - resumed)
                 work -= time - begin
-            time, index = stopped, index - 1
+            if work > SLACK:
+                first, work = self._pass_uptimes(index, work, -1)
+                time = self._starts[first]
         return begin if self.downtime_within(begin - work, begin) else begin - work
+
+    def _pass_uptimes(self, index: int, work: int, direction: int) -> tuple[int, int]:
+        """From a period, pass all whole uptimes that leave some work. Return the period and the rest."""
+        worked = self._worked
+        goal = worked[index] + direction * (work - SLACK)
+        index, began = (bisect_left(worked, goal) - 1 if direction > 0 else bisect_right(worked, goal)), index
+        return index, work - abs(worked[index] - worked[began])
 
     def end_of(self, start: int, time: int) -> int:
         return self.after(start, time) if self.pauses_from(start, time) else start + time
@@ -114,9 +142,10 @@ class Hours:
         return self.before(start, setup) if self.pauses_from(start, time) else start - setup
 
     def pauses_within(self, begin: int, end: int) -> list[Span]:
-        return [
-            period for period in self.periods(begin, end) if begin <= period[0] and period[1] <= end + SLACK
-        ]
+        pauses = self.periods(begin, end)
+        if pauses and pauses[-1][1] > end + SLACK:
+            pauses.pop()
+        return pauses[1:] if pauses and pauses[0][0] < begin else pauses
 
     def first_slot(self, free: int, ready: int, setup: int, time: int) -> Span:
         """Return the soonest start and end of an operation, from `ready` on, whose setup begins at `free`."""

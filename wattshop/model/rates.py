@@ -1,24 +1,24 @@
-"""Turns a price or a carbon intensity into one step function, as far ahead as it is asked."""
+"""Turns a price or a carbon intensity into one step function, for the days that are asked about."""
 
 from collections.abc import Mapping
-from datetime import timedelta
+from itertools import chain
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wattshop.model.calendars import MOST_DAYS, minutes_of_week, week_after_week
+from wattshop.model.calendars import as_periods, minutes_of_week
 from wattshop.model.parts import Rate, UncheckedInstance
 from wattshop.model.times import NEVER, SLACK
+from wattshop.model.weeks import Window, origin_of, week_after_week
+from wattshop.model.weeks import ticks_of_a_day as ticks_of_a_day
 
 Billed = Literal["cost", "carbon"]
 RATE_OF: Mapping[Billed, str] = {"cost": "price", "carbon": "carbon_intensity"}
 """The field of the instance by which each figure is billed."""
 
 MOST_BANDS = 250_000
-"""A plan may reach so many repeats of a rate's `weekly` entries."""
-
-_FEWEST_DAYS = 14
+"""A plan may cover so many repeats of a rate's `weekly` entries."""
 
 Floats = NDArray[np.float64]
 
@@ -72,34 +72,35 @@ class Curve:
     def __init__(self, instance: UncheckedInstance, rate: Rate) -> None:
         self._instance, self.rate = instance, rate
         self.listed = instance.spans(rate.periods)
-        self.limit = _limit(instance, rate)
+        self._window = _window(instance, rate) if rate.weekly else None
+        self.limit = self._window.limit if self._window else NEVER
         values = {rate.default, *(each.value for each in rate.weekly), *(each.value for each in rate.periods)}
         self.is_flat, self.largest = len(values) == 1, max(map(abs, values))
         self._steps: Steps | None = None
-        self._days = 0
 
-    def steps(self, until: int) -> Steps:
-        """Return a step function that is right up to `until`, or the limit."""
-        day = ticks_of_a_day(self._instance)
-        wanted = max(min(until, self.limit) // day + 1, _FEWEST_DAYS) if self.rate.weekly else 0
-        if self._steps is None or self._days < wanted:
-            self._days = min(max(wanted, 2 * self._days), MOST_DAYS + 1)
+    def steps(self, until: int, since: int = 0) -> Steps:
+        """Return a step function that is right from `since` up to `until`, or the limit."""
+        if (self._window and self._window.widen(min(since, until), until)) or self._steps is None:
             self._steps = self._expanded()
         return self._steps
 
     def _expanded(self) -> Steps:
-        layers = [
-            (span, band.value)
-            for band in self.rate.weekly
-            for span in week_after_week(self._instance, minutes_of_week([band]), self._days)
-        ]
-        layers += zip(self.listed, (period.value for period in self.rate.periods), strict=True)
-        spans = np.array([span for span, _ in layers], np.int64).reshape(-1, 2)
-        edges = np.unique(np.r_[-NEVER, spans.ravel()])
-        values = np.full(len(edges), float(self.rate.default))
-        for (first, stop), (_, value) in zip(edges.searchsorted(spans).tolist(), layers, strict=True):
-            values[first:stop] = value
-        return Steps(edges, values)
+        """Of two entries that overlap, as weekly ones do when the clocks skip an hour, the later wins."""
+        rate = self.rate
+        values = np.array([rate.default, *(each.value for each in [*rate.weekly, *rate.periods])], float)
+        spans, entries = as_periods(self.listed), np.arange(len(values) - len(self.listed), len(values))
+        if self._window:
+            weeks = [minutes_of_week([band]) for band in rate.weekly]
+            bands = np.repeat(1 + np.arange(len(weeks)), list(map(len, weeks)))
+            weekly, which = week_after_week(self._instance, [*chain(*weeks)], self._window.days)
+            spans, entries = np.concatenate([weekly, spans]), np.concatenate([bands[which], entries])
+        edges = np.sort(np.append(-NEVER, spans), kind="stable")
+        edges = edges[np.append(True, edges[1:] > edges[:-1])]
+        firsts, stops = edges.searchsorted(spans).T
+        counts, winners = stops - firsts, np.zeros(len(edges), np.int64)
+        covered = np.arange(counts.sum()) + (stops - counts.cumsum()).repeat(counts)
+        np.maximum.at(winners, covered, entries.repeat(counts))
+        return Steps(edges, values[winners])
 
 
 def rates_of(instance: UncheckedInstance) -> dict[Billed, Rate]:
@@ -113,16 +114,9 @@ def curves_of(instance: UncheckedInstance) -> dict[Billed, Curve]:
 
 def rates_limit(instance: UncheckedInstance) -> int:
     """Return the time up to which all rates of a shop can be expanded."""
-    return min((_limit(instance, rate) for rate in rates_of(instance).values()), default=NEVER)
+    weekly = (rate for rate in rates_of(instance).values() if rate.weekly)
+    return min((_window(instance, rate).limit for rate in weekly), default=NEVER)
 
 
-def _limit(instance: UncheckedInstance, rate: Rate) -> int:
-    if not rate.weekly:
-        return NEVER
-    return min(MOST_DAYS, MOST_BANDS * 7 // len(minutes_of_week(rate.weekly))) * ticks_of_a_day(instance)
-
-
-def ticks_of_a_day(instance: UncheckedInstance) -> int:
-    """Return 0 for a shop without `time_unit`."""
-    unit = instance.time_unit
-    return instance.ticks(timedelta(days=1) / timedelta(**{f"{unit}s": 1})) if unit else 0
+def _window(instance: UncheckedInstance, rate: Rate) -> Window:
+    return Window(instance, origin_of(instance), MOST_BANDS * 7 // len(minutes_of_week(rate.weekly)))

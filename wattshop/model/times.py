@@ -1,5 +1,8 @@
 """Time as whole ticks, which add up exactly as fractions of a unit do not."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 MILLIONTH = 9
 """Ticks in a millionth of the unit of time. With nine, a second is whole in minutes and in hours too."""
 
@@ -19,6 +22,9 @@ _SECOND_OF_AN_HOUR = TICKS // 3600
 
 Span = tuple[int, int]
 """A start and an end, in ticks."""
+
+Periods = NDArray[np.int64]
+"""Spans as the rows of an array."""
 
 
 def to_ticks(time: float) -> int:

@@ -12,6 +12,7 @@ from wattshop.model.parts import Machine, UncheckedInstance
 from wattshop.model.rates import rates_limit
 from wattshop.model.setups import Predecessors, Setups
 from wattshop.model.times import NEVER, SLACK, TICKS, Span, to_ticks
+from wattshop.model.weeks import origin_of
 
 
 class Row(NamedTuple):
@@ -77,7 +78,7 @@ class Workplace:
         if not (self.setups.listed or hours.pauses):
             ends = [start + time for start, time in zip(starts, times, strict=True)]
             return Row(jobs, starts, starts, ends, [0.0] * len(jobs), {})
-        row = Row(jobs, [], starts, [], [], {})
+        row, latest = Row(jobs, [], starts, [], [], {}), -NEVER
         before, current = self.machine.initial_family, self.machine.current_family
         for place, (job, start, time) in enumerate(zip(jobs, starts, times, strict=True)):
             if current is not None and job not in self.history:
@@ -89,7 +90,9 @@ class Workplace:
             if place and job in self.history and begin < min(row.ends[-1], start):
                 begin, worked = self._cut_setup(min(row.ends[-1], start), start, pausing)
                 setup, energy = worked, energy * worked / setup
-            if pausing and end - begin > time + setup and (pauses := hours.pauses_within(begin, end)):
+            # A pause counts once, even in a plan whose operations overlap.
+            since, latest = max(begin, latest - SLACK), max(latest, end)
+            if pausing and end - begin > time + setup and (pauses := hours.pauses_within(since, end)):
                 row.pauses[place] = pauses
             row.begins.append(begin)
             row.ends.append(end)
@@ -153,6 +156,14 @@ class Workplace:
                     found[job] = needed
         return found
 
+    def first_begin(self, origin: int) -> int:
+        """Return when free work may first need the machine, if no operation starts before `origin`."""
+        return (
+            self.opens
+            if origin <= self.opens
+            else max(self.hours.before(origin, self.setups.longest), self.opens)
+        )
+
     def setup_fits(self, before: str | None, free: int, pin: int) -> bool:
         """Tell whether the setup for a fixed job fits after free work that ends at `free`."""
         start, time = self.fixed[pin], self.times[pin]
@@ -172,16 +183,19 @@ class Workplace:
 def workplaces_of(instance: UncheckedInstance) -> list[Workplace]:
     """Return them in the order of `instance.machines`. The instance's names and routes must be sound."""
     used = {machine.calendar for machine in instance.machines}
-    days = days_in_reach(instance) if instance.calendars else 0
-    weeks = {each.id: Weeks(instance, each, days) for each in instance.calendars if each.id in used}
+    reach = (days_in_reach(instance), origin_of(instance)) if instance.calendars else (0,)
+    weeks = {each.id: Weeks(instance, each, *reach) for each in instance.calendars if each.id in used}
+
+    @cache
+    def hours_of(calendar: str | None, pausable: bool, *downtime: Span) -> Hours:
+        return Hours(list(downtime), weeks.get(calendar or ""), pausable)
+
     families, places = [job.setup_family for job in instance.jobs], {}
     limit = rates_limit(instance)
     for s, stage in enumerate(instance.stages):
         done: set[int] = set()
         for machine in stage.machines:
-            hours = Hours(
-                instance.spans(machine.downtime), weeks.get(machine.calendar or ""), machine.pausable
-            )
+            hours = hours_of(machine.calendar, machine.pausable, *instance.spans(machine.downtime))
             place = places[machine.id] = Workplace(instance, machine, hours, families, s)
             place.done, place.limit = done, min(place.limit, limit)
     now, ticks = instance.ticks(instance.now), cache(to_ticks)

@@ -5,10 +5,13 @@ from statistics import median
 
 import numpy as np
 
+from wattshop.model.times import Span
 from wattshop.model.workplaces import Workplace
+from wattshop.solver.kernels.hours import Machine
 from wattshop.solver.kernels.jit import Records, records
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, gap_cost
+from wattshop.solver.tables import gap_costs
 
 _ROOMY_OPERATIONS = 2
 """Work that ends so many typical operations before a pin is unlikely to be the last there."""
@@ -25,12 +28,9 @@ def with_fixed_work(shop: Shop, places: Sequence[Workplace], families: Sequence[
         for k, (job, begin, start, end) in enumerate(
             zip(row.jobs, row.begins, row.starts, row.ends, strict=True)
         ):
-            pauses = [
-                (since < start, gap_cost(shop, machine, until - since))
-                for since, until in row.pauses.get(k, [])
-            ]
-            setup = row.setup_energies[k] + sum(cost for in_setup, cost in pauses if in_setup)
-            energy += shop.energy[machine, job] + sum(cost for in_setup, cost in pauses if not in_setup)
+            in_setup, in_work = _pause_costs(state, row.pauses[k], start) if k in row.pauses else (0, 0)
+            setup = row.setup_energies[k] + in_setup
+            energy += shop.energy[machine, job] + in_work
             if k < place.settled:
                 energy += setup + (gap_cost(shop, machine, max(begin - row.ends[k - 1], 0)) if k else 0)
                 state.busy_until = end
@@ -45,6 +45,13 @@ def with_fixed_work(shop: Shop, places: Sequence[Workplace], families: Sequence[
         state.last_pin = len(pins)
         shop.time[machine, [*place.done, *place.misfits]] = INELIGIBLE
     return shop._replace(pins=pin_table(pins), fixed=Score(0.0, makespan, float(energy)))
+
+
+def _pause_costs(machine: Machine, pauses: list[Span], start: int) -> tuple[float, float]:
+    """Return the energy of the pauses before an operation's start, and of those after."""
+    since, until = np.array(pauses).T
+    costs = gap_costs(machine, until - since)
+    return sum(costs[since < start].tolist()), sum(costs[since >= start].tolist())
 
 
 def pin_table(pins: Sequence[tuple[float, ...]] = ()) -> Records:

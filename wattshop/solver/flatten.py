@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from wattshop.model import Bounds, Instance, Plan, Point, Settings
-from wattshop.model.rates import Billed, Curve, curves_of, ticks_of_a_day
+from wattshop.model.rates import Billed, curves_of
 from wattshop.model.times import LATEST_TIME, SLACK, TICKS, to_ticks
+from wattshop.model.weeks import origin_of, ticks_of_a_day
 from wattshop.model.workplaces import workplaces_of
 from wattshop.solver.fixed_work import pin_table, with_fixed_work
 from wattshop.solver.kernels.archive import Archive, load_slot
@@ -18,12 +19,12 @@ from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NO_FAMILY, Shop
 from wattshop.solver.kernels.tariff import Tariff, billed_score
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
 from wattshop.solver.tables import downtime_buckets, downtime_table, family_numbers, setup_tables
-from wattshop.solver.tariffs import changes_until, front_end, tariff_of
+from wattshop.solver.tariffs import Waiting, changes_within, tariff_of
 
 _MARGIN = 4 * SLACK
 _NOISE = 1e-7
 _REACH_FACTOR, _REACH_DAYS = 4, 28
-"""Calendars are expanded for so many times the length of a known plan, and so many days more."""
+"""Calendars are expanded for so many times the length of a known plan, and so many days on each side."""
 
 
 class FlatShop:
@@ -51,6 +52,7 @@ class FlatShop:
         curve = self._curves[self.figure] if self.figure in ("cost", "carbon") else None
         if curve and curve.is_flat and curve.rate.default > 0:
             self.figure, curve = "energy", None
+        self._waiting = curve and Waiting(instance, curve)
         self._places = places = workplaces_of(instance)
         self._families = family_numbers(instance, places)
         self._weight = _typical_weight(instance)
@@ -65,13 +67,14 @@ class FlatShop:
         self._fixed = np.array(fixed, np.int64).reshape(-1, 4)
 
         time, energy = self._options()
-        horizon = self._horizon(to_ticks(makespan), settings, curve)
+        opens, self._since = self._first_times()
+        horizon = self._horizon(opens, to_ticks(makespan), settings)
         hour = ticks_of_a_day(instance) // 24 or TICKS
-        changes = (
-            np.r_[hour, changes_until(curve.steps(horizon), horizon)] if curve else np.zeros(0, np.int64)
-        )
+        changes = np.zeros(0, np.int64)
+        if curve:
+            changes = np.r_[hour, changes_within(curve.steps(horizon, self._since), (self._since, horizon))]
         machines = self._machine_records()
-        periods = [place.hours.periods(0, horizon if place.hours.weeks else NEVER) for place in places]
+        periods = [place.hours.edges(opens, horizon if place.hours.weeks else NEVER) for place in places]
         downtime = downtime_table(machines, periods)
         machines.first_setup, setups, setup_keys = setup_tables(places, self._families)
         shop = Shop(
@@ -152,8 +155,8 @@ class FlatShop:
 
     def _tariff(self, figure: Billed, until: int) -> Tariff:
         if figure not in self._tariffs or self._tariffs[figure][0] < until:
-            until *= 1 if figure == self.figure else 2
-            tariff = tariff_of(self._curves[figure].steps(until), until, self.shop, self.grid, self._places)
+            until += 0 if figure == self.figure else until - self._since
+            tariff = tariff_of(self._curves[figure], (self._since, until), self.shop, self.grid, self._places)
             self._tariffs[figure] = until, tariff
         return self._tariffs[figure][1]
 
@@ -167,14 +170,15 @@ class FlatShop:
         """Return by how much the kernels' bills may be off, as differences of large sums."""
         return {figure: _NOISE * energy * curve.largest for figure, curve in self._curves.items()}
 
-    def front_end(self, fastest: int) -> int:
-        """Return by which step the schedules of a front under a tariff end, given the shortest."""
+    def front_end(self, fastest: int) -> tuple[int, int]:
+        """As `Waiting.ends`, in steps, and for a front that may have a `max_makespan`."""
         goal = self.shop.goal
         if goal.max_makespan < NEVER and fastest <= goal.max_makespan:
-            return min(goal.max_makespan, goal.horizon)
-        assert self.figure in ("cost", "carbon")
-        end = front_end(self._instance, self._curves[self.figure], fastest * self.grid)
-        return min(-(-end // self.grid), goal.horizon)
+            usual = last = goal.max_makespan
+        else:
+            assert self._waiting is not None
+            usual, last = (-(-end // self.grid) for end in self._waiting.ends(fastest * self.grid))
+        return min(usual, goal.horizon), min(last, goal.horizon)
 
     def sketch(self, plan: Plan) -> Sketch:
         """Return what is still of use in a plan, which need not be feasible or whole."""
@@ -186,18 +190,28 @@ class FlatShop:
         sketch.start[cells] = plan.ticks[usable] // self.grid
         return sketch
 
-    def _horizon(self, makespan: int, settings: Settings, curve: Curve | None) -> int:
+    def _first_times(self) -> tuple[int, int]:
+        """Return from when the kernels are given downtime, and rates, which fixed work needs too."""
+        instance, places = self._instance, self._places
+        if instance.start_time is None:
+            return 0, 0
+        origin, margin = origin_of(instance), _REACH_DAYS * ticks_of_a_day(instance)
+        free = min(place.first_begin(origin) for place in places)
+        fixed = min((begin for place in places for begin in place.fixed_row.begins[:1]), default=free)
+        return max(free - margin, 0), max(min(free, fixed) - margin, 0)
+
+    def _horizon(self, opens: int, makespan: int, settings: Settings) -> int:
         """Return how far the calendars and the search's rate are expanded, or NEVER if there is no need."""
         instance, limit = self._instance, min(place.limit for place in self._places)
-        if limit >= NEVER and curve is None:
+        if limit >= NEVER and self._waiting is None:
             return NEVER
-        now = max(instance.ticks(instance.now), 0)
+        now = max(instance.ticks(instance.now), opens)
         reach = now + _REACH_FACTOR * max(makespan - now, 0) + _REACH_DAYS * ticks_of_a_day(instance)
-        if curve is None:
+        if self._waiting is None:
             return min(reach, limit)
-        latest = 0 if settings.max_makespan is None else instance.ticks(settings.max_makespan)
-        reach = max(reach, latest, front_end(instance, curve, makespan))
-        return min(reach, limit, to_ticks(LATEST_TIME))
+        usual, last = self._waiting.ends(makespan)
+        latest = last if settings.max_makespan is None else instance.ticks(settings.max_makespan)
+        return min(max(reach, usual, latest), limit, to_ticks(LATEST_TIME))
 
     def _goal(self, settings: Settings, horizon: int) -> Goal:
         latest = settings.max_makespan
@@ -238,13 +252,14 @@ class FlatShop:
 
     def _machine_records(self) -> Records:
         instance, machines = self._instance, self._instance.machines
-        whole = "stage min_off opens busy_until family first_setup pinned_until irregular pauses one_piece"
-        whole += " first_down last_down first_bucket last_bucket bucket_bits first_pin last_pin"
+        whole = "stage min_off least_off opens busy_until family first_setup pinned_until irregular pauses"
+        whole += " one_piece first_down last_down first_bucket last_bucket bucket_bits first_pin last_pin"
         table = records(len(machines), whole, real="standby switch")
         table.stage = self._stage_of
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
         table.switch = [np.inf if m.switch_energy is None else m.switch_energy for m in machines]
         table.min_off = [to_ticks(machine.min_off_time) for machine in machines]
+        table.least_off = np.maximum(table.min_off - SLACK, 0)
         table.opens = [place.opening[0] for place in self._places]
         table.family = [self._families.get(place.opening[1], NO_FAMILY) for place in self._places]
         return table
@@ -265,6 +280,7 @@ def _coarsen(shop: Shop, changes: Integers) -> tuple[int, Shop]:
     for column, mask in zip(columns, real, strict=True):
         column[mask] //= grid
     pins.roomy_until //= grid
+    machines.least_off = -(-machines.least_off // grid)
     machines.standby *= grid
     return grid, shop._replace(fixed=shop.fixed._replace(makespan=shop.fixed.makespan // grid))
 

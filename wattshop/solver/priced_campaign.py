@@ -12,6 +12,7 @@ import numpy as np
 
 from wattshop.solver.campaign import Campaign
 from wattshop.solver.kernels.archive import Archive, drop_later_than, member, members_of
+from wattshop.solver.kernels.jit import Floats
 from wattshop.solver.kernels.scores import Score, sooner
 from wattshop.solver.kernels.shop import NEVER, Shop
 from wattshop.solver.plain_campaign import PlainCampaign
@@ -28,6 +29,8 @@ _ANCHORS, _SWEEP_REACH, _SWEEP_SHARE = 16, 1.5, 0.55
 """A sweep reaches past the next anchor."""
 _SKEW, _TRADING_SKEW = 1.1, 1.65
 """Anchors lie closer together near the front's first point."""
+_USUAL_SHARE = 0.7
+"""Of the anchors, at least so many lie before the front's usual end, however far it goes on."""
 _FIRST_RUN, _THAWING_RUN, _POLISHING_RUN = 4000, 3000, 20_000
 """For each operation. A run that is shorter than thawing takes is cooler too."""
 _GROWTH, _SHORTEST_RUN, _LONGEST_RUN = 3, 20_000, 1.25e8
@@ -54,7 +57,7 @@ class PricedCampaign:
         pricer: Pricer,
         blind: Campaign | PlainCampaign,
         found: Archive,
-        front_end: Callable[[int], int],
+        front_end: Callable[[int], tuple[int, int]],
         least_tardiness: float,
         seed: int,
     ) -> None:
@@ -65,7 +68,7 @@ class PricedCampaign:
             least_tardiness,
         )
         self._rng = np.random.default_rng([seed, 1])
-        self._billed = self._blind_work = self._priced_work = self._owed = self._end = 0
+        self._billed = self._blind_work = self._priced_work = self._owed = self._usual_end = self._end = 0
         self._steps, self._budget = self._plan(), 0.0
 
     @property
@@ -101,7 +104,8 @@ class PricedCampaign:
     def catch_up(self) -> None:
         """End the front where the fastest schedule says, and bill what the blind search has found."""
         found, archive = self._found, self._archive
-        if (end := self._front_end(self._fastest())) != self._end:
+        self._usual_end, end = self._front_end(self._fastest())
+        if end != self._end:
             self._end, self._billed = end, 0
             self._pricer.end_front_at(end)
         drop_later_than(archive, end)
@@ -147,14 +151,22 @@ class PricedCampaign:
 
     def _along(self, at: float, until: float, hot: float, cold: float, work: float) -> Steps:
         times = members_of(self._archive).time
-        high, skew = (times[-1], _TRADING_SKEW) if self._goal.trades_tardiness else (self._end, _SKEW)
-        first, last = times[0] + np.clip([at, until], 0, 1) ** skew * (high - times[0])
+        first, last = self._times_at(np.clip([at, until], 0, 1), times)
         place = int(times.searchsorted(first, side="right")) - 1
         if min(at, until) >= 1:
             first = last = np.inf
         return self._pricer.run(
             place, Course(self._limits(first), self._limits(last), hot, cold, _PRICE), work
         )
+
+    def _times_at(self, shares: Floats, times: Floats) -> Floats:
+        """Return where shares of the way along the front lie on its axis, given the members' `times`."""
+        first, usual, end = float(times[0]), self._usual_end, self._end
+        if self._goal.trades_tardiness:
+            return first + shares**_TRADING_SKEW * float(times[-1] - first)
+        if usual < end and 0 < usual - first < _USUAL_SHARE * (end - first):
+            return np.interp(shares**_SKEW, [0, _USUAL_SHARE, 1], [first, usual, end])
+        return first + shares**_SKEW * (end - first)
 
     def _polish(self, work: float) -> Steps:
         """Seek the point just ahead of a member, or one past the last, from some member nearby."""

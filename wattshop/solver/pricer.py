@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, load_slot
-from wattshop.solver.kernels.jit import set_apart
+from wattshop.solver.kernels.jit import call_size, set_apart
 from wattshop.solver.kernels.local.units import Units
 from wattshop.solver.kernels.pricing.annealing import anneal_timeline, begin_timeline, new_run
 from wattshop.solver.kernels.pricing.timeline import new_timeline
@@ -17,7 +17,7 @@ from wattshop.solver.kernels.tariff import Tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.sequencer import Steps
 
-_STEP = 1_000_000
+_STEP = call_size(1_000_000)
 _RATES_SAMPLED, _QUANTILES = 200, (0.1, 0.5, 0.9)
 
 
@@ -64,7 +64,7 @@ class Pricer:
     def end_front_at(self, makespan: int) -> None:
         """Offer no later schedule, and take the stake from the rates up to then."""
         pieces, units = self._tariff.pieces, self._units
-        times = np.linspace(self._state["opens"][0], makespan, _RATES_SAMPLED)
+        times = np.linspace(max(self._state["opens"][0], pieces.start[0]), makespan, _RATES_SAMPLED)
         rates = pieces.rate[pieces.start.searchsorted(times, side="right") - 1]
         low, middle, high = np.quantile(rates, _QUANTILES)
         stake = self._typical_energy * (high - low) + units.energy * abs(middle)

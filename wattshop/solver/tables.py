@@ -7,13 +7,14 @@ import numpy as np
 
 from wattshop.model import Instance
 from wattshop.model.setups import ANY as WILDCARD
-from wattshop.model.times import Span
+from wattshop.model.times import Periods
 from wattshop.model.workplaces import Workplace
-from wattshop.solver.kernels.jit import Integers, Records, records
+from wattshop.solver.kernels.hours import Machine
+from wattshop.solver.kernels.jit import Floats, Integers, Records, records
 from wattshop.solver.kernels.shop import ANY, NO_FAMILY, NOBODY, claim_setup_slots
 
 _MOST_DENSE_SLOTS = 2**20
-_BUCKETS_A_DOWNTIME = 16
+_BUCKETS_A_DOWNTIME, _MOST_BUCKETS = 16, 2**21
 
 
 def family_numbers(instance: Instance, places: Sequence[Workplace]) -> dict[str | None, int]:
@@ -67,30 +68,34 @@ def _spell_out_wildcards(tables: Any, slots: Integers) -> None:
         np.copyto(tables, setups, where=open_pairs & is_listed)
 
 
-def downtime_table(machines: Records, periods: Sequence[Sequence[Span]]) -> Records:
+def gap_costs(machine: Machine, gaps: Integers) -> Floats:
+    """As the kernels' `gap_cost`, for many."""
+    return np.minimum(gaps * machine.standby, np.where(gaps >= machine.least_off, machine.switch, np.inf))
+
+
+def downtime_table(machines: Records, periods: Sequence[Periods]) -> Records:
     """Return the shop's `downtime`, and note each machine's part of it in its record."""
     machines.last_down = np.cumsum([len(each) for each in periods])
     machines.first_down = np.r_[0, machines.last_down[:-1]]
-    downtime = records(machines.last_down[-1], whole="start end worked", real="cost")
-    spans = np.array([span for each in periods for span in each], np.int64).reshape(-1, 2)
-    downtime.start, downtime.end = spans.T
+    downtime = records(machines.last_down[-1], whole="start end worked", real="cost spent")
+    downtime.start, downtime.end = np.concatenate(periods).T
     for machine in machines[machines.last_down > machines.first_down]:
         own: Any = downtime[machine.first_down : machine.last_down]
         lengths = own.end - own.start
         own.worked = own.end - lengths.cumsum()
-        own.cost = np.minimum(
-            lengths * machine.standby, np.where(lengths >= machine.min_off, machine.switch, np.inf)
-        )
+        own.cost = gap_costs(machine, lengths)
+        own.spent = own.cost.cumsum(dtype=np.longdouble)
     return downtime
 
 
 def downtime_buckets(machines: Records, downtime: Records) -> Integers:
     """Return the shop's `buckets`, and note each machine's part of them in its record."""
     parts, size = [np.zeros(0, np.int64)], 0
+    each = min(_BUCKETS_A_DOWNTIME, _MOST_BUCKETS // max(len(downtime), 1) + 1)
     for machine in machines:
         ends = downtime.end[machine.first_down : machine.last_down]
         if len(ends):
-            bits = (int(ends[-1]) // (_BUCKETS_A_DOWNTIME * len(ends))).bit_length()
+            bits = (int(ends[-1]) // (each * len(ends))).bit_length()
             # The last bucket holds all later times, and one more entry closes it.
             edges = np.arange((ends[-1] >> bits) + 2) << bits
             parts.append(machine.first_down + np.searchsorted(ends, edges, side="right"))

@@ -12,6 +12,9 @@ from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
 Machine = Any
 """One record of `Shop.machines`."""
 
+_MOST_WALKED = 128
+"""No function goes through more pauses than this one by one, so that a step of work stays short."""
+
 
 @inline
 def needs_one_piece(shop: Shop, machine: int) -> bool:
@@ -113,22 +116,30 @@ def moment(shop: Shop, machine: int, clock: int, resumed: bool) -> int:
     return clock
 
 
+@inline
+def _after_pause(downtime: Records, rates: Machine, down: int, work: int) -> tuple[int, int]:
+    """Return when so much work that resumes after a downtime is done, and the next downtime from there."""
+    clock = downtime[down].worked + work
+    if down + 1 < rates.last_down and downtime[down + 1].worked < clock:
+        down = _first_stop(downtime, rates, clock) - 1
+    return clock + downtime[down].end - downtime[down].worked, down + 1
+
+
 @step
 def _slot_with_pauses(
     downtime: Records, buckets: Integers, rates: Machine, free: int, ready: int, setup: int, time: int
 ) -> tuple[int, int]:
-    down, last, start = _first_after(downtime, buckets, rates, free), rates.last_down, free
-    while down < last and start + setup > downtime[down].start:
-        setup -= max(downtime[down].start - start, 0)
-        start, down = downtime[down].end, down + 1
-    start = max(start + setup, ready)
+    down, last, start = _first_after(downtime, buckets, rates, free), rates.last_down, free + setup
+    if down < last and start > downtime[down].start:
+        start, down = _after_pause(downtime, rates, down, start - max(downtime[down].start, free))
+    start = max(start, ready)
     if down < last and start >= downtime[down].end:
         down = _first_after(downtime, buckets, rates, start)
     if down < last and start + min(time, 1) > downtime[down].start:
         start, down = downtime[down].end, down + 1
     end = start + time
-    while down < last and end > downtime[down].start:
-        end, down = end + downtime[down].end - downtime[down].start, down + 1
+    if down < last and end > downtime[down].start:
+        end = _after_pause(downtime, rates, down, end - downtime[down].start)[0]
     return start, end
 
 
@@ -179,14 +190,22 @@ def back_from(shop: Shop, machine: int, time: int, work: int) -> int:
 
 
 @inline
+def ends_by(shop: Shop, machine: int, down: int, time: int) -> bool:
+    """Whether the machine has a downtime of this index, which is over by a time."""
+    return down < shop.machines[machine].last_down and shop.downtime[down].end <= time
+
+
+@inline
 def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
     """Return the energy of the downtimes between two working moments, each as a gap of its own."""
     energy = 0.0
     if rarely(pauses(shop, machine)):
-        for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
-            if shop.downtime[down].end > end:
-                break
-            energy += shop.downtime[down].cost
+        down = next_downtime(shop, machine, begin)
+        if rarely(ends_by(shop, machine, down + _MOST_WALKED, end)):
+            first, last = shop.downtime[down], shop.downtime[next_downtime(shop, machine, end) - 1]
+            return first.cost + last.spent - first.spent
+        while ends_by(shop, machine, down, end):
+            energy, down = energy + shop.downtime[down].cost, down + 1
     return energy
 
 
@@ -196,7 +215,8 @@ def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool)
     off for a downtime; or NOBODY. Idle time next to that costs nothing."""
     rates = shop.machines[machine]
     down = _first_stop(shop.downtime, rates, until + 1 if latest else since) - latest
-    while rates.first_down <= down < rates.last_down and since <= shop.downtime[down].worked <= until:
+    low, high = max(rates.first_down, down - _MOST_WALKED), min(rates.last_down, down + _MOST_WALKED)
+    while low <= down < high and since <= shop.downtime[down].worked <= until:
         if shop.downtime[down].cost >= rates.switch:
             return shop.downtime[down].worked
         down += 1 - 2 * latest

@@ -42,14 +42,15 @@ class Shop(NamedTuple):
         `release`; `exit`, the transport after the job's last stage; `due`, put off by that so that it
         compares with a ready time; `weight`; `family`.
     machines
-        `stage`, `standby` (energy a step), `switch`, `min_off`, `opens`, `busy_until` (the end of its settled
-        work, or NOBODY), `family`, and `first_setup` (where its keys begin, or NOBODY if it has no setups).
+        `stage`, `standby` (energy a step), `switch`, `opens`, `busy_until` (the end of its settled work, or
+        NOBODY), `family`, and `first_setup` (where its keys begin, or NOBODY if it has no setups).
+        The searches aim at gaps of `min_off`, and one of `least_off` passes for that, as with the judge.
         Its slice `first_down`:`last_down` of `downtime`; whether work `pauses` for that or needs `one_piece`;
         and `first_bucket`, `last_bucket` and `bucket_bits`. Its slice `first_pin`:`last_pin` of `pins`, and
         the end of the last, `pinned_until`. With pauses or pins it is `irregular`.
     downtime
         `start` and `end`, apart and rising for each machine; how much it has `worked` by then, were it never
-        idle; and the `cost` of a gap that long.
+        idle; the `cost` of a gap that long; and what it and all before it have cost, `spent`.
     pins
         `start`, `end`, `family`, and whether it `pauses`. The `begin` and `energy` of its setup if no free
         work comes directly before. Free work that ends by `roomy_until` leaves room for more before it.
@@ -189,4 +190,4 @@ def gap_cost(shop: Shop, machine: int, gap: int) -> float:
     """Return the energy of an idle gap: standby, or off and on again if that is allowed and cheaper."""
     rates = shop.machines[machine]
     standby: float = gap * rates.standby
-    return min(standby, rates.switch if gap >= rates.min_off else np.inf)
+    return min(standby, rates.switch if gap >= rates.least_off else np.inf)

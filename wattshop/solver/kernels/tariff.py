@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.archive import Archive, offer
-from wattshop.solver.kernels.hours import back_from, end_of, next_downtime, pauses
+from wattshop.solver.kernels.hours import back_from, end_of, ends_by, next_downtime, pauses
 from wattshop.solver.kernels.jit import (
     Floats,
     Integers,
@@ -22,19 +22,25 @@ from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, family_change
 from wattshop.solver.kernels.timetable import Timetable, score_of
 
+_MOST_PAUSES_WALKED = 32
+
 
 class Tariff(NamedTuple):
-    """A rate from time 0 on. One without `pieces` counts plain energy.
+    """A rate, from its first piece on. One without `pieces` counts plain energy.
 
     Attributes
     ----------
     pieces
         Their `start`, the `area` under the rate up to there, the `rate`, and the `lowest` that an instant in
         the piece pays. The step at a change of rate is a piece of its own.
+    rates_before
+        By piece: the rate up to its start.
     buckets
         As the shop's for downtime: for each 2 ** `bucket_bits` steps, the piece in which they begin.
     off_from
         By machine: the shortest gap in which it is switched off. Unlike energy, a bill shows who wins a tie.
+    pauses
+        By downtime, and summed up to its end: the `area` under the rate, and the `bill` of the gaps.
     pin_setups
         By pin: the bill of its setup, if no free work comes directly before.
     fixed
@@ -42,9 +48,11 @@ class Tariff(NamedTuple):
     """
 
     pieces: Records
+    rates_before: Floats
     buckets: Integers
     bucket_bits: int
     off_from: Integers
+    pauses: Records
     pin_setups: Floats
     fixed: float
 
@@ -53,8 +61,13 @@ def new_pieces(count: int) -> Records:
     return records(count, whole="start", real="area rate lowest")
 
 
+def new_pauses(count: int) -> Records:
+    return records(count, real="area bill")
+
+
 def no_tariff() -> Tariff:
-    return Tariff(new_pieces(0), np.zeros(0, np.int64), 0, np.zeros(0, np.int64), np.zeros(0), 0.0)
+    whole, real = np.zeros(0, np.int64), np.zeros(0)
+    return Tariff(new_pieces(0), real, whole, 0, whole, new_pauses(0), real, 0.0)
 
 
 @inline
@@ -89,20 +102,38 @@ def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> 
 @step
 def _paused_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
     rates, working, gaps = area(tariff, start, end), end - start, 0.0
-    for index in range(next_downtime(shop, machine, start), shop.machines[machine].last_down):
+    index = next_downtime(shop, machine, start)
+    while ends_by(shop, machine, index, end):
         down = shop.downtime[index]
-        if down.end > end:
-            break
         rates, working = rates - area(tariff, down.start, down.end), working - (down.end - down.start)
         gaps += gap_bill(shop, tariff, machine, down.start, down.end)
+        if rarely(ends_by(shop, machine, index + _MOST_PAUSES_WALKED, end)):
+            last = next_downtime(shop, machine, end) - 1
+            rates -= tariff.pauses[last].area - tariff.pauses[index].area
+            gaps += tariff.pauses[last].bill - tariff.pauses[index].bill
+            working -= (shop.downtime[last].end - down.end) - (shop.downtime[last].worked - down.worked)
+            break
+        index += 1
     return gaps + energy * rates / max(working, 1)
 
 
 @inline
-def work_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
+def _instant_bill(tariff: Tariff, time: int, energy: float, is_setup: bool) -> float:
+    """Work too short for the grid still draws its energy: a setup just before its time, processing after."""
+    if rarely(energy != 0):
+        piece = piece_at(tariff, time)
+        is_before = is_setup and tariff.pieces[piece].start == time
+        return energy * (tariff.rates_before[piece] if is_before else tariff.pieces[piece].rate)
+    return 0.0
+
+
+@inline
+def work_bill(
+    shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float, is_setup: bool
+) -> float:
     """Return the bill of a setup or an operation that is not fixed, with its pauses."""
     if end == start:
-        return 0.0
+        return _instant_bill(tariff, start, energy, is_setup)
     if rarely(pauses(shop, machine)):
         return _paused_bill(shop, tariff, signed(machine), start, end, energy)
     return energy * area(tariff, start, end) / (end - start)
@@ -113,9 +144,11 @@ def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) ->
     """Return the begin and the bill of a pin's setup after free work of a family."""
     record, begin = shop.pins[pin], pin_setup(shop, machine, pin, family)[0]
     energy = family_change(shop, machine, family, record.family)[1]
+    if begin == record.start:
+        return begin, _instant_bill(tariff, begin, energy, True)
     if record.pauses:
         return begin, _paused_bill(shop, tariff, machine, begin, record.start, energy)
-    return begin, energy * area(tariff, begin, record.start) / max(record.start - begin, 1)
+    return begin, energy * area(tariff, begin, record.start) / (record.start - begin)
 
 
 @step
@@ -138,8 +171,8 @@ def _machine_bill(shop: Shop, tariff: Tariff, table: Timetable, machine: int) ->
                 end_of(shop, machine, start, shop.time[machine, job]),
             )
             bill += gap_bill(shop, tariff, machine, free, begin)
-            bill += work_bill(shop, tariff, machine, begin, start, energy)
-            bill += work_bill(shop, tariff, machine, start, end, shop.energy[machine, job])
+            bill += work_bill(shop, tariff, machine, begin, start, energy, True)
+            bill += work_bill(shop, tariff, machine, start, end, shop.energy[machine, job], False)
             family, free, after_free_work = shop.jobs[job].family, end, True
     return bill
 

@@ -36,7 +36,7 @@ def _lead(shop: Shop, tariff: Tariff, line: Timeline, index: int) -> float:
         if not may_precede(shop, machine, pin, before.family, before.end):
             return np.inf
         return bill + pin_bill(shop, tariff, machine, pin, before.family)[1]
-    return bill + work_bill(shop, tariff, machine, node.begin, node.start, node.setup_energy)
+    return bill + work_bill(shop, tariff, machine, node.begin, node.start, node.setup_energy, True)
 
 
 @step
@@ -56,7 +56,7 @@ def rebill(shop: Shop, tariff: Tariff, line: Timeline, totals: Totals) -> Totals
             continue
         save(line, node.after)
         energy = shop.energy[node.machine, node.job]
-        node.bill = work_bill(shop, tariff, node.machine, node.start, node.end, energy)
+        node.bill = work_bill(shop, tariff, node.machine, node.start, node.end, energy, False)
         bill += node.bill - old.bill
         if node.last:
             tardiness += added_tardiness(shop, line, entry - 1)
@@ -74,7 +74,7 @@ def survey(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline) -> Totals
         node.lead = _lead(shop, tariff, line, index)
         if index < line.operations:
             energy = shop.energy[node.machine, node.job]
-            node.bill = work_bill(shop, tariff, node.machine, node.start, node.end, energy)
+            node.bill = work_bill(shop, tariff, node.machine, node.start, node.end, energy, False)
         bill += node.lead + node.bill
         if node.last:
             job = shop.jobs[node.job]
