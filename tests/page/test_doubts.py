@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.formats.files import TABLES
 from tests.page.acts import attach, button, drop, field, pick, solve
-from tests.page.shops import fix_the_work
+from tests.page.shops import fix_the_work, night_shift, solved
 
 HELD = b"job,stage,machine,time (min),power,Status\nA,cut,saw,30,2,Open\nB,cut,saw,60,2,<b>Zeta\n"
 
@@ -68,6 +68,17 @@ def test_the_preview_shows_the_arithmetic_behind_a_time(page):
 
     expect(page.locator("#file-workings")).to_contain_text("A, cut: 5,000")
     expect(page.locator("#file-workings")).to_contain_text("= 450 min")
+
+
+def test_prices_are_read_in_the_time_of_a_shop_that_has_only_an_offset(service, visit):
+    body = night_shift()
+    del body["instance"]["time_zone"]
+    page = visit(service, solved(service, body))
+    expect(page.locator("#plan")).to_be_visible()
+
+    drop(page, {"prices.csv": b"time,EUR/MWh\n2027-03-28 01:00,80\n2027-03-28 02:00,90\n"})
+
+    expect(page.locator(".rate-result tbody td").first).to_contain_text("Sun 28 Mar 01:00")
 
 
 def test_prices_alone_are_no_shop(page):

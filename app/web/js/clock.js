@@ -26,6 +26,14 @@ export function readOffset(text) {
 
 export const offsetText = (offset) => (offset < 0 ? "-" : "+") + timeText(Math.abs(offset));
 
+export const browserZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+/** The zone that always has a timestamp's offset, if there is one. IANA counts these zones westwards. */
+export function fixedZone(timestamp) {
+  const hours = readOffset(timestamp) / 3_600_000;
+  return Number.isInteger(hours) ? `Etc/GMT${hours > 0 ? "-" : "+"}${Math.abs(hours)}` : undefined;
+}
+
 /** Returns a function from an instant to the zone's offset, or null if the browser does not know the zone. */
 export function zoneOffsets(timeZone) {
   try {

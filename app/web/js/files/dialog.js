@@ -1,6 +1,7 @@
 // Opening a shop file: the server reads it, and the dialog shows what it found, and asks for the rest.
 
 import { preview } from "../api.js";
+import { browserZone } from "../clock.js";
 import { byId } from "../dom.js";
 import { count, shopSize } from "../format.js";
 import { Answers, recalled } from "./answers.js";
@@ -89,7 +90,7 @@ function keepProfiles({ instance, profile }) {
 
 async function accept(found, signal) {
   const shared = fieldsInUse().filter(({ name }) => ["decimal", "date_order"].includes(name));
-  const options = Object.fromEntries([fields.time_zone, ...shared].map(({ name, value }) => [name, value]));
+  const options = Object.fromEntries(shared.map(({ name, value }) => [name, value]));
   const newRates = {};
   for (const rate of Object.values(rates))
     Object.assign(newRates, await rate.read(found.instance, options, signal));
@@ -179,10 +180,9 @@ async function solve(onSubmitted) {
 }
 
 export function setUpFileDialog(onSubmitted) {
-  const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const zones = new Set([ownZone, "UTC", ...Intl.supportedValuesOf("timeZone")]);
+  const zones = new Set([browserZone, "UTC", ...Intl.supportedValuesOf("timeZone")]);
   fields.time_zone.append(...[...zones].map((zone) => new Option(zone)));
-  fields.time_zone.value = zones.has(recalled("time_zone")) ? recalled("time_zone") : ownZone;
+  fields.time_zone.value = zones.has(recalled("time_zone")) ? recalled("time_zone") : browserZone;
   byId("rate-options").append(rates.price.node, rates.carbon.node);
 
   byId("file-new").onclick = () => openShopFile(file);

@@ -1,6 +1,7 @@
 // A file of prices or carbon intensities: its fields, its doubts, and its first hours in the shop's own time.
 
 import { convertRate } from "../api.js";
+import { browserZone, fixedZone } from "../clock.js";
 import { element } from "../dom.js";
 import { exactNumber } from "../format.js";
 import { Shop } from "../shop.js";
@@ -100,7 +101,9 @@ export class RateFile {
 
   /** Starts without a file, and with what a `known` instance was told about its last one. */
   reset(known) {
-    const profile = known?.metadata?.[`${this.#name}_profile`] ?? {};
+    // The prices so far may have come in the shop's own workbook, with a fee.
+    const fee = this.#inputs.fee && known?.metadata?.profile?.fee;
+    const profile = known?.metadata?.[`${this.#name}_profile`] ?? (fee ? { fee } : {});
     this.#answers = new Answers();
     this.#hasTariff = isTariff(known?.[this.#kind.rate]);
     this.#picker.value = "";
@@ -130,7 +133,8 @@ export class RateFile {
   async read(instance, shared, signal) {
     const [[file], { rate }] = [this.#picker.files, this.#kind];
     if (!file) return this.#show([]);
-    const defaults = { ...shared, rate, time_zone: instance.time_zone ?? shared.time_zone };
+    const time_zone = instance.time_zone ?? fixedZone(instance.start_time ?? "") ?? browserZone;
+    const defaults = { ...shared, rate, time_zone };
     const options = [...Object.entries(defaults).filter(([, value]) => value), ...this.#said()];
     let found;
     try {
