@@ -4,14 +4,16 @@ import random
 
 import pytest
 
+from tests.exports import export_at
 from tests.plans import random_plan
-from tests.shops import CONSTRAINTS, random_shop
+from tests.shops import CONSTRAINTS, priced, random_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
 from wattshop.model.news import News
+from wattshop.model.rates import Curve
 from wattshop.model.schedule import GivenOperation
 from wattshop.model.times import TICKS
-from wattshop.replanning import replan
+from wattshop.replanning import order_changes, replan
 from wattshop.solver import solve
 
 
@@ -133,3 +135,125 @@ def test_a_week_is_replanned_ten_times_and_keeps_its_past(seed):
         ]
         told = {each["job"] for each in news.get("actuals", []) if each["start"] is None}
         assert all(job in told for job, _ in moved) or "planned_again" in {each.code for each in warnings}
+
+
+def mended(instance, plan, news):
+    """Return the new instance as it is after storing it, its baseline, and the codes of its warnings."""
+    found = replan(instance, plan, parse(News, news))
+    stored = Instance.model_validate_json(found.instance.model_dump_json())
+    baseline = Judge(stored).baseline(Settings(initial_schedules=[found.followed])).point.plan
+    assert Judge(stored).assess(baseline).violations == []
+    return stored, baseline, {each.code for each in found.warnings}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_exports_without_news_keep_every_machine_and_time_whatever_their_clock(seed):
+    rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"fixed"})
+    shop = random_shop(seed, jobs=8, stages=3, constraints=rules, share=(0.5, 0.9)[seed % 2])
+    instance, plan = planned(priced(shop, seed), seed)
+    for _ in range(3):
+        now = min(moments(instance, plan, rng))
+        clock = {"zero": rng.choice([now, now / 2, 0]), "unit": rng.choice(["minute", "hour"])}
+        if not (export := export_at(instance, plan, now, **clock))["jobs"]:
+            break
+        changes, before = order_changes(instance, parse(Instance, export)), operations(instance, plan)
+        assert changes.new == changes.changed == []
+        instance, plan, codes = mended(instance, plan, {"instance": export})
+        assert not codes
+        for key, each in operations(instance, plan).items():
+            assert each.machine == before[key].machine
+            if each.end_at:
+                assert abs((each.end_at - before[key].end_at).total_seconds()) < 0.03
+            else:
+                assert each.end == pytest.approx(before[key].end, abs=1e-5)
+
+
+def further_news(instance, plan, now, rng):
+    """Return some of: new prices and shifts, work to keep or to resume, and a job cancelled or changed."""
+    news, planned = {"now": now}, list(operations(instance, plan).values())
+    running = [each for each in planned if each.start < now < each.end]
+    if rng.random() < 0.6:
+        period = {"start": max(now - 2, 0), "end": now + rng.randint(1, 9), "value": rng.random()}
+        news["price"] = {
+            "periods": [period],
+            "default": rng.choice([None, rng.random()]),
+            "weekly": rng.choice([None, []]),
+        }
+    if instance.calendars and rng.random() < 0.6:
+        calendar = rng.choice(instance.calendars).model_dump(mode="json")
+        calendar["shifts"] += [{"start": f"{rng.randint(3, 12):02}:00", "end": "20:00"}] * rng.randint(0, 1)
+        calendar["closed"] = [{"start": now + rng.randint(0, 3), "end": now + rng.randint(4, 9)}]
+        news["calendars"] = [calendar]
+    if running and rng.random() < 0.5:
+        start = max(now + rng.choice([-1, 0, 1]), 0)
+        news["downtime"] = [
+            {"machine": rng.choice(running).machine, "start": start, "end": now + 4, "resume": True}
+        ]
+    victim, other = rng.sample(instance.jobs, 2)
+    if rng.random() < 0.6:
+        news["remove_jobs"] = [victim.id]
+        if rng.random() < 0.5:
+            route = {
+                "options": other.model_dump()["options"],
+                "skip": other.skip,
+                "family": other.setup_family,
+            }
+            news["add_jobs"] = [{"id": victim.id, **route}]
+    if rng.random() < 0.6:
+        news["keep"] = [
+            {"job": op.job, "machine": op.machine} for op in rng.sample(planned, 2) if op.job != victim.id
+        ]
+    return news
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is_asked(seed):
+    rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"now", "zero_times"})
+    shop = random_shop(seed, jobs=12, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
+    instance, plan = planned(priced(shop, seed), seed)
+    now = 0
+    for _ in range(6):
+        now += rng.choice([0, 0.5, 1, 3, 7])
+        news, before, old = further_news(instance, plan, now, rng), operations(instance, plan), instance
+        instance, plan, codes = mended(instance, plan, news)
+        after = operations(instance, plan)
+
+        trouble = min([now, *(each["start"] for each in news.get("downtime", []))])
+        assert all(after[key] == each for key, each in before.items() if each.end < trouble)
+        past = [instance.ticks(now * rng.random()) for _ in range(20)] if now else []
+        rates = [Curve(each, each.price).steps(each.ticks(now)) for each in (old, instance)]
+        assert len({tuple(each.values[each.index(past).astype(int)]) for each in rates}) == 1
+        fixed = {(job.id, each.machine) for job in instance.jobs for each in job.fixed}
+        assert codes or all((each["job"], each["machine"]) in fixed for each in news.get("keep", []))
+        if not news.get("add_jobs"):
+            cancelled = [each for each in after.values() if each.job in news.get("remove_jobs", [])]
+            assert all((each.job, each.machine) in fixed for each in cancelled)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_an_export_that_the_floor_is_behind_or_ahead_of_still_gives_a_plan_in_the_old_order(seed):
+    rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"zero_times"})
+    shop = random_shop(seed, jobs=10, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
+    instance, plan = planned(shop, seed)
+    for _ in range(3):
+        now, reached = rng.sample(sorted(moments(instance, plan, rng))[:2], 2)
+        if not (export := export_at(instance, plan, reached, zero=rng.choice([now, 0])))["jobs"]:
+            break
+        before = operations(instance, plan)
+        keep = [{"job": each.job, "machine": each.machine} for each in rng.sample(list(before.values()), 1)]
+        news = {"instance": export, "now": instance.clock(now) or now, "keep": keep}
+        instance, plan, _ = mended(instance, plan, news)
+        after, fixed = (
+            operations(instance, plan),
+            {(job.id, f.machine) for job in instance.jobs for f in job.fixed},
+        )
+        for machine in instance.machines:
+            old, new = (
+                [
+                    key
+                    for key, op in each.items()
+                    if key in after and op.machine == machine.id and (op.job, op.machine) not in fixed
+                ]
+                for each in (before, after)
+            )
+            assert old == new
