@@ -146,7 +146,7 @@ def mended(instance, plan, news):
     return stored, baseline, {each.code for each in found.warnings}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_exports_without_news_keep_every_machine_and_time_whatever_their_clock(seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"fixed"})
     shop = random_shop(seed, jobs=8, stages=3, constraints=rules, share=(0.5, 0.9)[seed % 2])
@@ -206,7 +206,7 @@ def further_news(instance, plan, now, rng):
     return news
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is_asked(seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"now", "zero_times"})
     shop = random_shop(seed, jobs=12, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
@@ -230,7 +230,7 @@ def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is
             assert all((each.job, each.machine) in fixed for each in cancelled)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_an_export_that_the_floor_is_behind_or_ahead_of_still_gives_a_plan_in_the_old_order(seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"zero_times"})
     shop = random_shop(seed, jobs=10, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])

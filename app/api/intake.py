@@ -9,7 +9,14 @@ from typing import Any, TypeVar
 
 from pydantic import Field
 
-from app.api.limits import check_instance, check_magnitudes, check_news, check_request, check_settings
+from app.api.limits import (
+    check_instance,
+    check_magnitudes,
+    check_news,
+    check_pauses,
+    check_request,
+    check_settings,
+)
 from app.api.parents import Parent
 from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
@@ -184,6 +191,7 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
         settings.seed = secrets.randbits(31)
     judge = Judge(instance)
     baseline = judge.baseline(settings)
+    check_pauses(instance, baseline.point.plan)
     front = StoredFront(
         points=[],
         bounds=lower_bounds(instance, settings, baseline.point),
@@ -206,4 +214,6 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
 def evaluate(body: bytes, limits: Limits) -> bytes:
     """Return the verdict on a caller's own plan, as JSON."""
     request = _read(EvaluationRequest, body, limits)
-    return Judge(request.instance).evaluate(request.operations, request.objectives).model_dump_json().encode()
+    judge = Judge(request.instance)
+    check_pauses(request.instance, judge.plan(request.operations)[0])
+    return judge.evaluate(request.operations, request.objectives).model_dump_json().encode()

@@ -88,16 +88,31 @@ class Carrier:
         ]
 
     def overdue(self, shop: Instance) -> Iterator[tuple[Place, str]]:
-        """Yield a warning for each operation that should have started, and is free in `shop`."""
+        """Yield a warning for each operation that should have started, and is planned whole in `shop`."""
         stage_of = stages_by_machine(shop)
         for place, queue in zip(self._steps.places, self._queues, strict=True):
-            for step, j, _, start, _ in queue:
-                if j is None or start >= self._past:
+            for each in queue:
+                if each.job is None or each.start >= self._past:
                     continue
-                if all(stage_of[each.machine] != self._stage(step) for each in shop.jobs[j].fixed):
-                    subject = f"job {shop.jobs[j].id!r} on machine {place.machine.id!r}"
-                    fate = f"from {self._old.said(step.start)}, is planned again, since it is not done"
-                    yield ("instance", "jobs", j), f"{subject}, {fate}"
+                job, stage = shop.jobs[each.job], self._stage(each.step)
+                fixed = next((one for one in job.fixed if stage_of[one.machine] == stage), None)
+                if fixed is None:
+                    fate = "is planned again, since it is not done"
+                elif shop.ticks(fixed.start) >= self._past and not self._has_shrunk(
+                    each, self._machines[fixed.machine]
+                ):
+                    fate = "goes on for its whole time, since the export shows no progress"
+                else:
+                    continue
+                subject = (
+                    f"job {job.id!r} on machine {place.machine.id!r}, from {self._old.said(each.step.start)}"
+                )
+                yield ("instance", "jobs", each.job), f"{subject}, {fate}"
+
+    def _has_shrunk(self, each: _Carried, machine: int) -> bool:
+        assert each.job is not None
+        was = self._conversion.length(self._steps.places[each.step.machine].times[each.step.job])
+        return self._floor.shop.stations[machine].times[each.job] < was - self._conversion.slack
 
     def _stage(self, step: Step) -> int | None:
         """Return the stage of the new shop that an operation belongs to."""
@@ -187,7 +202,7 @@ class Carrier:
             return None
         family, time = self._floor.shop.families[each.job], station.times[each.job]
         is_next, has_started = station.stage == min(route), each.start < self._past
-        has_shrunk = time < self._conversion.length(was.times[each.step.job]) - slack
+        has_shrunk = self._has_shrunk(each, machine)
         if has_started and not (is_next and (has_shrunk or each.end > self._now + slack)):
             return None
         if has_started and each.start >= 0 and not has_shrunk:
