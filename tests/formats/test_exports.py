@@ -98,6 +98,7 @@ def test_due_dates_in_other_forms(header, cell, due):
         ("erp-unit-for-each-time.xlsx", "50 pcs left of 200 x 2 h per 100 = 60 min"),
         ("erp-abbreviated.csv", "60% left of 5 h = 180 min"),
         ("closed-orders.xlsx", "60 min"),
+        ("count-efficiency-break.xlsx", "6 h = 360 min, and 450 min with an efficiency of 80%"),
     ],
 )
 def test_a_preview_shows_its_arithmetic(name, text):

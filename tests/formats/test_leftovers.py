@@ -22,6 +22,7 @@ def with_column(header, cells):
         ("Operators", "1|4|2"),
         ("Load", "80%|80%|80%"),
         ("Rework", "|x|"),
+        ("Remark", "|closed|"),
         ("Needed at", "2027-03-02||"),
         ("Measured in", "h|min|s"),
         ("Colour", "red|white|red"),

@@ -100,3 +100,8 @@ def test_a_lot_keeps_its_name_when_the_other_is_done():
 
 def test_a_file_of_closed_work_says_so():
     assert "all the work is finished or cancelled" in refusal(two_steps("Order status", "Closed"), **PLAIN)
+
+
+def test_an_operation_may_be_further_on_than_its_order():
+    table = two_steps("Open qty;Qty completed", "8;7", "8;2")
+    assert times(read(table, **PLAIN)) == {"A": {"saw": 6, "mill": 24}}

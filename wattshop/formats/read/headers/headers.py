@@ -80,6 +80,8 @@ def _suits(table: Table, column: str, index: int, rank: int) -> bool:
             return not rank or not cells or any(map(is_amount, cells))
         case "base_quantity" if "quantity" in fits:
             return table.title("time").pieces is None and not table.has("rate")
+        case "base_quantity":
+            return key(table.title("time").name) not in keys("column.total_time")
         case "remaining" | "confirmed":
             return are_numbers and not is_percent
         case "percent_done":

@@ -66,8 +66,7 @@ class Changeovers:
             options = {id(option.record): option for job in self._jobs.values() for option in job["options"]}
             for record in (record for record in timed if id(record) in options):
                 options[id(record)]["time"] += record.values["setup_time"]
-                if "working" in record.values:
-                    record.values["working"] += f", and {record.values['setup_time']:g} for its setup"
+                record.values["has_setup"] = True
             self._records.report.note(
                 f"{where}: jobs of one family differ in it, so it was added to each job's time."
             )

@@ -47,8 +47,7 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
     others = sorted({index for row in table.rows for index in row.cells} - used - table.unwanted)
     if MOST_COLUMNS in others:
         others.pop()
-        detail = f"all past column {MOST_COLUMNS} was ignored, and has no effect on the plan."
-        report.note(f"{table.prefix}{detail}")
+        detail = f"the table is too wide, so all past column {MOST_COLUMNS} was ignored."
         report.answer("too_wide", "", table.prefix, detail, {"ignore": "it does not matter"})
     held = {index: found for index in others if (found := _suspect(table, index, used))}
     for index in [index for index in others if index not in held][:_MOST_NOTED]:
@@ -102,12 +101,11 @@ def _fate(table: Table, index: int) -> str:
 def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     """Say what a column holds, unless that is harmless."""
     heading, rival = table.heading(index), _rival(table, index)
-    rows = [row for row in table.rows if not is_blank(row.cells.get(index))]
-    cells = [*dict.fromkeys(row.cells[index] for row in rows)][:1000]
-    if all(is_no(cell) or not text_of(cell).strip("0.,: ") for cell in cells):
-        return None
+    cells = [cell for cell in dict.fromkeys(table.cells(index)) if not is_blank(cell)][:200]
     if any(state_named(cell) in CLOSED for cell in cells):
         return "statuses"
+    if all(is_no(cell) or not text_of(cell).strip("0.,: ") for cell in cells):
+        return None
     if (
         rival in (*IDS, "customer")
         or table.ranks.get(rival or "") == GIVEN
@@ -117,9 +115,11 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     ):
         return None
     is_weighty = bool(rival or _WEIGHTY.search(heading))
-    counts = [text_of(row.cells[index]) for row in rows] == [str(k + 1) for k in range(max(len(rows), 3))]
+    counts_rows = (
+        not index and len(cells) > 2 and all(text_of(cell) == str(k) for k, cell in enumerate(cells, 1))
+    )
     if not is_weighty and (
-        _NAMING.search(heading) or key(heading) in keys("header.harmless_whole") or (counts and not index)
+        _NAMING.search(heading) or key(heading) in keys("header.harmless_whole") or counts_rows
     ):
         return None
     if all(map(is_flag, cells)):
@@ -133,6 +133,7 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     for column in ("job", "machine"):
         if column in table.columns and {*cells} <= {*table.cells(table.columns[column])}:
             return f"names of {column}s"
+    rows = [row for row in table.rows if row.cells.get(index) in cells] if len(cells) <= _FEW_WORDS else []
     if len(cells) == 1 and len(rows) == len(table.rows) > 1:
         return None
     return (
@@ -142,9 +143,7 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
 
 def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -> bool:
     """Do a few words sort the rows, other than as their job, product or machine does already?"""
-    if len(cells) > _FEW_WORDS or any(len(text_of(cell)) > _SHORT for cell in cells):
-        return False
-    if len(cells) == len(rows):
+    if len(cells) >= len(rows) or any(len(text_of(cell)) > _SHORT for cell in cells):
         return False
     return not any(
         len({(row.cells.get(k), row.cells[index]) for row in rows})
@@ -158,9 +157,7 @@ def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -
 def doubt_headers(table: Table, above: list[Row], time_unit: TimeUnit | None, report: Report) -> None:
     """Doubt the words of a header that were not understood, and a unit that only a title `above` names."""
     titles = (cell[:200] for row in above for cell in row.cells.values() if isinstance(cell, str))
-    named = [
-        word for text in titles for word in _NAMED_UNIT.findall(text) if len(word) > 2 or not word.isascii()
-    ]
+    named = [word for text in titles for word in _NAMED_UNIT.findall(text) if len(word) > 1 + word.isascii()]
     for column, index in table.columns.items():
         is_bare = column in DURATIONS and not table.title(column).unit and table.unit_column(column) is None
         unit = unit_named(named[0]) if named and is_bare else None

@@ -8,7 +8,7 @@ from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, PROGRESS
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.progress import CLOSED
 from wattshop.formats.read.shops.records import Record, Records
-from wattshop.formats.read.values.units import SECONDS, SIGNS, scaled, unit_named
+from wattshop.formats.read.values.units import SECONDS, SIGNS, Unit, scaled, unit_named
 
 OF_A_JOB = ("quantity", "product", "customer", "priority", *JOB_COLUMNS)
 WORKINGS = 12
@@ -61,17 +61,18 @@ def _count(record: Record, of_job: float | None, records: Records) -> None:
     quantity = values.get("quantity", values.get("remaining") if of_job is None else of_job)
     if quantity is not None:
         values["quantity"] = quantity
+    # One figure may be the order's and another the operation's, so the least counts.
+    shares = [1 - values["percent_done"]] if "percent_done" in values else []
     if "remaining" in values:
-        share = values["remaining"] / quantity if quantity else 0
-    elif values.get("confirmed") and quantity:
-        share = 1 - values["confirmed"] / quantity
-    else:
-        share = 1 - values.get("percent_done", 0)
-        if values.get("confirmed") and "remaining_time" not in values:
-            detail = "some pieces are confirmed, but no quantity says of how many. The work counts in full."
-            records.report.answer(
-                "no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"}
-            )
+        shares.append(values["remaining"] / quantity if quantity else 0)
+    if values.get("confirmed") and quantity:
+        shares.append(1 - values["confirmed"] / quantity)
+    elif values.get("confirmed") and not shares and "remaining_time" not in values:
+        detail = "some pieces are confirmed, but no quantity says of how many. The work counts in full."
+        records.report.answer(
+            "no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"}
+        )
+    share = min(shares, default=1)
     if share <= 0 or values.get("remaining_time") == 0:
         values["state"] = "done"
     elif share != 1:
@@ -157,20 +158,28 @@ def _pieces(record: Record, options: ReadOptions, has_quantities: bool, records:
 
 
 def _working(record: Record, time: float, left: float, pieces: float, share: float, records: Records) -> str:
-    def said(value: float, size: int | None = None) -> str:
-        number = f"{value * own / size if size and own else value:,.4f}".rstrip("0").rstrip(".")
-        return f"{number} {SIGNS.get(size or own, '')}".strip() if size != 0 else number
-
     values, table = record.values, record.table
-    own = SECONDS[records.cells.time_unit] if records.cells.time_unit else 0
     unit = unit_named(table.title("time" if table.has("time") else "rate").unit)
     unit = unit or (unit_named(values["unit"].unit) if "unit" in values else None)
-    text, whole = said(time, unit.size if unit else None), said(values["time"])
+    text, whole = amount(time, records, unit), amount(values["time"], records)
     if not table.has("time"):
-        text = f"{said(left, 0)} pcs at {said(pieces, 0)} per {text.removeprefix('1 ')}"
+        text = f"{_number(left)} pcs at {_number(pieces)} per {text.removeprefix('1 ')}"
     elif pieces:
-        count = f"{said(left, 0)} pcs" + f" left of {said(values['quantity'], 0)}" * (share != 1)
-        text = f"{count} x {text}" + f" per {said(pieces, 0)}" * (pieces != 1)
+        count = f"{_number(left)} pcs" + f" left of {_number(values['quantity'])}" * (share != 1)
+        text = f"{count} x {text}" + f" per {_number(pieces)}" * (pieces != 1)
     elif share != 1:
-        text = f"{said(100 * share, 0)}% left of {text}"
+        text = f"{_number(100 * share)}% left of {text}"
     return whole if text == whole else f"{text} = {whole}"
+
+
+def amount(time: float, records: Records, unit: Unit | None = None) -> str:
+    """Spell a time of the shop in some unit, or in its own."""
+    if records.cells.time_unit is None:
+        return _number(time)
+    own = SECONDS[records.cells.time_unit]
+    size = unit.size if unit else own
+    return f"{_number(time * own / size)} {SIGNS[size]}"
+
+
+def _number(value: float) -> str:
+    return f"{value:,.4f}".rstrip("0").rstrip(".")

@@ -18,6 +18,7 @@ from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.orders import operations
 from wattshop.formats.read.shops.placement import Placement
 from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.remains import amount
 from wattshop.formats.read.shops.stage_order import check_returns, given_order, stage_order
 from wattshop.formats.read.shops.working_time import WorkingTime
 
@@ -50,10 +51,6 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     changeovers = Changeovers(fleet, jobs, records, limits)
     changeovers.add_listed(options)
     changeovers.add_column(work, machines)
-    shown_steps = {
-        (r.values["job"], r.values["stage"]): r.values["working"] for r in work if "working" in r.values
-    }
-    report.workings = [Working(job=job, stage=stage, text=text) for (job, stage), text in shown_steps.items()]
     calendars = WorkingTime(fleet, records, limits.rows).calendars()
     if not records.cells.exact:
         _check_names(fleet, jobs, calendars, records)
@@ -65,6 +62,7 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     order = stage_order([*dict.fromkeys(usual)], work, given, records)
     _add_routes(jobs, fleet, order, records)
     fleet.add_capacity(jobs.values(), None if machines else known.shop, limits.options)
+    report.workings = _workings(work, jobs, fleet, records)
     if records.repeats:
         report.note(
             f"Repeated rows were counted once: {len(records.repeats)}, from {records.repeats[0].where()}."
@@ -84,6 +82,22 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     if known.shop is None:
         ask_about_nights(document, report)
     return document
+
+
+def _workings(work: list[Record], jobs: dict[str, Entry], fleet: Fleet, records: Records) -> list[Working]:
+    """Return the arithmetic of the first operations on their first machines, up to the time planned."""
+    found: dict[tuple[str, str], Working] = {}
+    for values in (record.values for record in work if "working" in record.values):
+        job, machine, text = values["job"], values["machine"], values["working"]
+        planned = next(each["time"] for each in jobs[job]["options"] if each["machine"] == machine)
+        efficiency = fleet.machines[machine].get("metadata", {}).get("capacity", {}).get("efficiency", 1)
+        causes = ["its setup"] * values.get("has_setup", 0) + [f"an efficiency of {efficiency:.0%}"] * (
+            efficiency != 1
+        )
+        if causes:
+            text += f", and {amount(planned, records)} with {' and '.join(causes)}"
+        found.setdefault((job, values["stage"]), Working(job=job, stage=values["stage"], text=text))
+    return list(found.values())
 
 
 def _share_transport(work: list[Record], records: Records) -> None:
