@@ -59,6 +59,8 @@ def _targets(service: Service, repeats: int) -> Iterator[report.Target]:
     plan = _planned(service, priced_plant(200, 3 * 365))
     for ending in _DOWNLOADS:
         yield timed(f"200 orders, three years of prices: `/schedules/{{sid}}{ending}`", 1, plan + ending)
+    shop = plan.removesuffix("/schedules/baseline") + "/instance.xlsx"
+    yield timed("200 orders, three years of prices: `/instance.xlsx`, which holds them all", 1, shop)
     body = {"instance": priced_plant(200, 14), "operations": service.get(plan)["operations"]}
     yield timed("200 orders, two weeks of prices: `/evaluate`", 1, "/evaluate", body)
     plan = _planned(service, priced_plant(2000, 90))

@@ -1,16 +1,12 @@
 """From stored plans to what users fetch. These functions run in the API's process pool."""
 
-from datetime import datetime
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from app.store import unpack_instance, unpack_plan
-from app.store.codec import unpack_instance_fields, unpack_settings
+from app.store.codec import unpack_settings
 from wattshop.formats import write_dispatch, write_gantt, write_instance, write_schedule
 from wattshop.judge import Judge
 from wattshop.model import Instance, Plan, Schedule
-from wattshop.model.parts import RatePeriod
-from wattshop.model.rates import RATE_OF
-from wattshop.model.times import TICKS
 
 TableFormat = Literal["json", "csv", "xlsx"]
 ChartFormat = Literal["json", "svg"]
@@ -56,31 +52,8 @@ def _schedule(judge: Judge, plan: Plan, stored: StoredSchedule) -> Schedule:
 
 
 def _unpack(stored: StoredSchedule) -> tuple[Instance, Plan]:
-    """Name the shop as the page does, and leave out the rates that the plan does not meet.
-
-    Validating years of prices would take seconds.
-    """
-    fields, plan = unpack_instance_fields(stored.packed_instance), unpack_plan(stored.packed_plan)
-    listed = {name: fields[name].pop("periods") for name in RATE_OF.values() if name in fields}
-    instance = Instance.model_validate(fields | {"name": stored.label or fields.get("name")})
-    if any(listed.values()):
-        since, until = Judge(instance).span(plan)
-        for name, periods in listed.items():
-            getattr(instance, name).periods = _within(instance, periods, since / TICKS - 1, until / TICKS + 1)
+    """The shop has the name that the page shows, and only the rates that the plan meets."""
+    plan = unpack_plan(stored.packed_plan)
+    instance = unpack_instance(stored.packed_instance, lambda shop: Judge(shop).span(plan))
+    instance.name = stored.label or instance.name
     return instance, plan
-
-
-def _within(
-    instance: Instance, periods: list[dict[str, Any]], since: float, until: float
-) -> list[RatePeriod]:
-    origin, unit = instance.start_time, instance.energy_scale * 3600
-
-    def time(moment: str | float) -> float:
-        if not isinstance(moment, str):
-            return moment
-        assert origin is not None
-        return (datetime.fromisoformat(moment) - origin).total_seconds() / unit
-
-    return [
-        RatePeriod(**each) for each in periods if time(each["start"]) < until and time(each["end"]) > since
-    ]

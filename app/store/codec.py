@@ -2,12 +2,17 @@
 
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
+from math import inf
 from typing import Any
 
 import numpy as np
 
 from wattshop.model import Instance, Plan, Settings
+from wattshop.model.parts import RatePeriod
+from wattshop.model.rates import RATE_OF
+from wattshop.model.times import TICKS, Span
 
 _VERSION = b"\x01"
 _PIECE = 2**15
@@ -37,15 +42,40 @@ def pack_instance(instance: Instance) -> bytes:
     return _pack(instance.model_dump_json(exclude_none=True).encode())
 
 
-def unpack_instance(packed: bytes) -> Instance:
-    return Instance.model_validate(unpack_instance_fields(packed))
+def unpack_instance(packed: bytes, needed: Callable[[Instance], Span] | None = None) -> Instance:
+    """The periods of its rates are not validated again, since years of prices would take seconds.
 
-
-def unpack_instance_fields(packed: bytes) -> dict[str, Any]:
-    shop: dict[str, Any] = json.loads(unpack(packed))
+    `needed` tells from the rest of the shop in which time they matter, and all others are left out.
+    """
+    shop = json.loads(unpack(packed))
     if "calendars" not in shop:
         _without_wildcards(shop)
-    return shop
+    listed = {name: shop[name].pop("periods") for name in RATE_OF.values() if name in shop}
+    instance = Instance.model_validate(shop)
+    span = needed(instance) if needed and any(listed.values()) else None
+    for name, periods in listed.items():
+        getattr(instance, name).periods = list(_rate_periods(instance, periods, span))
+    return instance
+
+
+def _rate_periods(
+    instance: Instance, periods: list[dict[str, Any]], span: Span | None
+) -> Iterator[RatePeriod]:
+    # A unit of time to spare on either side, so that rounding cannot matter.
+    since, until = (span[0] / TICKS - 1, span[1] / TICKS + 1) if span else (-inf, inf)
+    origin, unit = instance.start_time, timedelta(hours=instance.energy_scale)
+
+    def time(moment: Any) -> Any:
+        return (moment - origin) / unit if isinstance(moment, datetime) else moment
+
+    for period in periods:
+        start, end = _moment(period["start"]), _moment(period["end"])
+        if span is None or (time(start) < until and time(end) > since):
+            yield RatePeriod.model_construct(start=start, end=end, value=period["value"])
+
+
+def _moment(stored: str | float) -> datetime | float:
+    return datetime.fromisoformat(stored) if isinstance(stored, str) else stored
 
 
 def _without_wildcards(shop: dict[str, Any]) -> None:

@@ -134,6 +134,11 @@ def test_a_due_date_at_the_end_of_a_day_reads_as_that_day():
     assert first[header.index("due_at")] == day
 
 
+def test_a_long_text_gets_a_row_that_is_high_enough():
+    orders = dispatch(with_first_job(metadata={"item": "long " * 45}), "xlsx")["orders"]
+    assert (orders["B4"].alignment.wrap_text, orders.row_dimensions[4].height) == (True, 75)
+
+
 def test_each_machine_prints_on_pages_of_its_own_with_times_beside_jobs():
     week = read_instance((TABLES / "week.xlsx").read_bytes(), ReadOptions(**WEEK))
     book = dispatch(week, "xlsx")

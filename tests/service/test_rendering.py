@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from app.api.rendering import StoredSchedule, render_gantt, render_schedule
-from app.store.codec import pack_instance, pack_plan, pack_settings
+from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance
 from tests.judge.small_shops import given, job, shop
 from tests.plans import random_plan
 from tests.shops import hurried, priced, random_shop
@@ -16,6 +16,7 @@ from wattshop.model import Instance, Settings, parse
 
 def assert_rendered_as_judged(fields, operations):
     judge = Judge(instance := parse(Instance, fields))
+    assert unpack_instance(pack_instance(instance)) == instance
     plan, _ = judge.plan(given(operations))
     stored = StoredSchedule(pack_instance(instance), pack_plan(plan))
     assert render_schedule(stored, "json").decode() == judge.schedule(plan).model_dump_json()

@@ -1,7 +1,8 @@
 """A plan as users read it: lists of operations and of jobs, or a Gantt chart's rows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -17,20 +18,28 @@ from wattshop.model.rates import RATE_OF, Curve, ticks_of_a_day
 from wattshop.model.schedule import Changes, Gantt, GanttRow, JobEnd, Operation, Period, RateStep, Segment
 from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span, to_ticks
 
+_Periods = Callable[[int, int], dict[str, Any]]
 
-def _period(shop: ShopTables, start: int, end: int) -> dict[str, Any]:
-    clock = shop.instance.clock
-    since, until = start / TICKS, end / TICKS
-    return {"start": since, "end": until, "start_at": clock(since), "end_at": clock(until)}
+
+def _periods(shop: ShopTables) -> _Periods:
+    """Return what gives a period's fields. Most begin as another ends, and clock times are slow."""
+    clock = cache(shop.instance.clock)
+
+    def period(start: int, end: int) -> dict[str, Any]:
+        since, until = start / TICKS, end / TICKS
+        return {"start": since, "end": until, "start_at": clock(since), "end_at": clock(until)}
+
+    return period
 
 
 def operations(shop: ShopTables, runs: Sequence[Run]) -> list[Operation]:
+    period = _periods(shop)
     return [
         Operation(
             job=shop.job_ids[job],
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
-            **_period(shop, start, end),
+            **period(start, end),
         )
         for run in runs
         for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True)
@@ -79,16 +88,19 @@ def gantt(shop: ShopTables, runs: Sequence[Run]) -> Gantt:
     last_stage = {job: run.station.stage for run in runs for job in run.jobs}
     late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
     since, until = chart_start(shop, runs), makespan(runs)
+    period = _periods(shop)
     rows = [
         GanttRow(
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
-            segments=_billed(shop, list(_segments(shop, run, late))),
-            downtime=[Period(**_period(shop, *down)) for down in _downtime(run.station.hours, since, until)],
+            segments=_billed(shop, list(_segments(shop, period, run, late))),
+            downtime=[Period(**period(*down)) for down in _downtime(run.station.hours, since, until)],
         )
         for run in runs
     ]
-    rates = {RATE_OF[figure]: _rate_steps(shop, curve, since, until) for figure, curve in shop.curves.items()}
+    rates = {
+        RATE_OF[figure]: _rate_steps(period, curve, since, until) for figure, curve in shop.curves.items()
+    }
     return Gantt(start=since / TICKS, makespan=until / TICKS, rows=rows, **rates)
 
 
@@ -102,12 +114,12 @@ def first_begin(runs: Sequence[Run]) -> int:
     return min((run.begins[0] for run in runs if run.jobs), default=0)
 
 
-def _rate_steps(shop: ShopTables, curve: Curve, since: int, until: int) -> list[RateStep]:
+def _rate_steps(period: _Periods, curve: Curve, since: int, until: int) -> list[RateStep]:
     steps = curve.steps(until)
     first, last = steps.index([since, max(until - 1, since)])
     spans = pairwise([since, *steps.edges[first + 1 : last + 1].tolist(), until])
     values = steps.values[first : last + 1].tolist()
-    return [RateStep(value=value, **_period(shop, *span)) for span, value in zip(spans, values, strict=True)]
+    return [RateStep(value=value, **period(*span)) for span, value in zip(spans, values, strict=True)]
 
 
 def _downtime(hours: Hours, since: int, until: int) -> list[Span]:
@@ -117,7 +129,9 @@ def _downtime(hours: Hours, since: int, until: int) -> list[Span]:
     return [(max(start, since), min(end, until)) for start, end in hours.periods(since, until)]
 
 
-def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float]) -> Iterator[Segment]:
+def _segments(
+    shop: ShopTables, period: _Periods, run: Run, late: Mapping[tuple[int, int], float]
+) -> Iterator[Segment]:
     station = run.station
     for place, (job, gap, begin, start, end) in enumerate(
         zip(run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, strict=False)
@@ -125,27 +139,27 @@ def _segments(shop: ShopTables, run: Run, late: Mapping[tuple[int, int], float])
         name, pauses = shop.job_ids[job], run.pauses.get(place, [])
         # Less is left by rounding, in a plan that was made to the millionth.
         if gap >= MILLIONTH:
-            yield _gap(shop, station, begin - gap, begin)
+            yield _gap(period, station, begin - gap, begin)
         if begin < start or run.setup_energies[place]:
             fields: dict[str, Any] = {"kind": "setup", "job": name}
-            yield from _pieces(shop, station, (begin, start), pauses, run.setup_energies[place], fields)
+            yield from _pieces(period, station, (begin, start), pauses, run.setup_energies[place], fields)
         fields = {"kind": "processing", "job": name, "fixed": job in station.fixed or None}
-        parts = list(_pieces(shop, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
+        parts = list(_pieces(period, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
         parts[-1].tardiness = late.get((job, station.stage))
         yield from parts
 
 
-def _gap(shop: ShopTables, station: Station, start: int, end: int, pause: bool | None = None) -> Segment:
+def _gap(period: _Periods, station: Station, start: int, end: int, pause: bool | None = None) -> Segment:
     return Segment(
         kind="off" if end - start >= station.off_from else "standby",
         energy=tidy(station.idle_energy(end - start)),
         pause=pause,
-        **_period(shop, start, end),
+        **period(start, end),
     )
 
 
 def _pieces(
-    shop: ShopTables,
+    period: _Periods,
     station: Station,
     span: Span,
     pauses: list[Span],
@@ -155,9 +169,9 @@ def _pieces(
     """Yield the segments of a setup or an operation, which share its energy, and the pauses in it."""
     for start, end, share in pieces(span, pauses):
         if share is None:
-            yield _gap(shop, station, start, end, pause=True)
+            yield _gap(period, station, start, end, pause=True)
         else:
-            yield Segment(energy=tidy(energy * share), **fields, **_period(shop, start, end))
+            yield Segment(energy=tidy(energy * share), **fields, **period(start, end))
 
 
 def _billed(shop: ShopTables, segments: list[Segment]) -> list[Segment]:

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from functools import cache
 from itertools import count, zip_longest
+from math import ceil
 from typing import NamedTuple
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -21,8 +22,12 @@ from wattshop.formats.write.sheets import Sheet, Value
 MOST_ROWS = 1_048_576
 
 _DAY_ZERO = date(1899, 12, 30).toordinal()
-_WIDEST, _WIDEST_IN_PRINT, _UPRIGHT_PAGE = 100, 50, 120
-"""In characters: a column, and all the columns that can be read on A4 without turning it."""
+_WIDEST, _WIDEST_IN_PRINT, _WRAPPED_LINE = 100, 60, 50
+"""In characters: a column, a printed one, and a line of that in bold, broken at a word."""
+_UPRIGHT_PAGE = 120
+"""The characters that can be read across A4 without turning it."""
+_LINE = 15
+"""Its height, in points."""
 # What XML cannot hold, and text that would be taken for the escape that stands in for it.
 _NEEDS_ESCAPE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -81,9 +86,12 @@ class _Cells:
         formats = _GENERAL, _TEXT, look.moment, look.day
         return [self._styles.setdefault((look, each), len(self._styles)) for each in formats]
 
-    def row(self, number: int, columns: Iterable[str], values: Iterable[Value], look: _Look) -> str:
+    def row(
+        self, number: int, columns: Iterable[str], values: Iterable[Value], look: _Look, lines: int = 1
+    ) -> str:
         general, text, moment, day = self._styles_of(look)
-        parts, texts, line = [f'<row r="{number}">'], self._texts, str(number)
+        height = f' ht="{_LINE * lines}" customHeight="1"' if lines > 1 else ""
+        parts, texts, line = [f'<row r="{number}"{height}>'], self._texts, str(number)
         for column, value in zip(columns, values, strict=False):
             if value is None:
                 cell = f's="{general}">' if general else ""
@@ -145,15 +153,19 @@ def _worksheet(sheet: Sheet, cells: _Cells) -> str:
         ([line], _Look(font)) for line, font in zip(sheet.title, (_TITLE, _SUBTITLE), strict=False)
     ]
     head.append((sheet.header, _Look(_BOLD, is_filled=True)))
-    plain, stressed = _printed_looks(sheet) if sheet.title else (_Look(), _Look())
-    body = ((row, stressed if bold else plain) for row, bold in zip_longest(sheet.rows, sheet.stressed))
-    rows = "".join(cells.row(next(numbers), columns, *row) for part in (head, body) for row in part)
-    widths = [
-        min(
-            max(map(_width, column)) + (1 if sheet.title else 4), _WIDEST_IN_PRINT if sheet.title else _WIDEST
-        )
-        for column in zip(sheet.header, *sheet.rows[:1000], strict=True)
-    ]
+    rows = [cells.row(next(numbers), columns, *row) for row in head]
+    measured = sheet.rows if sheet.title else sheet.rows[:1000]
+    widths = [max(map(_width, set(column))) for column in zip(sheet.header, *measured, strict=True)]
+    if sheet.title:
+        # Not every program makes a row high enough for the text that it wraps.
+        wrapped = [k for k, width in enumerate(widths) if width > _WIDEST_IN_PRINT]
+        looks, widths = _printed_looks(sheet), [min(width, _WIDEST_IN_PRINT) + 2 for width in widths]
+        for row, is_stressed in zip_longest(sheet.rows, sheet.stressed, fillvalue=()):
+            lines = max((ceil(_width(row[k]) / _WRAPPED_LINE) for k in wrapped), default=1)
+            rows.append(cells.row(next(numbers), columns, row, looks[bool(is_stressed)], lines))
+    else:
+        widths = [min(width + 4, _WIDEST) for width in widths]
+        rows += [cells.row(next(numbers), columns, row, _Look()) for row in sheet.rows]
     sizes = (
         f'<col min="{k}" max="{k}" width="{width}" customWidth="1"/>' for k, width in enumerate(widths, 1)
     )
@@ -166,7 +178,7 @@ def _worksheet(sheet: Sheet, cells: _Cells) -> str:
         f'<worksheet {_MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><dimension ref="{area}"/>'
         f'<sheetViews><sheetView workbookViewId="0"><pane ySplit="{len(head)}" '
         f'topLeftCell="A{len(head) + 1}" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
-        f"<cols>{''.join(sizes)}</cols><sheetData>{rows}</sheetData>{filters}"
+        f"<cols>{''.join(sizes)}</cols><sheetData>{''.join(rows)}</sheetData>{filters}"
         '<pageMargins left="0.5" right="0.5" top="0.5" bottom="0.7" header="0.5" footer="0.3"/>'
         f'<pageSetup paperSize="9" fitToWidth="1" fitToHeight="0" orientation="{orientation}"/>{footer}'
         "</worksheet>"
