@@ -138,7 +138,7 @@ def test_a_range_of_whole_dates_includes_its_last_day(name, days):
 @pytest.mark.parametrize(
     ("rows", "days"),
     [
-        (["von,bis", "02.03.2027,03.03.2027", ["05.03.2027"]], [1, 4, 8]),
+        (["Erster Tag,Letzter Tag", "02.03.2027,03.03.2027", ["05.03.2027"]], [1, 4, 8]),
         (["from,to", "2027-03-02 00:00,2027-03-03 00:00"], [1, 3, 4]),
         (["machine,start,end", ["saw", 20270302, 20270303]], [1, 4, 5]),
         (["from,to,active", "2027-03-02,2027-03-02,no", "2027-03-03,2027-03-03,yes"], [1, 2, 4]),
@@ -169,7 +169,10 @@ def test_a_disabled_shift_is_not_worked():
     assert (working_hours(data)["Saw"][:2], doubts(data)) == ([(0, 8), (24, 32)], {})
 
 
-@pytest.mark.parametrize(("title", "on", "off"), [("Aktiv", "ja", "nein"), ("Status", "Active", "Inactive")])
+@pytest.mark.parametrize(
+    ("title", "on", "off"),
+    [("Aktiv", "ja", "nein"), ("Disabled", "0", "1"), ("Status", "Active", "Inactive")],
+)
 def test_other_flags_of_shifts(title, on, off):
     data = book(
         jobs=JOBS, Shifts=[f"days,start,end,{title}", f"Mon-Tue,6:00,13:59,{on}", f"Mon,12:00,20:00,{off}"]
@@ -212,7 +215,11 @@ def test_a_count_is_a_small_whole_number(count):
 @pytest.mark.parametrize(
     "sheets",
     [
-        {"Shifts": ["days,start,end,break", "Mon,22:00,06:00,02:00-02:30"]},
+        {"Shifts and breaks": ["days,start,end,break", "Mon,22:00,06:00,02:00-02:30"]},
+        {
+            "Shifts": ["days,start,end", "Mon,22:00,06:00"],
+            "Maintenance": ["machine,day,from,to", "saw,Tue,2:00,2:30"],
+        },
         {"Shifts": ["days,start,end,Pause von,Pause bis", ["Mon", 22, 6, time(2), time(2, 30)]]},
         {"Shifts": ["days,start,end,break start,break (h)", "Mon,22:00,06:00,02:00,0.5"]},
         {"Shifts": ["date,start,end,break", [MONDAY, "22:00", "06:00", "2:00-2:30"]]},

@@ -31,7 +31,7 @@ DOWNTIME = Kind(
 SHIFTS = Kind(
     "shifts",
     ("start", "end"),
-    ("calendar", "machine", "start", "end", "date", "days", "hours", "kind", "active", *BREAKS),
+    ("calendar", "machine", "start", "end", "date", "days", "hours", "kind", "active", "inactive", *BREAKS),
     "the only times at which machines work",
     _PERIOD | {"days": "weekdays", "kind": "type"},
     {"calendar": "calendar shift", "machine": "machine stage_itself"},

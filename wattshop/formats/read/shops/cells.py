@@ -65,6 +65,7 @@ _WORDS: dict[str, Callable[[Cell], Any]] = {
     "pausable": yes_or_no,
     "ticked": yes_or_no,
     "active": yes_or_no,
+    "inactive": yes_or_no,
     "break": text_of,
     "break_start": time_of_day,
     "break_end": time_of_day,

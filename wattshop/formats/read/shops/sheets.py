@@ -1,5 +1,6 @@
 """Tells which table each sheet holds."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import islice
@@ -233,13 +234,14 @@ class _Sorter:
         fits = all(map(has, kind.core))
         if kind is SHIFTS:
             # Times of day on a sheet such as `Breaks` are those at which machines do not work.
-            if not is_named and kind_named(table.sheet) is DOWNTIME and not has("kind"):
+            is_both = re.search(r"\b(?:and|und|et)\b|[&+和与]", table.sheet)
+            if not (is_named or is_both or has("kind")) and kind_named(table.sheet) is DOWNTIME:
                 table.constants["kind"] = "closed"
             fits = fits or (has("hours") and (is_named or has("kind")))
             fits = fits and (is_named or is_clocked or (has("calendar") and not has("machine")))
         elif is_named and kind is DOWNTIME:
             fits = (
-                fits
+                (fits and (table.sheet in self._given or fold(table.sheet) in _PLAIN_NAMES))
                 or (has("start", "end") and not is_clocked)
                 or (has("date") and has("start") == has("end"))
             )

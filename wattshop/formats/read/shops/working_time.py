@@ -34,6 +34,10 @@ class _Hours:
     breaks: list[Entry] = field(default_factory=list)
     open: list[Entry] = field(default_factory=list)
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.shifts or self.dated or self.open or self.closed)
+
 
 class WorkingTime:
     def __init__(self, fleet: Fleet, records: Records, most_periods: int) -> None:
@@ -53,12 +57,8 @@ class WorkingTime:
             if record.table.ranks.get("calendar", 0) > 0 and (used == {None} or "machine" in record.values):
                 record.values.pop("calendar", None)
             self._add(record)
-        every = [*self._named.values(), *self._own.values(), *filter(None, [self._shared])]
-        for hours in every:
-            if not (hours.shifts or hours.dated or hours.open or hours.closed):
-                self._records.fault(hours.record, None, _NO_SHIFT)
-        if self._breaks and not every:
-            self._records.fault(self._breaks[0].record, None, _NO_SHIFT)
+        self._named = {name: each for name, each in self._named.items() if name in used or not each.is_empty}
+        self._check_shifts_left()
         self._report.stop_on_faults()
         if self._report.asked:
             return []
@@ -73,13 +73,23 @@ class WorkingTime:
             self._report.note(f"Machines without shifts work round the clock: {listed(free)}.")
         return list(calendars.values())
 
+    def _check_shifts_left(self) -> None:
+        """Breaks and disabled shifts alone must not leave a machine to work round the clock."""
+        every = [*self._named.values(), *self._own.values(), *filter(None, [self._shared])]
+        for hours in every:
+            if hours.is_empty and hours.breaks and self._shared:
+                hours.shifts, hours.dated = self._shared.shifts, self._shared.dated
+            if hours.is_empty:
+                self._records.fault(hours.record, None, _NO_SHIFT)
+        if self._breaks and not every:
+            self._records.fault(self._breaks[0].record, None, _NO_SHIFT)
+
     def _add(self, record: Record) -> None:
         values, is_shift = record.values, record.table.kind is SHIFTS
         kind = values.get("kind", "open" if is_shift else "closed")
         if not values.get("ticked", True):
             return
-        if kind == "unused" or not self._is_active(record):
-            # Its machines must not be left to work round the clock.
+        if kind == "unused" or values.get("inactive") or not self._is_active(record):
             if is_shift and kind != "closed":
                 self._owners(record)
             return
