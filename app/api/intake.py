@@ -17,10 +17,10 @@ from app.api.limits import (
     check_request,
     check_settings,
 )
-from app.api.parents import Parent
+from app.api.parents import Parent, inherited
 from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
-from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance, unpack_settings
+from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance
 from app.store.records import unused_additions
 from wattshop.bounds import lower_bounds
 from wattshop.formats import decode_json
@@ -32,7 +32,6 @@ from wattshop.model.news import News
 from wattshop.model.rates import RATE_OF
 from wattshop.model.schedule import GivenOperation
 from wattshop.replanning import replan
-from wattshop.replanning.carrying import carried_settings
 from wattshop.replanning.screening import rules_alone
 
 _LATER_INSTANCE_FIELDS = ("calendars", "price", "currency", "carbon_intensity")
@@ -162,22 +161,13 @@ def read_replanning(body: bytes, limits: Limits, parent: Parent) -> Submission:
         check_magnitudes(found.instance, limits)
     except InputError as error:
         raise InputError(Fault(pointer="", detail=each.detail) for each in error.faults) from None
-    theirs = carried_settings(unpack_settings(parent.packed_settings), old, found.instance, request)
-    request.settings = _inherited(theirs, request.settings, limits)
+    theirs = parent.settings(old, found.instance, is_export=request.instance is not None)
+    request.settings = inherited(theirs, request.settings, limits)
     request.settings.initial_schedules.insert(0, found.followed)
     submission = _submission(found.instance, request, fingerprint, limits)
     return replace(
         submission, parent=parent.id, parent_schedule=plan.id, warnings=found.warnings + submission.warnings
     )
-
-
-def _inherited(theirs: Settings, given: Settings, limits: Limits) -> Settings:
-    """Return the given settings, filled in with the parent's."""
-    fields = {name: getattr(theirs, name) for name in Settings.model_fields if name != "initial_schedules"}
-    fields["time_limit"] = min(theirs.time_limit, limits.max_time_limit)
-    if "algorithm" in given.model_fields_set and given.algorithm != theirs.algorithm:
-        del fields["decoder_mix"]
-    return Settings(**fields | {name: getattr(given, name) for name in given.model_fields_set})
 
 
 def _submission(instance: Instance, request: _Order, fingerprint: str, limits: Limits) -> Submission:

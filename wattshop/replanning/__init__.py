@@ -1,7 +1,8 @@
 """From a plan that is being followed, and the news, to the shop that is left to plan.
 
-`screening` refuses news that makes no sense. `steps` reads the plan and enters the facts. `keeping` decides
-which operations stay as they are, and `rewriting` makes the new instance.
+`screening` refuses news that makes no sense, and `steps` reads the plan and enters the facts. `amending` and
+`overtime` change the shop's rates and hours, `keeping` decides which operations stay, and `rerouting` changes
+the jobs. A whole new export is joined to the plan by `carrying`. `rewriting` takes them in turn.
 """
 
 from wattshop.replanning.orders import OrderChanges, order_changes

@@ -1,4 +1,4 @@
-"""Enters new rates and calendars from `now` on, and leaves the past as it was."""
+"""A shop's rates, calendars and metadata: new from `now` on, and as they were for the past that counts."""
 
 from itertools import pairwise
 
@@ -7,11 +7,15 @@ from wattshop.model.calendars import Weeks, days_in_reach
 from wattshop.model.hours import Hours
 from wattshop.model.news import News, RateNews
 from wattshop.model.parts import Calendar, Downtime, Rate, RatePeriod
-from wattshop.model.rates import Curve
+from wattshop.model.rates import RATE_OF, Curve, rates_of
 from wattshop.model.times import NEVER, Span
+from wattshop.model.workplaces import workplaces_of
 from wattshop.replanning.overtime import own_calendar_id
-from wattshop.replanning.periods import edges, trimmed, without
+from wattshop.replanning.periods import Period, edges, trimmed, without
 from wattshop.replanning.steps import copy_of
+
+_REMEMBERED = ("profile", "price_profile")
+"""The entries of `metadata` that say how the shop's files are read."""
 
 
 def amended(instance: Instance, news: News, since: int) -> Instance:
@@ -31,6 +35,31 @@ def amended(instance: Instance, news: News, since: int) -> Instance:
     if news.metadata:
         shop.metadata = (shop.metadata if isinstance(shop.metadata, dict) else {}) | news.metadata
     return shop
+
+
+def succeed(shop: Instance, old: Instance) -> None:
+    """Let an export remember how the old shop's files are read, and drop periods that would pile up."""
+    if isinstance(old.metadata, dict) and isinstance(shop.metadata, dict | None):
+        kept = {name: old.metadata[name] for name in _REMEMBERED if name in old.metadata}
+        shop.metadata = kept | (shop.metadata or {}) or shop.metadata
+    # Nothing starts before time 0, but the setup of a fixed operation may.
+    places = workplaces_of(shop) if any(job.fixed for job in shop.jobs) else []
+    begins = (
+        place.hours.before(min(place.fixed.values()), place.setups.longest) for place in places if place.fixed
+    )
+    since = min([0, *begins])
+
+    def current(periods: list[Period]) -> list[Period]:
+        return [period for period in periods if shop.ticks(period.end) > since]
+
+    for machine in shop.machines:
+        machine.downtime = current(machine.downtime)
+    shop.calendars = [
+        each.model_copy(update={"closed": current(each.closed), "open": current(each.open)})
+        for each in shop.calendars
+    ]
+    for figure, rate in rates_of(shop).items():
+        setattr(shop, RATE_OF[figure], rate.model_copy(update={"periods": current(rate.periods)}))
 
 
 def _rate(shop: Instance, old: Rate | None, new: RateNews, past: Span) -> Rate:

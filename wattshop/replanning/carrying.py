@@ -6,22 +6,15 @@ from typing import NamedTuple
 
 from wattshop.judge.placing import Floor
 from wattshop.judge.shop import ShopTables
-from wattshop.model import Instance, Settings
+from wattshop.model import Instance
 from wattshop.model.consistency import contradictions
 from wattshop.model.faults import MOST_FAULTS
 from wattshop.model.fields import Place
-from wattshop.model.news import News
 from wattshop.model.parts import Fixed
-from wattshop.model.rates import RATE_OF, rates_of
 from wattshop.model.schedule import GivenOperation
-from wattshop.model.settings import default_objectives, lacking_for
-from wattshop.model.times import LATEST_TIME, SLACK, TICKS
+from wattshop.model.times import SLACK, TICKS
 from wattshop.replanning.clocks import Conversion, written
-from wattshop.replanning.periods import Period
-from wattshop.replanning.steps import Step, Steps, copy_of, stages_by_machine
-
-_REMEMBERED = ("profile", "price_profile")
-"""The entries of `metadata` that say how the shop's files are read."""
+from wattshop.replanning.steps import Step, Steps, copy_of
 
 
 class _Carried(NamedTuple):
@@ -57,12 +50,8 @@ class Carrier:
         self._queues = [[self._carried(step) for step in queue] for queue in steps.queues]
 
     def carry(self) -> Instance:
-        """Return the shop with its machines set up, its running work fixed, and without the idle past."""
+        """Return the shop with its machines set up and its running work fixed."""
         self._await_transports()
-        self._forget_the_past()
-        if isinstance(known := self._old.metadata, dict) and isinstance(self._shop.metadata, dict | None):
-            kept = {name: known[name] for name in _REMEMBERED if name in known}
-            self._shop.metadata = kept | (self._shop.metadata or {}) or self._shop.metadata
         openings = {
             m: opening
             for old, place in enumerate(self._steps.places)
@@ -89,25 +78,26 @@ class Carrier:
 
     def overdue(self, shop: Instance) -> Iterator[tuple[Place, str]]:
         """Yield a warning for each operation that should have started, and is planned whole in `shop`."""
-        stage_of = stages_by_machine(shop)
         for place, queue in zip(self._steps.places, self._queues, strict=True):
+            name = place.machine.id
             for each in queue:
-                if each.job is None or each.start >= self._past:
-                    continue
-                job, stage = shop.jobs[each.job], self._stage(each.step)
-                fixed = next((one for one in job.fixed if stage_of[one.machine] == stage), None)
-                if fixed is None:
-                    fate = "is planned again, since it is not done"
-                elif shop.ticks(fixed.start) >= self._past and not self._has_shrunk(
-                    each, self._machines[fixed.machine]
+                if (
+                    each.job is None
+                    or each.start >= self._past
+                    or self._stage(each.step) not in self._floor.routes[each.job]
                 ):
+                    continue
+                job, since = shop.jobs[each.job], self._old.said(each.step.start)
+                if not job.fixed or job.fixed[-1].machine != name:
+                    fate = "is planned again, since it is not done"
+                elif each.start < 0 and not self._has_shrunk(each, self._machines[name]):
                     fate = "goes on for its whole time, since the export shows no progress"
                 else:
                     continue
-                subject = (
-                    f"job {job.id!r} on machine {place.machine.id!r}, from {self._old.said(each.step.start)}"
+                yield (
+                    ("instance", "jobs", each.job),
+                    f"job {job.id!r} on machine {name!r}, from {since}, {fate}",
                 )
-                yield ("instance", "jobs", each.job), f"{subject}, {fate}"
 
     def _has_shrunk(self, each: _Carried, machine: int) -> bool:
         assert each.job is not None
@@ -130,45 +120,13 @@ class Carrier:
     def _await_transports(self) -> None:
         """Release a job only once it has arrived from an operation that has just ended, and is gone."""
         carried = {each.step: each for queue in self._queues for each in queue}
-        for each in carried.values():
-            before = each.step.before and carried[each.step.before]
-            if (
-                each.job is None
-                or not before
-                or before.job is not None
-                or (stage := self._stage(before.step)) is None
-            ):
+        for each, before in ((each, carried[step.before]) for step, each in carried.items() if step.before):
+            if each.job is None or before.job is not None or (stage := self._stage(before.step)) is None:
                 continue
-            job, ready = self._shop.jobs[each.job], before.end + self._floor.shop.transports[stage]
-            has_ended = before.end <= self._now + self._conversion.slack
-            if (
-                has_ended
-                and not job.fixed
-                and min(ready, each.start) > max(self._now, self._shop.ticks(job.release))
-            ):
-                job.release = ready / TICKS
-
-    def _forget_the_past(self) -> None:
-        """Drop the periods that are over before any work begins, as they would pile up day after day."""
-        shop, places = self._shop, [station.place for station in self._floor.shop.stations]
-        # A fixed operation's setup may lie before time 0, and further back once its machine is set up anew.
-        if any(
-            place.fixed and place.hours.before(place.fixed_row.starts[0], place.setups.longest) < 0
-            for place in places
-        ):
-            return
-
-        def current(periods: list[Period]) -> list[Period]:
-            return [period for period in periods if shop.ticks(period.end) > 0]
-
-        for machine in shop.machines:
-            machine.downtime = current(machine.downtime)
-        shop.calendars = [
-            each.model_copy(update={"closed": current(each.closed), "open": current(each.open)})
-            for each in shop.calendars
-        ]
-        for figure, rate in rates_of(shop).items():
-            setattr(shop, RATE_OF[figure], rate.model_copy(update={"periods": current(rate.periods)}))
+            job, arrives = self._shop.jobs[each.job], before.end + self._floor.shop.transports[stage]
+            is_on_its_way = before.end - self._conversion.slack <= self._now < min(arrives, each.start)
+            if is_on_its_way and not job.fixed and arrives > self._shop.ticks(job.release):
+                job.release = arrives / TICKS
 
     def _opening(self, old: int, machine: int) -> _Opening | None:
         was, place = self._steps.places[old].machine, self._floor.shop.stations[machine].place
@@ -243,21 +201,3 @@ class Carrier:
                 job = shop.jobs[int(place[1])]
                 names |= {each.machine for each in (job.fixed if "fixed" in place else job.options)}
         return {self._machines[name] for name in names}
-
-
-def carried_settings(settings: Settings, old: Instance, new: Instance, news: News) -> Settings:
-    """Return the settings of the old shop's search, as far as they mean something in the new."""
-    first, second = objectives = settings.objectives_for(old)
-    lacking, default = lacking_for(objectives, new), default_objectives(new)
-    objectives = (
-        default[0] if "objectives/0" in lacking else first,
-        default[1] if "objectives/1" in lacking else second,
-    )
-    cap = settings.max_makespan
-    if cap is not None and news.instance:
-        ticks = Conversion(old, new).moment(old.ticks(cap))
-        if ticks <= new.ticks(new.now):
-            cap = None
-        elif (old.start_time, old.time_unit) != (new.start_time, new.time_unit):
-            cap = min(ticks / TICKS, LATEST_TIME)
-    return settings.model_copy(update={"objectives": objectives, "max_makespan": cap})

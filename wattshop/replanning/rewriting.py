@@ -13,7 +13,7 @@ from wattshop.model.news import News
 from wattshop.model.parts import Fixed
 from wattshop.model.schedule import GivenOperation, GivenSchedule
 from wattshop.model.times import SLACK, TICKS
-from wattshop.replanning.amending import amended
+from wattshop.replanning.amending import amended, succeed
 from wattshop.replanning.carrying import Carrier
 from wattshop.replanning.keeping import Keeper
 from wattshop.replanning.overtime import enter_hours
@@ -41,6 +41,7 @@ def replan(instance: Instance, plan: Plan, news: News) -> Replanned:
     shop = amended(news.instance, news, 0)
     if news.calendars or news.rates() or news.now is not None:
         _check(shop, news)
+    succeed(shop, instance)
     carrier = Carrier(instance, steps, shop)
     shop = carrier.carry()
     followed = GivenSchedule(operations=carrier.followed(shop))
