@@ -66,7 +66,7 @@ def _rate_periods(
     origin, unit = instance.start_time, timedelta(hours=instance.energy_scale)
 
     def time(moment: Any) -> Any:
-        return (moment - origin) / unit if isinstance(moment, datetime) else moment
+        return (moment - origin) / unit if origin and isinstance(moment, datetime) else moment
 
     for period in periods:
         start, end = _moment(period["start"]), _moment(period["end"])

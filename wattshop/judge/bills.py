@@ -29,7 +29,11 @@ def charges(shop: ShopTables, draws: Draws) -> dict[Billed, Floats]:
     """Return what each draw comes to, under each rate of the shop."""
     starts, ends, energies = draws
     until = int(ends.max(initial=0))
-    return {figure: energies * curve.steps(until).mean(starts, ends) for figure, curve in shop.curves.items()}
+    since = int(starts.min(initial=until))
+    return {
+        figure: energies * curve.steps(until, since).mean(starts, ends)
+        for figure, curve in shop.curves.items()
+    }
 
 
 def bills_of(shop: ShopTables, runs: Sequence[Run]) -> dict[Billed, float]:
@@ -65,7 +69,7 @@ def _draws(runs: Sequence[Run]) -> Draws:
         np.append(ends[gaps], stops),
         np.append(begins[gaps + 1], resumes),
     )
-    draws = Draws(*map(np.append, pieces, idle))
+    draws = Draws._make(map(np.append, pieces, idle))
     return Draws._make(column[draws.energies != 0] for column in draws)
 
 

@@ -83,7 +83,7 @@ class PricedLane(Lane):
         station, part = self.station, slice(first, first + len(lows))
         marks, powers = self._marks[:, part], self._powers[:, part]
         since, until = int(lows[0] + marks[0, 0]), int(highs[-1] + marks[2, -1])
-        downs = np.array([*station.hours.periods(since, until), (NEVER, NEVER)], np.int64)
+        downs = np.append(station.hours.edges(since, until), [(NEVER, NEVER)], axis=0)
         edges, areas = self._areas(since, until)
         levels = self._candidates(_distinct(edges[1:-1], downs[:-1]), marks, lows, highs, current)
         places, rungs = _ranges(levels.searchsorted(lows), levels.searchsorted(highs, side="right"))

@@ -14,6 +14,7 @@ from wattshop.judge.runs import makespan, runs_of
 from wattshop.judge.shop import ShopTables
 from wattshop.model import Plan
 from wattshop.model.rates import Curve
+from wattshop.model.weeks import origin_of
 
 _MOST_ROUNDS = 4
 _MOST_PRICED_OPERATIONS = 15_000
@@ -29,7 +30,8 @@ def retime(shop: ShopTables, plan: Plan, curve: Curve | None = None) -> Plan:
     if curve is None or (curve.is_flat and curve.rate.default > 0):
         lanes, rounds = lanes_of(shop, runs, Lane), 3 * _MOST_ROUNDS
     else:
-        steps = curve.steps(makespan(runs))
+        longest_setup = max(station.setups.longest for station in shop.stations)
+        steps = curve.steps(makespan(runs), origin_of(shop.instance) - longest_setup)
         lanes = lanes_of(shop, runs, partial(PricedLane, steps=steps, operations=len(plan.jobs)))
         rounds = min(max(_MOST_PRICED_OPERATIONS // (2 * len(plan.jobs)), 1), 3 * _MOST_ROUNDS)
     given = plan.ticks.tolist()

@@ -14,9 +14,10 @@ from wattshop.judge.runs import Run, completions, delays, makespan, pieces
 from wattshop.judge.shop import ShopTables, Station, tidy
 from wattshop.model import Instance
 from wattshop.model.hours import Hours
-from wattshop.model.rates import RATE_OF, Curve, ticks_of_a_day
+from wattshop.model.rates import RATE_OF, Curve
 from wattshop.model.schedule import Changes, Gantt, GanttRow, JobEnd, Operation, Period, RateStep, Segment
 from wattshop.model.times import MILLIONTH, NEVER, SLACK, TICKS, Span, to_ticks
+from wattshop.model.weeks import ticks_of_a_day
 
 _Periods = Callable[[int, int], dict[str, Any]]
 
@@ -115,7 +116,7 @@ def first_begin(runs: Sequence[Run]) -> int:
 
 
 def _rate_steps(period: _Periods, curve: Curve, since: int, until: int) -> list[RateStep]:
-    steps = curve.steps(until)
+    steps = curve.steps(until, since)
     first, last = steps.index([since, max(until - 1, since)])
     spans = pairwise([since, *steps.edges[first + 1 : last + 1].tolist(), until])
     values = steps.values[first : last + 1].tolist()
