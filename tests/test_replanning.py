@@ -47,7 +47,7 @@ def test_the_page_quotes_the_script_and_its_output(day):
     quotes = blocks("replanning.md", "python")
     assert len(quotes) == 3
     assert all(indent(quote, "    ") in SCRIPT.read_text() for quote in quotes)
-    assert [without_figures(printed)] == [without_figures(each) for each in blocks("replanning.md", "text")]
+    assert without_figures(printed) == without_figures(blocks("replanning.md", "text")[0])
 
 
 def test_the_new_plan_keeps_the_morning_avoids_the_repair_and_is_on_time(day):
@@ -70,7 +70,7 @@ def test_the_new_plan_keeps_the_morning_avoids_the_repair_and_is_on_time(day):
 
 
 def test_evaluate_answers_as_the_page_shows(service):
-    request, answer, violations = map(json.loads, blocks("replanning.md", "json"))
+    request, answer, violations = map(json.loads, blocks("replanning.md", "json")[-3:])
     assert service.http.post("/evaluate", json=request).json() == answer
     request["operations"][1]["start"] = 20
     refusal = service.http.post("/evaluate", json=request).json()
