@@ -87,6 +87,7 @@ def test_work_is_kept_unless_the_export_displaces_it():
     keep = {"keep": [{"job": "C", "machine": "a"}]}
     assert carried(8, job("B", a=2, c=2), whole("C"), news=keep)[1::2] == (["B a 0", "C a 2"], [])
     assert carried(8, job("B", a=3, c=2), whole("C"), news=keep)[1::2] == (["B a 0"], ["cannot_stay"])
+    assert carried(8, job("C", b=6, c=2), news=keep)[1::2] == ([], ["cannot_stay"])
 
 
 def test_periods_that_are_over_are_dropped_and_new_prices_laid_over_the_rest():

@@ -120,6 +120,7 @@ def test_a_later_plan_than_the_least_late_is_not_written_in_silence():
         (["monday.csv", "--now", "5"], "--now needs --follow"),
         (["monday.csv", *ANSWERS, *MONDAY, "--pick", "steadiest"], "trades moves"),
         (["tuesday.csv", *ANSWERS, *TUESDAY, "--follow", "monday.csv"], "holds no plan"),
+        (["--follow", "plan.json", "--schedule", "plan.json"], "Only --save"),
         (["--follow", "s.json"], "Give FILE"),
         (["tuesday.csv", "--follow", "plan.json", "--start-time", "2027-02-27T06:00"], "is before Mon 1 Mar"),
         (["--follow", "plan.json", "--now", "soon"], "ISO 8601"),

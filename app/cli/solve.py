@@ -103,6 +103,10 @@ def _outputs(file: str | None, flags: dict[str, Any]) -> dict[str, Path]:
     inputs = {Path(name).resolve() for name in (file, flags["prices"], flags["carbon"]) if name}
     if len({path.resolve() for path in outputs.values()} - inputs) < len(outputs):
         raise click.UsageError("Each output needs a file of its own, which is not the input.")
+    if flags["follow"] and Path(flags["follow"]).suffix.lower() == ".json":
+        others = {path.resolve() for kind, path in outputs.items() if kind != "save"}
+        if Path(flags["follow"]).resolve() in others:
+            raise click.UsageError("Only --save may replace the plan that is followed.")
     return outputs
 
 

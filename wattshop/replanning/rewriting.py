@@ -1,6 +1,6 @@
 """Writes what stays, and the news, into a new instance that stands alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from wattshop.judge import Judge
@@ -56,11 +56,18 @@ def _held(shop: Instance, followed: GivenSchedule, news: News) -> Replanned:
     """Fix what is kept or frozen of a plan that was carried over, unless mending the plan moves it."""
     steps = steps_of(shop, Judge(shop).baseline(Settings(initial_schedules=[followed])).point.plan)
     starts = {(each.job, each.machine): shop.ticks(each.start or 0) for each in followed.operations}
-    enter_kept(shop, steps, news)
+    missing = enter_kept(shop, steps, news)
     for step in steps.by_job.values():
         start = starts.get((shop.jobs[step.job].id, steps.places[step.machine].machine.id))
         step.is_open = not step.was_fixed and (start is None or abs(start - step.start) > SLACK)
-    return _moved_on(shop, steps, news)
+    held = _moved_on(shop, steps, news)
+    # One that is gone from the export is finished, and needs no word.
+    moved = (
+        (place, f"job {kept.job!r} cannot stay on machine {kept.machine!r}, which can no longer do it")
+        for place, _ in missing
+        if ((kept := news.keep[int(place[1])]).job, kept.machine) in starts
+    )
+    return replace(held, warnings=held.warnings + few("cannot_stay", moved))
 
 
 def _moved_on(instance: Instance, steps: Steps, news: News) -> Replanned:
