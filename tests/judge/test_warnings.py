@@ -1,6 +1,8 @@
 import pytest
 
 from tests.judge.small_shops import job, judge_of, setup, shop
+from wattshop.judge import front_warnings
+from wattshop.model import Instance, Settings, parse
 
 NIGHTS = {"downtime": [{"start": 8, "end": 24}, {"start": 32, "end": 48}]}
 COLOURS = job("A", a=1, family="Dark Red"), job("B", a=1, family="blue")
@@ -64,3 +66,13 @@ def test_many_of_a_kind_are_counted():
     assert len(found) == 5
     assert "job 'J0'" in found[0].detail
     assert found[-1].detail.endswith("35 more cases")
+
+
+@pytest.mark.parametrize(("switch_energy", "expected"), [(None, ["50% of the first plan's"]), (0, [])])
+def test_much_standby_outside_the_shifts_is_told(switch_energy, expected):
+    night = {"standby_power": 1, "switch_energy": switch_energy, "downtime": [{"start": 5, "end": 15}]}
+    instance = shop("a", job("A", a=4), job("B", a=5), a=night)
+    point = judge_of(instance).baseline(Settings()).point
+    found = front_warnings(parse(Instance, instance), Settings(), [point])
+    assert [each.detail[:23] for each in found] == expected
+    assert all(each.pointer == "/instance/stages/0/machines/0/switch_energy" for each in found)

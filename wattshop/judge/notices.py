@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from itertools import islice
 
 from wattshop.judge.placing import Floor
 from wattshop.judge.shop import ShopTables, Station
+from wattshop.judge.standby import standby_while_down
 from wattshop.judge.views import clock_or_none
 from wattshop.model import Instance, Notice, Point, Settings
 from wattshop.model.conflicts import misfit
@@ -15,9 +17,11 @@ from wattshop.model.parts import Machine, Setup
 from wattshop.model.rates import RATE_OF, rates_of
 from wattshop.model.setups import ANY
 from wattshop.model.times import NEVER, TICKS, shown, to_ticks
+from wattshop.model.wording import due_date
 
 _MOST_OF_A_KIND = 5
 """The warnings are part of every poll, which must stay small."""
+_MUCH_STANDBY = 0.1
 
 _Found = Iterator[tuple[Place, str]]
 
@@ -51,7 +55,29 @@ def front_warnings(instance: Instance, settings: Settings, points: Sequence[Poin
     if not points:
         return []
     ends = [to_ticks(point.makespan) for point in points]
-    return [*_past_max_makespan(instance, settings, min(ends)), *_outside_the_periods(instance, ends)]
+    return [
+        *_past_max_makespan(instance, settings, min(ends)),
+        *_outside_the_periods(instance, ends),
+        *_standby_outside_shifts(instance, points[0]),
+    ]
+
+
+def _standby_outside_shifts(instance: Instance, point: Point) -> Iterator[Notice]:
+    spent = standby_while_down(instance, point.plan)
+    if sum(spent.values()) > _MUCH_STANDBY * point.energy:
+        most = max(spent, key=spent.__getitem__)
+        [place] = (
+            ("instance", "stages", s, "machines", m, "switch_energy")
+            for s, stage in enumerate(instance.stages)
+            for m, machine in enumerate(stage.machines)
+            if machine.id == most
+        )
+        detail = (
+            f"{sum(spent.values()) / point.energy:.0%} of the first plan's energy is standby outside the "
+            f"shifts or in downtime, most of all on machine {most!r}; a machine without switch_energy "
+            "is never switched off, so give that, or 0, if it is"
+        )
+        yield Notice(code="standby_outside_shifts", pointer=pointer(place), detail=detail)
 
 
 def _past_max_makespan(instance: Instance, settings: Settings, least: int) -> Iterator[Notice]:
@@ -200,12 +226,19 @@ def _after_last_downtime(floor: Floor) -> _Found:
             )
 
 
+def _due(instance: Instance, ticks: int) -> str:
+    clock = clock_or_none(instance, ticks / TICKS)
+    if clock is None or isinstance(day := due_date(clock), datetime):
+        return f"at {instance.said(ticks)}"
+    return f"by the end of {day:%a} {day.day} {day:%b}"
+
+
 def _late_even_alone(shop: ShopTables, earliest_ends: Mapping[int, int]) -> _Found:
     for job, due in shop.dues.items():
         if earliest_ends[job] > due:
             yield (
                 ("jobs", job, "due"),
                 f"job {shop.job_ids[job]!r} cannot be on time even with the shop to itself: "
-                f"it is due at {shop.instance.said(due)}, and would end at "
+                f"it is due {_due(shop.instance, due)}, and would end at "
                 f"{shop.instance.said(earliest_ends[job])}",
             )
