@@ -38,12 +38,15 @@ class Checker:
 
 @dataclass(frozen=True)
 class Outside:
-    """A script that shares no code with Wattshop, and has `check`, `figures` and `Broken`."""
+    """A script that shares no code with Wattshop, and has `check`, `figures`, `moves` and `Broken`."""
 
     path: Path
 
     def check(self, instance: Json, schedule: Json) -> None:
         _script(self.path)["check"](instance, schedule)
+
+    def moves(self, baseline: list[Json], operations: list[Json], new_jobs: set[str]) -> int:
+        return int(_script(self.path)["moves"](baseline, operations, new_jobs))
 
     def figures(self, instance: Json, operations: list[Json]) -> list[float] | None:
         """Return a plan's `FIGURES`, or None if it is broken."""

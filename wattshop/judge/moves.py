@@ -21,16 +21,32 @@ class Moves:
         self._starts = dict(zip(places, baseline.ticks[listed].tolist(), strict=True))
 
     def of(self, plan: Plan) -> int:
+        return len(self._starts) - len(self._staying(plan))
+
+    def moved(self, plan: Plan) -> set[tuple[int, int]]:
+        """Return the machine and the job of as many operations, which would do."""
+        listed = {job for _, job in self._starts}
+        places = zip(plan.machines.tolist(), plan.jobs.tolist(), strict=True)
+        return {place for place in places if place[1] in listed} - self._staying(plan)
+
+    def _staying(self, plan: Plan) -> set[tuple[int, int]]:
         places = zip(plan.machines.tolist(), plan.jobs.tolist(), strict=True)
         # Of operations with one start, which have no length, none is ahead of another.
         at_home = sorted(
-            (place[0], start, self._starts[place])
+            (place[0], start, self._starts[place], place)
             for place, start in zip(places, plan.ticks.tolist(), strict=True)
             if place in self._starts
         )
         rows: dict[int, list[int]] = {}
-        for machine, _, was in at_home:
+        lengths = []
+        for machine, _, was, _ in at_home:
             row = rows.setdefault(machine, [])
             index = bisect_right(row, was)
             row[index : index + 1] = [was]
-        return len(self._starts) - sum(map(len, rows.values()))
+            lengths.append(index + 1)
+        wanted, staying = {machine: len(row) for machine, row in rows.items()}, set()
+        for (machine, _, _, place), length in zip(reversed(at_home), reversed(lengths), strict=True):
+            if length == wanted[machine]:
+                staying.add(place)
+                wanted[machine] -= 1
+        return staying

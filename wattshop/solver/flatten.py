@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from wattshop.model import Bounds, Instance, Plan, Point, Settings
 from wattshop.model.rates import Billed, curves_of
@@ -30,7 +31,8 @@ _REACH_FACTOR, _REACH_DAYS = 4, 28
 class FlatShop:
     """An instance as the kernels' `shop`, with the way back to plans.
 
-    `makespan` is that of any feasible plan, by which calendars are expanded.
+    `makespan` is that of any feasible plan, by which calendars are expanded. `starts`, in ticks, are put on
+    the grid.
 
     Attributes
     ----------
@@ -46,7 +48,13 @@ class FlatShop:
         Whether every operation is fixed.
     """
 
-    def __init__(self, instance: Instance, settings: Settings | None = None, makespan: float = 0) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings | None = None,
+        makespan: float = 0,
+        starts: ArrayLike = (),
+    ) -> None:
         self._instance, settings = instance, settings or Settings()
         self._curves, self.figure = curves_of(instance), settings.objectives_for(instance)[1]
         curve = self._curves[self.figure] if self.figure in ("cost", "carbon") else None
@@ -99,7 +107,7 @@ class FlatShop:
             goal=Goal(False, NEVER, NEVER),
         )
         shop = with_fixed_work(shop, places, [job.setup_family for job in instance.jobs])
-        self.grid, shop = _coarsen(shop, changes)
+        self.grid, shop = _coarsen(shop, np.r_[changes, np.asarray(starts, np.int64)])
         is_down = machines.last_down > machines.first_down
         machines.pauses = is_down & [place.hours.pauses for place in places]
         machines.one_piece = is_down & (machines.pauses == 0)
@@ -179,6 +187,13 @@ class FlatShop:
             assert self._waiting is not None
             usual, last = (-(-end // self.grid) for end in self._waiting.ends(fastest * self.grid))
         return min(usual, goal.horizon), min(last, goal.horizon)
+
+    @property
+    def pinned_jobs(self) -> Integers:
+        """The job of each of the shop's `pins`."""
+        return np.array(
+            [job for each in self._places for job in each.fixed_row.jobs[each.settled :]], np.int64
+        )
 
     def sketch(self, plan: Plan) -> Sketch:
         """Return what is still of use in a plan, which need not be feasible or whole."""

@@ -1,11 +1,12 @@
 """Runs `nsga2_ls`: a search a thread, exchanging finds at fixed points so that a run repeats exactly."""
 
+from abc import ABC, abstractmethod
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
-from wattshop.model import Settings
+from wattshop.model import Baseline, Settings
 from wattshop.solver.campaign import Campaign
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
@@ -18,12 +19,14 @@ from wattshop.solver.kernels.local.units import Units, units_of
 from wattshop.solver.kernels.placing import Sketch, new_partial, realise
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.order_search import energy_weights
 from wattshop.solver.plain_campaign import PlainCampaign
 from wattshop.solver.priced_campaign import PricedCampaign, shortest_first
 from wattshop.solver.pricer import Pricer
+from wattshop.solver.steady import SteadyCampaign
 
 _GENERATION_WORK = call_size(4_000_000)
 """From 10 to 20 ms."""
@@ -33,23 +36,58 @@ News = list[Archive | None]
 """For each of a thread's archives, a copy of its new members."""
 
 
-class _Searcher:
-    """One thread's share: an annealer, and the searches that take turns with it.
+class _Searcher(ABC):
+    """One thread's share: a campaign, and its archives. The last of those is the result."""
 
-    The annealer's archive is of energy. Under a tariff there is a second, which is the result.
+    campaign: Campaign | PlainCampaign | PricedCampaign | SteadyCampaign
+
+    def __init__(self, shop: Shop, archives: list[Archive]) -> None:
+        self._shop, self._archives, self.archive = shop, archives, archives[-1]
+        self._spare, self._told = new_timetable(shop), [0] * len(archives)
+
+    @property
+    def evaluations(self) -> int:
+        return self.campaign.evaluations
+
+    @abstractmethod
+    def take(self, sketch: Sketch) -> None: ...
+
+    def news(self) -> News:
+        """Return the members that have come in since the last call."""
+        before, self._told = self._told, [int(archive.state[0].revision) for archive in self._archives]
+        return [
+            newcomers(archive, since) if archive.state[0].revision > since else None
+            for archive, since in zip(self._archives, before, strict=True)
+        ]
+
+    def learn(self, news: News) -> None:
+        for archive, found in zip(self._archives, news, strict=False):
+            if found is not None:
+                absorb(self._shop, archive, found, self._spare)
+
+    def search(self, generations_left: float) -> None:
+        self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
+
+
+class _FreeSearcher(_Searcher):
+    """An annealer, and the searches that take turns with it.
+
+    The annealer's archive is of energy. Under a tariff there is a second.
     """
 
+    campaign: Campaign | PlainCampaign | PricedCampaign
+
     def __init__(self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
-        self._shop = shop = flat.shop if flat.tariff is None else shortest_first(flat.shop)
+        shop = flat.shop if flat.tariff is None else shortest_first(flat.shop)
         share = (settings.threads or 1) * (1 if flat.tariff is None else 2)
         population = new_population(shop, settings.population_size, float(settings.crossover_probability))
         solution = new_solution(shop, units, new_rng(seed, 2))
         self._annealer = set_apart(new_annealer(solution, population, new_archive(shop, share)))
         # Schedules from outside get their own solution, as the annealer's may be in mid-run.
         self._guest = new_solution(shop, units, new_rng(seed, 3))
-        self._partial, self._spare = new_partial(shop), new_timetable(shop)
+        self._partial = new_partial(shop)
         self._books = [(no_tariff(), self._annealer.archive)]
-        self.campaign: Campaign | PlainCampaign | PricedCampaign = (
+        self.campaign = (
             Campaign(shop, self._annealer, self._guest, self.take, bounds.tardiness, seed)
             if shop.constrained
             else PlainCampaign(shop, self._annealer, self.take, seed)
@@ -60,8 +98,7 @@ class _Searcher:
             self.campaign = PricedCampaign(
                 pricer, self.campaign, self._annealer.archive, flat.front_end, bounds.tardiness, seed
             )
-        self.archive = self._books[-1][1]
-        self._told = [0] * len(self._books)
+        super().__init__(shop, [archive for _, archive in self._books])
 
     @property
     def evaluations(self) -> int:
@@ -74,23 +111,25 @@ class _Searcher:
             offer_billed(self._shop, tariff, self._guest.table, archive)
         offer_timings(self._shop, self._guest, self._annealer.archive)
 
-    def news(self) -> News:
-        """Return the members that have come in since the last call."""
-        before, self._told = self._told, [int(archive.state[0].revision) for _, archive in self._books]
-        return [
-            newcomers(archive, since) if archive.state[0].revision > since else None
-            for (_, archive), since in zip(self._books, before, strict=True)
-        ]
-
     def learn(self, news: News) -> None:
-        for (_, archive), found in zip(self._books, news, strict=False):
-            if found is not None:
-                absorb(self._shop, archive, found, self._spare)
+        super().learn(news)
         if isinstance(self.campaign, PricedCampaign):
             self.campaign.catch_up()
 
-    def search(self, generations_left: float) -> None:
-        self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
+
+class _SteadySearcher(_Searcher):
+    """For a front of moves, which only the annealer of queues can count."""
+
+    campaign: SteadyCampaign
+
+    def __init__(
+        self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, baseline: Baseline, seed: int
+    ) -> None:
+        super().__init__(flat.shop, [set_apart(new_archive(flat.shop, settings.threads or 1))])
+        self.campaign = SteadyCampaign(flat, baseline, units.time, self.archive, bounds, seed)
+
+    def take(self, sketch: Sketch) -> None:
+        self.campaign.take(sketch)
 
 
 class _Helper:
@@ -126,10 +165,17 @@ class _Helper:
 class LocalSearch:
     """`nsga2_ls`. A generation is a fixed amount of work on each thread, which then shares its finds."""
 
-    def __init__(self, flat: FlatShop, settings: Settings, bounds: Score, seed: int) -> None:
+    def __init__(
+        self, flat: FlatShop, settings: Settings, bounds: Score, baseline: Baseline, seed: int
+    ) -> None:
         units = units_of(flat.shop)
         seeds = np.random.SeedSequence(seed).generate_state(settings.threads or 1).tolist()
-        self._leader, *others = (_Searcher(flat, settings, units, bounds, each) for each in seeds)
+        self._leader, *others = (
+            _SteadySearcher(flat, settings, units, bounds, baseline, each)
+            if flat.figure == "moves"
+            else _FreeSearcher(flat, settings, units, bounds, each)
+            for each in seeds
+        )
         self._helpers = [_Helper(searcher) for searcher in others]
         self._weights = energy_weights(units)
         self.archive = self._leader.archive
@@ -144,7 +190,7 @@ class LocalSearch:
 
     def advance(self, generations_left: float) -> None:
         leader = self._leader
-        if self._weights:
+        if self._weights and isinstance(leader, _FreeSearcher):
             leader.campaign.dispatch(self._weights.pop(0))
             return
         news = leader.news() if self._helpers else []

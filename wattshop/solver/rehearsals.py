@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wattshop.model import Instance, Plan, Settings
+from wattshop.model import Baseline, Instance, Plan, Point, Settings
 from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import Archive, absorb, load_slot, new_archive
 from wattshop.solver.kernels.local.memetic import improve, offer_timings
@@ -22,6 +22,7 @@ from wattshop.solver.order_search import Chain
 from wattshop.solver.paper_search import PaperSearch
 from wattshop.solver.pricer import Course, Limits, Pricer
 from wattshop.solver.sequencer import Aim, Sequencer
+from wattshop.solver.steady import SteadyCampaign
 
 _PLAN = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
 
@@ -29,6 +30,8 @@ _PLAN = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64)
 def parts_for(flat: FlatShop, settings: Settings) -> list[str]:
     if settings.algorithm != "nsga2_ls":
         return ["paper", "common"]
+    if flat.figure == "moves":
+        return ["steady", "common"]
     return [
         "local",
         "common",
@@ -65,6 +68,12 @@ def _sequencing() -> None:
     sequencer.dispatch(0.0)
     next(sequencer.list_run(aim, 0))
     next(sequencer.graph_run(aim, 0))
+
+
+def _steady() -> None:
+    flat = _tiny()
+    baseline = Baseline("given", Point(1, 1, 1, _PLAN))
+    SteadyCampaign(flat, baseline, 1.0, new_archive(flat.shop), flat.shop.fixed, 0).take(flat.sketch(_PLAN))
 
 
 def _common() -> None:
@@ -113,6 +122,7 @@ REHEARSALS: dict[str, Callable[[], None]] = {
     "orders": _orders,
     "sequencing": _sequencing,
     "pricing": _pricing,
+    "steady": _steady,
     "paper": _paper,
     "tabu": _tabu,
 }

@@ -1,6 +1,7 @@
 """One run of a search: its clock, its stopping rules and its result."""
 
 import secrets
+import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -12,6 +13,7 @@ from wattshop.judge import Judge
 from wattshop.judge.moves import Moves
 from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progress, Settings
 from wattshop.model.front import StopReason
+from wattshop.model.times import to_ticks
 from wattshop.solver.best_front import BestFront
 from wattshop.solver.caller import Caller
 from wattshop.solver.compiling import is_compiled, load
@@ -20,13 +22,11 @@ from wattshop.solver.kernels.archive import Archive, member
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.local_search import LocalSearch
+from wattshop.solver.pace import Pace
 from wattshop.solver.paper_search import PaperSearch
 from wattshop.solver.rehearsals import parts_for
 from wattshop.solver.stall import StallWatch
 from wattshop.solver.stopgap import stopgap, suits_stopgap
-
-_USUAL_GENERATION = 0.02
-"""In seconds."""
 
 
 class Search(Protocol):
@@ -75,18 +75,26 @@ def solve(
         lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
     )
     bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
-    counted = _MoveCounter(baseline)
-    flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller, counted)
+    if objectives[1] == "moves" and _needs_no_move(instance, settings, baseline.point, bounds):
+        return Front([baseline.point], bounds, "optimal", seed, caller.elapsed(), 0, 0, objectives, baseline)
+    flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller)
     if flat is None:
         return Front(
             early or [baseline.point], bounds, "stopped", seed, caller.elapsed(), 0, 0, objectives, baseline
         )
-    run = caller.during(lambda: _Run(flat, judge, settings, bounds, seed, caller, counted))
+    run = caller.during(lambda: _Run(flat, judge, settings, bounds, baseline, seed, caller))
     with closing(run.search):
-        caller.during(lambda: run.start_from(baseline, [*resume, *(point.plan for point in early)]))
+        caller.during(lambda: run.start_from([*resume, *(point.plan for point in early)]))
         points, reason = run.finish()
     effort = caller.elapsed(), run.search.generations, run.search.evaluations
     return Front(points, bounds, reason, seed, *effort, objectives, baseline, run.disagreements)
+
+
+def _needs_no_move(instance: Instance, settings: Settings, point: Point, bounds: Bounds) -> bool:
+    cap, first = settings.max_makespan, settings.objectives_for(instance)[0]
+    if cap is not None and to_ticks(point.makespan) > instance.ticks(cap):
+        return False
+    return point.tardiness <= bounds.tardiness and getattr(point, first) <= getattr(bounds, first)
 
 
 class _MoveCounter:
@@ -111,7 +119,6 @@ def _prepared(
     baseline: Baseline,
     resumes: bool,
     caller: Caller,
-    counted: _MoveCounter,
 ) -> tuple[FlatShop | None, list[Point]]:
     """Flatten the shop and load its kernels, unless a stop comes first. Also return any stopgap's front."""
     # With other plans to match, even a stopped run needs the kernels' measure of them.
@@ -119,12 +126,13 @@ def _prepared(
     early: list[Point] = []
     if caller.has_stopped and not is_needed:
         return None, early
-    flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan))
+    starts = baseline.point.plan.ticks if settings.objectives_for(instance)[1] == "moves" else ()
+    flat = caller.during(lambda: FlatShop(instance, settings, baseline.point.makespan, starts))
     with caller.off_the_clock() as keep_waiting:
 
         def meanwhile() -> bool:
             if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
-                early.extend(counted(stopgap(flat, judge, baseline.point)))
+                early.extend(_MoveCounter(baseline)(stopgap(flat, judge, baseline.point)))
                 caller.show(early)
             return keep_waiting() or is_needed
 
@@ -144,15 +152,15 @@ class _Run:
         judge: Judge,
         settings: Settings,
         bounds: Bounds,
+        baseline: Baseline,
         seed: int,
         caller: Caller,
-        counted: _MoveCounter,
     ) -> None:
-        self._counted = counted
+        self._counted, self._baseline = _MoveCounter(baseline), baseline
         self._flat, self._judge, self._settings, self._caller = flat, judge, settings, caller
         self._least, self._elapsed = flat.score(bounds), caller.elapsed
         self.search: Search = (
-            LocalSearch(flat, settings, self._least, seed)
+            LocalSearch(flat, settings, self._least, baseline, seed)
             if settings.algorithm == "nsga2_ls"
             else PaperSearch(flat.shop, settings, seed, flat.tariff)
         )
@@ -161,12 +169,13 @@ class _Run:
 
     @property
     def disagreements(self) -> int:
-        return getattr(self._front, "disagreements", 0)
+        return self._front.disagreements
 
     def _points(self) -> list[Point]:
         return self._counted(self._front.points())
 
-    def start_from(self, baseline: Baseline, plans: Sequence[Plan]) -> None:
+    def start_from(self, plans: Sequence[Plan]) -> None:
+        baseline = self._baseline
         self._front.keep(baseline.point)
         if baseline.source == "given" or self._flat.has_horizon:
             self.search.start_from(self._flat.sketch(baseline.point.plan))
@@ -174,15 +183,15 @@ class _Run:
         for plan in chain(plans, given):
             verdict = self._judge.assess(plan)
             if not verdict.violations:
-                self._front.keep(verdict.point(plan))
+                self._front.keep(*self._counted([verdict.point(plan)]))
             self.search.start_from(self._flat.sketch(plan))
         self._front.time_the_judge(baseline.point)
 
     def finish(self) -> tuple[list[Point], StopReason]:
         search, caller, revision, reason = self.search, self._caller, -1, None
-        began = self._elapsed()
+        pace = Pace(self._settings.max_generations, self._elapsed(), time.thread_time())
         while reason is None:
-            search.advance(self._generations_left(began))
+            search.advance(self._generations_left(pace))
             if search.archive.state[0].revision != revision:
                 revision = int(search.archive.state[0].revision)
                 if self._stall_watch.improved(search.archive):
@@ -190,15 +199,13 @@ class _Run:
             caller.tell(search.generations, search.evaluations, len(self._front), revision, self._points)
             reason = "stopped" if caller.has_stopped else self._stop_reason()
         points = caller.during(self._points, list)
-        return caller.during(lambda: self._counted(self._front.judged(points))), reason
+        points = caller.during(lambda: self._counted(self._front.judged(points)))
+        # The plan that met the bounds may be one that the judge has dropped.
+        return points, "stall_limit" if reason == "optimal" and self.disagreements else reason
 
-    def _generations_left(self, began: float) -> float:
-        """Estimate it from the pace so far. A run that is to repeat exactly must not look at the clock."""
-        done, elapsed = self.search.generations, self._elapsed()
-        if self._settings.max_generations:
-            return self._settings.max_generations - done
-        seconds = self._settings.time_limit - elapsed - self._front.judging_seconds()
-        return max(seconds, 0) * (done + 1) / (elapsed - began + _USUAL_GENERATION)
+    def _generations_left(self, pace: Pace) -> float:
+        seconds = self._settings.time_limit - self._elapsed() - self._front.judging_seconds()
+        return pace.generations_left(self.search.generations, seconds, self._elapsed(), time.thread_time())
 
     def _stop_reason(self) -> StopReason | None:
         settings, elapsed = self._settings, self._elapsed()
@@ -218,6 +225,8 @@ class _Run:
         if archive.state[0].members != 1:
             return False
         found, least = member(archive, 0), self._least
+        if self._flat.figure == "moves" and self._flat.shop.goal.trades_tardiness:
+            least = least._replace(makespan=self._flat.shop.goal.max_makespan)
         return self._flat.is_settled or not (
             sooner(least.tardiness, found.tardiness)
             or least.makespan < found.makespan

@@ -10,6 +10,7 @@ from wattshop.solver.kernels.jit import Floats, Records, call_size, set_apart
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import sooner
 from wattshop.solver.kernels.sequencing.aim import Totals
+from wattshop.solver.kernels.sequencing.followed import Followed
 from wattshop.solver.kernels.sequencing.graph import new_graph, totals_of
 from wattshop.solver.kernels.sequencing.graph_moves import anneal_graph
 from wattshop.solver.kernels.sequencing.job_list import new_job_list, read_list, totals_at
@@ -23,8 +24,6 @@ Steps = Iterator[int]
 
 _SHORTEST_STEP, _LONGEST_STEP, _FEWEST_STEPS = call_size(20_000), call_size(2_000_000), 20
 _QUENCH_SHARE, _QUENCH = 0.05, 0.25
-_LEEWAY = 6.0
-"""In typical operations."""
 _FIRST_EFFORT = 0.4
 _RAISE, _RELAX, _MOST_RAISE = 1.3, 1.15, 30.0
 """Of the price of tardiness, after a step that ends with too much of it, and after one that does not."""
@@ -46,6 +45,8 @@ class Aim:
         While there is more tardiness than this, its price rises.
     ramp
         By what factor the prices of tardiness, overrun and excess rise while the run cools.
+    leeway
+        See `new_run`; in typical operations.
     """
 
     hot: float
@@ -63,6 +64,7 @@ class Aim:
     thrift: float = 0.0
     tolerated: float = np.inf
     ramp: float = 1.0
+    leeway: float = 6.0
 
 
 class Sequencer:
@@ -74,7 +76,6 @@ class Sequencer:
         self._list = set_apart(new_job_list(shop, self._routes, time, new_rng(seed, 4)))
         graph = new_graph(shop, self._routes, time, new_rng(seed, 5))
         self._graph = set_apart(graph)._replace(tolls=self._routes.tolls)
-        self._graph.run.leeway = time * _LEEWAY
         self._jobs = self._list.positions.job[:-1].copy()
         self.operations = len(self._routes.operations)
         self.has_choices = len(self._routes.options) > self.operations
@@ -109,14 +110,19 @@ class Sequencer:
 
         return self._cool(jobs.run, aim, int(work), anneal)
 
-    def graph_run(self, aim: Aim, work: float) -> Steps:
-        graph = self._graph
+    def graph_run(self, aim: Aim, work: float, followed: Followed | None = None) -> Steps:
+        shop, graph = self._shop, self._graph
+        graph.run.leeway = graph.time * aim.leeway
 
         def anneal(length: int) -> Totals:
-            anneal_graph(self._shop, self._routes, graph, self._table, self._archive, length, length == 0)
+            anneal_graph(shop, self._routes, graph, followed, self._table, self._archive, length, length == 0)
             return totals_of(graph)
 
         return self._cool(graph.run, aim, int(work), anneal)
+
+    def offer_steady(self, followed: Followed) -> None:
+        """Offer the table's queues, timed for the starts of the followed plan."""
+        anneal_graph(self._shop, self._routes, self._graph, followed, self._table, self._archive, 0, True)
 
     def _cool(self, runs: Records, aim: Aim, work: int, anneal: Callable[[int], Totals]) -> Steps:
         """`anneal` takes the work of a step. With 0, it only takes over the table."""

@@ -18,7 +18,7 @@ _MOST_OPERATIONS = 5000
 def suits_stopgap(flat: FlatShop, settings: Settings) -> bool:
     """A search that is to repeat exactly must not depend on what was compiled."""
     is_small = len(flat.shop.jobs) * len(flat.shop.transport) <= _MOST_OPERATIONS
-    return is_small and settings.max_generations is None
+    return is_small and flat.figure != "moves" and settings.max_generations is None
 
 
 def stopgap(flat: FlatShop, judge: Judge, baseline: Point) -> list[Point]:

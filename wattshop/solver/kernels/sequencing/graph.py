@@ -93,7 +93,7 @@ def new_graph(shop: Shop, routes: Routes, time: float, rng: Rng) -> Graph:
         first_rank=np.searchsorted(operations.stage[by_time], np.arange(stages + 1)),
         machines=records(machines, "stale first"),
         edits=records(2 * MOST_BLOCK * stages, "node before"),
-        changes=records(count, "node end"),
+        changes=records(count, "node end is_open"),
         starts=np.zeros(count, np.int64),
         spare=by_time.copy(),
         tolls=routes.tolls,
@@ -198,10 +198,11 @@ def _end_after(shop: Shop, graph: Graph, machine: int, operation: int, free: int
 
 
 @inline
-def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> bool:
+def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float, shallow: bool) -> bool:
     """Re-time what the edits touch. Give up once an operation ends more than `leeway` past its `latest`.
 
     After the last edit, `latest` still holds as it did before the move, and `later_leeway` applies.
+    If `shallow`, each machine stops at the last operation that an edit touches, whose change `is_open`.
     """
     run, state, nodes, count = graph.run[0], graph.state[0], graph.nodes, len(graph.by_time)
     edited_until = 0
@@ -219,7 +220,7 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
             continue
         graph.machines[machine].stale = 0
         free, moved = nodes[nodes[operation].before].end, False
-        while stale > 0 or (moved and operation < count):
+        while stale > 0 or (moved and operation < count and not shallow):
             node = nodes[operation]
             stale, node.stale, visits, moved = stale - node.stale, 0, visits + 1, False
             if fits:
@@ -231,11 +232,13 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
             if moved:
                 change = graph.changes[changes]
                 change.node, change.end, changes = operation, node.end, changes + 1
+                if shallow:
+                    change.is_open = stale == 0
                 if node.last:
                     new = delays(shop, run, node.job, free + node.transport)
                     old = delays(shop, run, node.job, node.end + node.transport)
                     tardiness, overrun = tardiness + (new[0] - old[0]), overrun + (new[1] - old[1])
-                else:
+                elif not shallow:
                     _mark(graph, operation + 1)
                 _set_end(graph, operation, free)
             operation = node.after
@@ -247,11 +250,16 @@ def propagate(shop: Shop, graph: Graph, leeway: float, later_leeway: float) -> b
 
 
 @inline
+def undo_times(graph: Graph) -> None:
+    for change in graph.changes[: graph.state[0].changes]:
+        _set_end(graph, change.node, change.end)
+
+
+@inline
 def undo(shop: Shop, graph: Graph, totals: Totals) -> None:
     """Take back the move in hand, before which the schedule had `totals`."""
     state = graph.state[0]
-    for change in graph.changes[: state.changes]:
-        _set_end(graph, change.node, change.end)
+    undo_times(graph)
     for index in range(state.edits - 1, -1, -1):
         _relink(shop, graph, graph.edits[index].node, graph.edits[index].before)
     state.tardiness, state.overrun, state.energy, state.effort = totals

@@ -4,6 +4,16 @@ from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.jit import inline, kernel, signed, step
 from wattshop.solver.kernels.rng import below, tolerance, uniform
 from wattshop.solver.kernels.sequencing.aim import Totals, cost_of, is_promising, may_offer, offer_table
+from wattshop.solver.kernels.sequencing.followed import (
+    Followed,
+    added_moves,
+    count_moves,
+    is_astray,
+    keep_moves,
+    offer_if_it_buys,
+    offer_steady,
+    old_place,
+)
 from wattshop.solver.kernels.sequencing.graph import (
     MOST_BLOCK,
     Graph,
@@ -17,6 +27,7 @@ from wattshop.solver.kernels.sequencing.graph import (
     undo,
     write_table,
 )
+from wattshop.solver.kernels.sequencing.pressure import estimate, is_pressed, weigh
 from wattshop.solver.kernels.sequencing.routes import Routes
 from wattshop.solver.kernels.shop import INELIGIBLE, Shop
 from wattshop.solver.kernels.timetable import Timetable
@@ -29,6 +40,8 @@ _PARTIAL_SHARE = 0.2
 """Of a job's moves: those up to the stage in hand, and as many from it."""
 _SURVEY_WORK = 120
 """For each operation, between two surveys."""
+_BACK_SHARE, _ALONE_SHARE, _DRAWS = 0.15, 0.25, 12
+"""With a followed plan: of moves that put work back, and of others that leave the rest of the job alone."""
 
 
 @inline
@@ -169,53 +182,109 @@ def _move_within_stage(shop: Shop, graph: Graph, one: int, other: int) -> None:
 
 
 @inline
-def _propose(shop: Shop, routes: Routes, graph: Graph) -> None:
+def _put_on_any_machine(shop: Shop, routes: Routes, graph: Graph, operation: int, time: int) -> None:
+    record = routes.operations[operation]
+    option = routes.options[record.first_option + below(graph.rng, record.last_option - record.first_option)]
+    put(shop, graph, operation, _node_before(graph, ring(graph, option.machine), time))
+
+
+@inline
+def _propose(shop: Shop, routes: Routes, graph: Graph, one: int) -> None:
     rng = graph.rng
-    one = below(rng, len(graph.by_time))
     other, draw = _partner(routes, graph, one), uniform(rng)
     if other == one or draw < _ANY_MACHINE_SHARE:
         # No partner leads to a machine that stands empty.
-        record = routes.operations[one]
-        option = routes.options[record.first_option + below(rng, record.last_option - record.first_option)]
-        put(shop, graph, one, _node_before(graph, ring(graph, option.machine), _start(graph, one)))
+        _put_on_any_machine(shop, routes, graph, one, _start(graph, one))
     elif draw < _JOB_SHARE:
         _move_jobs(shop, routes, graph, one, other, below(rng, 2) == 0)
     elif _can_do(shop, graph, one, other):
         _move_within_stage(shop, graph, one, other)
 
 
+@inline
+def _propose_steadily(shop: Shop, routes: Routes, graph: Graph, followed: Followed) -> None:
+    """Put work back, move it on, or move work that a late job waits for: nothing else can pay for a move."""
+    rng, nodes, pressures, one = graph.rng, graph.nodes, followed.pressures, 0
+    draw = uniform(rng)
+    for _ in range(_DRAWS):
+        one = below(rng, len(graph.by_time))
+        graph.run[0].work += 2
+        if is_astray(graph, followed, one) if draw < 2 * _BACK_SHARE else is_pressed(pressures, one):
+            break
+    if draw < _BACK_SHARE:
+        first, last = one, one + 1
+        if below(rng, 2):
+            first, last = routes.first_operation[nodes[one].job], routes.first_operation[nodes[one].job + 1]
+        for operation in range(first, last):
+            if operation == one or is_astray(graph, followed, operation):
+                put(shop, graph, operation, old_place(graph, followed, operation))
+    elif uniform(rng) < _ALONE_SHARE:
+        time = nodes[one].ready if below(rng, 2) else _start(graph, one)
+        _put_on_any_machine(shop, routes, graph, one, time + int(graph.time * (4 * uniform(rng) - 2)))
+    else:
+        _propose(shop, routes, graph, one)
+
+
 @kernel
 def anneal_graph(
-    shop: Shop, routes: Routes, graph: Graph, table: Timetable, archive: Archive, work: int, anew: bool
+    shop: Shop,
+    routes: Routes,
+    graph: Graph,
+    followed: Followed | None,
+    table: Timetable,
+    archive: Archive,
+    work: int,
+    anew: bool,
 ) -> None:
-    """Anneal at the run's temperature for about `work`. With `anew`, start from the timetable."""
+    """Anneal at the run's temperature for about `work`. With `anew`, start from the timetable.
+
+    With a `followed` plan, each of the `moves` from it costs 1, and the archive has those in place of energy.
+    Without one, all that is compiled away.
+    """
     run, state, count = graph.run[0], graph.state[0], len(graph.by_time)
     until, survey_at, unseen = run.work + work, 0, False
     if anew:
         read_table(shop, routes, graph, table)
+    if followed is not None and anew:
+        survey(shop, routes, graph)
+        count_moves(graph, followed)
+        offer_steady(shop, routes, graph, followed, table, archive)
     while True:
         if run.work >= survey_at or state.crowded:
             survey(shop, routes, graph)
+            if followed is not None:
+                weigh(shop, graph, followed.pressures)
             survey_at = run.work + _SURVEY_WORK * count
         done = run.work >= until or count == 0
         offering = unseen and (done or may_offer(run, count))
         if offering:
             unseen = False
-            offering = is_promising(shop, run, archive, totals_of(graph), makespan_of(graph))
-        if offering:
-            write_table(shop, graph, table)
-            offer_table(shop, run, archive, table, totals_of(graph))
+            if followed is not None:
+                offer_if_it_buys(shop, routes, graph, followed, table, archive)
+            elif is_promising(shop, run, archive, totals_of(graph), makespan_of(graph)):
+                write_table(shop, graph, table)
+                offer_table(shop, run, archive, table, totals_of(graph))
         if done:
             write_table(shop, graph, table)
             return
         totals = totals_of(graph)
         ceiling = cost_of(run, totals) + tolerance(graph.rng, run.temperature)
         state.edits = state.changes = 0
-        _propose(shop, routes, graph)
+        if followed is not None:
+            _propose_steadily(shop, routes, graph, followed)
+        else:
+            _propose(shop, routes, graph, below(graph.rng, count))
         run.work += 16 + 14 * state.edits
         if state.edits == 0:
             continue
         run.evaluations += 1
+        if followed is not None:
+            likely = cost_of(run, totals) + estimate(shop, graph, followed.pressures)
+            if likely - state.edits <= ceiling:
+                ceiling -= added_moves(graph, followed)
+            if likely > ceiling:
+                undo(shop, graph, totals)
+                continue
         room = ceiling - cost_of(run, Totals(0.0, 0.0, state.energy, state.effort))
         leeway = min(room / min(run.tardiness, run.overrun), run.leeway)
         later_leeway = leeway
@@ -224,9 +293,11 @@ def anneal_graph(
             later_leeway = min(max(room / run.overrun - state.overrun, 0.0), leeway)
         if (
             room >= 0
-            and propagate(shop, graph, leeway, later_leeway)
+            and propagate(shop, graph, leeway, later_leeway, False)
             and cost_of(run, totals_of(graph)) <= ceiling
         ):
             unseen = True
+            if followed is not None:
+                keep_moves(graph, followed)
         else:
             undo(shop, graph, totals)
