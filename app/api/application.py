@@ -15,7 +15,7 @@ from app.api.openapi import PROBLEMS, add_schemas
 from app.api.pool.lanes import Lanes
 from app.api.prefix import Prefixed
 from app.api.problems import handle_problems
-from app.api.routes import evaluate, health, jobs, page, results, tables
+from app.api.routes import evaluate, health, jobs, page, promise, results, tables
 from app.api.webhooks import Courier
 from app.config import Config
 from app.store import JobStore, Poller
@@ -56,7 +56,7 @@ def create_app(config: Config, redis_url: str) -> FastAPI:
         # The default validator is a web service, and the docs must work offline.
         swagger_ui_parameters={"validatorUrl": None},
     )
-    for router in (jobs.router, results.router, evaluate.router, tables.router):
+    for router in (jobs.router, promise.router, results.router, evaluate.router, tables.router):
         app.include_router(router, dependencies=[Depends(authenticate)])
     for router in (health.router, page.router, tables.templates):
         app.include_router(router)

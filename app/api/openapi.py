@@ -8,6 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from app.api.intake import EvaluationRequest, JobRequest, ReplanRequest
 from app.api.problems import MEDIA_TYPE, Problem
+from app.api.promising import PromiseRequest
 
 _REFERENCE = "#/components/schemas/{model}"
 
@@ -37,6 +38,8 @@ REPLAN_EXAMPLE = {
     "downtime": [{"machine": "oven", "start": 5, "end": 40}],
     "add_jobs": [{"id": "rush", "options": _options(5, 9, 10), "due": 60}],
 }
+
+PROMISE_EXAMPLE = {"schedule": "balanced", "now": 5, "job": {"id": "new", "options": _options(5, 9, 10)}}
 
 EVALUATION_EXAMPLE = {
     "instance": _SHOP,
@@ -78,7 +81,10 @@ def add_schemas(app: FastAPI) -> None:
         schemas = document["components"]["schemas"]
         if JobRequest.__name__ not in schemas:
             _, found = models_json_schema(
-                [(model, "validation") for model in (JobRequest, ReplanRequest, EvaluationRequest, Problem)],
+                [
+                    (model, "validation")
+                    for model in (JobRequest, ReplanRequest, PromiseRequest, EvaluationRequest, Problem)
+                ],
                 ref_template=_REFERENCE,
             )
             schemas.update(found["$defs"])

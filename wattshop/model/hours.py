@@ -156,3 +156,11 @@ class Hours:
         while down := self.downtime_within(start, start + 4 * SLACK * (time > 0)):
             start = down[1]
         return start, self.after(start, time)
+
+    def last_start(self, end: int, setup: int, time: int) -> int:
+        """Return the latest start of an operation that is done by `end`."""
+        if self.pauses:
+            return self.before(end, time)
+        while down := self.downtime_within(end - time - setup, end):
+            end = down[0]
+        return end - time
