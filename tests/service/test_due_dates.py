@@ -23,6 +23,8 @@ def test_lateness_is_traded_against_energy(service):
     schedule = service.get(f"/jobs/{solve_job['id']}/schedules/greenest")
     assert schedule["jobs"][0].pop("cause")["kind"] == "slower_machine"
     assert schedule["jobs"] == [{"job": "A", "end": 8, "due": 1, "lateness": 7, "earliest_end": 2}]
+    steadiest = service.http.get(f"/jobs/{solve_job['id']}/schedules/steadiest")
+    assert (steadiest.status_code, "`moves` is not among" in steadiest.json()["detail"]) == (404, True)
     verdict = service.http.post("/evaluate", json={"instance": LATE, "operations": schedule["operations"]})
     assert verdict.json()["tardiness"] == 14
     table = service.http.get(f"/jobs/{solve_job['id']}/front?format=csv").content.decode("utf-8-sig")
