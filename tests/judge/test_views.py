@@ -91,3 +91,13 @@ def test_a_jobs_times_have_clock_times_across_a_clock_change():
     (entry,) = judge.schedule(judge.plan(given(["A a 2"]))[0]).model_dump(mode="json")["jobs"]
     assert entry["due_at"] == entry["earliest_end_at"] == "2027-03-28T01:00:00+01:00"
     assert (entry["end_at"], entry["lateness"]) == ("2027-03-28T04:00:00+02:00", 2)
+
+
+def test_the_operations_that_moved_are_marked_and_can_be_sent_back():
+    instance = shop("ab", *(job(name, a=1, b=1) for name in "ABCD"))
+    judge = judge_of(instance)
+    baseline, _ = judge.plan(given(["A a 0", "B a 1", "C a 2", "D a 3"]))
+    schedule = judge.schedule(judge.plan(given(["C a 0", "A a 1", "B a 2", "D b 0"]))[0], baseline)
+    operations = schedule.model_dump()["operations"]
+    assert {each["job"]: each["moved"] for each in operations if "moved" in each} == {"C": True, "D": True}
+    assert evaluate(instance, *operations).feasible

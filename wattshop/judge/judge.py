@@ -93,6 +93,7 @@ class Judge:
         The operations of `new_jobs`, as a `Baseline` has them, count as no `moves`.
         """
         verdict, runs = self.assess(plan), runs_of(self._shop, plan)
+        moves = Moves(baseline, new_jobs) if baseline else None
         return Schedule(
             id=plan.id,
             makespan=verdict.makespan,
@@ -100,9 +101,9 @@ class Judge:
             tardiness=verdict.tardiness,
             cost=verdict.cost,
             carbon=verdict.carbon,
-            moves=Moves(baseline, new_jobs).of(plan) if baseline else None,
+            moves=moves.of(plan) if moves else None,
             energy_breakdown=verdict.breakdown,
-            operations=views.operations(self._shop, runs),
+            operations=views.operations(self._shop, runs, moves.moved(plan) if moves else ()),
             jobs=views.job_ends(self._shop, runs, self._earliest_ends),
             changes=baseline and views.changes(runs, runs_of(self._shop, baseline)),
         )

@@ -1,6 +1,6 @@
 """A plan as users read it: lists of operations and of jobs, or a Gantt chart's rows."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from itertools import pairwise
@@ -33,16 +33,18 @@ def _periods(shop: ShopTables) -> _Periods:
     return period
 
 
-def operations(shop: ShopTables, runs: Sequence[Run]) -> list[Operation]:
+def operations(shop: ShopTables, runs: Sequence[Run], moved: Collection[tuple[int, int]]) -> list[Operation]:
+    """`moved` has the machine and the job of some."""
     period = _periods(shop)
     return [
         Operation(
             job=shop.job_ids[job],
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
+            moved=(machine, job) in moved or None,
             **period(start, end),
         )
-        for run in runs
+        for machine, run in enumerate(runs)
         for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True)
     ]
 

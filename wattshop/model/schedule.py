@@ -37,6 +37,7 @@ class GivenOperation(Input):
     end: Moment | None = None
     start_at: Timestamp | None = None
     end_at: Timestamp | None = None
+    moved: JsonValue = Field(default=None, description=_ECHO, exclude=True)
 
     @model_validator(mode="after")
     def _has_start(self) -> Self:
@@ -71,6 +72,9 @@ class Operation(BaseModel):
     end: float
     start_at: datetime | None = Field(default=None, exclude_if=_absent)
     end_at: datetime | None = Field(default=None, exclude_if=_absent)
+    moved: bool | None = Field(
+        default=None, exclude_if=_absent, description="True on those that make up the schedule's `moves`."
+    )
 
 
 class EnergyBreakdown(BaseModel):
