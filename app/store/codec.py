@@ -3,7 +3,7 @@
 import json
 import zlib
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from math import inf
 from typing import Any
 
@@ -63,15 +63,18 @@ def _rate_periods(
 ) -> Iterator[RatePeriod]:
     # A unit of time to spare on either side, so that rounding cannot matter.
     since, until = (span[0] / TICKS - 1, span[1] / TICKS + 1) if span else (-inf, inf)
-    origin, unit = instance.start_time, timedelta(hours=instance.energy_scale)
+    origin, seconds = instance.start_time, instance.energy_scale * 3600
 
-    def time(moment: Any) -> Any:
-        return (moment - origin) / unit if origin and isinstance(moment, datetime) else moment
+    def time(stored: Any) -> Any:
+        if origin and isinstance(stored, str):
+            return (datetime.fromisoformat(stored) - origin).total_seconds() / seconds
+        return stored
 
-    for period in periods:
-        start, end = _moment(period["start"]), _moment(period["end"])
-        if span is None or (time(start) < until and time(end) > since):
-            yield RatePeriod.model_construct(start=start, end=end, value=period["value"])
+    for each in periods:
+        if span is None or (time(each["start"]) < until and time(each["end"]) > since):
+            yield RatePeriod.model_construct(
+                start=_moment(each["start"]), end=_moment(each["end"]), value=each["value"]
+            )
 
 
 def _moment(stored: str | float) -> datetime | float:
