@@ -31,12 +31,16 @@ DAY, DAYS, ORDERS, REPEATS = 1440, 30, 300, 3
 
 
 class Day(NamedTuple):
-    """A job, the seconds from its post to its end, those of the service's CPU, and its bytes in Redis."""
+    """A job, the seconds from its post to its end, those of the service's CPU, and its bytes in Redis.
+
+    `fixed` are those bytes without the front's plans, whose number depends on the day's news.
+    """
 
     id: str
     seconds: float
     cpu: float
     stored: int
+    fixed: int
 
 
 def at(day: int, minutes: float = 0) -> str:
@@ -68,8 +72,11 @@ def news(day: int, instance: Json, schedule: Json, pool: list[Json], rng: random
     export = export_at(shop, plan, DAY)
     for k, like in enumerate(rng.sample(pool, ORDERS - len(export["jobs"]))):
         # The first is a rush order, due before it can be done, so that every day has something to search for.
-        due = at(day + rng.randint(10, 16), 960) if k else at(day, 60)
-        export["jobs"].append(like | {"id": f"{day}-{k}", "release": 0, "due": due})
+        lead = rng.randint(9, 13)
+        dates = (
+            {"release": at(day + lead - 3), "due": at(day + lead, 960)} if k else {"release": 0, "due": 60}
+        )
+        export["jobs"].append(like | dates | {"id": f"{day}-{k}"})
     broken = rng.choice(rng.choice(export["stages"])["machines"])
     broken["downtime"].append({"start": at(day, 120), "end": at(day, 360)})
     export["calendars"][0]["open"].append({"start": at(day, 960), "end": at(day, 1020)})
@@ -96,8 +103,9 @@ def run(service: Service, path: str, body: Json) -> Day:
     results = JobStore(service.redis_url).results(job["id"])
     assert results is not None
     front, instance, settings, plans = results
-    stored = sum(map(len, [json.dumps(job), front.model_dump_json(), instance, settings, *plans.values()]))
-    return Day(job["id"], seconds, cpu_seconds(service) - cpu, stored)
+    fixed = sum(map(len, [json.dumps(job), instance, settings]))
+    stored = fixed + sum(map(len, [front.model_dump_json(), *plans.values()]))
+    return Day(job["id"], seconds, cpu_seconds(service) - cpu, stored, fixed)
 
 
 def month(service: Service, seed: int, generations: int, outside: Outside | None) -> list[report.Target]:
@@ -130,6 +138,7 @@ def month(service: Service, seed: int, generations: int, outside: Outside | None
         ("seconds", "time", ".2f"),
         ("cpu", "CPU time", ".2f"),
         ("stored", "stored size", ","),
+        ("fixed", "stored size without the front", ","),
     ):
         early, late = (min(getattr(each, field) for each in runs) for runs in zip(*again, strict=True))
         measured = f"{late:{style}} against {early:{style}}: {late / early:.2f} times"
