@@ -122,7 +122,7 @@ def test_options_that_are_lists_are_repeated_in_the_query(service):
 def test_a_preview_tells_what_was_understood_and_what_is_left_to_ask(service):
     table = "Order,Machine,Hours,Due,Note\nA,saw 1,2,1,x\n"
     asked = service.http.post("/instances/preview", content=table).json()
-    assert asked.keys() == {"notes", "questions", "sheets", "workings"}
+    assert asked.keys() == {"notes", "questions", "sheets"}
     assert {each["option"]: each["subjects"] for each in asked["questions"]} == {
         "machine_stages": {"saw 1": "saw"},
         "powers": {"saw 1": ""},
@@ -135,6 +135,7 @@ def test_a_preview_tells_what_was_understood_and_what_is_left_to_ask(service):
         None,
     ]
     read = service.http.post("/instances/preview?stages=saw&powers=5", content=table).json()
+    assert read["workings"] == [{"job": "A", "stage": "saw", "text": "2 h"}]
     assert (read["instance"]["time_unit"], read["late_by_due_date"], "questions" in read) == (
         "hour",
         1,

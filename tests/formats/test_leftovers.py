@@ -101,6 +101,10 @@ def test_a_sheet_of_figures_is_a_doubt_and_one_of_text_is_not():
     assert (doubt.choices, doubts(data, sheets=doubt.choices)) == (["Crew=ignore"], [])
 
 
+def test_one_date_on_an_unknown_sheet_is_a_doubt():
+    assert doubts(book(jobs=[HEADER, *ROWS], Misc=["Works outing", "2027-03-05"])) == ["unused_sheet"]
+
+
 def test_ignoring_a_column_leaves_its_namesake_on_another_sheet():
     data = book(jobs=[f"{HEADER},Count", f"{ROWS[0]},7"], machines=["machine,Count", "saw,2"])
     [doubt] = reading(data).doubts

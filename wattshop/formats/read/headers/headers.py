@@ -1,105 +1,40 @@
 """Finds a table's header, and gives its columns their meaning."""
 
 import difflib
-import re
 from collections.abc import Iterator
-from datetime import timedelta
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
-from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
-from wattshop.formats.read.headers.kind import Kind, key, keys
-from wattshop.formats.read.headers.machine_kinds import SHIFTS
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, Row, text_of
+from wattshop.formats.read.headers.context import (
+    GIVEN,
+    assign_units,
+    complete_titles,
+    is_amount,
+    suits,
+    unread_words,
+)
+from wattshop.formats.read.headers.kind import Kind, key
+from wattshop.formats.read.headers.machine_kinds import MACHINE_COLUMNS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title, time_unit_in, title_of
+from wattshop.formats.read.headers.titles import Title, title_of
 from wattshop.formats.read.headers.vocabulary import (
     COLUMNS,
-    DURATIONS,
-    IDS,
     IGNORE,
+    JOB_COLUMNS,
     JOBS,
-    MOMENTS,
     PROGRESS,
     STATUSES,
 )
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.values.numbers import is_number
-from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
-from wattshop.formats.read.values.units import amounts, unit_named
-from wattshop.formats.read.words import pattern
+from wattshop.formats.read.values.units import unit_named
 
-GIVEN = -1
-"""The rank of a column that the user has mapped."""
 SEVERAL = " | "
 """Parts the headers of one entry of `columns`."""
-WEEK = re.compile(rf"(?<![a-z])(?:{pattern('header.week')})(?![a-z])", re.IGNORECASE)
-_MEASURED = re.compile(
-    rf"\d\d|(?<![a-z])(?:{pattern('header.per', 'unit.day', 'unit.hour', 'unit.second')})(?![a-z])|/",
-    re.IGNORECASE,
-)
-DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
-_FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
-_CHECKED_FOR_TYPOS = {
-    *JOBS.core,
-    "family",
-    "release",
-    "due",
-    "tardiness_weight",
-    "transport_time",
-    "min_off_time",
-}
-_CHECKED_FOR_TYPOS |= {"standby_power", "switch_energy", "available_from", "initial_family", "current_family"}
-_CHECKED_FOR_TYPOS |= {"calendar", "pausable", "from", "to", "start", "end", "days", "quantity"}
-
-
-def is_amount(cell: Cell) -> bool:
-    """Is it a number, be it with a unit?"""
-    if isinstance(cell, str) and (amounts(cell) or re.fullmatch(r"\d+:\d\d(:\d\d)?|[\d.,]+ ?%", cell)):
-        return True
-    return is_number(cell) or isinstance(cell, timedelta)
-
-
-def _suits(table: Table, column: str, index: int, rank: int) -> bool:
-    """Some headers mean one thing or another by what stands below them: `Operation`, or `Completed`."""
-    cells = [cell for cell in table.sample(index) if not is_blank(cell)]
-    are_numbers = 2 * sum(map(is_amount, cells)) > len(cells)
-    fits = table.titles[index].ranks(table.kind).keys() if index in table.titles else set()
-    is_percent = "%" in table.heading(index) or any("%" in text_of(cell) for cell in cells)
-    match column:
-        case "stage" if "job" in fits:
-            return not any(re.search(r"\d", text_of(cell)) for cell in cells)
-        case "stage":
-            return not rank or not all(map(is_number, cells))
-        case "calendar":
-            return not rank or not are_numbers
-        case "sequence":
-            return bool(cells) and all(map(is_number, cells))
-        case "quantity":
-            return not rank or not cells or any(map(is_amount, cells))
-        case "base_quantity" if "quantity" in fits:
-            return table.title("time").pieces is None and not table.has("rate")
-        case "base_quantity":
-            return key(table.title("time").name) not in keys("column.total_time")
-        case "remaining" | "confirmed":
-            return are_numbers and not is_percent
-        case "percent_done":
-            return are_numbers and (is_percent or "confirmed" not in fits)
-        case "done":
-            return not is_percent and (
-                not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
-            )
-        case "fixed_time":
-            return all(
-                is_flag(cell) or key(text_of(cell)) in keys("header.pieces", "header.orders")
-                for cell in cells
-            )
-        case "unit" | "setup_unit":
-            return any(map(time_unit_in, cells))
-        case "kind" if table.kind is SHIFTS:
-            return all(map(is_kind, cells))
-    return True
+_CHECKED_FOR_TYPOS = {*JOBS.core, *JOB_COLUMNS, *MACHINE_COLUMNS, "transport_time", "quantity"}
+_CHECKED_FOR_TYPOS |= {"from", "to", "start", "end", "days"}
 
 
 class Headers:
@@ -143,11 +78,9 @@ class Headers:
         header = rows[place]
         titles = {index: title_of(cell) for index, cell in header.cells.items()}
         table = Table(sheet, kind, header, rows[place + 1 :], titles)
-        _take_row_of_units(table)
-        _name_by_neighbour(table)
-        _drop_group_labels(table)
+        complete_titles(table)
         self._assign(table)
-        _assign_units(table)
+        assign_units(table)
         return table
 
     def _mapped(self, sheet: str | None, text: str, bare: bool = True) -> Title | None:
@@ -181,7 +114,11 @@ class Headers:
                 table.titles[index] = title._replace(unit=unit, pieces=pieces)
                 if given.name == IGNORE:
                     table.unwanted.add(index)
-                elif not given.unit and given.pieces is None and (unread := _unread(title, given.name, True)):
+                elif (
+                    not given.unit
+                    and given.pieces is None
+                    and (unread := unread_words(title, given.name, True))
+                ):
                     table.unread[index] = unread
             ranks[index] = self._ranks(given, title, table.kind)
         for worst in (GIVEN, 0, None):
@@ -191,16 +128,16 @@ class Headers:
                     for index, each in ranks.items()
                     if (rank := each.get(column)) is not None
                     and (worst is None or rank <= worst)
-                    and (rank == GIVEN or _suits(table, column, index, rank))
+                    and (rank == GIVEN or suits(table, column, index, rank))
                 ]
                 if fitting and column not in table.columns:
                     table.ranks[column], table.columns[column] = min(fitting)
                     del ranks[table.columns[column]]
         for index, each in ranks.items():
-            if status := next((c for c in STATUSES if c in each and _suits(table, c, index, each[c])), None):
+            if status := next((c for c in STATUSES if c in each and suits(table, c, index, each[c])), None):
                 table.also[index] = status
         for column, index in table.columns.items():
-            if table.ranks[column] != GIVEN and (unread := _unread(table.title(column), column, False)):
+            if table.ranks[column] != GIVEN and (unread := unread_words(table.title(column), column, False)):
                 table.unread[index] = unread
         if table.has("remaining_time") and not table.has("time") and not table.has("rate"):
             table.columns["time"] = table.columns["remaining_time"]
@@ -261,7 +198,7 @@ def guess_column(table: Table, column: str, report: Report) -> None:
     choices = {f"{handle}={column}": "that is right", f"{handle}={IGNORE}": "another column is"}
     report.doubt("guessed_column", table.prefix + table.name(fitting[0]), detail, "columns", choices)
     table.columns[column], table.ranks[column] = fitting[0], GIVEN
-    _assign_units(table)
+    assign_units(table)
 
 
 def _is_twin(table: Table, column: str, index: int) -> bool:
@@ -269,67 +206,8 @@ def _is_twin(table: Table, column: str, index: int) -> bool:
     return (
         column in table.columns
         and column not in ("unit", "product", "customer", *PROGRESS)
-        and _suits(table, column, index, table.ranks[column])
+        and suits(table, column, index, table.ranks[column])
     )
-
-
-def _unread(title: Title, column: str, is_mapped: bool) -> str:
-    """Return the words of a header that may change what its cells mean, and that are not used."""
-    if column in (*DURATIONS, *MOMENTS) or column.endswith(("power", "energy")):
-        # An unknown unit in a header that is not mapped is refused.
-        if is_mapped and title.unit and not (unit_named(title.unit) or DATE_FORMAT.fullmatch(title.unit)):
-            return "" if WEEK.search(title.unit) else title.unit
-        if title.pieces and column != "time":
-            return "per piece"
-        return (
-            title.name
-            if is_mapped and column in DURATIONS and not title.unit and _MEASURED.search(title.name)
-            else ""
-        )
-    is_count = column in ("quantity", "base_quantity", "remaining", "confirmed")
-    is_known = key(title.unit) in keys("header.pieces") or key(title.name + title.unit) in JOBS.ranks
-    return title.unit if is_count and not is_mapped and not is_known else ""
-
-
-def _name_by_neighbour(table: Table) -> None:
-    """A bare `No.` is the number of what the column before it names in each row, such as `Work Center`."""
-    for index, title in table.titles.items():
-        cells = table.sample(index - 1) if key(title.name) in keys("header.endings") else []
-        if cells and all(
-            "machine" in title_of(cell).ranks(table.kind) and len(text_of(cell)) > 3 for cell in cells
-        ):
-            table.titles[index] = Title(f"{cells[0]} {title.name}")
-            table.unwanted.add(index - 1)
-
-
-def _drop_group_labels(table: Table) -> None:
-    """Brackets that an id shares with others, as in `Machine (Operations)`, hold no unit."""
-    ids = [title for title in table.titles.values() if title.ranks(table.kind).keys() & {"machine", "stage"}]
-    labels = {title.unit for title in ids if not unit_named(title.unit)}
-    table.titles = {
-        k: title._replace(unit="") if title.unit in labels else title for k, title in table.titles.items()
-    }
-
-
-def _assign_units(table: Table) -> None:
-    """A column of units of time belongs to the times that its header names, or else to its neighbour."""
-    times = {table.columns[column]: column for column in DURATIONS if column in table.columns}
-    own = [table.columns["unit"]] if table.ranks.get("unit", GIVEN) != GIVEN else []
-    found = [
-        k for k in (*own, *table.unknown()) if table.sample(k) and all(map(time_unit_in, table.sample(k)))
-    ]
-    if found in (own, []):
-        return
-    if own and own[0] in found:
-        del table.columns["unit"]
-    side = 1 if all(k + 1 in times for k in found) and not all(k - 1 in times for k in found) else -1
-    for index in sorted(found):
-        heading = key(table.heading(index))
-        named = (k for k in times if heading.startswith(key(table.title(times[k]).name) or "?"))
-        if column := times.get(next(named, index + side)):
-            table.columns.setdefault(
-                "unit" if column == "time" else f"{column.removesuffix('_time')}_unit", index
-            )
 
 
 def _plain(header: str) -> str:
@@ -338,21 +216,3 @@ def _plain(header: str) -> str:
 
 def _column_of(title: Title) -> str | None:
     return next((column for column in (*COLUMNS, IGNORE) if key(column) == key(title.name)), None)
-
-
-def _take_row_of_units(table: Table) -> None:
-    if not table.rows:
-        return
-    units = {}
-    for index, cell in table.rows[0].cells.items():
-        below, above = title_of(cell), table.titles.get(index, Title(""))
-        if (not below.name and unit_named(below.unit)) or below.is_rate:
-            if above.ranks(table.kind).keys() & {*IDS, "unit"}:
-                return
-            pieces = above.pieces if below.pieces is None else below.pieces
-            units[index] = Title(above.name, below.unit, pieces, below.is_rate)
-        elif not (isinstance(cell, str) and (_FILLER.fullmatch(cell) or DATE_FORMAT.fullmatch(cell))):
-            return
-    if units or all(map(is_blank, table.rows[0].cells.values())):
-        table.titles |= units
-        del table.rows[0]

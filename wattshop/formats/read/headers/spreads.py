@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
-from wattshop.formats.read.headers.headers import is_amount
+from wattshop.formats.read.headers.context import is_amount
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.tables import Table

@@ -9,7 +9,7 @@ from typing import Any
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
-from wattshop.formats.read.headers.headers import DATE_FORMAT, WEEK
+from wattshop.formats.read.headers.context import DATE_FORMAT, WEEK
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table

@@ -4,7 +4,8 @@ import re
 
 from wattshop.formats.read.errors import listed, shown
 from wattshop.formats.read.grids.grid import MOST_COLUMNS, Cell, Row, text_of
-from wattshop.formats.read.headers.headers import GIVEN, SEVERAL, is_amount
+from wattshop.formats.read.headers.context import GIVEN, is_amount
+from wattshop.formats.read.headers.headers import SEVERAL
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title

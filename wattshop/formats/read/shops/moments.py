@@ -12,7 +12,7 @@ from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Cell, text_of
-from wattshop.formats.read.headers.headers import WEEK
+from wattshop.formats.read.headers.context import WEEK
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.report import Report

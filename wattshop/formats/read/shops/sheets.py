@@ -10,7 +10,8 @@ from openpyxl.utils import get_column_letter
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, MOST_COLUMNS, Cell, Row, fold, folded, text_of
 from wattshop.formats.read.grids.workbooks import named_sheet
-from wattshop.formats.read.headers.headers import Headers, guess_column, is_amount
+from wattshop.formats.read.headers.context import is_amount
+from wattshop.formats.read.headers.headers import Headers, guess_column
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, SHIFTS
 from wattshop.formats.read.headers.spreads import by_day, by_family, by_machine
@@ -207,8 +208,10 @@ class _Sorter:
                 else "nothing on it has an effect on the plan"
             )
             detail = f"Sheet {shown(sheet)} was ignored: {effect}."
-            figures = [row for row in rows if len(row.cells) > 1 and any(map(_is_figure, row.cells.values()))]
-            if len(figures) > (named is None) or (named and len(rows) > 1):
+            has_figures = any(
+                _is_figure(cell) for row in rows[1:HEADER_SEARCH] for cell in row.cells.values()
+            )
+            if has_figures or (named and len(rows) > 1):
                 choices = {f"{sheet}={IGNORE}": "it does not matter for the plan"}
                 self._report.doubt("unused_sheet", f"sheet {shown(sheet)}", detail, "sheets", choices)
             else:

@@ -1,0 +1,161 @@
+"""What a header's words leave open, and its cells and neighbours settle."""
+
+import re
+from datetime import timedelta
+
+from wattshop.formats.read.grids.grid import Cell, text_of
+from wattshop.formats.read.headers.kind import key, keys
+from wattshop.formats.read.headers.machine_kinds import SHIFTS
+from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.titles import Title, time_unit_in, title_of
+from wattshop.formats.read.headers.vocabulary import (
+    DURATIONS,
+    IDS,
+    JOBS,
+    MOMENTS,
+)
+from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
+from wattshop.formats.read.values.units import amounts, unit_named
+from wattshop.formats.read.words import pattern
+
+GIVEN = -1
+"""The rank of a column that the user has mapped."""
+WEEK = re.compile(rf"(?<![a-z])(?:{pattern('header.week')})(?![a-z])", re.IGNORECASE)
+_MEASURED = re.compile(
+    rf"\d\d|(?<![a-z])(?:{pattern('header.per', 'unit.day', 'unit.hour', 'unit.second')})(?![a-z])|/",
+    re.IGNORECASE,
+)
+DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
+_FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
+
+
+def is_amount(cell: Cell) -> bool:
+    """Is it a number, be it with a unit?"""
+    if isinstance(cell, str) and (amounts(cell) or re.fullmatch(r"\d+:\d\d(:\d\d)?|[\d.,]+ ?%", cell)):
+        return True
+    return is_number(cell) or isinstance(cell, timedelta)
+
+
+def suits(table: Table, column: str, index: int, rank: int) -> bool:
+    """Some headers mean one thing or another by what stands below them: `Operation`, or `Completed`."""
+    cells = [cell for cell in table.sample(index) if not is_blank(cell)]
+    are_numbers = 2 * sum(map(is_amount, cells)) > len(cells)
+    fits = table.titles[index].ranks(table.kind).keys() if index in table.titles else set()
+    is_percent = "%" in table.heading(index) or any("%" in text_of(cell) for cell in cells)
+    match column:
+        case "stage" if "job" in fits:
+            return not any(re.search(r"\d", text_of(cell)) for cell in cells)
+        case "stage":
+            return not rank or not all(map(is_number, cells))
+        case "calendar":
+            return not rank or not are_numbers
+        case "sequence":
+            return bool(cells) and all(map(is_number, cells))
+        case "quantity":
+            return not rank or not cells or any(map(is_amount, cells))
+        case "base_quantity" if "quantity" in fits:
+            return table.title("time").pieces is None and not table.has("rate")
+        case "base_quantity":
+            return key(table.title("time").name) not in keys("column.total_time")
+        case "remaining" | "confirmed":
+            return are_numbers and not is_percent
+        case "percent_done":
+            return are_numbers and (is_percent or "confirmed" not in fits)
+        case "done":
+            return not is_percent and (
+                not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
+            )
+        case "fixed_time":
+            return all(
+                is_flag(cell) or key(text_of(cell)) in keys("header.pieces", "header.orders")
+                for cell in cells
+            )
+        case "unit" | "setup_unit":
+            return any(map(time_unit_in, cells))
+        case "kind" if table.kind is SHIFTS:
+            return all(map(is_kind, cells))
+    return True
+
+
+def unread_words(title: Title, column: str, is_mapped: bool) -> str:
+    """Return the words of a header that may change what its cells mean, and that are not used."""
+    if column in (*DURATIONS, *MOMENTS) or column.endswith(("power", "energy")):
+        # An unknown unit in a header that is not mapped is refused.
+        if is_mapped and title.unit and not (unit_named(title.unit) or DATE_FORMAT.fullmatch(title.unit)):
+            return "" if WEEK.search(title.unit) else title.unit
+        if title.pieces and column != "time":
+            return "per piece"
+        return (
+            title.name
+            if is_mapped and column in DURATIONS and not title.unit and _MEASURED.search(title.name)
+            else ""
+        )
+    is_count = column in ("quantity", "base_quantity", "remaining", "confirmed")
+    is_known = key(title.unit) in keys("header.pieces") or key(title.name + title.unit) in JOBS.ranks
+    return title.unit if is_count and not is_mapped and not is_known else ""
+
+
+def _name_by_neighbour(table: Table) -> None:
+    """A bare `No.` is the number of what the column before it names in each row, such as `Work Center`."""
+    for index, title in table.titles.items():
+        cells = table.sample(index - 1) if key(title.name) in keys("header.endings") else []
+        if cells and all(
+            "machine" in title_of(cell).ranks(table.kind) and len(text_of(cell)) > 3 for cell in cells
+        ):
+            table.titles[index] = Title(f"{cells[0]} {title.name}")
+            table.unwanted.add(index - 1)
+
+
+def _drop_group_labels(table: Table) -> None:
+    """Brackets that an id shares with others, as in `Machine (Operations)`, hold no unit."""
+    ids = [title for title in table.titles.values() if title.ranks(table.kind).keys() & {"machine", "stage"}]
+    labels = {title.unit for title in ids if not unit_named(title.unit)}
+    table.titles = {
+        k: title._replace(unit="") if title.unit in labels else title for k, title in table.titles.items()
+    }
+
+
+def assign_units(table: Table) -> None:
+    """A column of units of time belongs to the times that its header names, or else to its neighbour."""
+    times = {table.columns[column]: column for column in DURATIONS if column in table.columns}
+    own = [table.columns["unit"]] if table.ranks.get("unit", GIVEN) != GIVEN else []
+    found = [
+        k for k in (*own, *table.unknown()) if table.sample(k) and all(map(time_unit_in, table.sample(k)))
+    ]
+    if found in (own, []):
+        return
+    if own and own[0] in found:
+        del table.columns["unit"]
+    side = 1 if all(k + 1 in times for k in found) and not all(k - 1 in times for k in found) else -1
+    for index in sorted(found):
+        heading = key(table.heading(index))
+        named = (k for k in times if heading.startswith(key(table.title(times[k]).name) or "?"))
+        if column := times.get(next(named, index + side)):
+            table.columns.setdefault(
+                "unit" if column == "time" else f"{column.removesuffix('_time')}_unit", index
+            )
+
+
+def complete_titles(table: Table) -> None:
+    _take_row_of_units(table)
+    _name_by_neighbour(table)
+    _drop_group_labels(table)
+
+
+def _take_row_of_units(table: Table) -> None:
+    if not table.rows:
+        return
+    units = {}
+    for index, cell in table.rows[0].cells.items():
+        below, above = title_of(cell), table.titles.get(index, Title(""))
+        if (not below.name and unit_named(below.unit)) or below.is_rate:
+            if above.ranks(table.kind).keys() & {*IDS, "unit"}:
+                return
+            pieces = above.pieces if below.pieces is None else below.pieces
+            units[index] = Title(above.name, below.unit, pieces, below.is_rate)
+        elif not (isinstance(cell, str) and (_FILLER.fullmatch(cell) or DATE_FORMAT.fullmatch(cell))):
+            return
+    if units or all(map(is_blank, table.rows[0].cells.values())):
+        table.titles |= units
+        del table.rows[0]
