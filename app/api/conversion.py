@@ -48,7 +48,7 @@ class _Query(TableOptions):
             raise refused(f"profile: {error}") from None
         if not isinstance(profile, dict):
             raise refused("profile: must be a JSON object of options")
-        return over_profile(self.model_dump(exclude={"strict", "profile", "job"}), profile)
+        return over_profile(self.model_dump(exclude={"strict", "profile", "job", "preview"}), profile)
 
     def insist(self, doubts: list[Doubt]) -> None:
         if self.strict and doubts:
@@ -66,7 +66,8 @@ class ShopQuery(ReadOptions, _Query):
 
 
 class RateQuery(RateOptions, _Query):
-    pass
+    # Only on request, since callers merge all but the notes into an instance.
+    preview: bool = Field(default=False, description="Also answer with `first_hours` and `profile`.")
 
 
 class _Answer(BaseModel):
@@ -185,5 +186,5 @@ def convert_rate(body: bytes, query: RateQuery, limits: Limits) -> bytes:
     reading = read_rate(body, options, limits=_read_limits(limits))
     query.insist(reading.doubts)
     hours = [Hour.model_validate(each) for each in reading.first_hours]
-    fields = {reading.name: reading.rate, "first_hours": hours, "profile": options.as_profile()}
-    return _json(RateConversion, vars(reading) | fields)
+    shown = {"first_hours": hours, "profile": options.as_profile()}
+    return _json(RateConversion, vars(reading) | {reading.name: reading.rate} | shown)
