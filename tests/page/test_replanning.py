@@ -84,6 +84,9 @@ def test_each_move_is_told_with_what_it_buys_and_the_bill_with_its_price_in_move
     solve(page, service, "Make the new plan")
     expect(page.locator(".choice .trade")).to_have_text(["1 move: on time", "No moves: 20 h late"])
     expect(page.locator("#plan-title")).to_have_text("Least late plan")
+    page.locator("#moves summary").click()
+    expect(page.locator("#moves td:last-child")).to_contain_text(["Other place in the list"])
+    expect(page.locator("#legend")).to_contain_text("Moved")
     with page.expect_download() as download:
         page.locator("[data-plan-format=csv]").click()
     assert download.value.suggested_filename == "Saws, re-planned Thu 4 Mar 07.00 - least late.csv"
@@ -143,6 +146,25 @@ def test_a_changed_shift_holds_from_now_on(page, service):
     plan = replanned(page, service)
 
     assert (plan["A", "saw"], plan["C", "saw"]) == ((0, 4), (26, 29))
+
+
+def test_a_date_is_promised_and_the_order_added_with_it(page, service):
+    button(page, "Promise a date").click()
+    rush(page, "2", due=None)
+    field(page, "It is now").fill("2027-03-04T12:00")
+    button(page, "Find the earliest date").click()
+    expect(page.locator("#promise-answer")).to_have_text("R can be promised for Mon 8 Mar 14:00.")
+
+    field(page, "Times its size").fill("1.25")
+    expect(button(page, "Add it with that date")).to_be_hidden()
+    button(page, "Find the earliest date").click()
+    expect(page.locator("#promise-answer")).to_contain_text("Fri 5 Mar")
+    promised = page.locator("#promise-answer strong").inner_text()
+    solve(page, service, "Add it with that date")
+
+    expect(page.locator("#figures")).to_contain_text("All met")
+    page.locator("#orders summary").click()
+    expect(page.locator("#orders tr", has=button(page, "R"))).to_contain_text(promised * 2)
 
 
 def test_an_operation_is_fixed_by_mouse_or_keyboard_and_stays(page, service):

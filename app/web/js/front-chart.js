@@ -123,7 +123,7 @@ export function drawFront(shop, axis, front, chosen) {
       scale: true,
       splitNumber: 4,
       minInterval: axis.isMoves ? 1 : 0,
-      axisLabel: { ...AXIS.axisLabel, formatter: exactNumber },
+      axisLabel: { ...AXIS.axisLabel, margin: 13, formatter: exactNumber },
     },
     series: [
       {

@@ -76,7 +76,16 @@ export function newOrderFields(shop) {
   const name = element("input", { required: true, maxLength: 256 });
   const [like, work] = [jobChoice(shop), workFields(shop)];
   const hasSetups = [...shop.machines.values()].some((machine) => machine.setups?.length);
-  like.onchange = () => work.load(shop.jobs.get(like.value));
+  const caution = element(
+    "p",
+    { className: "hint" },
+    "Check the route: an export leaves out the stages that are done.",
+  );
+  like.onchange = () => {
+    const model = shop.jobs.get(like.value);
+    work.load(model);
+    caution.hidden = !model.skip?.includes(shop.instance.stages[0].id);
+  };
   like.onchange();
   function read(now) {
     const { due, ...job } = work.read();
@@ -89,5 +98,9 @@ export function newOrderFields(shop) {
       metadata: (item ?? quantity) == null ? null : { item, quantity },
     };
   }
-  return { fields: [field("New order", name), field("Made like", like), work.size], route: work.route, read };
+  return {
+    fields: [field("New order", name), field("Made like", like), work.size],
+    route: element("div", { className: "wide" }, work.route, caution),
+    read,
+  };
 }
