@@ -35,6 +35,8 @@ def holds(answer, expected):
     """Tell whether an answer has all that it had, whatever fields it has gained."""
     if isinstance(expected, dict):
         return all(key in answer and holds(answer[key], value) for key, value in expected.items())
+    if isinstance(expected, list):
+        return len(answer) == len(expected) and all(map(holds, answer, expected))
     return answer == expected
 
 
