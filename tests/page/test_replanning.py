@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.page.acts import button, field, solve
-from tests.page.shops import MARKUP, fix_the_work, option, solved
+from tests.page.shops import MARKUP, fix_the_work, option, solved, three_plans
 
 
 def order(name, hours, due, **more):
@@ -102,6 +102,18 @@ def test_each_move_is_told_with_what_it_buys_and_the_bill_with_its_price_in_move
     assert afresh["label"] == "Saws, re-planned Thu 4 Mar 07:00, for cost"
     expect(page.locator(".choice").first).to_contain_text("1 move")
     expect(page.locator("#savings")).to_contain_text("8.00 EUR cheaper (24%), for 1 move")
+
+
+def test_without_due_dates_nothing_moves_unasked(service, visit):
+    page = visit(service, solved(service, three_plans()) + "&plan=greenest")
+    fix_the_work(page, 5)
+    button(page, "Re-plan").click()
+    solve(page, service, "Make the new plan")
+
+    expect(page.locator(".choice .trade")).to_have_text(
+        ["1 move: total time 100", "No moves: total time 150"]
+    )
+    expect(page.locator("#plan-title")).to_have_text("Steadiest plan")
 
 
 def test_interrupted_work_resumes_after_a_breakdown(page, service):

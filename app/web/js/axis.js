@@ -20,8 +20,8 @@ export class Axis {
     this.title = this.isLateness ? capital(shop.latenessName) : "Total time";
     /** The name of the first point. */
     this.first = this.isLateness ? "least late" : "fastest";
-    /** The plan to show at first. Making orders later than they must be is for the planner to choose. */
-    this.opening = this.isLateness ? "fastest" : "balanced";
+    /** The plan to show at first. Later orders, and moves that no due date needs, are the planner's choice. */
+    this.opening = this.isLateness ? "fastest" : this.isMoves ? "steadiest" : "balanced";
     Object.assign(this, SPENT[this.spent]);
     /** The plans that are offered by name. */
     this.names = ["fastest", "balanced", this.last];
