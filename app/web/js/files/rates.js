@@ -138,7 +138,7 @@ export class RateFile {
     const options = [...Object.entries(defaults).filter(([, value]) => value), ...this.#said()];
     let found;
     try {
-      found = await convertRate(file, options, signal);
+      found = await convertRate(file, [...options, ["preview", true]], signal);
     } catch (error) {
       if (!signal.aborted) this.#show([]);
       for (const fault of error.faults ?? []) {
