@@ -203,3 +203,14 @@ def test_a_profile_settles_the_doubts_of_tomorrows_export(service):
     assert [convert(service, table, f"profile={each}").status_code for each in ("[]", "{", '{"x":1}')] == [
         422
     ] * 3
+
+
+def test_prices_show_their_first_hours_on_request(service):
+    prices = "time,price (EUR/MWh)\n2027-03-01T05:00Z,90\n2027-03-01T06:00Z,130"
+    path = "/prices/convert?time_zone=Europe/Berlin"
+    assert service.http.post(path, content=prices).json().keys() == {"price", "currency", "notes"}
+    found = service.http.post(f"{path}&preview=true", content=prices).json()
+    assert (found["first_hours"][0]["start_at"][11:16], found["profile"]) == (
+        "06:00",
+        {"time_zone": "Europe/Berlin"},
+    )

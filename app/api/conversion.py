@@ -186,5 +186,7 @@ def convert_rate(body: bytes, query: RateQuery, limits: Limits) -> bytes:
     reading = read_rate(body, options, limits=_read_limits(limits))
     query.insist(reading.doubts)
     hours = [Hour.model_validate(each) for each in reading.first_hours]
-    shown = {"first_hours": hours, "profile": options.as_profile()}
+    shown = (
+        {"first_hours": hours, "profile": options.as_profile()} if query.preview else {"first_hours": None}
+    )
     return _json(RateConversion, vars(reading) | {reading.name: reading.rate} | shown)
