@@ -3,8 +3,7 @@
 import json
 import time
 from collections.abc import Iterator
-from datetime import datetime, timedelta
-from itertools import pairwise
+from datetime import datetime
 
 from app.api.intake import read_submission
 from app.config import Limits
@@ -52,12 +51,15 @@ def shops() -> Iterator[tuple[str, bool, Json]]:
     """Yield each case, and whether a real plant needs it."""
     pausable, priced, far = {"pausable": True}, {"price": _WEEKLY}, 6 * _YEAR
     repaired = pausable | {"downtime": [{"start": 5, "end": 9}]}
-    yield "900,000 pauses", False, shop(5, _TINY_SHIFTS, 2_450_000, machine=pausable)
-    yield "650,000 under a price", False, shop(5, _TINY_SHIFTS, 1_800_000, machine=repaired, shop=priced)
-    yield "45,000 under a price", False, shop(1, _TINY_SHIFTS, 63_000, 10, machine=pausable, shop=priced)
-    setups = {"initial_family": "x", "setups": [{"from": "x", "to": "*", "time": 2_000_000}]}
-    yield "A setup that pauses for years", False, shop(1, _TINY_SHIFTS, 5, 50, machine=pausable | setups)
-    yield "Work for centuries", False, shop(5, _TINY_SHIFTS, 1e7, 20, machine=pausable)
+    yield "900,000 pauses", False, shop(5, _TINY_SHIFTS, 2_450_000, machine=pausable, shop=priced)
+    yield "45,000 pauses", False, shop(1, _TINY_SHIFTS, 63_000, 10, machine=pausable, shop=priced)
+    setups = {"initial_family": "x", "setups": [{"from": "x", "to": "*", "time": 1_800_000}]}
+    yield "Setups of years", False, shop(5, _TINY_SHIFTS, 5, machine=repaired | setups, shop=priced)
+    yield (
+        "Work past the last day",
+        False,
+        shop(5, _TWO_SHIFTS, 900, 900, shop={"now": 9 * _YEAR}),
+    )
     for name, job in (("release", {"release": far}), ("due date", {"due": far})):
         yield f"Tiny shifts and a far {name}", False, shop(5, _TINY_SHIFTS, 9, 4, job=job, shop=priced)
     fixed = {"fixed": [{"machine": "m4", "start": far}]}
@@ -69,10 +71,6 @@ def shops() -> Iterator[tuple[str, bool, Json]]:
     yield "An operation of five years", True, shop(2, _THREE_SHIFTS, 3 * _YEAR, machine=pausable, shop=priced)
     later = {"release": 2 * _YEAR, "due": 2 * _YEAR}
     yield "Two years on 500 machines", True, shop(500, _THREE_SHIFTS, 600, 2, machine=repaired, job=later)
-    times = [(_START + timedelta(minutes=minute)).isoformat() for minute in range(0, 3 * _YEAR, 15)]
-    periods = [{"start": a, "end": b, "value": k % 89 / 100} for k, (a, b) in enumerate(pairwise(times))]
-    listed = {"price": {"default": 1, "periods": periods}}
-    yield "Three years of quarter hours (10 MB)", True, shop(18, _TWO_SHIFTS, 60, 4, shop=listed)
 
 
 def main() -> None:

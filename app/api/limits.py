@@ -7,13 +7,11 @@ Whatever has the wrong shape counts as empty here and is named by validation aft
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from app.api.pauses import check_least_pauses
+from app.api.pauses import check_pauses as check_pauses
 from app.config import Limits, variable
-from wattshop.model import Fault, InputError, Instance, Plan, Settings
+from wattshop.model import Fault, InputError, Instance, Settings
 from wattshop.model.rates import RATE_OF, rates_of
-from wattshop.model.workplaces import workplaces_of
-
-_PAUSES, _PAUSES_AN_OPERATION = 50_000, 50
-"""A plan may have so many. Each is work for the judge and the charts, yet adds no byte to a request."""
 
 Measure = tuple[str, str, float, str]
 """A pointer, what was measured there, its size, and the name of the limit on it."""
@@ -49,25 +47,7 @@ def check_news(request: Any, limits: Limits) -> None:
 def check_magnitudes(instance: Instance, limits: Limits) -> None:
     """Raise InputError if a duration, power, energy, weight or rate is too large."""
     _enforce(_large_numbers(instance, limits.max_magnitude), limits)
-
-
-def check_pauses(instance: Instance, plan: Plan) -> None:
-    """Raise InputError if the work of a plan pauses far more often than that of any plant."""
-    if not any(machine.pausable for machine in instance.machines):
-        return
-    counts = {}
-    for machine, place in enumerate(workplaces_of(instance)):
-        own = plan.machines == machine
-        row = place.row(plan.jobs[own].tolist(), plan.ticks[own].tolist())
-        counts |= {(row.jobs[k], place.machine.id): len(pauses) for k, pauses in row.pauses.items()}
-    if (total := sum(counts.values())) > (limit := _PAUSES + _PAUSES_AN_OPERATION * len(plan.jobs)):
-        job, name = worst = max(counts, key=counts.__getitem__)
-        detail = (
-            f"the work pauses {total:,} times, past the limit of {limit:,} for a plan of its size; "
-            f"job {instance.jobs[job].id!r} pauses {counts[worst]:,} times on machine {name!r}. "
-            "Check the unit of its time, or join the machine's short shifts"
-        )
-        raise InputError([Fault(pointer=f"/instance/jobs/{job}/options", detail=detail)])
+    check_least_pauses(instance)
 
 
 def check_settings(settings: Settings, instance: Instance, limits: Limits) -> None:

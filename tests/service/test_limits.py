@@ -1,13 +1,14 @@
 import json
+from contextlib import nullcontext
 
 import pytest
 
 from app.api.intake import read_submission
-from app.api.limits import check_instance, check_pauses
+from app.api.limits import check_instance
 from app.config import Limits
-from tests.judge.small_shops import job, shop
+from tests.judge.small_shops import job, setup, shop
 from tests.service.bodies import example
-from wattshop.model import InputError, Instance, Plan, parse
+from wattshop.model import InputError, Instance, parse
 
 
 def constrained():
@@ -62,15 +63,18 @@ def test_the_default_limits_lie_above_real_use(jobs, stages, machines):
         check_instance({name: entries * 6 for name, entries in shop.items()}, Limits())
 
 
-def test_a_plan_that_pauses_for_years_is_refused():
+@pytest.mark.parametrize(
+    ("time", "setup_time", "overtime", "pauses"),
+    [(25_000, 0, 1, None), (30_000, 0, 1, "59,976"), (1, 30_000, 1, "59,999"), (30_000, 0, 20_000, None)],
+)
+def test_work_that_pauses_for_years_is_refused(time, setup_time, overtime, pauses):
     shifts = [{"start": f"{hour:02}:00", "end": f"{hour:02}:30"} for hour in range(24)]
+    calendar = {"id": "c", "shifts": shifts, "open": [{"start": 0, "end": overtime}]}
+    machine = {"calendar": "c", "pausable": True, "initial_family": "x"}
+    machine["setups"] = [setup("x", "A", setup_time)]
     clock = {"time_unit": "hour", "start_time": "2027-03-01T00:00:00Z"}
-    machine, calendars = {"calendar": "c", "pausable": True}, [{"id": "c", "shifts": shifts}]
-
-    def check(hours):
-        instance = shop("a", job("A", a=hours), a=machine, calendars=calendars, **clock)
-        check_pauses(parse(Instance, instance), Plan.from_ticks([0], [0], [0]))
-
-    check(25_000)
-    with pytest.raises(InputError, match=r"/instance/jobs/0/options: .*A. pauses 59,999 times"):
-        check(30_000)
+    instance = shop("a", job("A", a=time), a=machine, calendars=[calendar], **clock)
+    parse(Instance, instance)  # As a stored shop is opened.
+    refusal = pytest.raises(InputError, match=rf"/instance/jobs/0/options: .*'A' pauses {pauses} times")
+    with refusal if pauses else nullcontext():
+        read_submission(json.dumps({"instance": instance}).encode(), Limits())
