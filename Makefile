@@ -6,7 +6,7 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: run test bench lint pins clean
+.PHONY: run test boundscheck floors bench lint pins clean
 
 run: .venv/.run
 	exec $(BIN)/wattshop serve $(ARGS)
@@ -15,6 +15,25 @@ run: .venv/.run
 test: .venv/.dev
 	$(BIN)/python -m compileall -q app wattshop worker
 	$(BIN)/python -m pytest --numprocesses 3 $(ARGS)
+
+# Kernels do not check their indices. This compiles them so that they do, and runs every search on random shops.
+BOUNDS_TESTS := every_point or under_every_rule or each_record or test_kernels
+boundscheck: .venv/.dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest tests/solver -k "$(BOUNDS_TESTS)" $(ARGS)
+
+# Needs uv. It tries the lowest release of each dependency, on the system's own Python: Debian 12 has the oldest.
+FLOORS_PYTHON ?= /usr/bin/python3
+FLOORS_TESTS := tests/formats tests/model tests/test_solve_command.py tests/test_tables_api.py \
+	$(addprefix tests/service/test_,jobs.py refusals.py serve.py webhooks.py)
+floors:
+	uv venv --quiet --clear --python $(FLOORS_PYTHON) .venv-floors
+	uv pip compile pyproject.toml --quiet --python .venv-floors --resolution lowest-direct \
+		--output-file .venv-floors/floors.txt
+	uv pip install --quiet --python .venv-floors --compile-bytecode --requirement .venv-floors/floors.txt \
+		--editable . moocore psutil pytest pytest-xdist pyyaml trustme
+	.venv-floors/bin/python -m compileall -q app wattshop worker
+	.venv-floors/bin/python -c "from wattshop.solver import warm_up; warm_up()"
+	.venv-floors/bin/python -m pytest $(FLOORS_TESTS) $(ARGS)
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks.headline --processes 2 $(ARGS)
@@ -38,7 +57,7 @@ pins:
 
 # Leaves the jobs in wattshop-data alone.
 clean:
-	rm -rf .venv dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf .venv .venv-floors dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(BIN)/pip:
 	$(if $(PYTHON),,$(error Wattshop needs Python 3.11 or later; name one with PYTHON=/path/to/python))
