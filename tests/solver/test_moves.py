@@ -1,15 +1,17 @@
 """Fronts of `moves`."""
 
+import json
 from itertools import combinations, pairwise, permutations
 
 import pytest
 
 from tests.judge.small_shops import given, job, judge_of, shop
 from tests.plans import random_plan
+from tests.service.bodies import ROOT
 from tests.shops import hurried, priced, random_shop
 from tests.solver.helpers import solved
 from wattshop.judge.moves import Moves
-from wattshop.model import InputError
+from wattshop.model import InputError, Settings
 from wattshop.model.front import named_points
 
 STEADY = ["tardiness", "moves"]
@@ -120,3 +122,13 @@ def test_moves_need_a_given_plan_and_our_own_search():
         solved(instance, objectives=STEADY)
     with pytest.raises(InputError, match="nsga2_ls"):
         replanned(instance, "A a 0", algorithm="nsga2")
+
+
+def test_the_least_late_point_is_as_punctual_as_a_free_replan():
+    instance = json.loads((ROOT / "benchmarks/shops/plants/p25tight.json").read_bytes())
+    backwards = instance | {"jobs": [each | {"due": -k} for k, each in enumerate(instance["jobs"], -99)]}
+    judge = judge_of(backwards)
+    followed = judge.schedule(judge.baseline(Settings()).point.plan).model_dump(mode="json")["operations"]
+    front = replanned(instance, *followed, max_generations=10)
+    assert front.baseline.point.tardiness > 1000
+    assert front.points[0].tardiness == 0

@@ -126,7 +126,7 @@ class _SteadySearcher(_Searcher):
         self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, baseline: Baseline, seed: int
     ) -> None:
         super().__init__(flat.shop, [set_apart(new_archive(flat.shop, settings.threads or 1))])
-        self.campaign = SteadyCampaign(flat, baseline, units.time, self.archive, bounds, seed)
+        self.campaign = SteadyCampaign(flat, baseline, units, self.archive, bounds, seed)
 
     def take(self, sketch: Sketch) -> None:
         self.campaign.take(sketch)

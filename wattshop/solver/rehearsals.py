@@ -31,7 +31,7 @@ def parts_for(flat: FlatShop, settings: Settings) -> list[str]:
     if settings.algorithm != "nsga2_ls":
         return ["paper", "common"]
     if flat.figure == "moves":
-        return ["steady", "common"]
+        return ["steady", "common", *["sequencing"] * flat.shop.constrained]
     return [
         "local",
         "common",
@@ -73,7 +73,9 @@ def _sequencing() -> None:
 def _steady() -> None:
     flat = _tiny()
     baseline = Baseline("given", Point(1, 1, 1, _PLAN))
-    SteadyCampaign(flat, baseline, 1.0, new_archive(flat.shop), flat.shop.fixed, 0).take(flat.sketch(_PLAN))
+    SteadyCampaign(flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, 0).take(
+        flat.sketch(_PLAN)
+    )
 
 
 def _common() -> None:
