@@ -59,7 +59,7 @@ def test_the_totals_kept_through_many_moves_are_those_of_the_schedule(seed):
     anneal_list(shop, routes, jobs, table, archive, 200_000, False)
     assert_timed_afresh(shop, table, totals_at(jobs, len(jobs.positions) - 1))
     second = table.start.copy()
-    anneal_graph(shop, routes, graph, table, archive, 200_000, True)
+    anneal_graph(shop, routes, graph, None, table, archive, 200_000, True)
     assert_timed_afresh(shop, table, totals_of(graph))
     assert (first != second).any()
     assert (second != table.start).any()

@@ -26,7 +26,7 @@ from wattshop.solver.pursuits import Pursuits
 from wattshop.solver.sequencer import Aim, Sequencer, Steps
 
 _COLD, _LEAST_HOT, _MOST_HOT = 0.1, 0.15, 20.0
-"""The last is over the root of the number of operations, since heat scatters a large shop's lists for good."""
+"""The last is divided by the root of the number of operations: heat scatters a large shop for good."""
 _SHORTEST_RUN, _RUN, _GROWTH = 700_000, 3000, 0.3
 """A run takes the first, and the second for each operation. It grows by that power of the number of runs."""
 _LEEWAY = 30.0
