@@ -4,8 +4,6 @@ Each pause is work for the judge and the charts, yet adds no byte to a request. 
 so that a stored shop always opens.
 """
 
-from collections.abc import Mapping
-
 from wattshop.model import Fault, InputError, Instance, Plan
 from wattshop.model.calendars import joined, minutes_of_week
 from wattshop.model.parts import Calendar
@@ -15,12 +13,15 @@ from wattshop.model.workplaces import workplaces_of
 
 _PAUSES, _PAUSES_AN_OPERATION = 50_000, 50
 
+_Counts = dict[tuple[int, str], int]
+"""Of pauses, by job and machine."""
+
 
 def check_pauses(instance: Instance, plan: Plan) -> None:
     """Raise InputError if a plan pauses too often."""
     if not any(machine.pausable for machine in instance.machines):
         return
-    counts = {}
+    counts: _Counts = {}
     for machine, place in enumerate(workplaces_of(instance)):
         own = plan.machines == machine
         row = place.row(plan.jobs[own].tolist(), plan.ticks[own].tolist())
@@ -35,7 +36,7 @@ def check_least_pauses(instance: Instance) -> None:
     if not rhythms:
         return
     stage_of = {machine.id: stage.id for stage in instance.stages for machine in stage.machines}
-    counts = {}
+    counts: _Counts = {}
     for j, job in enumerate(instance.jobs):
         least: dict[str, tuple[int, str]] = {}
         for option in job.options:
@@ -55,8 +56,7 @@ def _rhythm(instance: Instance, calendar: Calendar) -> tuple[int, int, int]:
     return pauses, worked, sum(end - start for start, end in instance.spans(calendar.open))
 
 
-def _enforce(instance: Instance, counts: Mapping[tuple[int, str], int]) -> None:
-    """`counts` are by job and machine."""
+def _enforce(instance: Instance, counts: _Counts) -> None:
     operations = sum(len(instance.stages) - len(job.skip) for job in instance.jobs)
     if (total := sum(counts.values())) > (limit := _PAUSES + _PAUSES_AN_OPERATION * operations):
         job, machine = worst = max(counts, key=counts.__getitem__)

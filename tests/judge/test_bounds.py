@@ -134,3 +134,10 @@ def test_the_tardiness_bound_never_passes_the_least_tardiness(shape):
     assert all(bound <= least for bound, least in pairs)
     pairs = [pair for pair in pairs if pair[1] < math.inf]
     assert sum(bound for bound, _ in pairs) > 0.4 * sum(least for _, least in pairs)
+
+
+@pytest.mark.filterwarnings("error")
+def test_machines_that_the_late_jobs_cannot_use_do_not_count_for_them():
+    late = [job(f"L{k}", a=5, release=100) for k in range(3)]
+    instance = shop("abc", job("early", a=1, b=1, c=1), *late)
+    assert lower_bounds(parse(Instance, instance)).makespan == 115

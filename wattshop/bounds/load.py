@@ -89,7 +89,7 @@ def _most_crowded(options: Options, weights: Floats, margins: Integers, opposite
 def _by_first_jobs(options: Options, weights: Floats) -> float:
     """Bound by the fact that each machine in use opens, and closes, with a job of its own."""
     firsts = options.firsts()
-    count = min(len(weights), len(firsts))
+    count = min(np.count_nonzero(np.bincount(options.machines)), len(firsts))
     heads = np.sort(np.minimum.reduceat(options.heads, firsts))[:count]
     opens = np.sort(_least_by_machine(options, options.heads, len(weights)))[:count]
     tails = np.sort(options.tails[firsts])[:count]
@@ -118,7 +118,7 @@ def _rate_changes(closed: Closed, options: Options, weights: Floats) -> tuple[Fl
     """Return the rising times at which a machine comes up or goes down, and the weight that this adds."""
     heads = _least_by_machine(options, options.heads, len(weights))
     tails = _least_by_machine(options, options.tails, len(weights))
-    used = np.flatnonzero(heads < np.inf)
+    used = np.flatnonzero(heads < np.inf).tolist()
     edges = [np.append(heads[m], closed[m].clip(heads[m])) + tails[m] for m in used]
     signs = [np.where(np.arange(len(each)) % 2, -1.0, 1.0) for each in edges]
     times, amounts = (

@@ -87,7 +87,7 @@ class Curve:
     def _expanded(self) -> Steps:
         """Of two entries that overlap, as weekly ones do when the clocks skip an hour, the later wins."""
         rate = self.rate
-        values = np.array([rate.default, *(each.value for each in [*rate.weekly, *rate.periods])], float)
+        values = np.array([rate.default, *(b.value for b in rate.weekly), *(p.value for p in rate.periods)])
         spans, entries = as_periods(self.listed), np.arange(len(values) - len(self.listed), len(values))
         if self._window:
             weeks = [minutes_of_week([band]) for band in rate.weekly]

@@ -60,7 +60,7 @@ class FlatShop:
         curve = self._curves[self.figure] if self.figure in ("cost", "carbon") else None
         if curve and curve.is_flat and curve.rate.default > 0:
             self.figure, curve = "energy", None
-        self._waiting = curve and Waiting(instance, curve)
+        self._waiting = Waiting(instance, curve) if curve else None
         self._places = places = workplaces_of(instance)
         self._families = family_numbers(instance, places)
         self._weight = _typical_weight(instance)
@@ -274,7 +274,7 @@ class FlatShop:
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
         table.switch = [np.inf if m.switch_energy is None else m.switch_energy for m in machines]
         table.min_off = [to_ticks(machine.min_off_time) for machine in machines]
-        table.least_off = np.maximum(table.min_off - SLACK, 0)
+        table.least_off = [max(to_ticks(machine.min_off_time) - SLACK, 0) for machine in machines]
         table.opens = [place.opening[0] for place in self._places]
         table.family = [self._families.get(place.opening[1], NO_FAMILY) for place in self._places]
         return table

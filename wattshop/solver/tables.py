@@ -70,7 +70,8 @@ def _spell_out_wildcards(tables: Any, slots: Integers) -> None:
 
 def gap_costs(machine: Machine, gaps: Integers) -> Floats:
     """As the kernels' `gap_cost`, for many."""
-    return np.minimum(gaps * machine.standby, np.where(gaps >= machine.least_off, machine.switch, np.inf))
+    off = np.where(gaps >= machine.least_off, machine.switch, np.inf)
+    return np.asarray(np.minimum(gaps * machine.standby, off))
 
 
 def downtime_table(machines: Records, periods: Sequence[Periods]) -> Records:
