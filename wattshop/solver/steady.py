@@ -75,7 +75,7 @@ class SteadyCampaign:
     def _plan(self) -> Steps:
         self.take(self._baseline)
         operations = self._sequencer.operations
-        descent, owed = _FIRST_DESCENT * operations, 0.0
+        descent, owed = float(_FIRST_DESCENT * operations), 0.0
         for runs in count(1):
             members, goal = members_of(self._archive), self._shop.goal
             if goal.trades_tardiness:
