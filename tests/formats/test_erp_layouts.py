@@ -39,7 +39,7 @@ FILES = {
     "grouped-report-de.xlsx": ({"FA-501": ([100], "03-05"), "FA-502": ([120, 200], "03-06")}, {}),
     "tracker-by-stage.xlsx": (
         {"W1": ([180, 90], "03-05"), "W2": ([120, 240, 60], "03-06")},
-        {"time_per": "order", "stages": "Cut,Weld,Paint"},
+        {"time_per": "order", "stages": "Cut,Weld,Paint", "answers": "begun=whole"},
     ),
     "erpnext-work-orders.xlsx": (
         {"MFG-WO-2027-00011": ([150], "03-05"), "MFG-WO-2027-00012": ([40, 120], "03-06")},

@@ -80,6 +80,7 @@ def test_swapped_dates_can_be_swapped_back():
         ("交期", "2027年第10周", "03-15T00:00"),
         ("Liefertermin (KW)", "10", "03-15T00:00"),
         ("Due week", "202714", "04-12T00:00"),
+        ("Due week", "2027-03-04", "03-05T00:00"),
         ("Due", "1753-01-01", ""),
         ("Termin", "00.00.0000", ""),
         ("Termin;Uhrzeit", "04.03.2027;8:30", "03-04T08:30"),
@@ -133,3 +134,24 @@ def test_one_forgotten_id_is_not_filled_in():
 def test_units_may_stand_before_their_times_and_a_code_fence_is_no_row():
     found = read("```csv\njob,stage,machine,Unit,Run time,Unit,Setup time\nA,cut,saw,H,2,MIN,5\n```", **PLAIN)
     assert (times(found), setups(found)) == ({"A": {"saw": 120}}, {"saw": {("*", "A"): 5}})
+
+
+@pytest.mark.parametrize("cell", ["202710", "2027-10", "2027/10"])
+def test_a_year_and_a_number_are_a_week_with_a_doubt(cell):
+    table = f"job;stage;machine;time;due\nA;cut;saw;1;{cell}"
+    assert (dues(read(table, **PLAIN)), doubts(table, **PLAIN)) == ({"A": "03-15T00:00"}, ["week"])
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "time"),
+    [
+        ("Est Hours", "4", 240),
+        ("数量,千件工时(小时)", "5000,1.5", 450),
+        ("Menge,Zeit je 100 Stück (min)", "500,12", 60),
+        ("Qty,Time (min),Time basis", "100,2,Per piece", 200),
+        ("Qty,Time (min),Time basis", "100,60,Per lot", 60),
+    ],
+)
+def test_times_in_other_forms(header, cells, time):
+    table = f"job,stage,machine,{header}\nA,cut,saw,{cells}"
+    assert (times(read(table, **PLAIN)), doubts(table, **PLAIN)) == ({"A": {"saw": time}}, [])

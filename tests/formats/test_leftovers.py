@@ -30,6 +30,8 @@ def with_column(header, cells):
         ("Hold code", "QA||"),
         ("Cycle time", "2|3|4"),
         ("", "7|8|10"),
+        ("Customer wish", "2027-03-02||"),
+        ("Program length (min)", "2|3|4"),
     ],
 )
 def test_a_column_that_may_matter_is_a_doubt(header, cells):
@@ -51,6 +53,11 @@ def test_a_column_that_may_matter_is_a_doubt(header, cells):
         ("Division", "North|North|North"),
         ("Sales order", "1|1|2"),
         ("UoM", "PC|KG|PC"),
+        ("Customer PO", "4500123|4500123|4500188"),
+        ("Werkstoff", "1.4301|1.0038|1.4301"),
+        ("Length (mm)", "120|80|80"),
+        ("Weight (kg)", "12|3|4"),
+        ("合同", "20301|20301|20455"),
     ],
 )
 def test_a_harmless_column_is_only_noted(header, cells):
@@ -142,3 +149,18 @@ def test_the_command_warns_of_a_doubt_unless_a_profile_settles_it(tmp_path, monk
     assert (run("b.json", "--strict").exit_code, Path("b.json").exists()) == (1, False)
     settled = run("c.json", "--strict", "--profile", "profile.json")
     assert (settled.exit_code, settled.stderr) == (0, "")
+
+
+def test_a_choice_tells_apart_headers_that_differ_only_in_case():
+    table = f"{HEADER},due,Ship date,SHIP DATE\n{ROWS[0]},5,6,7"
+    for doubt in reading(table).doubts:
+        for choice in doubt.choices:
+            assert doubt.choices not in [each.choices for each in reading(table, columns=choice).doubts]
+
+
+def test_times_without_a_unit_that_look_like_hours_are_a_doubt():
+    table = "Job,Op,Machine,kW,Run time\nA,10,saw,1,1.5\nB,10,saw,1,{}"
+    [doubt] = reading(table.format(4), time_unit="minute").doubts
+    assert times(read(table.format(4), time_unit="minute", columns=doubt.choices[1]))["A"] == {"saw": 90}
+    assert doubts(table.format(4), time_unit="hour") == doubts(table.format(40), time_unit="minute") == []
+    assert "set time_unit" in reading(table.format(4)).notes[0]

@@ -92,3 +92,23 @@ def test_an_extra_shift_outlasts_an_export_with_the_usual_ones():
     )
     known["calendars"][0]["open"] = saturday
     assert carried_on(MONDAY, known, due_dates="end_of_day")["calendars"][0]["open"] == saturday
+
+
+def test_a_machine_keeps_its_power_through_days_without_work():
+    listed = ["machine,stage,power", "saw,cut,4", "laser,cut,9"]
+    shop = read(book(jobs=["job,machine,time", "A,saw,1"], machines=listed))
+    for machine, power in [("saw", 4), ("laser", 9), ("saw", 4)]:
+        shop = carried_on(f"job,machine,time\nB,{machine},2", shop)
+        assert shop["jobs"][0]["options"][0]["power"] == power
+
+
+def test_shifts_that_overrule_the_known_ones_are_noted():
+    def noted(shop):
+        return [
+            each for each in read_file(MONDAY, known=parse(Instance, shop)).notes if "weekly shifts" in each
+        ]
+
+    known = read(MONDAY, **WEEK)
+    assert noted(known) == []
+    known["calendars"][0]["shifts"][1]["end"] = "23:00"
+    assert "'SAW-1'" in noted(known)[0]

@@ -21,7 +21,10 @@ def test_an_export_with_statuses_gives_the_shop_of_one_without_finished_work():
     [
         ("Status", "Completed", "Open", None),
         ("Op status", "40 - Cancelled", "", None),
-        ("Status", "In progress", "Released", 20),
+        ("Status;Qty done", "In progress;0", "Released;0", 20),
+        ("Balance due", "5", "10", 10),
+        ("Gelieferte Menge", "4", "0", 12),
+        ("Hours remaining", "0,25", "0,5", 15),
         ("Systemstatus", "RÜCK FREI", "FREI DRUC", None),
         ("工序状态", "已完工", "未开工", None),
         ("Statut", "Terminé", "Lancé", None),
@@ -105,3 +108,21 @@ def test_a_file_of_closed_work_says_so():
 def test_an_operation_may_be_further_on_than_its_order():
     table = two_steps("Open qty;Qty completed", "8;7", "8;2")
     assert times(read(table, **PLAIN)) == {"A": {"saw": 6, "mill": 24}}
+
+
+@pytest.mark.parametrize("status", ["In progress", "in Arbeit", "进行中"])
+def test_begun_work_without_a_figure_is_asked_about(status):
+    table = two_steps("Status", status)
+    [doubt] = reading(table, **PLAIN).doubts
+    assert [times(read(table, **PLAIN, answers=each))["A"].get("saw") for each in doubt.choices] == [
+        20,
+        10,
+        None,
+    ]
+
+
+@pytest.mark.parametrize(("header", "cell", "time"), [("Remaining (min)", "7", 7), ("Fixed time", "yes", 30)])
+def test_a_rate_beside_another_measure_of_time(header, cell, time):
+    assert times(read(f"Order,Op,Machine,Qty,Pcs/hr,{header}\nA,10,saw,10,20,{cell}", **PLAIN)) == {
+        "A": {"saw": time}
+    }

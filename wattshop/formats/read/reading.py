@@ -157,7 +157,6 @@ def _checked(document: dict[str, Any], screen: Screen, report: Report, known: Kn
         faults = [locate(document, fault) for fault in error.faults]
     misfits = [fault for fault in faults if "fits no shift" in fault.detail]
     if misfits and not all("pausable" in machine for machine in machines_of(document)):
-        report.questions.pop("pausable", None)
         ask_about_pauses(report, misfits[0].detail, required=True)
         report.stop()
     raise InputError(faults)

@@ -71,7 +71,7 @@ class Report:
     """
 
     def __init__(self, answers: Iterable[str] = ()) -> None:
-        self._answers = {_plain(name): said for name, _, said in (each.rpartition("=") for each in answers)}
+        self._answers = {squeezed(name): said for name, _, said in (each.rpartition("=") for each in answers)}
         self.doubts: list[Doubt] = []
         self.workings: list[Working] = []
         self.notes: list[str] = []
@@ -106,11 +106,11 @@ class Report:
         `subject` is a header, a value or '', and never a row, so that the answer serves tomorrow's file too.
         """
         name = f"{code}:{subject}" if subject else code
-        said = self._answers.get(_plain(name))
+        said = self._answers.get(squeezed(name))
         if said is None:
             self.doubt(code, place, detail, "answers", {f"{name}={each}": choices[each] for each in choices})
             return next(iter(choices))
-        if (found := next((each for each in choices if _plain(each) == _plain(said)), None)) is None:
+        if (found := next((each for each in choices if squeezed(each) == squeezed(said)), None)) is None:
             raise refused(f"answers: {shown(name)} takes one of {', '.join(choices)}, not {shown(said)}")
         return found
 
@@ -131,7 +131,7 @@ class Report:
         """
         if place is not None and not required:
             self.doubt(option, place, detail.removeprefix(f"{place}: "), option, choices or {})
-        if option in self.questions:
+        if option in self.questions and (self.questions[option].required or not required):
             self.questions[option].subjects |= subjects or {}
         else:
             self.questions[option] = Question(
@@ -166,5 +166,6 @@ class Report:
         return refused(*self.asked, *self._faults)
 
 
-def _plain(text: str) -> str:
-    return "".join(text.casefold().split())
+def squeezed(name: str) -> str:
+    """Return what counts of a name in an option."""
+    return "".join(name.casefold().split())

@@ -7,7 +7,7 @@ from wattshop.formats.read.grids.grid import Cell, text_of
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title, time_unit_in, title_of
+from wattshop.formats.read.headers.titles import Title, is_fixed, time_unit_in, title_of
 from wattshop.formats.read.headers.vocabulary import (
     DURATIONS,
     IDS,
@@ -67,10 +67,7 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
                 not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
             )
         case "fixed_time":
-            return all(
-                is_flag(cell) or key(text_of(cell)) in keys("header.pieces", "header.orders")
-                for cell in cells
-            )
+            return None not in map(is_fixed, cells)
         case "unit" | "setup_unit":
             return any(map(time_unit_in, cells))
         case "kind" if table.kind is SHIFTS:

@@ -28,7 +28,7 @@ from wattshop.formats.read.headers.vocabulary import (
     STATUSES,
 )
 from wattshop.formats.read.options import assignments
-from wattshop.formats.read.report import Report
+from wattshop.formats.read.report import Report, squeezed
 from wattshop.formats.read.values.units import unit_named
 
 SEVERAL = " | "
@@ -51,7 +51,7 @@ class Headers:
                     f"{', '.join(COLUMNS)}, {IGNORE}"
                 )
             self._given[header] = title_of(column)._replace(name=meant)
-        self._by_key = {_plain(part): each for each in self._given for part in (each, *each.split(SEVERAL))}
+        self._by_key = {squeezed(part): each for each in self._given for part in (each, *each.split(SEVERAL))}
         self._used: set[str] = set()
 
     def unused(self) -> list[str]:
@@ -85,7 +85,7 @@ class Headers:
 
     def _mapped(self, sheet: str | None, text: str, bare: bool = True) -> Title | None:
         for name in (f"{sheet}!{text}", *[text] * bare):
-            if (header := self._by_key.get(_plain(name))) is not None:
+            if (header := self._by_key.get(squeezed(name))) is not None:
                 self._used.add(header)
                 return self._given[header]
         return None
@@ -208,10 +208,6 @@ def _is_twin(table: Table, column: str, index: int) -> bool:
         and column not in ("unit", "product", "customer", *PROGRESS)
         and suits(table, column, index, table.ranks[column])
     )
-
-
-def _plain(header: str) -> str:
-    return "".join(header.casefold().split())
 
 
 def _column_of(title: Title) -> str | None:

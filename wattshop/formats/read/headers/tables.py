@@ -11,6 +11,7 @@ from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import Cell, Row, text_of
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.titles import Title
+from wattshop.formats.read.report import squeezed
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 
@@ -84,12 +85,10 @@ class Table:
 
     def handle(self, index: int) -> str:
         """Name a column of the sheet for the option `columns`, in a way that lasts as long as can be."""
-        heading = self.heading(index)
-        if (
-            not 0 < len(heading) < 200
-            or sum(heading == text_of(cell) for cell in self.header.cells.values()) > 1
-        ):
-            return f"{self.sheet}!" * bool(self.sheet) + get_column_letter(index + 1)
+        heading, letter = self.heading(index), get_column_letter(index + 1)
+        alike = [k for k in self.header.cells if squeezed(self.heading(k)) == squeezed(heading)]
+        if not 0 < len(heading) < 200 or len(alike) > 1:
+            return f"{self.sheet}!" * bool(self.sheet) + letter
         return f"{self.sheet}!" * (heading in self.shared) + heading
 
     def meanings(self) -> dict[int, str]:

@@ -5,9 +5,10 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from wattshop.formats.read.grids.grid import Cell, split_title
+from wattshop.formats.read.grids.grid import Cell, split_title, text_of
 from wattshop.formats.read.headers.kind import Kind, key, keys
 from wattshop.formats.read.headers.vocabulary import JOBS
+from wattshop.formats.read.values.shift_cells import is_flag, is_no
 from wattshop.formats.read.values.units import ANY_UNIT, unit_named
 from wattshop.formats.read.words import pattern
 
@@ -29,6 +30,7 @@ _LAST_UNIT = re.compile(
     rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z])|(?-i:(?<=[a-z]{3})(?=[HMS][a-z]{2})))({ANY_UNIT})\.?",
     re.IGNORECASE,
 )
+_FIRST_UNIT = re.compile(rf"({pattern('header.leading_units')})[\s_]+(.+)", re.IGNORECASE)
 _LANGUAGES = re.compile(
     r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z.])\s*(?=[\u4e00-\u9fff])"
 )
@@ -91,6 +93,14 @@ def time_unit_in(cell: Cell) -> Title | None:
     return title if not title.name and unit and unit.measures == "time" else None
 
 
+def is_fixed(cell: Cell) -> bool | None:
+    """Read a flag, or a basis such as `per lot` or `per piece`."""
+    if is_flag(cell):
+        return not is_no(cell)
+    basis = key(re.sub(f"^{_PER}", "", text_of(cell), flags=re.IGNORECASE))
+    return True if basis in keys("header.orders") else False if basis in keys("header.pieces") else None
+
+
 def title_of(cell: Cell) -> Title:
     return _parsed(cell[:100]) if isinstance(cell, str) else Title("")
 
@@ -98,6 +108,7 @@ def title_of(cell: Cell) -> Title:
 @lru_cache(maxsize=2**14)
 def _parsed(text: str) -> Title:
     text, pieces = re.sub("_(?=per_)|(?<=_per)_", " ", unicodedata.normalize("NFKC", text)), None
+    text = re.sub("每?([百千])件", lambda found: "/100件" if found[1] == "百" else "/1000件", text)
     if found := _PER_PIECE.search(text):
         text, pieces = _PER_PIECE.sub("", text), int(re.sub(r"\D", "", found[1] or found[2] or "1")) or None
     elif _PER_ORDER.search(text):
@@ -109,6 +120,14 @@ def _parsed(text: str) -> Title:
         return Title(name, rate[2], pieces, is_rate=bool(rate[1]))
     if not unit and (last := rate or _LAST_UNIT.fullmatch(name)):
         name, unit = last[1], last[2]
+    elif (
+        not unit
+        and (first := _FIRST_UNIT.fullmatch(name))
+        and key(first[2]) in ("remaining", *keys("column.remaining", "header.prefixes"))
+    ):
+        unit, name = first.groups()
+    if unit and key(name) in keys("header.prefixes") and unit_named(unit) and key(name) not in JOBS.ranks:
+        name = ""
     # `Zeit/min` is a time in minutes, and `Stück/min` a rate.
     is_rate = bool(rate) and "rate" in JOBS.ranks.get(key(name), ())
     if pieces is None:

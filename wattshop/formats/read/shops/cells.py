@@ -10,10 +10,9 @@ from typing import Any
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
 from wattshop.formats.read.headers.context import DATE_FORMAT, WEEK
-from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title, time_unit_in
+from wattshop.formats.read.headers.titles import Title, is_fixed, time_unit_in
 from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.leftovers import doubt_unit
@@ -23,7 +22,6 @@ from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.shift_cells import (
     exception_kind,
     hours_of_day,
-    is_flag,
     share,
     time_of_day,
     yes_or_no,
@@ -59,6 +57,7 @@ _SPREADSHEET_ERRORS = {
     "#NV",
     "#WERT!",
 }
+_FEW_HOURS = 12
 _STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _STOPWATCH_UNIT = re.compile(r"h+:mm?(?::ss?)?|(mm?|min):s(?:s|ec)?", re.IGNORECASE)
 _WORDS: dict[str, Callable[[Cell], Any]] = {
@@ -73,9 +72,7 @@ _WORDS: dict[str, Callable[[Cell], Any]] = {
     "kind": exception_kind,
     "hours": hours_of_day,
     "priority": text_of,
-    "fixed_time": lambda cell: (
-        yes_or_no(cell) if is_flag(cell) else key(text_of(cell)) in keys("header.orders")
-    ),
+    "fixed_time": is_fixed,
 }
 
 
@@ -282,7 +279,29 @@ def _time_unit(tables: list[Table], given: TimeUnit | None, report: Report) -> T
     found = given or next(iter(named), None)
     if found != given:
         report.note(f"The header sets time_unit to {found}, so powers are in kW and energies in kWh.")
-    for table, column in bare if set(named) - {found} else ():
-        detail = f"it names no unit of time, while others differ. It was read in {found}s."
-        doubt_unit(table, column, detail, found, report)
+    for table, column in bare:
+        values = [
+            min(numbers.readings(text_of(cell)).values(), default=0)
+            for cell in table.sample(table.columns[column])
+        ]
+        is_whole = column == "time" and table.title(column).pieces is None and not table.has("quantity")
+        if set(named) - {found}:
+            why = "while others differ"
+        # Nobody plans whole orders of a minute and a quarter. A column's own name vouches for `time_unit`.
+        elif (
+            found in ("second", "minute")
+            and is_whole
+            and table.ranks.get(column)
+            and max(values) <= _FEW_HOURS
+            and any(each % 1 for each in values)
+        ):
+            why = "and its times look like hours"
+        else:
+            continue
+        doubt_unit(table, column, f"it names no unit of time, {why}. It was read in {found}s.", found, report)
+    if found is None and any(table.ranks.get(column) for table, column in bare):
+        detail = (
+            "No header names a unit of time, so energies are not in kWh. If they should be, set time_unit."
+        )
+        report.ask("time_unit", UNIT_QUESTION, detail, required=False)
     return found

@@ -70,7 +70,8 @@ class Fleet:
                 copies = [Entry(machine.record, "machine", **machine | {"id": each}) for each in names[1:]]
                 stage = self.stages[machine.record.values["stage"]]
                 stage["machines"] += [each for each in copies if each["id"] not in self.machines]
-                machine["metadata"], alike[name] = {"capacity": said}, (names, efficiency)
+                machine["metadata"] = machine.get("metadata", {}) | {"capacity": said}
+                alike[name] = names, efficiency
                 self._records.report.note(
                     f"Machine {shown(name)} has a count of {count:g} and an efficiency of {efficiency:.0%}."
                 )

@@ -5,8 +5,12 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any
 
+from wattshop.formats.read.errors import listed
 from wattshop.formats.read.options import over_profile
+from wattshop.formats.read.report import Report
+from wattshop.formats.read.shops.nights import machines_of
 from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.values.shift_cells import DAYS
 from wattshop.formats.read.values.units import SECONDS, scaled
 from wattshop.model import Instance, parse
 from wattshop.model.setups import ANY
@@ -50,9 +54,14 @@ class Known:
             for option in job.options:
                 self._powers[job.id, option.machine] = option.power
                 drawn[option.machine][option.power] += 1
+        for each in shop.machines if shop else ():
+            if isinstance(each.metadata, dict) and isinstance(
+                power := each.metadata.get("power"), int | float
+            ):
+                self._powers[None, each.id] = power
         self._powers |= {(None, machine): powers.most_common(1)[0][0] for machine, powers in drawn.items()}
 
-    def power(self, job: str, machine: str) -> float | None:
+    def power(self, job: str | None, machine: str) -> float | None:
         """Return what the job drew on a machine, or else what most jobs did."""
         return self._powers.get((job, machine), self._powers.get((None, machine)))
 
@@ -61,7 +70,7 @@ class Known:
             lacking = {name for name in ("price", "currency", "carbon_intensity") if not document.get(name)}
             document |= self._carried(document, lacking)
 
-    def add_machines(self, document: dict[str, Any], said: Collection[str]) -> None:
+    def add_machines(self, document: dict[str, Any], said: Collection[str], report: Report) -> None:
         """`said` are the file's kinds of table, and its columns."""
         if self.shop is None:
             return
@@ -86,6 +95,9 @@ class Known:
                 setups |= {(each["from"], each["to"]): each for each in machine.get("setups", ())}
                 machine.update(kept | machine | ({"setups": [*setups.values()]} if setups else {}))
         calendars = {each["id"]: each for each in old.get("calendars", ())}
+        before, now = _weeks(old), _weeks(document)
+        if changed := [name for name in now if before.get(name, now[name]) != now[name]]:
+            report.note(f"The file's weekly shifts replace the ones that {listed(changed)} had so far.")
         # A sheet of shifts says nothing against a holiday or an extra shift that the planner has added.
         for each in document.get("calendars", ()):
             each.update(calendars.pop(each["id"], {}) | each)
@@ -115,3 +127,18 @@ class Known:
 
         fields_set: dict[str, Any] = carried("", shop.model_dump(include=fields, exclude_defaults=True))
         return fields_set
+
+
+def _weeks(document: dict[str, Any]) -> dict[str, set[tuple[str, str, str]]]:
+    """Return the weekly shifts of each machine whose calendar is in the document."""
+    weeks = {
+        calendar["id"]: {
+            (day, each["start"], each["end"])
+            for each in calendar.get("shifts", ())
+            for day in each.get("days", DAYS)
+        }
+        for calendar in document.get("calendars", ())
+    }
+    return {
+        each["id"]: weeks[each["calendar"]] for each in machines_of(document) if each.get("calendar") in weeks
+    }

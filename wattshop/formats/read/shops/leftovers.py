@@ -17,6 +17,7 @@ from wattshop.formats.read.values.units import SECONDS, SIGNS, TimeUnit, unit_na
 from wattshop.formats.read.words import pattern
 
 _HARMLESS = re.compile(rf"(?<![a-z])(?:{pattern('header.harmless')})(?![a-z])", re.IGNORECASE)
+_DESCRIBING = re.compile(rf"(?<![a-z])(?:{pattern('header.describing')})(?![a-z])", re.IGNORECASE)
 _NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
 _WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
 _NAMED_UNIT = re.compile(
@@ -127,6 +128,8 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
         return "flags"
     if table.holds_dates(index):
         return "dates"
+    if not is_weighty and _DESCRIBING.search(heading) and not any(map(unit_named, heading.split("(")[1:])):
+        return None
     if 2 * sum(is_amount(cell) or is_clock(cell) for cell in cells) >= len(cells):
         return "numbers"
     if all(unit_named(text_of(cell)) for cell in cells):

@@ -105,13 +105,14 @@ class Moments:
             cell for cell in cells if isinstance(cell, str | float) and column in ("due", "release")
         ):
             text, is_named = WEEK.subn("", re.sub(r"(?<=\d)(?=[Ww]\d)", " ", text_of(cell)[:30]))
-            if not (match := _WEEK_OF_YEAR.fullmatch(text.strip(" .-第"))):
+            if not (match := _WEEK_OF_YEAR.fullmatch(text.strip(" .-第"))) or (match[1] and match[3]):
                 continue
             number, said = int(match[2]), "week"
             year = 2000 + int(match[1] or match[3]) % 100 if match[1] or match[3] else None
             if not is_named and not WEEK.search(table.heading(index)):
                 is_near = self.start is None or -2 < (year or 0) - self.start.year < 3
-                if len(match[3] or "") < 4 or not is_near or not 0 < number < 54:
+                is_dated = len(match[3] or "") == 4 or (match[1] and len(match[2]) == 2 and self.start)
+                if not is_dated or not is_near or not 0 < number < 54:
                     continue
                 choices = {
                     "week": "a week of the year",

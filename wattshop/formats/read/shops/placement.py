@@ -32,6 +32,11 @@ class Placement:
         self._homes: dict[str, str | None] = {} if machines else {**known.stages}
         for name, entry in self._listed.items():
             self._homes[name] = entry.get("stage", known.stages.get(name))
+        self._powers: dict[str, float] = {}
+        for name, text in assignments(options.powers).items():
+            if not (values := numbers.readings(text)):
+                raise refused(f"powers: {shown(text)} is not a number; write MACHINE=KW")
+            self._powers[name] = values.get(options.decimal or "point", min(values.values()))
 
     def placed(self, work: list[Record]) -> list[Record]:
         work = self._on_machines(work)
@@ -43,6 +48,12 @@ class Placement:
         self._add_powers(work)
         self._report.stop_on_faults()
         return work
+
+    def power(self, job: str | None, machine: str) -> float | None:
+        """Return what the sheet of machines, the options or the known shop say that a machine draws."""
+        own = self._listed[machine].get("power") if machine in self._listed else None
+        said = (own, self._powers.get(machine), self._known.power(job, machine))
+        return next((each for each in said if each is not None), None)
 
     def _on_machines(self, work: list[Record]) -> list[Record]:
         """Return a record for each machine of a list, or of a stage that stands for its machines."""
@@ -179,22 +190,11 @@ class Placement:
         return work
 
     def _add_powers(self, work: list[Record]) -> None:
-        given = {}
-        for name, text in assignments(self._options.powers).items():
-            values = numbers.readings(text)
-            if not values:
-                raise refused(f"powers: {shown(text)} is not a number; write MACHINE=KW")
-            given[name] = values.get(self._options.decimal or "point", min(values.values()))
         lacking: dict[str, Record] = {}
         for record in (record for record in work if "power" not in record.values):
             name = record.values["machine"]
-            said = (
-                self._listed[name].get("power") if name in self._listed else None,
-                given.get(name),
-                self._known.power(record.values["job"], name),
-                given.get(""),
-            )
-            power = next((each for each in said if each is not None), None)
+            power = self.power(record.values["job"], name)
+            power = self._powers.get("") if power is None else power
             if power is None and record.table.has("power"):
                 self._records.fault(record, "power", "is empty, but every row needs power")
             elif power is None:

@@ -72,6 +72,11 @@ def _count(record: Record, of_job: float | None, records: Records) -> None:
         records.report.answer(
             "no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"}
         )
+    elif values.get("state") == "begun" and not values.keys() & {*PROGRESS, "remaining_time"}:
+        detail = "work has begun, but no figure says how much of it is left. It counts in full."
+        choices = {"whole": "plan all of it", "half": "plan half of it", "none": "leave it out"}
+        said = records.report.answer("begun", "", record.where(), detail, choices)
+        shares.append({"whole": 1, "half": 0.5, "none": 0}[said])
     share = min(shares, default=1)
     if share <= 0 or values.get("remaining_time") == 0:
         values["state"] = "done"
@@ -88,9 +93,7 @@ def whole_times(work: list[Record], options: ReadOptions, records: Records) -> N
     steps: set[object] = set()
     for record in work:
         values, pieces = record.values, _pieces(record, options, has_quantities, records)
-        if "time" not in values:
-            continue
-        time, share = values["time"], 1 if values.get("fixed_time") else values.get("share", 1)
+        time, share = values.get("time", 0), 1 if values.get("fixed_time") else values.get("share", 1)
         left = float(f"{values.get('quantity', 1) * share:.12g}")
         if "remaining_time" in values:
             values["time"], time, pieces, share = values["remaining_time"], values["remaining_time"], 0, 1
@@ -120,7 +123,7 @@ def _pieces(record: Record, options: ReadOptions, has_quantities: bool, records:
         if pieces is None
         else pieces
     )
-    if values.get("fixed_time") or "remaining_time" in values:
+    if (values.get("fixed_time") and column == "time") or "remaining_time" in values:
         return WHOLE_ORDER
     if column == "rate":
         unit, pieces = unit_named(title.unit), values.get("rate")
@@ -162,7 +165,7 @@ def _working(record: Record, time: float, left: float, pieces: float, share: flo
     unit = unit_named(table.title("time" if table.has("time") else "rate").unit)
     unit = unit or (unit_named(values["unit"].unit) if "unit" in values else None)
     text, whole = amount(time, records, unit), amount(values["time"], records)
-    if not table.has("time"):
+    if not table.has("time") and pieces:
         text = f"{_number(left)} pcs at {_number(pieces)} per {text.removeprefix('1 ')}"
     elif pieces:
         count = f"{_number(left)} pcs" + f" left of {_number(values['quantity'])}" * (share != 1)

@@ -29,13 +29,18 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     """Return the tables as an instance's JSON, made of entries."""
     report, fleet = records.report, Fleet(records)
     machines = records.of(MACHINES)
-    work = Placement(machines, records, options, limits, known).placed(operations(records, options, limits))
+    placement = Placement(machines, records, options, limits, known)
+    work = placement.placed(operations(records, options, limits))
     _share_transport(work, records)
     for record in (*work, *machines):
         fleet.add(record)
     for name, stage in known.stages.items() if not machines else ():
         if name not in fleet.machines:
             fleet.add(work[0]._replace(values={"machine": name, "stage": stage}))
+    for name in fleet.machines.keys() - {record.values["machine"] for record in work}:
+        # Powers belong to options, so a machine that has none keeps its own for the next export.
+        if (power := placement.power(None, name)) is not None:
+            fleet.machines[name]["metadata"] = {"power": power}
     if not report.asked and not records.cells.exact:
         check_returns(
             work, bool(options.stages) or any(each.kind is STAGES for each in records.tables), records
@@ -77,7 +82,7 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
     }
     add_answers(document, options)
     known.add_machines(
-        document, {each for table in records.tables for each in (table.kind.name, *table.columns)}
+        document, {each for table in records.tables for each in (table.kind.name, *table.columns)}, report
     )
     if known.shop is None:
         ask_about_nights(document, report)
