@@ -119,8 +119,8 @@ def month(service: Service, seed: int, generations: int, outside: Outside | None
         path = f"/jobs/{done.id}"
         instance, front = service.get(f"{path}/instance"), service.front(done.id)
         check = Checker(instance, outside)
-        ids = {front["baseline"]["id"]: "baseline"} | {each: each for each in front["named"].values()}
-        schedules = {each: service.get(f"{path}/schedules/{name}") for each, name in ids.items()}
+        names = ["baseline", *(point["id"] for point in front["points"])]
+        schedules = {name: service.get(f"{path}/schedules/{name}") for name in names}
         for schedule in schedules.values():
             check(schedule)
         followed = schedules[front["named"]["fastest"]]

@@ -47,7 +47,7 @@ def follow(file: str | None, flags: dict[str, Any]) -> tuple[Replanned, Reading 
     since = found.instance.said(max(found.instance.ticks(found.instance.now), 0))
     click.echo(f"Carrying on from {since}.", err=True)
     if reading:
-        changes = order_changes(old, found.instance)
+        changes = order_changes(old, shop.model_copy(update={"now": found.instance.now}))
         _tell(changes if saved else changes.model_copy(update={"changed": []}))
         if changes.gone and not now and not flags["start_time"] and fields["now"] is not None:
             advice = "give the time of the export as --start-time or --now"
