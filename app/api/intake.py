@@ -13,11 +13,11 @@ from app.api.limits import (
     check_instance,
     check_magnitudes,
     check_news,
-    check_pauses,
     check_request,
     check_settings,
 )
 from app.api.parents import Parent, inherited
+from app.api.pauses import check_pauses
 from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
 from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance

@@ -5,8 +5,8 @@ from fractions import Fraction
 from math import ceil
 
 from wattshop.model import Instance
-from wattshop.model.rates import ticks_of_a_day
 from wattshop.model.times import SLACK, TICKS
+from wattshop.model.weeks import ticks_of_a_day
 
 
 class Conversion:
