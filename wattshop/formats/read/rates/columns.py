@@ -5,34 +5,32 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
-from itertools import takewhile
+from itertools import product, takewhile
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
-from wattshop.formats.read.rates.headings import RateName, heading, other_unit
+from wattshop.formats.read.rates.headings import Heading, RateName, heading, other_unit
 from wattshop.formats.read.rates.times import without_mark
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import days_of_week, hours_of_day, is_clock
 
-_TIMES = {"time", "start", "end", "hour", "period"}
+_TIMES = ("time", "start", "end", "hour", "period")
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
 COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[AB*]|[.,]0)?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
 _WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})([-+\u2212]?[\d.,]{1,30})(\D{0,20})")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
+_ROW_NUMBERS = (["", "1", "2"], ["1", "2", "3"])
 
 
 def halves(cell: Cell) -> list[Cell]:
     """Split a cell that holds a start and an end."""
-    return (
-        [*_RANGE.split(cell[:200], maxsplit=1)]
-        if isinstance(cell, str) and (" " in cell or "/" in cell)
-        else [cell]
-    )
+    may_split = isinstance(cell, str) and (" " in cell or "/" in cell)
+    return [*_RANGE.split(str(cell)[:200], maxsplit=1)] if may_split else [cell]
 
 
 def time_kind(cell: Cell) -> str | None:
@@ -56,197 +54,165 @@ def _is_data(row: Row) -> bool:
 
 def header_and_data(rows: Sequence[Row]) -> tuple[Sequence[Row], Sequence[Row]]:
     """Return the header, with any rows of units below it, and the rest; or nothing if there are no times."""
-    titled: list[tuple[int, int]] = []
-    first = None
+    width, top = 2, None
     for k, row in enumerate(rows[:HEADER_SEARCH]):
         cells = row.cells.values()
-        if (
-            any(map(time_kind, cells))
-            and any(map(is_number, cells))
-            and len(cells) >= max(titled, default=(2, 0))[0] - 1
-        ):
-            first = k
+        if any(map(time_kind, cells)) and any(map(is_number, cells)) and len(cells) >= width - 1:
+            if top is None:
+                return [each for each in rows[max(k - 1, 0) : k] if len(each.cells) > 1], rows[k:]
             break
-        if len(cells) > 1 and not _is_data(row) and any(heading(str(c)[:300]).parts & _TIMES for c in cells):
-            titled.append((len(cells), k))
-    if titled:
-        k = max(titled)[1]
-        header = list(takewhile(lambda each: not _is_data(each), rows[k : k + _SAMPLE]))
-        return header, rows[k + len(header) :]
-    if first is None:
+        is_title = not _is_data(row) and any(heading(str(cell)[:300]).has(*_TIMES) for cell in cells)
+        if is_title and len(cells) >= width:
+            width, top = len(cells), k
+    if top is None:
         return [], []
-    return [each for each in rows[max(first - 1, 0) : first] if len(each.cells) > 1], rows[first:]
+    header = list(takewhile(lambda each: not _is_data(each), rows[top : top + _SAMPLE]))
+    return header, rows[top + len(header) :]
+
+
+class Column(Heading):
+    """A heading with a `sample` of its cells. One of times has a `kind`: `time_kind`'s, or `number`."""
+
+    def __init__(self, index: int, header: Sequence[Row], rows: Sequence[Row], prefix: str) -> None:
+        super().__init__(" ".join(str(row.cells[index]) for row in header if index in row.cells))
+        self.index, self.letter = index, get_column_letter(index + 1)
+        self.name = f"{self.letter} ({shown(self.text)})" if self.text else self.letter
+        self.place = f"{prefix}column {self.name}"
+        self.sample = [row.cells[index] for row in rows if index in row.cells]
+        if self.has("price", "carbon") and self.sample:
+            self.unit = self.unit or heading(str(self.sample[0])[:50]).unit
+        self.kind, self.is_season = self._kind(), self.has("season")
+        self.numbers_rows = [self.label(row).lstrip("0") for row in rows[:3]] in _ROW_NUMBERS
+
+    def label(self, row: Row) -> str:
+        return text_of(row.cells.get(self.index, ""))
+
+    def bare(self, row: Row) -> Cell | None:
+        """Return a cell without the column's unit or currency, where that is typed beside the number."""
+        cell = row.cells.get(self.index)
+        if self.unit and isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(cell)):
+            typed, energy = found[1] + found[3], "MWh" if self.unit.factor < 0.01 else "kWh"
+            if typed and self.unit == (heading(typed).unit or heading(f"{typed}/{energy}").unit):
+                return found[2]
+        return cell
+
+    def is_harmless(self) -> bool:
+        """Does its header name something other than money: a label, carbon, or an amount of energy?"""
+        if self.unit or self.has("price"):
+            return bool(self.unit)
+        is_named = self.has("label", "sequence", "carbon", "days", "zone", *_TIMES)
+        return is_named or self.numbers_rows or bool(_MEASURE.search(self.text))
+
+    def holds_days(self) -> bool:
+        with suppress(ValueError):
+            return bool([*map(days_of_week, self.sample)])
+        return self.parts == {"days"} and not self.unit and not self.rest
+
+    def _kind(self) -> str | None:
+        kinds = Counter(map(time_kind, self.sample))
+        if 2 * kinds.pop(None, 0) <= len(self.sample) and kinds:
+            return "stamp" if "stamp" in kinds else max(kinds, key=kinds.__getitem__)
+        is_other = self.has("price", "zone") or self.unit or (self.rest and self.index)
+        if is_other or not self.sample or not self.has(*_TIMES):
+            return None
+        if re.fullmatch(r"\d{10,14}(\.\d+)?", text_of(self.sample[0])):
+            return "stamp"
+        is_counted = self.has("hour", "period", "end") and all(COUNTED.fullmatch(str(c)) for c in self.sample)
+        return "number" if is_counted or any(map(is_number, self.sample)) else None
 
 
 class Columns:
-    """The columns of a table of rates, by index.
+    """The columns of a table of rates, by their purpose.
 
     Attributes
     ----------
-    kinds
-        Of the columns of times: as `time_kind` says, or `number`.
-    date, start, end, days
-        None where there is no such column. `date` is the day of the times of day in `start` and `end`.
+    date, start, end, quarter, days
+        `date` is the day of the times of day in `start` and `end`. `quarter` divides numbered hours.
     value, subject
         Once chosen: the column of values, and what answers call the table.
-    seasons
-        Those that say when in the year a row holds.
     """
 
     def __init__(self, header: Sequence[Row], rows: Sequence[Row], prefix: str) -> None:
         self._rows, self._prefix = rows, prefix
-        self._sample = [*rows[:_SAMPLE], *rows[_SAMPLE :: len(rows) // 20 | 1]]
-        self.headings = {
-            index: heading(" ".join(str(row.cells[index]) for row in header if index in row.cells)[:300])
-            for index in sorted({index for row in (*header, *rows) for index in row.cells})
-        }
-        self.kinds = {index: kind for index in self.headings if (kind := self._kind(index))}
-        self.seasons = {index for index, each in self.headings.items() if "season" in each.parts}
-        self.days = next((k for k in self.others() if k not in self.seasons and self._holds_days(k)), None)
-        if clocks := [index for index in self._of("clock") if index not in self.seasons]:
+        sample = [*rows[:_SAMPLE], *rows[_SAMPLE :: len(rows) // 20 | 1]]
+        indices = sorted({index for row in (*header, *rows) for index in row.cells})
+        self._all = [Column(index, header, sample, prefix) for index in indices]
+        self.days = next((each for each in self.others() if not each.is_season and each.holds_days()), None)
+        if clocks := [each for each in self._of("clock") if not each.is_season]:
             # Beside times of day, a range of dates says when they hold.
-            if all(len({*map(row.cells.get, self._of("date"))}) > 1 for row in rows[:2]):
-                self.seasons.update(self._of("date"))
-            self.kinds = {index: kind for index, kind in self.kinds.items() if index not in self.seasons}
-        days, stamps = self._of("date"), self._of("stamp")
-        within = (
-            clocks or self._of("number") or [k for k in self.others() if days and self._counts(k, days[0])]
-        )
+            is_range = all(len({each.label(row) for each in self._of("date")}) > 1 for row in rows[:2])
+            for each in self._all:
+                each.is_season |= is_range and each.kind == "date"
+                each.kind = None if each.is_season else each.kind
+        days, stamps, within = self._of("date"), self._of("stamp"), clocks or self._of("number")
+        if days and not within and len({*map(days[0].label, rows[:3])}) == 1:
+            within = [each for each in self.others() if each.numbers_rows]
         self.date = days[0] if days and within and not stamps else None
         if not (times := (self._of("stamp", "date") if stamps else within or days)):
             raise refused(f"{prefix}no column holds times; the table needs one, and one of values")
-        self.start = times[0]
-        self.kinds.setdefault(self.start, "number")
-        self.end = next((index for index in (*times[1:], *clocks) if self._ends(index)), None)
-        self.is_tariff = self.date is None and self.kinds[self.start] in ("clock", "number")
+        self.start, self.quarter = self._hour_and_quarter(times) or (times[0], None)
+        for each in filter(None, (self.start, self.quarter)):
+            each.kind = each.kind or "number"
+        self.end = next(filter(self._holds_ends, (*times[1:], *clocks)), None)
+        self.is_tariff = self.date is None and self.start.kind in ("clock", "number")
 
-    def cells(self, index: int) -> list[Cell]:
-        return [row.cells[index] for row in self._sample if index in row.cells]
+    def others(self) -> list[Column]:
+        return [each for each in self._all if not each.kind]
 
-    def bare(self, row: Row, index: int) -> Cell | None:
-        """Return a cell without its column's unit or currency, where that is typed beside the number."""
-        cell, unit = row.cells.get(index), self.headings[index].unit
-        if (
-            unit
-            and isinstance(cell, str)
-            and (found := _WITH_UNIT.fullmatch(cell))
-            and (found[1] or found[3])
-        ):
-            typed = (
-                heading(found[1] + found[3]).unit
-                or heading(f"{found[1]}{found[3]}/{'MWh' if unit.factor < 0.01 else 'kWh'}").unit
-            )
-            return found[2] if typed == unit else cell
-        return cell
-
-    def others(self) -> list[int]:
-        return [index for index in self.headings if index not in self.kinds]
-
-    def name(self, index: int) -> str:
-        letter, title = get_column_letter(index + 1), self.headings[index].text
-        return f"{letter} ({shown(title)})" if title else letter
-
-    def place(self, index: int) -> str:
-        return f"{self._prefix}column {self.name(index)}"
-
-    def is_harmless(self, index: int) -> bool:
-        """Does its header name something other than money: a label, carbon, or an amount of energy?"""
-        title = self.headings[index]
-        if title.unit or "price" in title.parts:
-            return bool(title.unit)
-        is_named = title.parts & {"label", "sequence", "carbon", "days", "zone", *_TIMES}
-        return bool(is_named or _MEASURE.search(title.text) or self._counts(index))
-
-    def _kind(self, index: int) -> str | None:
-        cells, title = self.cells(index), self.headings[index]
-        kinds = Counter(map(time_kind, cells))
-        if 2 * kinds.pop(None, 0) <= len(cells) and kinds:
-            return "stamp" if "stamp" in kinds else max(kinds, key=kinds.__getitem__)
-        if (
-            not title.parts & _TIMES
-            or title.parts & {"price", "zone"}
-            or title.unit
-            or (title.rest and index)
-        ):
-            return None
-        if cells and re.fullmatch(r"\d{10,14}", text_of(cells[0])):
-            return "stamp"
-        is_counted = title.parts & {"hour", "period"} and all(COUNTED.fullmatch(str(cell)) for cell in cells)
-        return "number" if cells and (is_counted or any(map(is_number, cells))) else None
-
-    def _of(self, *kinds: str) -> list[int]:
+    def _of(self, *kinds: str) -> list[Column]:
         """Return the likeliest start first: no end, with a time of day, plainly named, and with its zone."""
+        found = (each for each in self._all if each.kind in kinds)
+        return sorted(
+            found, key=lambda c: (c.marks_end, c.kind == "date", bool(c.rest), "UTC" not in c.zones)
+        )
 
-        def rank(index: int) -> tuple[object, ...]:
-            title, is_date = self.headings[index], self.kinds[index] == "date"
-            return self.marks_end(index), is_date, bool(title.rest), "UTC" not in title.zones
+    def _hour_and_quarter(self, times: list[Column]) -> tuple[Column, Column | None] | None:
+        """Where an hour has several rows, another column counts within the hour, or through the day."""
+        changing = [each for each in self._all if len({*map(each.label, self._rows[:2])}) > 1]
+        hours = (
+            each for each in times if each.kind == "number" and each.has("hour") and each not in changing
+        )
+        for hour, part in product(hours, (each for each in changing if each.has("period", "minute"))):
+            return (hour, part) if len({*map(part.label, self._rows)} - {""}) in (2, 4, 12) else (part, None)
+        return None
 
-        return sorted((index for index, kind in self.kinds.items() if kind in kinds), key=rank)
-
-    def marks_end(self, index: int) -> bool:
-        return self.headings[index].parts & {"start", "end"} == {"end"}
-
-    def _ends(self, index: int) -> bool:
-        """Does it hold the ends of the periods, and not their starts on another clock?"""
-        title, start = self.headings[index], self.headings[self.start]
-        if self.marks_end(self.start) or title.zones not in ((), start.zones):
+    def _holds_ends(self, column: Column) -> bool:
+        """Tell the ends of the periods from their starts on another clock."""
+        start = self.start
+        if start.marks_end or column.zones not in ([], start.zones):
             return False
-        is_unknown = not (title.parts | start.parts) & _TIMES and self.kinds[index] == self.kinds[self.start]
-        return self.marks_end(index) or (is_unknown and index > self.start)
-
-    def _counts(self, index: int, date: int = -1) -> bool:
-        """Does it number the first rows, which are those of one date?"""
-        top = [text_of(row.cells.get(index, "-")).lstrip("0") for row in self._rows[:3]]
-        is_one_day = len({row.cells.get(date) for row in self._rows[:3]}) == 1
-        return is_one_day and top in (["", "1", "2"], ["1", "2", "3"])
-
-    def _holds_days(self, index: int) -> bool:
-        with suppress(ValueError):
-            return bool([*map(days_of_week, self.cells(index))])
-        title = self.headings[index]
-        return title.parts == {"days"} and not title.unit and not title.rest
+        is_unknown = not column.has(*_TIMES) and not start.has(*_TIMES) and column.kind == start.kind
+        return column.marks_end or (is_unknown and column.index > start.index)
 
     def choose(self, rate: RateName | None, chosen: str | None, option: str) -> None:
         """Find the one column of values, or raise InputError. `option` is how the caller can choose."""
-        self.value = self._fitting(rate, option) if chosen is None else self._chosen(chosen, option)
-        self.subject = f"{self.headings[self.start].text}, {self.headings[self.value].text}"[:200]
+        found = self._fitting(rate) if chosen is None else self._called(chosen)
+        if len(found) != 1:
+            fault = f"{shown(chosen)} {'fits several columns' if found else 'is no column'}"
+            names = ", ".join(each.name for each in (found or self.others())[:40])
+            fault = "several columns fit" if chosen is None else fault
+            raise refused(f"{self._prefix}{fault}; set {option} to one of: {names}")
+        self.value, self.subject = found[0], f"{self.start.text}, {found[0].text}"[:200]
 
-    def _fitting(self, rate: RateName | None, option: str) -> int:
-        units = {index: unit for index in self.others() if (unit := self.headings[index].unit)}
-        named = [index for index, unit in units.items() if unit.rate == (rate or "price")]
-        named = named or ([] if rate else list(units))
-        fitting = [
-            index
-            for index in named or self.others()
-            if any(is_number(self.bare(row, index)) for row in self._rows)
-        ]
-        if not named:
-            priced = [
-                index
-                for index in fitting
-                if rate != "carbon_intensity" and "price" in self.headings[index].parts
-            ]
-            fitting = (
-                priced or [index for index in fitting if not other_unit(self.headings[index].text)] or fitting
-            )
-        if len(fitting) > 1:
-            listed = ", ".join(map(self.name, fitting[:40]))
-            raise refused(f"{self._prefix}several columns fit; set {option} to one of: {listed}")
+    def _fitting(self, rate: RateName | None) -> list[Column]:
+        named = [each for each in self.others() if each.unit and each.unit.rate == (rate or "price")]
+        named = named or [each for each in self.others() if each.unit and not rate]
+        fitting = [each for each in named or self.others() if any(map(is_number, map(each.bare, self._rows)))]
         if not fitting:
-            where = f"column {self.name(named[0])} has no number" if named else "no column has numbers"
+            where = f"column {named[0].name} has no number" if named else "no column has numbers"
             raise refused(f"{self._prefix}{where}; its values may be text, or not published yet")
-        return fitting[0]
+        priced = [each for each in fitting if rate != "carbon_intensity" and each.has("price")]
+        return (
+            fitting if named else priced or [each for each in fitting if not other_unit(each.text)] or fitting
+        )
 
-    def _chosen(self, chosen: str, option: str) -> int:
+    def _called(self, chosen: str) -> list[Column]:
         """Take a header, a column's letter, or a part of one header."""
-        wanted, titles = chosen.casefold(), {k: self.headings[k].text.casefold() for k in self.others()}
+        wanted, titles = chosen.casefold(), {each: each.text.casefold() for each in self.others()}
         for found in (
-            [index for index, title in titles.items() if wanted in (title, re.split(r" ?[(\[]", title)[0])],
-            [index for index in titles if get_column_letter(index + 1) == chosen.upper()],
-            [index for index, title in titles.items() if wanted in title],
+            [each for each, title in titles.items() if wanted in (title, re.split(r" ?[(\[]", title)[0])],
+            [each for each in titles if each.letter == chosen.upper()],
         ):
             if len(found) == 1:
-                return found[0]
-        listed = ", ".join(map(self.name, (found or list(titles))[:40]))
-        fault = "fits several columns" if found else "is no column"
-        raise refused(f"{self._prefix}{shown(chosen)} {fault}; set {option} to one of: {listed}")
+                return found
+        return [each for each, title in titles.items() if wanted in title]

@@ -1,8 +1,10 @@
 """Reads the times of each row of a table of rates, and settles what they mean."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
+from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import listed, refused, shown
@@ -16,8 +18,8 @@ from wattshop.formats.read.values.numbers import Numbers, is_number
 from wattshop.formats.read.values.shift_cells import hours_of_day, is_clock, time_of_day
 
 _MARKS = {"start": "a time starts its period", "end": "a time ends its period"}
+_ENDS = dict(reversed(_MARKS.items()))
 _NUMBERS = {"units": "the shop's time units from the plan's start", "clock": "hours of the day"}
-_WHEN = {"time", "hour", "period"}
 _OFFSET = re.compile(r"[T ]\d\d:[\d:.]+ ?(Z|[-+]\d\d(:?\d\d)?)$|^1\d{9}")
 _YEARS = range(1905, 9000)
 _SPREADSHEET_DAYS, _UNIX_SECONDS = (36_526, 73_051), (1e9, 2e9)
@@ -25,135 +27,142 @@ _SPREADSHEET_DAYS, _UNIX_SECONDS = (36_526, 73_051), (1e9, 2e9)
 
 
 class Times:
+    """`zone` is that of times without an offset: the header's, a caption's, or the given one."""
+
     def __init__(
         self,
         columns: Columns,
         rows: Sequence[Row],
         captions: list[Heading],
         order: dates.DateOrder | None,
+        zone: tzinfo | None,
         numbers: Numbers,
         report: Report,
     ) -> None:
-        self._columns, self._captions, self._numbers, self._report = columns, captions, numbers, report
-        self._title, self._place = columns.headings[columns.start], columns.place(columns.start)
-        self._indices = [index for index in (columns.date, columns.start, columns.end) if index is not None]
-        order = "dmy" if self._title.text.upper().startswith("MTU") else order
+        self._columns, self._captions, self._numbers = columns, [columns.value, *captions], numbers
+        self._report, self._start = report, columns.start
+        self._indices = [each.index for each in (columns.date, columns.start, columns.end) if each]
+        order = "dmy" if self._start.text.upper().startswith("MTU") else order
         texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
         self._dates = dates.Dates(map(_before_24, texts), order, None)
-        self._counts: dict[Cell | None, set[int]] = {}
-        self._has_clocks = columns.date is not None or columns.kinds[columns.start] == "clock"
-        if columns.kinds[columns.start] == "number":
+        self.zone = self._zone(zone)
+        self._per_day, self._has_clocks = 0, bool(columns.date) or self._start.kind == "clock"
+        if self._start.kind == "number":
             self._take_numbers(rows)
 
     def _cells(self, row: Row) -> list[Cell]:
         return [half for index in self._indices if index in row.cells for half in halves(row.cells[index])]
 
     def _answer(self, code: str, detail: str, choices: dict[str, str]) -> str:
-        return self._report.answer(code, self._columns.subject, self._place, detail, choices)
+        return self._report.answer(code, self._columns.subject, self._start.place, detail, choices)
 
     def _take_numbers(self, rows: Sequence[Row]) -> None:
         """Tell time units from the hours of a day, and from the numbers of its periods."""
-        columns, title = self._columns, self._title
-        counts: dict[Cell | None, set[int]] = {}
-        for row in rows:
-            if found := COUNTED.fullmatch(text_of(row.cells.get(columns.start, ""))):
-                counts.setdefault(row.cells.get(-1 if columns.date is None else columns.date), set()).add(
-                    int(found[1])
-                )
-        every = set().union(*counts.values())
-        if columns.date is not None or columns.days is not None or not title.parts & {"time", "start"}:
+        columns, start = self._columns, self._start
+        numbered = [(int(found[1]), row) for row in rows if (found := COUNTED.fullmatch(start.label(row)))]
+        numbered.sort(key=itemgetter(0))
+        least, most = (numbered[0][0], numbered[-1][0]) if numbered else (0, 0)
+        reaches_24 = any(text_of(cell) in ("23", "24") for row in rows for cell in self._cells(row))
+        if columns.date or columns.days or not start.has("time", "start"):
             self._has_clocks = True
-        elif title.rest or "hour" in title.parts or (max(every, default=0) < 25 and self._reaches_24(rows)):
+        elif most < 25 and (start.rest or start.has("hour") or reaches_24):
             detail = "its numbers were taken for the shop's time units, counted from the plan's start."
             self._has_clocks = self._answer("plain_times", detail, _NUMBERS) == "clock"
-        if not self._has_clocks or columns.end is not None or not every:
+        if not self._has_clocks or columns.end or not numbered:
             return
-        is_hours = bool(title.parts & {"hour", "time", "start", "end"}) and max(every) < 25
-        self._per_day = next((n for n in (24, 48, 96, 288) if abs(max(every) - n) <= n / 24), 24 * is_hours)
+        is_hours = start.has("hour", "time", "start", "end") and most < 25
+        self._per_day = next((n for n in (24, 48, 96, 288) if abs(most - n) <= n / 24), 24 * is_hours)
         if not self._per_day:
             raise refused(
-                f"{self._place}: its numbers reach {max(every)}, which is no whole day; write times of day"
+                f"{start.place}: its numbers reach {most}, which is no whole day; write times of day"
             )
-        self._counts, self._first = counts, int(0 not in every or columns.marks_end(columns.start))
-        if self._first and not title.parts & {"end", "period"} and max(every) < self._per_day == 24:
-            detail = f"hour {min(every)} was taken to end at {min(every):02}:00."
-            self._first = self._answer("period_marks", detail, dict(reversed(_MARKS.items()))) == "end"
+        self._first = int(least > 0 or start.marks_end)
+        self._last = {columns.date.label(row): number for number, row in numbered if columns.date}
+        labels = {*map(columns.quarter.label, rows)} - {""} if columns.quarter else {""}
+        self._quarters = sorted(labels, key=lambda label: label.zfill(9))
+        # Hours 1 to 23 are all of the day on which the clocks go forward.
+        is_whole = most >= 24 or ((least, most) == (1, 23) and self._is_short_day(numbered[0][1]))
+        if self._first and not start.has("end", "period") and not is_whole:
+            detail = f"hour {least} was taken to end at {least:02}:00."
+            self._first = self._answer("period_marks", detail, _ENDS) == "end"
 
-    def _reaches_24(self, rows: Sequence[Row]) -> bool:
-        return any(text_of(cell) in ("23", "24") for row in rows for cell in self._cells(row))
+    def _is_short_day(self, row: Row) -> bool:
+        with suppress(ValueError, OverflowError):
+            if self.zone and isinstance(day := self._moment(self._cells(row)[0]), datetime):
+                return self.zone.utcoffset(day) != self.zone.utcoffset(day + DAY)
+        return False
 
-    def zone(self, given: tzinfo | None) -> tzinfo | None:
-        """Return the zone of times without an offset: the header's, a caption's, or the given one."""
-        columns, title = self._columns, self._title
-        if all(_OFFSET.search(text_of(cell)) for cell in columns.cells(columns.start)):
+    def _zone(self, given: tzinfo | None) -> tzinfo | None:
+        start = self._start
+        if all(_OFFSET.search(text_of(cell)) for cell in start.sample):
             return given
-        named = title.zones or columns.headings[columns.start if columns.date is None else columns.date].zones
+        named = start.zones or (self._columns.date or start).zones
         names = [*dict.fromkeys(named or (zone for each in self._captions for zone in each.zones))]
-        unknown = [word for each in self._captions if "zone" in each.parts for word in each.rest]
-        unknown += title.rest if title.parts or title.text.isupper() else ()
+        unknown = [word for each in self._captions if each.has("zone") for word in each.rest]
+        unknown += start.rest if start.parts or start.text.isupper() else ()
         if not names and unknown:
-            cities = (name for name in sorted(zone_names()) if name.rpartition("/")[2] in unknown)
-            names = ["local", *cities, "UTC"]
+            names = [
+                "local",
+                *(name for name in sorted(zone_names()) if name.split("/")[-1] in unknown),
+                "UTC",
+            ]
+        name = names[0] if names else "local"
         if len(names) > 1:
             choices = {name: name for name in names} | {"local": "the shop's own time"}
-            detail = f"the zone of its times is not clear. They were read as {choices[names[0]]}."
-            return _zone(self._answer("unclear_zone", detail, choices), given)
-        return _zone(names[0], given) if names else given
+            detail = f"the zone of its times is not clear. They were read as {choices[name]}."
+            name = self._answer("unclear_zone", detail, choices)
+        if name[0] in "+-":
+            return datetime.strptime(name, "%z").tzinfo
+        return given if name == "local" else ZoneInfo(name)
 
     def marks_end(self, entries: Sequence[Entry]) -> bool:
         """Is the one time of each row the end of its period?"""
         if any(each.end is not None or isinstance(each.start, float) for each in entries):
             return False
-        if self._columns.marks_end(self._columns.start):
+        if self._start.marks_end:
             return True
         first, last = sorted(_wall(each.start) for each in (entries[0], entries[-1]))
         if last.time() == time() != first.time() and first.time() <= time(1) and len(entries) > 22:
             detail = f"the rows run from {first:%H:%M} to midnight, so each was taken to end its period."
-            return self._answer("period_marks", detail, dict(reversed(_MARKS.items()))) == "end"
+            return self._answer("period_marks", detail, _ENDS) == "end"
         # Capitals such as `IST` name a zone, if anything.
-        unknown = [word for word in self._title.rest if not re.fullmatch("[A-Z]{1,3}T|[A-Z]{2}", word)]
+        unknown = [word for word in self._start.rest if not re.fullmatch("[A-Z]{1,3}T|[A-Z]{2}", word)]
         # A title such as `Prices by hour ending`, but not `from 1 to 7 March`.
-        unknown += [
-            each.text
-            for each in self._captions
-            if each.parts & {"start", "end"} == {"end"} and each.parts & _WHEN
-        ]
-        if "start" in self._title.parts or not unknown:
+        unknown += [c.text for c in self._captions if c.marks_end and c.has("time", "hour", "period")]
+        if self._start.has("start") or not unknown:
             return False
         detail = f"{listed(unknown)} is not understood, and a time was taken to start its period."
         return self._answer("period_marks", detail, _MARKS) == "end"
 
-    def spans(self, row: Row, zone: tzinfo | None) -> Iterator[tuple[Moment, Moment | None]]:
-        """Yield a row's starts and ends, or raise ValueError. Those of every day are times since midnight."""
-        columns, cells = self._columns, self._cells(row)
-        day = None if columns.date is None else self._moment(cells.pop(0))
+    def spans(self, row: Row) -> Sequence[tuple[Moment, Moment | None]]:
+        """Return a row's starts and ends, or raise ValueError. Those of every day count from midnight."""
+        cells = self._cells(row)
+        day = self._moment(cells.pop(0)) if self._columns.date else None
         if not isinstance(day, datetime | None):
             raise ValueError(f"{shown(day)} is not a date")
-        if self._counts:
-            yield self._counted(row, day, zone)
-        elif self._has_clocks or is_clock(cells[0]):
-            for start, end in _times_of_day(row.cells[columns.start], cells):
-                yield (
-                    (start, end)
-                    if day is None
-                    else (day + start, None if end is None else day + _after(end, start))
-                )
-        elif isinstance(start := self._moment(cells[0]), datetime) and cells[1:] and is_clock(cells[1]):
-            midnight, end = datetime.combine(start, time()), _since_midnight(cells[1])
-            yield start, midnight + _after(end, _wall(start) - midnight)
-        else:
-            yield start, self._moment(cells[1]) if cells[1:] else None
+        if self._per_day:
+            return [self._counted(row, day)]
+        if self._has_clocks or is_clock(cells[0]):
+            spans = _times_of_day(row.cells[self._start.index], cells)
+            return [(day + a, None if b is None else day + _after(b, a)) for a, b in spans] if day else spans
+        if isinstance(start := self._moment(cells[0]), datetime) and cells[1:] and is_clock(cells[1]):
+            midnight = datetime.combine(start, time())
+            return [(start, midnight + _after(_since_midnight(cells[1]), _wall(start) - midnight))]
+        return [(start, self._moment(cells[1]) if cells[1:] else None)]
 
-    def _counted(self, row: Row, day: datetime | None, zone: tzinfo | None) -> tuple[Moment, Moment]:
-        columns, length = self._columns, DAY / self._per_day
-        if not (found := COUNTED.fullmatch(text := text_of(row.cells[columns.start]))):
+    def _counted(self, row: Row, day: datetime | None) -> tuple[Moment, Moment]:
+        date, quarter, length = self._columns.date, self._columns.quarter, DAY / self._per_day
+        if not (found := COUNTED.fullmatch(text := self._start.label(row))):
             raise ValueError(f"{shown(text)} is not the number of an hour or a period")
-        since = (int(found[1]) - self._first) * length
-        if day is None or columns.date is None:
+        since, length = (int(found[1]) - self._first) * length, length / len(self._quarters)
+        if quarter and quarter.index not in row.cells:
+            raise ValueError(f"column {quarter.name} is empty")
+        since += length * self._quarters.index(quarter.label(row) if quarter else "")
+        if not (day and date):
             return since, since + length
         # When the clocks change, some markets count on to 23 or 25, while others skip or repeat a number.
-        if zone and max(self._counts[row.cells[columns.date]]) + 1 - self._first != self._per_day:
-            day = day.replace(tzinfo=timezone(zone.utcoffset(day) or timedelta()))
+        if self.zone and self._last[date.label(row)] + 1 - self._first != self._per_day:
+            day = day.replace(tzinfo=timezone(self.zone.utcoffset(day) or timedelta()))
         return day + since, day + since + length
 
     def _moment(self, cell: Cell) -> Moment:
@@ -169,12 +178,6 @@ class Times:
         if cell.year not in _YEARS:
             raise ValueError(f"the year {cell.year} is out of range")
         return cell
-
-
-def _zone(name: str, local: tzinfo | None) -> tzinfo | None:
-    if name[0] in "+-":
-        return datetime.strptime(name, "%z").tzinfo
-    return local if name == "local" else ZoneInfo(name)
 
 
 def _date_in(number: float) -> Moment:

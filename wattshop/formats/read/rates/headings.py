@@ -17,10 +17,13 @@ _ZONES: dict[str, list[str]] = _MARKETS["zones"]
 EUROS = {code: float(worth) for worth, codes in _MARKETS["currencies"].items() for code in codes.split()}
 """Very roughly, how many of each currency make a euro."""
 _MONEY = {code.casefold(): code for code in EUROS} | _MARKETS["signs"]
-_HUNDREDTHS, _KWH, _KILOGRAMS = (_MARKETS[table] for table in ("hundredths", "kwh", "kilograms"))
-_PARTS = "time start end hour period days season sequence unit zone label price carbon scale per filler"
+_HUNDREDTHS, _KWH, _KILOGRAMS, _MEANT = map(_MARKETS.__getitem__, ("hundredths", "kwh", "kilograms", "meant"))
+_PARTS = (
+    "time start end hour minute period days season sequence unit zone label price carbon scale per filler"
+)
 _PART = {word.casefold(): part for part in _PARTS.split() for word in words(f"rates.{part}")}
-_KNOWN = {*_PART, *_MONEY, *_HUNDREDTHS, *_KWH, *_KILOGRAMS, *_ZONES}
+_PLAIN = {*_PART, *_ZONES}
+_KNOWN = {*_PLAIN, *_MONEY, *_HUNDREDTHS, *_KWH, *_KILOGRAMS}
 # Short Latin words would be found by chance inside others.
 _PIECE = re.compile(
     "|".join(re.escape(w) for w in sorted(_KNOWN, key=len, reverse=True) if len(w) > 2 or w > "\u2e80")
@@ -43,34 +46,34 @@ class Unit(NamedTuple):
     currency: str | None = None
 
 
-class Heading(NamedTuple):
-    """`zones` are those that it may mean, and `rest` its words that are not known."""
+class Heading:
+    """A header such as `Hour Ending (EST)`, `price_eur_mwh` or `Startzeit`.
 
-    text: str
-    parts: frozenset[str]
-    zones: tuple[str, ...]
-    unit: Unit | None
-    rest: tuple[str, ...]
+    `zones` are those that it may mean, and `rest` its words that are not known.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text = text[:300]
+        plain, zones = unicodedata.normalize("NFKC", _MEANT.get(text, text)).replace("\u2212", "-"), []
+        for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
+            if found[2] or found[1] in zone_names():
+                zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
+                plain = plain.replace(found[0], " ")
+        tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
+        # In a sentence, `cet` and `est` are French.
+        marks = [token.casefold() for token in tokens if not token.islower() or len(tokens) < 5]
+        self.zones = [*dict.fromkeys([*(zone for mark in marks for zone in _ZONES.get(mark, ())), *zones])]
+        self.parts = {_PART[name] for name in map(str.casefold, tokens) if name in _PART}
+        self.parts |= {"scale" for token in tokens if re.fullmatch("1?0+", token)}
+        self.rest = [token for token in tokens if token.isalnum() and token.casefold() not in _PLAIN]
+        self.unit = _unit(tokens)
+        self.marks_end = self.has("end") and not self.has("start")
+
+    def has(self, *parts: str) -> bool:
+        return not self.parts.isdisjoint(parts)
 
 
-@lru_cache(2**10)
-def heading(text: str) -> Heading:
-    """Read a header such as `Hour Ending (EST)`, `price_eur_mwh` or `Startzeit`."""
-    plain, zones = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), []
-    for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
-        if found[2] or found[1] in zone_names():
-            zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
-            plain = plain.replace(found[0], " ")
-    tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
-    names = [token.casefold() for token in tokens]
-    # In a sentence, `cet` and `est` are French.
-    marks = [token.casefold() for token in tokens if not token.islower() or len(tokens) < 5]
-    zones = [*dict.fromkeys([*(zone for mark in marks for zone in _ZONES.get(mark, ())), *zones])]
-    parts = {_PART.get(name) or "scale" * bool(re.fullmatch("1?0+", name)) for name in names} - {""}
-    rest = [token for token in tokens if token.casefold() not in _PART and token.casefold() not in _ZONES]
-    return Heading(text, frozenset(parts), tuple(zones), _unit(tokens), tuple(filter(str.isalnum, rest)))
-
-
+heading = lru_cache(2**10)(Heading)
 zone_names = cache(available_timezones)
 
 

@@ -4,13 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import tzinfo
 
-from openpyxl.utils import get_column_letter
-
 from wattshop.formats.read.errors import listed
 from wattshop.formats.read.grids.grid import Row, text_of
-from wattshop.formats.read.rates.columns import Columns
+from wattshop.formats.read.rates.columns import Column, Columns
 from wattshop.formats.read.rates.headings import EUROS, Heading, heading
 from wattshop.formats.read.report import Report
+from wattshop.formats.read.values.dates import months
 from wattshop.formats.read.values.numbers import is_number
 
 _MOST_CHOICES, _MOST_FLAGS = 100, 5
@@ -18,59 +17,60 @@ _REPEATED_SHARE = 0.25
 """Fewer repeated times may come from a clock change, or be a slip."""
 
 
-def chosen_rows(columns: Columns, rows: Sequence[Row], is_open: bool, report: Report) -> Sequence[Row]:
-    """Return the rows of one area, season or auction, if a column tells several apart.
-
-    `is_open` says that a tariff has a default, so that no gap or overlap would show such a column.
-    """
-    times = [index for index in (columns.date, columns.days, columns.start) if index is not None]
-    has_season = False
-    for index in sorted(set(columns.others()) - {columns.value, columns.days}):
-        title = columns.headings[index]
-        if title.unit or "price" in title.parts:
+def chosen_rows(
+    columns: Columns, rows: Sequence[Row], defaults: list[Row], has_zone: bool, report: Report
+) -> tuple[Sequence[Row], Column | None]:
+    """Return the rows of one area, season or auction, and any column of the months in which they hold."""
+    times = [each.index for each in (columns.date, columns.days, columns.start, columns.quarter) if each]
+    season = by_month = None
+    for column in columns.others():
+        if column in (columns.value, columns.days) or column.unit or column.has("price"):
             continue
-        labels = [text_of(row.cells.get(index, "")).replace("=", ":") for row in rows]
+        labels = [column.label(row).replace("=", ":") for row in rows]
         names = [name for name in dict.fromkeys(labels) if name]
-        is_season = columns.is_tariff and index in columns.seasons and not has_season
+        is_season = columns.is_tariff and column.is_season and not season
         if len(set(labels)) < 2 - is_season or not names:
             continue
-        keys = [tuple(row.cells.get(each) for each in times) for row in rows]
+        keys = [tuple(map(row.cells.get, times)) for row in rows]
         at: dict[object, set[str]] = defaultdict(set)
         for key, label in zip(keys, labels, strict=True):
             at[key].add(label)
         shared = [len(each) for each in at.values() if len(each) > 1]
-        if shared and "sequence" in title.parts:
-            report.note(f"{columns.place(index)} has several rows for a period. The first sequence was read.")
-            rows = [
-                row
-                for row, key, label in zip(rows, keys, labels, strict=True)
-                if _number(label) == min(map(_number, at[key]))
-            ]
+        if shared and column.has("sequence"):
+            report.note(f"{column.place} has several rows for a period. The first sequence was read.")
+            first = {key: min(each, key=_number) for key, each in at.items()}
+            rows = [row for row, key, label in zip(rows, keys, labels, strict=True) if label == first[key]]
             continue
         splits = len(shared) > _REPEATED_SHARE * len(at) and len(names) <= 2 * max(shared)
         is_flag = 1 < len(names) <= min(_MOST_FLAGS, len(rows) / 2) and not any(map(is_number, names))
-        is_unknown = (is_open if columns.is_tariff else is_flag) and not columns.is_harmless(index)
-        is_unknown &= columns.is_tariff or not title.parts & {"season", "unit"}
-        if splits or is_season or is_unknown or ("unit" in title.parts and len(names) > 1):
-            has_season |= is_season
-            choices = {name: f"the rows for {name} hold" for name in names[:_MOST_CHOICES]}
-            if is_unknown and not (splits or is_season):
-                choices = {"all": "every row holds"} | choices
-            if "" in labels:
-                choices["none"] = "only the rows that leave it empty hold"
-            guess = next(iter(choices.values()))
-            detail = f"it may limit rows to {listed(names, 5)}. For the whole plan, {guess}."
-            said = report.answer(
-                "which_rows",
-                title.text or get_column_letter(index + 1),
-                columns.place(index),
-                detail,
-                choices,
-            )
-            rows = [
-                row for row, label in zip(rows, labels, strict=True) if said == "all" or label in ("", said)
-            ]
-    return rows
+        # Under a default, no gap or overlap would show that a column limits a tariff's rows.
+        may_limit = bool(defaults) if columns.is_tariff else is_flag and not column.has("season", "unit")
+        choices = {name: f"the rows for {name} hold" for name in names[:_MOST_CHOICES]}
+        if is_season:
+            season = column
+            if has_zone and _fill_the_year(names, [*map(column.label, defaults)]):
+                choices = {"months": "each row holds in its months of this year and the next"} | choices
+        elif not splits and may_limit and not column.is_harmless():
+            choices = {"all": "every row holds"} | choices
+        elif not splits and not (column.has("unit") and len(names) > 1):
+            continue
+        if "" in labels:
+            choices["none"] = "only the rows that leave it empty hold"
+        detail = (
+            f"it may limit rows to {listed(names, 5)}. For the whole plan, {next(iter(choices.values()))}."
+        )
+        said = report.answer("which_rows", column.text or column.letter, column.place, detail, choices)
+        if said == "months":
+            by_month = column
+        elif said != "all":
+            rows = [row for row, label in zip(rows, labels, strict=True) if label in ("", said)]
+    return rows, by_month
+
+
+def _fill_the_year(names: list[str], of_defaults: list[str]) -> bool:
+    """Do all name months, and does a default or one of them hold in every month?"""
+    named = [*map(months, names)]
+    return all(named) and (of_defaults == [""] if of_defaults else len(set().union(*named)) == 12)
 
 
 def _number(label: str) -> str:
@@ -79,39 +79,33 @@ def _number(label: str) -> str:
 
 def doubt_other_numbers(columns: Columns, option: str, report: Report) -> None:
     """Numbers beside the values may be the real ones, or a fee on top, unless their header says otherwise."""
-    others = [
-        columns.name(index)
-        for index in set(columns.others()) - columns.seasons - {columns.value}
-        if any(map(is_number, columns.cells(index))) and not columns.is_harmless(index)
-    ]
-    if others:
-        detail = f"the numbers in column {', '.join(sorted(others)[:10])} were not used, not even as a fee."
-        choice = {
-            columns.headings[columns.value].text
-            or get_column_letter(columns.value + 1): "this column alone counts"
-        }
-        report.doubt("unused_numbers", columns.place(columns.value), detail, option, choice)
+    value, others = columns.value, [each for each in columns.others() if any(map(is_number, each.sample))]
+    if names := [each.name for each in others if not (each is value or each.is_season or each.is_harmless())]:
+        detail = f"the numbers in column {', '.join(names[:10])} were not used, not even as a fee."
+        name = value.text if [each.text for each in columns.others()].count(value.text) == 1 else ""
+        report.doubt(
+            "unused_numbers", value.place, detail, option, {name or value.letter: "this column alone counts"}
+        )
 
 
 def captions(columns: Columns, around: Sequence[Row], rows: Sequence[Row]) -> list[Heading]:
     """Return what may name a unit or a zone: titles, footnotes, and the columns that hardly change."""
     texts = [" ".join(map(text_of, row.cells.values())) for row in around]
-    for index in set(columns.others()) - {columns.value}:
-        title = columns.headings[index]
-        said = [*dict.fromkeys(text_of(row.cells[index]) for row in rows if index in row.cells)]
+    for column in (each for each in columns.others() if each is not columns.value):
+        said = [*filter(None, dict.fromkeys(map(column.label, rows)))]
         for text in said if len(said) < 3 else ():
-            if "zone" in title.parts or (
-                {*title.rest} & {"zone", "Zone"} and ("time" in title.parts or ":" in text)
+            if column.has("zone") or (
+                {*column.rest} & {"zone", "Zone"} and (column.has("time") or ":" in text)
             ):
                 text = f"timezone {'UTC' * (text[0] in '+-')}{text}"
-            texts.append(f"{text} unit" if "unit" in title.parts or text in EUROS else text)
-    return [columns.headings[columns.value], *(heading(text[:300]) for text in texts)]
+            texts.append(f"{text} unit" if column.has("unit") or text in EUROS else text)
+    return [heading(text[:300]) for text in texts]
 
 
 def doubt_limits(columns: Columns, zone: tzinfo | None, report: Report) -> None:
     """A tariff holds in every week, on the shop's own clock, whatever its header says."""
-    title = columns.headings[columns.value]
-    if zone or "season" in title.parts or ("days" in title.parts and "ahead" not in title.text.lower()):
+    value = columns.value
+    if zone or value.has("season") or (value.has("days") and "ahead" not in value.text.lower()):
         detail = f"the file may limit the tariff to {zone or 'some days'}, but it was taken to hold always."
         choices = {"always": "it holds in every week, on the shop's own clock"}
-        report.answer("tariff_limit", columns.subject, columns.place(columns.value), detail, choices)
+        report.answer("tariff_limit", columns.subject, value.place, detail, choices)

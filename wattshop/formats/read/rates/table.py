@@ -3,11 +3,10 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime, timedelta, tzinfo
+from itertools import filterfalse
 from math import fsum
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
-
-from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold
@@ -17,19 +16,21 @@ from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.layouts import in_rows
 from wattshop.formats.read.rates.leftovers import captions, chosen_rows, doubt_limits, doubt_other_numbers
 from wattshop.formats.read.rates.options import RateOptions
-from wattshop.formats.read.rates.tariff import weekly
+from wattshop.formats.read.rates.tariff import month_by_month, weekly
 from wattshop.formats.read.rates.times import Entry, Moment, filled, periods_of
 from wattshop.formats.read.rates.units import is_plausible, unit_of
 from wattshop.formats.read.report import Report
+from wattshop.formats.read.values.dates import months
 from wattshop.formats.read.values.numbers import Numbers, is_number, readings
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank
 from wattshop.formats.read.words import words
 from wattshop.model.faults import MOST_FAULTS
 from wattshop.model.fields import LARGEST_NUMBER
 
-_NO_VALUE = {"n/e", "nan", "null"}
+_NO_VALUE = set(words("rates.missing"))
 _DEFAULT = set(map(fold, words("rates.default")))
 _TOTALS = set(map(fold, words("rates.total")))
+_TOO_WIDE = "has more cells than the header; put quotes around a value with the separator in it"
 _SMARD = re.compile(r"auflösungen|(calculated|original) resolutions", re.IGNORECASE)
 
 
@@ -42,9 +43,8 @@ class Found(NamedTuple):
 
     @property
     def has_clock_times(self) -> bool:
-        return "weekly" in self.rate or any(
-            isinstance(each["start"], str) for each in self.rate.get("periods", ())
-        )
+        starts = (each["start"] for each in self.rate.get("periods", ()))
+        return "weekly" in self.rate or any(isinstance(start, str) for start in starts)
 
     def instance_fields(self) -> dict[str, Any]:
         return {self.name: self.rate} | ({"currency": self.currency} if self.currency else {})
@@ -75,90 +75,82 @@ class RateTable:
             report.note(
                 f"Rows of text or totals were left out: {len(remarks):,}, from row {remarks[0].number}."
             )
-        filled_rows = [row for row in data if not _is_text(row)]
-        self._rows = chosen_rows(columns, filled_rows, any(map(_is_default, data[:200])), report)
         around = [*rows[: len(rows) - len(data) - len(self._header)], *remarks[:9]]
+        data, defaults = [*filterfalse(_is_text, data)], [*filter(_is_default, data[:2000])]
+        self._rows, self._months = chosen_rows(columns, data, defaults, zone is not None, report)
         self._captions = captions(columns, around, self._rows)
 
     def read(self, commas_separate: bool = False) -> Found:
-        options, columns, report = self._options, self._columns, self._report
-        numeric = [columns.value, *(index for index, kind in columns.kinds.items() if kind == "number")]
-        texts = (cell for row in self._rows for k in numeric if isinstance(cell := columns.bare(row, k), str))
+        options, columns, report, value = self._options, self._columns, self._report, self._columns.value
+        numeric = [
+            each for each in (value, columns.start, columns.end) if each and each.kind in (None, "number")
+        ]
+        texts = (cell for each in numeric for cell in map(each.bare, self._rows) if isinstance(cell, str))
         self._numbers = Numbers(texts, options.decimal, commas_separate)
-        times = Times(columns, self._rows, self._captions, options.date_order, self._numbers, report)
-        is_smard = _SMARD.search(columns.headings[columns.value].text)
-        zone = times.zone(ZoneInfo("Europe/Berlin") if is_smard else self._zone)
-        entries, bands, defaults = self._entries(times, zone)
-        values = [each.value for each in (*entries, *bands, *defaults) if each.value is not None]
-        if not values:
-            raise refused(f"{columns.place(columns.value)} has no value")
-        unit = unit_of(columns, self._captions, values, options, f"{self._option_prefix}unit", report)
-        fee = options.fee or 0
+        zone = ZoneInfo("Europe/Berlin") if _SMARD.search(value.text) else self._zone
+        times = Times(columns, self._rows, self._captions, options.date_order, zone, self._numbers, report)
+        dated, bands, defaults = self._entries(times)
+        if not (values := [each.value for each in (*dated, *bands, *defaults) if each.value is not None]):
+            raise refused(f"{value.place} has no value")
+        unit = unit_of(value, self._captions, values, options, f"{self._option_prefix}unit", report)
+        fee, what = options.fee or 0, "prices" if unit.rate == "price" else "carbon intensities"
         if unit.rate != "price" and (fee or min(values) < 0):
             raise refused(f"{self._prefix}a carbon intensity can neither be negative nor have a fee")
 
         def converted(value: float | None) -> float:
             return float(f"{float(f'{(value or 0) * unit.factor:.12g}') + fee:.12g}")
 
-        rate: dict[str, Any] = {}
         if bands:
-            doubt_limits(columns, None if zone is self._zone else zone, report)
-            found = weekly(bands, times.marks_end(bands), bool(defaults), self._prefix)
-            rate["weekly"] = [each | {"value": converted(each["value"])} for each in found]
-        periods = periods_of(entries, zone, times.marks_end(entries), report) if entries else []
+            doubt_limits(columns, None if times.zone is self._zone else times.zone, report)
+        periods = periods_of(dated, times.zone, times.marks_end(dated), report) if dated else []
         periods = filled(periods, bool(defaults or bands), columns.subject, report)
-        default = converted((defaults or bands)[0].value if defaults or bands else _mean(periods))
+        rate: dict[str, Any] = {}
+        marks_end = bool(bands) and times.marks_end(bands)
+        if bands and self._months and self._zone:
+            by_month = ([each for each in bands if k in (each.months or {k})] for k in range(1, 13))
+            weeks = [weekly(each, marks_end, bool(defaults), self._prefix) for each in by_month]
+            periods += month_by_month(weeks, self._zone)
+        elif bands:
+            rate["weekly"] = [
+                each.model_dump(exclude_unset=True) | {"value": converted(each.value)}
+                for each in weekly(bands, marks_end, bool(defaults), self._prefix)
+            ]
+        is_mean = not (defaults or rate)
+        default = converted(_mean(periods) if is_mean else (defaults or bands)[0].value)
         if periods:
             rate["periods"] = [
                 {"start": _json(each.start), "end": _json(each.end), "value": converted(each.value)}
                 for each in periods
             ]
-            what = "prices" if unit.rate == "price" else "carbon intensities"
             report.note(
-                f"{what} from column {columns.name(columns.value)}: {len(periods):,} periods, from "
+                f"{what} from column {value.name}: {len(periods):,} periods, from "
                 f"{_json(periods[0].start)} to {_json(periods[-1].end)}."
-                + ("" if defaults or bands else f" At other times their mean, {default:.4g}, applies.")
+                + f" At other times their mean, {default:.4g}, applies."
+                * is_mean
             )
-            if zone is self._zone and any(
-                isinstance(e.start, datetime) and not e.start.tzinfo for e in entries
-            ):
-                report.note(f"The times of the {what} name no zone, and were read as {zone}.")
+        if times.zone is self._zone and any(
+            isinstance(e.start, datetime) and not e.start.tzinfo for e in dated
+        ):
+            report.note(f"The times of the {what} name no zone, and were read as {times.zone}.")
         return Found(unit.rate, {"default": default, **rate}, unit.currency)
 
-    def _entries(self, times: Times, zone: tzinfo | None) -> tuple[list[Entry], list[Entry], list[Entry]]:
+    def _entries(self, times: Times) -> tuple[list[Entry], list[Entry], list[Entry]]:
         """Return the rows with dates, those with times of day, and the one that gives the default."""
-        dated: list[Entry] = []
-        bands: list[Entry] = []
-        defaults: list[Entry] = []
+        entries: list[Entry] = []
         faults: list[str] = []
-        columns, width = self._columns, max((each.width for each in self._header), default=0)
+        width = max((each.width for each in self._header), default=0)
         for row in self._rows:
             place = f"{self._prefix}row {row.number}"
             try:
-                value = self._number(columns.bare(row, columns.value))
                 if 0 < width <= max(row.cells):
-                    raise ValueError(
-                        "has more cells than the header; put quotes around a value with the separator in it"
-                    )
-                if _is_default(row):
-                    defaults += [Entry(place, None, None, value)] * (value is not None)
-                elif columns.start in row.cells and columns.date in (None, *row.cells):
-                    for start, end in times.spans(row, zone):
-                        if not isinstance(start, timedelta):
-                            dated.append(Entry(place, start, end, value))
-                        elif value is None:
-                            raise ValueError("has no value")
-                        else:
-                            days = row.cells.get(-1 if columns.days is None else columns.days)
-                            bands.append(
-                                Entry(place, start, end, value, None if days is None else days_of_week(days))
-                            )
-                elif value is not None:
-                    raise ValueError("has a value but no time; remove any row of totals")
+                    raise ValueError(_TOO_WIDE)
+                entries += self._of_row(row, place, times)
             except (ValueError, OverflowError) as error:
                 faults.append(f"{place}: {error}")
                 if len(faults) == MOST_FAULTS or isinstance(error, UnclearError):
                     break
+        dated = [each for each in entries if isinstance(each.start, datetime | float)]
+        defaults = [each for each in entries if each.start is None]
         faults += [f"{each.place}: the default is repeated" for each in defaults[1:2]]
         if are_day_numbers([each.start for each in dated]):
             faults.append(
@@ -167,7 +159,23 @@ class RateTable:
             )
         if faults:
             raise refused(*faults)
-        return dated, bands, defaults
+        return dated, [each for each in entries if isinstance(each.start, timedelta)], defaults
+
+    def _of_row(self, row: Row, place: str, times: Times) -> list[Entry]:
+        columns, value = self._columns, self._number(self._columns.value.bare(row))
+        if _is_default(row):
+            return [] if value is None else [Entry(place, None, None, value)]
+        if columns.start.index not in row.cells or (columns.date and columns.date.index not in row.cells):
+            if value is not None:
+                raise ValueError("has a value but no time; remove any row of totals")
+            return []
+        spans, days, season = times.spans(row), None, None
+        if spans and isinstance(spans[0][0], timedelta):
+            if value is None:
+                raise ValueError("has no value")
+            days = days_of_week(text) if columns.days and (text := columns.days.label(row)) else None
+            season = months(self._months.label(row)) if self._months else None
+        return [Entry(place, start, end, value, days, season) for start, end in spans]
 
     def _number(self, cell: Cell | None) -> float | None:
         if cell is None or is_blank(cell) or (isinstance(cell, str) and cell.casefold() in _NO_VALUE):
@@ -179,12 +187,12 @@ class RateTable:
             if not abs(value) <= LARGEST_NUMBER / 1e6:
                 raise ValueError(f"{shown(cell)} is too large")
         except ValueError as error:
-            if isinstance(error, UnclearError) and (unit := self._columns.headings[self._columns.value].unit):
+            if isinstance(error, UnclearError) and (unit := self._columns.value.unit):
                 # No kWh costs 5,125 cents, though a MWh may.
                 small, large = sorted(readings(str(cell)).values(), key=abs)
                 if unit.factor >= 0.01 and not is_plausible(unit, [abs(large)]):
                     return small
-            error.args = (f"column {get_column_letter(self._columns.value + 1)}: {error}",)
+            error.args = (f"column {self._columns.value.letter}: {error}",)
             raise
         return value
 
@@ -208,6 +216,5 @@ def _json(moment: Moment) -> str | float:
 def _mean(periods: Sequence[Entry]) -> float:
     lengths = [each.end - each.start for each in periods]
     whole = sum(lengths[1:], lengths[0])
-    return float(
-        f"{fsum(length / whole * each.value for length, each in zip(lengths, periods, strict=True)):.6g}"
-    )
+    mean = fsum(length / whole * each.value for length, each in zip(lengths, periods, strict=True))
+    return float(f"{mean:.6g}")

@@ -29,6 +29,7 @@ class Entry(NamedTuple):
     end: Moment
     value: float | None
     days: list[str] | None = None
+    months: set[int] | None = None
 
 
 def without_mark(text: str) -> tuple[str, tzinfo | None]:
@@ -40,10 +41,9 @@ def without_mark(text: str) -> tuple[str, tzinfo | None]:
 def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, report: Report) -> list[Entry]:
     """Return the rows in rising order with exact times. With `marks_end`, a row's one time is its end."""
     kind = type(entries[0].start)
-    if mixed := next(
-        (e for e in entries if not isinstance(e.start, kind) or not isinstance(e.end, kind | None)), None
-    ):
-        raise refused(f"{mixed.place}: dates and plain numbers are mixed; write all times alike")
+    for each in entries:
+        if not isinstance(each.start, kind) or not isinstance(each.end, kind | None):
+            raise refused(f"{each.place}: dates and plain numbers are mixed; write all times alike")
     if kind is datetime:
         entries = list(_in_zone(entries, zone, marks_end))
     rows = sorted(entries, key=lambda each: each.start)
@@ -66,12 +66,8 @@ def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, r
     # Ends such as 00:59, or 31 January before 1 February, include their last minute or day.
     shorts = {after.start - end for end, after in zip(ends, rows[1:], strict=False)}
     # A day beside a clock change is an hour shorter or longer.
-    is_daily = (
-        isinstance(rows[0].end, datetime)
-        and rows[0].end.time() == time()
-        and shorts
-        and shorts <= {DAY - HOUR, DAY, DAY + HOUR}
-    )
+    at_midnight = isinstance(rows[0].end, datetime) and rows[0].end.time() == time()
+    is_daily = at_midnight and shorts and shorts <= {DAY - HOUR, DAY, DAY + HOUR}
     if is_daily or shorts in ({SECOND}, {MINUTE}):
         ends = [*(row.start for row in rows[1:]), ends[-1] + (DAY if is_daily else min(shorts))]
     return [Entry(row.place, row.start, end, row.value) for row, end in zip(rows, ends, strict=True)]
@@ -92,7 +88,7 @@ def _in_zone(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool) -> 
     taken: set[datetime] = set()
     falls = entries[0].start.replace(tzinfo=None) > entries[-1].start.replace(tzinfo=None)
     for entry in reversed(entries) if falls else entries:
-        place, wall, end, value, _ = entry
+        place, wall, end, value, *_ = entry
         if wall.tzinfo is not None:
             yield entry
             continue
@@ -161,17 +157,12 @@ def filled(rows: list[Entry], may_gap: bool, subject: str, report: Report) -> li
         if kept and kept[-1].end > row.start:
             raise refused(_overlap(kept[-1], row))
         if kept and kept[-1].end < row.start and not may_gap:
-            gap = (
-                f"there is a gap before it, with no value from {_shown(kept[-1].end)} to {_shown(row.start)}"
-            )
+            span = f"from {_shown(kept[-1].end)} to {_shown(row.start)}"
+            gap = f"there is a gap before it, with no value {span}"
             if rows[k - 1].value is None and rows[k - 1].end > kept[-1].end:
                 raise refused(f"{row.place}: {gap}; fill it, or add a row whose time is the word default")
-            if (
-                report.answer(
-                    "left_out_rows", subject, row.place, f"{gap}. The value before it was kept.", _GAPS
-                )
-                == "hold"
-            ):
+            detail = f"{gap}. The value before it was kept."
+            if report.answer("left_out_rows", subject, row.place, detail, _GAPS) == "hold":
                 kept[-1] = kept[-1]._replace(end=row.start)
         kept.append(row._replace(end=rows[hourly[k]].end) if k in hourly else row)
     return kept

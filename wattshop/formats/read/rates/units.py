@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import median
 
 from wattshop.formats.read.errors import refused, shown
-from wattshop.formats.read.rates.columns import Columns
+from wattshop.formats.read.rates.columns import Column
 from wattshop.formats.read.rates.headings import EUROS, Heading, Unit, heading, other_unit
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.report import Report
@@ -13,10 +13,11 @@ _LEAST, _MOST = 0.004, 2
 """Euros or kg for a kWh. Most values lie below the second, and some above the first."""
 _MOST_WITHOUT_UNIT = 5
 _ADVICE = "such as EUR/MWh, ct/kWh or g/kWh"
+_OF_MONEY, _OF_MASS = {"/kWh": 1, " ct/kWh": 0.01, "/MWh": 0.001}, {"kg/kWh": 1, "g/kWh": 0.001}
 
 
 def unit_of(
-    columns: Columns,
+    column: Column,
     captions: list[Heading],
     values: list[float],
     options: RateOptions,
@@ -24,55 +25,52 @@ def unit_of(
     report: Report,
 ) -> Unit:
     """Return the unit of the option, the header or else the text around it."""
-    title, place, values = columns.headings[columns.value], columns.place(columns.value), [*map(abs, values)]
-    given, unit, named = (
-        heading(options.unit or "").unit,
-        title.unit,
-        {each.unit for each in captions} - {None},
-    )
-    if unit is None and len(named) == 1 and not any(part in title.text for part in ("/", "Wh")):
-        unit = named.pop()
-    said = [each for each in captions[1:] if "unit" in each.parts]
-    coins = [coin for each in said if (coin := heading(each.text.removesuffix("unit") + "/kWh").unit)]
-    currency = next((each.currency for each in coins if each.currency), None)
-    if unit and unit.rate == "price" and unit.currency in (None, "$", "kr", "¥"):
-        unit = unit._replace(currency=currency or unit.currency)
-    factors = {each.unit.factor for each in said if each.unit} or {each.factor for each in coins} - {1}
-    is_scaled = "scale" in title.parts or bool(factors - {unit.factor if unit else 1})
+    place, values, given = column.place, [*map(abs, values)], heading(options.unit or "").unit
+    unit, currency, is_scaled = _stated(column, captions)
     is_sure = unit and is_plausible(unit, values) and not is_scaled
     if unit and given and (unit.rate != given.rate or (is_sure and unit.factor != given.factor)):
         raise refused(f"{place}: its unit disagrees with {shown(options.unit)}; leave {option} out")
-    if found := given or unit:
-        if options.rate not in (None, found.rate):
-            raise refused(f"{place}: its unit is that of a {found.rate}, not of a {options.rate}")
-    elif other := other_unit(title.text):
-        raise refused(f"{place}: the unit {shown(other)} is not known; set {option}, {_ADVICE}")
-    elif max(values) > _MOST_WITHOUT_UNIT:
-        raise refused(
-            f"{place}: it names no unit, and {max(values):g} is hardly for one kWh; set {option}, {_ADVICE}"
-        )
-    else:
+    if not (found := given or unit):
+        if other := other_unit(column.text):
+            raise refused(f"{place}: the unit {shown(other)} is not known; set {option}, {_ADVICE}")
+        if max(values) > _MOST_WITHOUT_UNIT:
+            fault = f"it names no unit, and {max(values):g} is hardly for one kWh"
+            raise refused(f"{place}: {fault}; set {option}, {_ADVICE}")
         report.note(f"{place} names no unit, so its values are for one kWh.")
-        found = Unit(options.rate or ("carbon_intensity" if "carbon" in title.parts else "price"), 1)
+        found = Unit(options.rate or ("carbon_intensity" if column.has("carbon") else "price"), 1)
+    if options.rate not in (None, found.rate):
+        raise refused(f"{place}: its unit is that of a {found.rate}, not of a {options.rate}")
     if found.rate == "price":
-        found = found._replace(currency=found.currency or (unit and unit.currency) or currency)
+        found = found._replace(currency=found.currency or currency)
     if not given and (is_scaled or not is_plausible(found, values)):
-        money = found.currency or "price"
-        names = (
-            [f"{money}/kWh", f"{money} ct/kWh", f"{money}/MWh"]
+        typical, money = median(values), found.currency or "price"
+        what = f"{(found.currency or '') if found.rate == 'price' else 'kg'} for a kWh".strip()
+        factors = (
+            {f"{money}{per}": factor for per, factor in _OF_MONEY.items()}
             if found.rate == "price"
-            else ["kg/kWh", "g/kWh"]
+            else _OF_MASS
         )
-        typical, what = median(values), "kg" if found.rate != "price" else found.currency or ""
-        choices = {
-            name: f"{typical:g} is {typical * each.factor:g} {what} for a kWh"
-            for name in names
-            if (each := heading(name).unit)
-        }
+        choices = {name: f"{typical:g} is {typical * factor:g} {what}" for name, factor in factors.items()}
         cause = "the file names another scale too" if is_scaled else "that is hardly likely"
-        detail = f"{typical:g} was read as {typical * found.factor:g} {what} for a kWh, but {cause}."
-        report.doubt("unlikely_value", place, " ".join(detail.split()), option, choices)
+        detail = f"{typical:g} was read as {typical * found.factor:g} {what}, but {cause}."
+        report.doubt("unlikely_value", place, detail, option, choices)
     return found
+
+
+def _stated(column: Column, captions: list[Heading]) -> tuple[Unit | None, str | None, bool]:
+    """Return the file's unit and its currency, and whether it names another scale as well."""
+    unit, named = column.unit, {each.unit for each in captions} - {None}
+    if unit is None and len(named) == 1 and "/" not in column.text and "Wh" not in column.text:
+        unit = named.pop()
+    said = [each for each in captions if each.has("unit")]
+    coins = [coin for each in said if (coin := heading(each.text.removesuffix("unit") + "/kWh").unit)]
+    currency = unit.currency if unit else None
+    if currency in (None, "$", "kr", "¥"):
+        currency = next((each.currency for each in coins if each.currency), currency)
+    if unit and unit.rate == "price":
+        unit = unit._replace(currency=currency)
+    factors = {each.unit.factor for each in said if each.unit} or {each.factor for each in coins} - {1}
+    return unit, currency, column.has("scale") or bool(factors - {unit.factor if unit else 1})
 
 
 def is_plausible(unit: Unit, values: Sequence[float]) -> bool:

@@ -56,6 +56,18 @@ def compact(text: str) -> datetime | None:
         return None
 
 
+def months(text: str) -> set[int]:
+    """Read a list such as `Oct-Mar, May` or `1-6月`. Any other text has none."""
+    found: set[int] = set()
+    text = re.sub(r"\s*(?:[-\u2013~至]|\bto\b|\bbis\b)\s*", "-", text[:200].casefold())
+    for part in re.split(r"[\s,;/、&+]+", re.sub("[.月]", "", text)):
+        ends = [int(name) if name.isdecimal() else _NUMBERS.get(name[:3], 0) for name in part.split("-")]
+        if len(ends) > 2 or not all(1 <= end <= 12 for end in ends):
+            return set()
+        found |= {(ends[0] + k - 1) % 12 + 1 for k in range((ends[-1] - ends[0]) % 12 + 1)}
+    return found
+
+
 def _date(parts: dict[str, str], near_year: int | None) -> datetime:
     year, hour = int(parts["year"]), int(parts["hour"] or 0)
     if len(parts["year"]) == 2:
