@@ -1,6 +1,8 @@
 """Files of prices that could be misread: each gives the right prices, or a doubt that leads to them."""
 
 from datetime import UTC, datetime
+from itertools import pairwise
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -138,10 +140,17 @@ def counted(title, numbers, day="2027-03-01"):
         (counted("Hour", range(24)), 24, 60),
         (counted("Stunde", [f"{k}-{k + 1}" for k in range(24)], "01.03.2027"), 24, 60),
         (counted("Hour", [f"H{k:02}" for k in range(1, 25)]), 24, 60),
-        (counted("Tunti", range(1, 25)), 24, 60),
+        (counted("Hodina", range(1, 25)), 24, 60),
+        (counted("HE", [f"HE{k:02}" for k in range(1, 25)]), 24, 60),
         (counted("Settlement Period", range(1, 49)), 48, 30),
         (counted("Periodo", range(1, 97), "20270301"), 96, 15),
         (counted("Period", range(1, 24), "2027-03-28"), 23, 60),
+        (counted("Hora", range(1, 24), "2027-03-28"), 23, 60),
+        (counted("Hour,Quarter", [f"{k // 4 + 1},Q{k % 4 + 1}" for k in range(100)], "2027-10-31"), 100, 15),
+        (counted("Hour,Minute", [f"{k // 12},{k % 12 * 5}" for k in range(288)]), 288, 5),
+        (counted("Hour,Period", [f"{k // 2 + 1},{k + 1}" for k in range(48)]), 48, 30),
+        (counted("Hour,Period", [f"{k + 1},P{k // 12 + 1}" for k in range(24)]), 24, 60),
+        (counted("Hour", range(24)).replace("\n2027-03-01", "\n").replace("\n", "\n2027-03-01", 1), 24, 60),
         (counted("Hour ending", [1, 2, *range(4, 25)], "2027-03-28"), 23, 60),
         (counted("Hour", range(1, 26), "2027-10-31"), 25, 60),
         (counted("Hour", [1, 2, "3A", "3B", *range(4, 25)], "2027-10-31"), 25, 60),
@@ -211,7 +220,7 @@ def test_an_unlikely_price_is_asked_about(header, first, choice):
     assert answered(two_hours(value=header, first=first), "unlikely_value", choice).rate.default == 0.25
 
 
-@pytest.mark.parametrize("suffix", ["", "000"])
+@pytest.mark.parametrize("suffix", ["", "000", ".0"])
 def test_unix_time(suffix):
     text = (TABLES / "price-unix-seconds.csv").read_text().replace("00,", f"00{suffix},")
     assert hours(sure(text))[0] == ("01T06:00-07:00", 42.09)
@@ -351,3 +360,84 @@ def test_units_beside_the_numbers_and_a_row_of_totals():
     text = "Time,Price (EUR/MWh)\n2027-03-01 00:00,-50 EUR/MWh\n2027-03-01 01:00,€ 60\nAverage,5\n"
     assert hours(sure(text)) == [("01T00:00-01:00", -50), ("01T01:00-02:00", 60)]
     assert "row 3: column B: '6 ct' is not a number" in fault(text.replace("€ 60", "6 ct"))
+
+
+def value_at(found, month, day, hour):
+    moment = datetime(datetime.now(UTC).year + 1, month, day, hour, tzinfo=ZoneInfo("Europe/Berlin"))
+    return next((p.value for p in found.rate.periods if p.start <= moment < p.end), found.rate.default)
+
+
+def test_a_night_rate_holds_in_its_months_only():
+    found = answered("price-months.csv", "which_rows", "=months")
+    assert found.rate == reading("price-months.csv").rate
+    moments = (1, 1, 2), (3, 31, 4), (3, 31, 5), (4, 1, 3), (12, 31, 3)
+    assert [value_at(found, *each) for each in moments] == [0.09, 0.09, 0.26, 0.26, 0.26]
+
+
+@pytest.mark.parametrize(("cold", "warm"), [("Okt - Mär", "April bis Sept."), ("1-3月、10-12月", "4-9月")])
+def test_seasons_fill_the_year_across_clock_changes(cold, warm):
+    rows = f"{cold};02:30;22:00;30\n{cold};22:00;02:30;20\n{warm};00:00;24:00;15"
+    found = answered(f"Monate;Von;Bis;ct/kWh\n{rows}", "which_rows", "=months")
+    assert all(one.end == other.start for one, other in pairwise(found.rate.periods))
+    assert [value_at(found, *each) for each in ((3, 31, 23), (4, 1, 0), (10, 1, 9))] == [0.2, 0.15, 0.3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Months,From,To,ct/kWh\nJan-Mar,00:00,24:00,9",
+        "From month,To month,From,To,ct/kWh\n1,3,02:00,05:00,9\n,,default,,26",
+    ],
+)
+def test_months_are_not_offered_where_they_would_be_wrong(text):
+    assert not any(choice.endswith("=months") for choice in reading(text).doubts[0].choices)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Name,From,To,ct/kWh\nWinter peak,17:00,20:00,40\nStandard,default,,20",
+        "From,To,ct/kWh,Note\n17:00,20:00,40,Nov-Feb only\ndefault,,20,",
+        "From November to February\nFrom,To,ct/kWh\n17:00,20:00,40\ndefault,,20",
+    ],
+)
+def test_a_season_in_a_tariffs_text_is_doubted(text):
+    assert bands(answered(text, "tariff_limit", "always")) == [("17:00", "20:00", 0.4)]
+
+
+@pytest.mark.parametrize(
+    ("title", "zone", "start"),
+    [("All times are Eastern Standard Time", "-05:00", "07"), ("Prices in London time", "London", "02")],
+)
+def test_a_title_that_hints_at_a_zone_is_asked_about(title, zone, start):
+    assert hours(answered(f"{title}\n{two_hours()}", "unclear_zone", zone))[0][0][3:5] == start
+
+
+@pytest.mark.parametrize("mark", ["EST", "UTC-05:00"])
+def test_a_zone_after_each_time(mark):
+    assert hours(sure(two_hours().replace(":00,", f":00 {mark},")))[0][0] == "01T07:00-08:00"
+
+
+def test_the_header_of_the_dates_may_speak_of_ends():
+    text = "Interval Ending Date,Time,EUR/MWh\n2027-03-01,01:00,50\n2027-03-01,02:00,60"
+    assert hours(answered(text, "period_marks", "=end"))[0] == ("01T00:00-01:00", 50)
+
+
+def test_australias_settlement_dates_end_their_periods():
+    assert hours(sure(two_hours("SETTLEMENTDATE"), time_zone="Australia/Brisbane"))[0][0] == "01T00:00-01:00"
+
+
+def test_money_without_a_unit_of_energy():
+    assert sure(two_hours(value="Price EUR", first=0.2)).currency == "EUR"
+    assert (
+        answered(two_hours(value="Price in cents", first=4), "unlikely_value", "ct/kWh").rate.default == 0.04
+    )
+
+
+def test_a_unit_that_only_the_cells_name():
+    assert sure(two_hours(value="Price", first="25 ct/kWh")).rate.default == 0.25
+
+
+def test_a_placeholder_for_a_missing_price_is_doubted():
+    text = two_hours() + "2027-03-01 03:00,-9999\n"
+    assert hours(answered(text, "placeholder", "keep"))[2] == ("01T03:00-04:00", -9999)

@@ -4,27 +4,35 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
-from itertools import product, takewhile
+from datetime import datetime, timedelta, timezone, tzinfo
+from itertools import takewhile
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
-from wattshop.formats.read.rates.headings import Heading, RateName, heading, other_unit
-from wattshop.formats.read.rates.times import without_mark
+from wattshop.formats.read.rates.headings import MARKETS, Heading, RateName, heading, other_unit
+from wattshop.formats.read.report import Report
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import days_of_week, hours_of_day, is_clock
 
 _TIMES = ("time", "start", "end", "hour", "period")
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
+_HOURS: dict[str, int] = MARKETS["marks"]
+_MARK = re.compile(rf" ?\(?\b({'|'.join(_HOURS)})\)?$")
 COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[AB*]|[.,]0)?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
 _WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})([-+\u2212]?[\d.,]{1,30})(\D{0,20})")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 _ROW_NUMBERS = (["", "1", "2"], ["1", "2", "3"])
+
+
+def without_mark(text: str) -> tuple[str, tzinfo | None]:
+    """Split a mark such as `(CEST)` off a time."""
+    found = None if text[-1:].isdigit() else _MARK.search(text)
+    return (text[: found.start()], timezone(timedelta(hours=_HOURS[found[1]]))) if found else (text, None)
 
 
 def halves(cell: Cell) -> list[Cell]:
@@ -81,7 +89,7 @@ class Column(Heading):
         self.sample = [row.cells[index] for row in rows if index in row.cells]
         if self.has("price", "carbon") and self.sample:
             self.unit = self.unit or heading(str(self.sample[0])[:50]).unit
-        self.kind, self.is_season = self._kind(), self.has("season")
+        self.kind, self.is_season, self.is_asked = self._kind(), self.has("season"), False
         self.numbers_rows = [self.label(row).lstrip("0") for row in rows[:3]] in _ROW_NUMBERS
 
     def label(self, row: Row) -> str:
@@ -121,19 +129,21 @@ class Column(Heading):
         return "number" if is_counted or any(map(is_number, self.sample)) else None
 
 
-class Columns:
-    """The columns of a table of rates, by their purpose.
+class Table:
+    """The rows of a table of rates, and its columns by their purpose.
 
     Attributes
     ----------
     date, start, end, quarter, days
         `date` is the day of the times of day in `start` and `end`. `quarter` divides numbered hours.
-    value, subject
-        Once chosen: the column of values, and what answers call the table.
+    value, months, captions
+        Once found: the column of values, any that limits rows to some months, and the text around them.
     """
 
-    def __init__(self, header: Sequence[Row], rows: Sequence[Row], prefix: str) -> None:
-        self._rows, self._prefix = rows, prefix
+    def __init__(self, header: Sequence[Row], rows: Sequence[Row], prefix: str, report: Report) -> None:
+        self.rows, self.prefix, self.report = rows, prefix, report
+        self.months: Column | None = None
+        self.captions: list[Heading] = []
         sample = [*rows[:_SAMPLE], *rows[_SAMPLE :: len(rows) // 20 | 1]]
         indices = sorted({index for row in (*header, *rows) for index in row.cells})
         self._all = [Column(index, header, sample, prefix) for index in indices]
@@ -150,11 +160,15 @@ class Columns:
         self.date = days[0] if days and within and not stamps else None
         if not (times := (self._of("stamp", "date") if stamps else within or days)):
             raise refused(f"{prefix}no column holds times; the table needs one, and one of values")
-        self.start, self.quarter = self._hour_and_quarter(times) or (times[0], None)
+        self.start, self.quarter = self._hour_and_quarter(times)
         for each in filter(None, (self.start, self.quarter)):
             each.kind = each.kind or "number"
         self.end = next(filter(self._holds_ends, (*times[1:], *clocks)), None)
         self.is_tariff = self.date is None and self.start.kind in ("clock", "number")
+
+    def answer(self, code: str, place: str, detail: str, choices: dict[str, str]) -> str:
+        """Raise a doubt about the whole table, or return its answer."""
+        return self.report.answer(code, f"{self.start.text}, {self.value.text}"[:200], place, detail, choices)
 
     def others(self) -> list[Column]:
         return [each for each in self._all if not each.kind]
@@ -166,15 +180,14 @@ class Columns:
             found, key=lambda c: (c.marks_end, c.kind == "date", bool(c.rest), "UTC" not in c.zones)
         )
 
-    def _hour_and_quarter(self, times: list[Column]) -> tuple[Column, Column | None] | None:
+    def _hour_and_quarter(self, times: list[Column]) -> tuple[Column, Column | None]:
         """Where an hour has several rows, another column counts within the hour, or through the day."""
-        changing = [each for each in self._all if len({*map(each.label, self._rows[:2])}) > 1]
-        hours = (
-            each for each in times if each.kind == "number" and each.has("hour") and each not in changing
-        )
-        for hour, part in product(hours, (each for each in changing if each.has("period", "minute"))):
-            return (hour, part) if len({*map(part.label, self._rows)} - {""}) in (2, 4, 12) else (part, None)
-        return None
+        changing = [each for each in self._all if len({*map(each.label, self.rows[:2])}) > 1]
+        hour = next((each for each in times if each.kind == "number" and each.has("hour")), None)
+        part = next((each for each in changing if each.has("period", "minute")), None)
+        if hour and part and hour not in changing:
+            return (hour, part) if len({*map(part.label, self.rows)} - {""}) in (2, 4, 12) else (part, None)
+        return times[0], None
 
     def _holds_ends(self, column: Column) -> bool:
         """Tell the ends of the periods from their starts on another clock."""
@@ -191,20 +204,19 @@ class Columns:
             fault = f"{shown(chosen)} {'fits several columns' if found else 'is no column'}"
             names = ", ".join(each.name for each in (found or self.others())[:40])
             fault = "several columns fit" if chosen is None else fault
-            raise refused(f"{self._prefix}{fault}; set {option} to one of: {names}")
-        self.value, self.subject = found[0], f"{self.start.text}, {found[0].text}"[:200]
+            raise refused(f"{self.prefix}{fault}; set {option} to one of: {names}")
+        self.value = found[0]
 
     def _fitting(self, rate: RateName | None) -> list[Column]:
         named = [each for each in self.others() if each.unit and each.unit.rate == (rate or "price")]
         named = named or [each for each in self.others() if each.unit and not rate]
-        fitting = [each for each in named or self.others() if any(map(is_number, map(each.bare, self._rows)))]
+        fitting = [each for each in named or self.others() if any(map(is_number, map(each.bare, self.rows)))]
         if not fitting:
             where = f"column {named[0].name} has no number" if named else "no column has numbers"
-            raise refused(f"{self._prefix}{where}; its values may be text, or not published yet")
+            raise refused(f"{self.prefix}{where}; its values may be text, or not published yet")
         priced = [each for each in fitting if rate != "carbon_intensity" and each.has("price")]
-        return (
-            fitting if named else priced or [each for each in fitting if not other_unit(each.text)] or fitting
-        )
+        bare = [each for each in fitting if not other_unit(each.text)]
+        return fitting if named else priced or bare or fitting
 
     def _called(self, chosen: str) -> list[Column]:
         """Take a header, a column's letter, or a part of one header."""

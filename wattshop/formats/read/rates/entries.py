@@ -9,11 +9,10 @@ from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
-from wattshop.formats.read.rates.columns import COUNTED, Columns, halves
-from wattshop.formats.read.rates.headings import Heading, zone_names
-from wattshop.formats.read.rates.times import DAY, HOUR, Entry, Moment, without_mark
-from wattshop.formats.read.report import Report
-from wattshop.formats.read.values import dates
+from wattshop.formats.read.rates.columns import COUNTED, Table, halves, without_mark
+from wattshop.formats.read.rates.headings import zones_called
+from wattshop.formats.read.rates.times import DAY, HOUR, Entry, Moment
+from wattshop.formats.read.values.dates import DateOrder, Dates, compact
 from wattshop.formats.read.values.numbers import Numbers, is_number
 from wattshop.formats.read.values.shift_cells import hours_of_day, is_clock, time_of_day
 
@@ -29,24 +28,15 @@ _SPREADSHEET_DAYS, _UNIX_SECONDS = (36_526, 73_051), (1e9, 2e9)
 class Times:
     """`zone` is that of times without an offset: the header's, a caption's, or the given one."""
 
-    def __init__(
-        self,
-        columns: Columns,
-        rows: Sequence[Row],
-        captions: list[Heading],
-        order: dates.DateOrder | None,
-        zone: tzinfo | None,
-        numbers: Numbers,
-        report: Report,
-    ) -> None:
-        self._columns, self._captions, self._numbers = columns, [columns.value, *captions], numbers
-        self._report, self._start = report, columns.start
-        self._indices = [each.index for each in (columns.date, columns.start, columns.end) if each]
+    def __init__(self, table: Table, order: DateOrder | None, zone: tzinfo | None, numbers: Numbers) -> None:
+        self._table, self._start, self._numbers, rows = table, table.start, numbers, table.rows
+        self._captions = [*filter(None, (table.value, table.date)), *table.captions]
+        self._indices = [each.index for each in (table.date, table.start, table.end) if each]
         order = "dmy" if self._start.text.upper().startswith("MTU") else order
         texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
-        self._dates = dates.Dates(map(_before_24, texts), order, None)
+        self._dates = Dates(map(_before_24, texts), order, None)
         self.zone = self._zone(zone)
-        self._per_day, self._has_clocks = 0, bool(columns.date) or self._start.kind == "clock"
+        self._per_day, self._has_clocks = 0, bool(table.date) or self._start.kind == "clock"
         if self._start.kind == "number":
             self._take_numbers(rows)
 
@@ -54,31 +44,30 @@ class Times:
         return [half for index in self._indices if index in row.cells for half in halves(row.cells[index])]
 
     def _answer(self, code: str, detail: str, choices: dict[str, str]) -> str:
-        return self._report.answer(code, self._columns.subject, self._start.place, detail, choices)
+        return self._table.answer(code, self._start.place, detail, choices)
 
     def _take_numbers(self, rows: Sequence[Row]) -> None:
         """Tell time units from the hours of a day, and from the numbers of its periods."""
-        columns, start = self._columns, self._start
+        table, start = self._table, self._start
         numbered = [(int(found[1]), row) for row in rows if (found := COUNTED.fullmatch(start.label(row)))]
         numbered.sort(key=itemgetter(0))
         least, most = (numbered[0][0], numbered[-1][0]) if numbered else (0, 0)
         reaches_24 = any(text_of(cell) in ("23", "24") for row in rows for cell in self._cells(row))
-        if columns.date or columns.days or not start.has("time", "start"):
+        if table.date or table.days or not start.has("time", "start"):
             self._has_clocks = True
         elif most < 25 and (start.rest or start.has("hour") or reaches_24):
             detail = "its numbers were taken for the shop's time units, counted from the plan's start."
             self._has_clocks = self._answer("plain_times", detail, _NUMBERS) == "clock"
-        if not self._has_clocks or columns.end or not numbered:
+        if not self._has_clocks or table.end or not numbered:
             return
         is_hours = start.has("hour", "time", "start", "end") and most < 25
         self._per_day = next((n for n in (24, 48, 96, 288) if abs(most - n) <= n / 24), 24 * is_hours)
         if not self._per_day:
-            raise refused(
-                f"{start.place}: its numbers reach {most}, which is no whole day; write times of day"
-            )
+            fault = f"its numbers reach {most}, which is no whole day"
+            raise refused(f"{start.place}: {fault}; write times of day")
         self._first = int(least > 0 or start.marks_end)
-        self._last = {columns.date.label(row): number for number, row in numbered if columns.date}
-        labels = {*map(columns.quarter.label, rows)} - {""} if columns.quarter else {""}
+        self._last = {table.date.label(row): number for number, row in numbered if table.date}
+        labels = {*map(table.quarter.label, rows)} - {""} if table.quarter else {""}
         self._quarters = sorted(labels, key=lambda label: label.zfill(9))
         # Hours 1 to 23 are all of the day on which the clocks go forward.
         is_whole = most >= 24 or ((least, most) == (1, 23) and self._is_short_day(numbered[0][1]))
@@ -96,16 +85,14 @@ class Times:
         start = self._start
         if all(_OFFSET.search(text_of(cell)) for cell in start.sample):
             return given
-        named = start.zones or (self._columns.date or start).zones
+        named = start.zones or (self._table.date or start).zones
         names = [*dict.fromkeys(named or (zone for each in self._captions for zone in each.zones))]
         unknown = [word for each in self._captions if each.has("zone") for word in each.rest]
         unknown += start.rest if start.parts or start.text.isupper() else ()
+        # As in the title `All times are London time`.
+        unknown += [w for each in self._captions if each.has("time") for w in each.rest if zones_called(w)]
         if not names and unknown:
-            names = [
-                "local",
-                *(name for name in sorted(zone_names()) if name.split("/")[-1] in unknown),
-                "UTC",
-            ]
+            names = ["local", *(zone for word in unknown for zone in zones_called(word)), "UTC"]
         name = names[0] if names else "local"
         if len(names) > 1:
             choices = {name: name for name in names} | {"local": "the shop's own time"}
@@ -126,7 +113,7 @@ class Times:
             detail = f"the rows run from {first:%H:%M} to midnight, so each was taken to end its period."
             return self._answer("period_marks", detail, _ENDS) == "end"
         # Capitals such as `IST` name a zone, if anything.
-        unknown = [word for word in self._start.rest if not re.fullmatch("[A-Z]{1,3}T|[A-Z]{2}", word)]
+        unknown = [word for word in self._start.rest if not re.fullmatch("[A-Z]{1,3}T|[A-Z]{1,2}", word)]
         # A title such as `Prices by hour ending`, but not `from 1 to 7 March`.
         unknown += [c.text for c in self._captions if c.marks_end and c.has("time", "hour", "period")]
         if self._start.has("start") or not unknown:
@@ -137,7 +124,7 @@ class Times:
     def spans(self, row: Row) -> Sequence[tuple[Moment, Moment | None]]:
         """Return a row's starts and ends, or raise ValueError. Those of every day count from midnight."""
         cells = self._cells(row)
-        day = self._moment(cells.pop(0)) if self._columns.date else None
+        day = self._moment(cells.pop(0)) if self._table.date else None
         if not isinstance(day, datetime | None):
             raise ValueError(f"{shown(day)} is not a date")
         if self._per_day:
@@ -151,7 +138,7 @@ class Times:
         return [(start, self._moment(cells[1]) if cells[1:] else None)]
 
     def _counted(self, row: Row, day: datetime | None) -> tuple[Moment, Moment]:
-        date, quarter, length = self._columns.date, self._columns.quarter, DAY / self._per_day
+        date, quarter, length = self._table.date, self._table.quarter, DAY / self._per_day
         if not (found := COUNTED.fullmatch(text := self._start.label(row))):
             raise ValueError(f"{shown(text)} is not the number of an hour or a period")
         since, length = (int(found[1]) - self._first) * length, length / len(self._quarters)
@@ -185,7 +172,7 @@ def _date_in(number: float) -> Moment:
     for seconds in (number, number / 1000):
         if _UNIX_SECONDS[0] < seconds < _UNIX_SECONDS[1]:
             return datetime.fromtimestamp(seconds, UTC)
-    return dates.compact(f"{number:.15g}") or dates.compact(f"{number:.15g}00") or number
+    return compact(f"{number:.15g}") or compact(f"{number:.15g}00") or number
 
 
 def are_day_numbers(starts: Sequence[Moment]) -> bool:

@@ -12,12 +12,12 @@ from wattshop.formats.read.words import words
 
 RateName = Literal["price", "carbon_intensity"]
 
-_MARKETS = tomllib.loads((files(__package__) / "markets.toml").read_text("utf-8"))
-_ZONES: dict[str, list[str]] = _MARKETS["zones"]
-EUROS = {code: float(worth) for worth, codes in _MARKETS["currencies"].items() for code in codes.split()}
+MARKETS = tomllib.loads((files(__package__) / "markets.toml").read_text("utf-8"))
+_ZONES: dict[str, list[str]] = MARKETS["zones"]
+EUROS = {code: float(worth) for worth, codes in MARKETS["currencies"].items() for code in codes.split()}
 """Very roughly, how many of each currency make a euro."""
-_MONEY = {code.casefold(): code for code in EUROS} | _MARKETS["signs"]
-_HUNDREDTHS, _KWH, _KILOGRAMS, _MEANT = map(_MARKETS.__getitem__, ("hundredths", "kwh", "kilograms", "meant"))
+_MONEY = {code.casefold(): code for code in EUROS} | MARKETS["signs"]
+_HUNDREDTHS, _KWH, _KILOGRAMS, _MEANT = map(MARKETS.__getitem__, ("hundredths", "kwh", "kilograms", "meant"))
 _PARTS = (
     "time start end hour minute period days season sequence unit zone label price carbon scale per filler"
 )
@@ -56,7 +56,7 @@ class Heading:
         self.text = text = text[:300]
         plain, zones = unicodedata.normalize("NFKC", _MEANT.get(text, text)).replace("\u2212", "-"), []
         for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
-            if found[2] or found[1] in zone_names():
+            if found[2] or found[1] in _zone_names():
                 zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
                 plain = plain.replace(found[0], " ")
         tokens = [word for token in _TOKEN.findall(_NOISE.sub(" ", plain)) for word in _words(token)]
@@ -74,7 +74,13 @@ class Heading:
 
 
 heading = lru_cache(2**10)(Heading)
-zone_names = cache(available_timezones)
+_zone_names = cache(available_timezones)
+
+
+def zones_called(word: str) -> list[str]:
+    """Return the zones of a city or a region."""
+    cities = (name for name in _zone_names() if "/" in name and name.rpartition("/")[2] == word)
+    return MARKETS["regions"].get(word.casefold()) or sorted(cities)
 
 
 def _words(token: str) -> list[str]:

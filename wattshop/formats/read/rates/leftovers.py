@@ -1,34 +1,37 @@
 """What a table of rates holds beside its times and values, and may still matter."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import tzinfo
 
 from wattshop.formats.read.errors import listed
 from wattshop.formats.read.grids.grid import Row, text_of
-from wattshop.formats.read.rates.columns import Column, Columns
+from wattshop.formats.read.rates.columns import Table
 from wattshop.formats.read.rates.headings import EUROS, Heading, heading
-from wattshop.formats.read.report import Report
 from wattshop.formats.read.values.dates import months
 from wattshop.formats.read.values.numbers import is_number
+from wattshop.formats.read.words import pattern
 
 _MOST_CHOICES, _MOST_FLAGS = 100, 5
+_SEASON = re.compile(
+    rf"(?i)({pattern('rates.time_of_year')})|\b[a-zä]{{3,9}}(?: ?- ?| to | bis )[a-zä]{{3,9}}"
+)
 _REPEATED_SHARE = 0.25
 """Fewer repeated times may come from a clock change, or be a slip."""
 
 
-def chosen_rows(
-    columns: Columns, rows: Sequence[Row], defaults: list[Row], has_zone: bool, report: Report
-) -> tuple[Sequence[Row], Column | None]:
-    """Return the rows of one area, season or auction, and any column of the months in which they hold."""
-    times = [each.index for each in (columns.date, columns.days, columns.start, columns.quarter) if each]
-    season = by_month = None
-    for column in columns.others():
-        if column in (columns.value, columns.days) or column.unit or column.has("price"):
+def choose_rows(table: Table, defaults: list[Row], has_zone: bool) -> None:
+    """Keep the rows of one area, season or auction, if a column tells several apart."""
+    rows, report, seasons = table.rows, table.report, [each for each in table.others() if each.is_season]
+    times = [each.index for each in (table.date, table.days, table.start, table.quarter) if each]
+    season = None
+    for column in table.others():
+        if column in (table.value, table.days) or column.unit or column.has("price"):
             continue
         labels = [column.label(row).replace("=", ":") for row in rows]
         names = [name for name in dict.fromkeys(labels) if name]
-        is_season = columns.is_tariff and column.is_season and not season
+        is_season = table.is_tariff and column.is_season and not season
         if len(set(labels)) < 2 - is_season or not names:
             continue
         keys = [tuple(map(row.cells.get, times)) for row in rows]
@@ -44,11 +47,11 @@ def chosen_rows(
         splits = len(shared) > _REPEATED_SHARE * len(at) and len(names) <= 2 * max(shared)
         is_flag = 1 < len(names) <= min(_MOST_FLAGS, len(rows) / 2) and not any(map(is_number, names))
         # Under a default, no gap or overlap would show that a column limits a tariff's rows.
-        may_limit = bool(defaults) if columns.is_tariff else is_flag and not column.has("season", "unit")
+        may_limit = bool(defaults) if table.is_tariff else is_flag and not column.has("season", "unit")
         choices = {name: f"the rows for {name} hold" for name in names[:_MOST_CHOICES]}
         if is_season:
             season = column
-            if has_zone and _fill_the_year(names, [*map(column.label, defaults)]):
+            if has_zone and len(seasons) == 1 and _fill_the_year(names, [*map(column.label, defaults)]):
                 choices = {"months": "each row holds in its months of this year and the next"} | choices
         elif not splits and may_limit and not column.is_harmless():
             choices = {"all": "every row holds"} | choices
@@ -56,15 +59,14 @@ def chosen_rows(
             continue
         if "" in labels:
             choices["none"] = "only the rows that leave it empty hold"
-        detail = (
-            f"it may limit rows to {listed(names, 5)}. For the whole plan, {next(iter(choices.values()))}."
-        )
+        guess, column.is_asked = next(iter(choices.values())), True
+        detail = f"it may limit rows to {listed(names, 5)}. For the whole plan, {guess}."
         said = report.answer("which_rows", column.text or column.letter, column.place, detail, choices)
         if said == "months":
-            by_month = column
+            table.months = column
         elif said != "all":
             rows = [row for row, label in zip(rows, labels, strict=True) if label in ("", said)]
-    return rows, by_month
+    table.rows = rows
 
 
 def _fill_the_year(names: list[str], of_defaults: list[str]) -> bool:
@@ -77,35 +79,37 @@ def _number(label: str) -> str:
     return "".join(filter(str.isdigit, label)) or label
 
 
-def doubt_other_numbers(columns: Columns, option: str, report: Report) -> None:
+def doubt_other_numbers(table: Table, option: str) -> None:
     """Numbers beside the values may be the real ones, or a fee on top, unless their header says otherwise."""
-    value, others = columns.value, [each for each in columns.others() if any(map(is_number, each.sample))]
+    value, others = table.value, [each for each in table.others() if any(map(is_number, each.sample))]
     if names := [each.name for each in others if not (each is value or each.is_season or each.is_harmless())]:
         detail = f"the numbers in column {', '.join(names[:10])} were not used, not even as a fee."
-        name = value.text if [each.text for each in columns.others()].count(value.text) == 1 else ""
-        report.doubt(
-            "unused_numbers", value.place, detail, option, {name or value.letter: "this column alone counts"}
-        )
+        is_unique = value.text and [each.text for each in table.others()].count(value.text) == 1
+        choice = {value.text if is_unique else value.letter: "this column alone counts"}
+        table.report.doubt("unused_numbers", value.place, detail, option, choice)
 
 
-def captions(columns: Columns, around: Sequence[Row], rows: Sequence[Row]) -> list[Heading]:
+def captions(table: Table, around: Sequence[Row]) -> list[Heading]:
     """Return what may name a unit or a zone: titles, footnotes, and the columns that hardly change."""
     texts = [" ".join(map(text_of, row.cells.values())) for row in around]
-    for column in (each for each in columns.others() if each is not columns.value):
-        said = [*filter(None, dict.fromkeys(map(column.label, rows)))]
+    for column in (each for each in table.others() if each is not table.value):
+        said = [*filter(None, dict.fromkeys(map(column.label, table.rows)))]
+        is_zone = {*column.rest} & {"zone", "Zone"}
         for text in said if len(said) < 3 else ():
-            if column.has("zone") or (
-                {*column.rest} & {"zone", "Zone"} and (column.has("time") or ":" in text)
-            ):
+            if column.has("zone") or (is_zone and (column.has("time") or ":" in text)):
                 text = f"timezone {'UTC' * (text[0] in '+-')}{text}"
             texts.append(f"{text} unit" if column.has("unit") or text in EUROS else text)
     return [heading(text[:300]) for text in texts]
 
 
-def doubt_limits(columns: Columns, zone: tzinfo | None, report: Report) -> None:
-    """A tariff holds in every week, on the shop's own clock, whatever its header says."""
-    value = columns.value
-    if zone or value.has("season") or (value.has("days") and "ahead" not in value.text.lower()):
-        detail = f"the file may limit the tariff to {zone or 'some days'}, but it was taken to hold always."
+def doubt_limits(table: Table, zone: tzinfo | None) -> None:
+    """A tariff holds in every week, on the shop's own clock, whatever the words in and around it say."""
+    value, asked = table.value, [each for each in table.others() if each.is_asked]
+    texts = [each.label(row)[:300] for each in table.others() if each not in asked for row in table.rows]
+    texts += [] if asked else [each.text for each in table.captions]
+    seasons = (found[0] for text in texts for found in _SEASON.finditer(text) if found[1] or months(found[0]))
+    is_limited = value.has("season") or (value.has("days") and "ahead" not in value.text.lower())
+    if limit := zone or next(seasons, "some days" * is_limited):
+        detail = f"the file may limit the tariff to {limit}, but it was taken to hold always."
         choices = {"always": "it holds in every week, on the shop's own clock"}
-        report.answer("tariff_limit", columns.subject, value.place, detail, choices)
+        table.answer("tariff_limit", value.place, detail, choices)

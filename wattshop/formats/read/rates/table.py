@@ -2,19 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta, tzinfo
-from itertools import filterfalse
+from datetime import UTC, datetime, timedelta, tzinfo
+from itertools import filterfalse, pairwise
 from math import fsum
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold
-from wattshop.formats.read.rates.columns import Columns, header_and_data
+from wattshop.formats.read.rates.columns import Table, header_and_data
 from wattshop.formats.read.rates.entries import Times, are_day_numbers
 from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.rates.layouts import in_rows
-from wattshop.formats.read.rates.leftovers import captions, chosen_rows, doubt_limits, doubt_other_numbers
+from wattshop.formats.read.rates.leftovers import captions, choose_rows, doubt_limits, doubt_other_numbers
 from wattshop.formats.read.rates.options import RateOptions
 from wattshop.formats.read.rates.tariff import month_by_month, weekly
 from wattshop.formats.read.rates.times import Entry, Moment, filled, periods_of
@@ -31,6 +31,7 @@ _NO_VALUE = set(words("rates.missing"))
 _DEFAULT = set(map(fold, words("rates.default")))
 _TOTALS = set(map(fold, words("rates.total")))
 _TOO_WIDE = "has more cells than the header; put quotes around a value with the separator in it"
+_PLACEHOLDERS = {9999, 9999.99, 99999, 999999}
 _SMARD = re.compile(r"auflösungen|(calculated|original) resolutions", re.IGNORECASE)
 
 
@@ -62,58 +63,58 @@ class RateTable:
         report: Report,
         option_prefix: str = "",
     ) -> None:
-        self._prefix = "" if sheet is None else f"sheet {shown(sheet)}, "
-        self._options, self._report, self._option_prefix, self._zone = options, report, option_prefix, zone
-        self._header, data = header_and_data(rows := in_rows(rows))
+        prefix = "" if sheet is None else f"sheet {shown(sheet)}, "
+        self._options, self._option_prefix, self._zone = options, option_prefix, zone
+        header, data = header_and_data(rows := in_rows(rows))
         if not data:
-            raise refused(f"{self._prefix}no row near the top holds a time and a value")
-        self._columns = columns = Columns(self._header, data, self._prefix)
-        columns.choose(options.rate, options.column, f"{option_prefix}column")
+            raise refused(f"{prefix}no row near the top holds a time and a value")
+        self._width = max((each.width for each in header), default=0)
+        self._table = table = Table(header, data, prefix, report)
+        table.choose(options.rate, options.column, f"{option_prefix}column")
         if options.column is None:
-            doubt_other_numbers(columns, f"{option_prefix}column", report)
-        if remarks := [*filter(_is_text, data)]:
-            report.note(
-                f"Rows of text or totals were left out: {len(remarks):,}, from row {remarks[0].number}."
-            )
-        around = [*rows[: len(rows) - len(data) - len(self._header)], *remarks[:9]]
-        data, defaults = [*filterfalse(_is_text, data)], [*filter(_is_default, data[:2000])]
-        self._rows, self._months = chosen_rows(columns, data, defaults, zone is not None, report)
-        self._captions = captions(columns, around, self._rows)
+            doubt_other_numbers(table, f"{option_prefix}column")
+        if texts := [*filter(_is_text, data)]:
+            report.note(f"Rows of text or totals were left out: {len(texts):,}, from row {texts[0].number}.")
+        table.rows = [*filterfalse(_is_text, data)]
+        for above, row in pairwise(table.rows) if table.date else ():
+            # A date may stand only in the first row of its day.
+            if table.date and table.date.index in above.cells and table.start.index in row.cells:
+                row.cells.setdefault(table.date.index, above.cells[table.date.index])
+        choose_rows(table, [*filter(_is_default, data[:2000])], zone is not None)
+        table.captions = captions(table, [*rows[: len(rows) - len(data) - len(header)], *texts[:9]])
 
     def read(self, commas_separate: bool = False) -> Found:
-        options, columns, report, value = self._options, self._columns, self._report, self._columns.value
-        numeric = [
-            each for each in (value, columns.start, columns.end) if each and each.kind in (None, "number")
-        ]
-        texts = (cell for each in numeric for cell in map(each.bare, self._rows) if isinstance(cell, str))
+        options, table, report, value = self._options, self._table, self._table.report, self._table.value
+        numeric = [value, *(each for each in (table.start, table.end) if each and each.kind == "number")]
+        texts = (cell for each in numeric for cell in map(each.bare, table.rows) if isinstance(cell, str))
         self._numbers = Numbers(texts, options.decimal, commas_separate)
         zone = ZoneInfo("Europe/Berlin") if _SMARD.search(value.text) else self._zone
-        times = Times(columns, self._rows, self._captions, options.date_order, zone, self._numbers, report)
+        times = Times(table, options.date_order, zone, self._numbers)
         dated, bands, defaults = self._entries(times)
         if not (values := [each.value for each in (*dated, *bands, *defaults) if each.value is not None]):
             raise refused(f"{value.place} has no value")
-        unit = unit_of(value, self._captions, values, options, f"{self._option_prefix}unit", report)
+        unit = unit_of(table, values, options, f"{self._option_prefix}unit")
         fee, what = options.fee or 0, "prices" if unit.rate == "price" else "carbon intensities"
         if unit.rate != "price" and (fee or min(values) < 0):
-            raise refused(f"{self._prefix}a carbon intensity can neither be negative nor have a fee")
+            raise refused(f"{table.prefix}a carbon intensity can neither be negative nor have a fee")
 
         def converted(value: float | None) -> float:
             return float(f"{float(f'{(value or 0) * unit.factor:.12g}') + fee:.12g}")
 
         if bands:
-            doubt_limits(columns, None if times.zone is self._zone else times.zone, report)
+            doubt_limits(table, None if times.zone is self._zone else times.zone)
         periods = periods_of(dated, times.zone, times.marks_end(dated), report) if dated else []
-        periods = filled(periods, bool(defaults or bands), columns.subject, report)
+        periods = filled(periods, bool(defaults or bands), table)
         rate: dict[str, Any] = {}
         marks_end = bool(bands) and times.marks_end(bands)
-        if bands and self._months and self._zone:
+        if bands and table.months and self._zone:
             by_month = ([each for each in bands if k in (each.months or {k})] for k in range(1, 13))
-            weeks = [weekly(each, marks_end, bool(defaults), self._prefix) for each in by_month]
+            weeks = [weekly(each, marks_end, bool(defaults), table.prefix) for each in by_month]
             periods += month_by_month(weeks, self._zone)
         elif bands:
             rate["weekly"] = [
                 each.model_dump(exclude_unset=True) | {"value": converted(each.value)}
-                for each in weekly(bands, marks_end, bool(defaults), self._prefix)
+                for each in weekly(bands, marks_end, bool(defaults), table.prefix)
             ]
         is_mean = not (defaults or rate)
         default = converted(_mean(periods) if is_mean else (defaults or bands)[0].value)
@@ -128,9 +129,7 @@ class RateTable:
                 + f" At other times their mean, {default:.4g}, applies."
                 * is_mean
             )
-        if times.zone is self._zone and any(
-            isinstance(e.start, datetime) and not e.start.tzinfo for e in dated
-        ):
+        if times.zone is self._zone and any(getattr(each.start, "tzinfo", UTC) is None for each in dated):
             report.note(f"The times of the {what} name no zone, and were read as {times.zone}.")
         return Found(unit.rate, {"default": default, **rate}, unit.currency)
 
@@ -138,11 +137,10 @@ class RateTable:
         """Return the rows with dates, those with times of day, and the one that gives the default."""
         entries: list[Entry] = []
         faults: list[str] = []
-        width = max((each.width for each in self._header), default=0)
-        for row in self._rows:
-            place = f"{self._prefix}row {row.number}"
+        for row in self._table.rows:
+            place = f"{self._table.prefix}row {row.number}"
             try:
-                if 0 < width <= max(row.cells):
+                if 0 < self._width <= max(row.cells):
                     raise ValueError(_TOO_WIDE)
                 entries += self._of_row(row, place, times)
             except (ValueError, OverflowError) as error:
@@ -162,10 +160,13 @@ class RateTable:
         return dated, [each for each in entries if isinstance(each.start, timedelta)], defaults
 
     def _of_row(self, row: Row, place: str, times: Times) -> list[Entry]:
-        columns, value = self._columns, self._number(self._columns.value.bare(row))
+        table, value = self._table, self._number(self._table.value.bare(row))
+        if value and abs(value) in _PLACEHOLDERS:
+            detail = f"{value:g} may stand for a missing value, but was read as it is."
+            table.answer("placeholder", place, detail, {"keep": "it is a real value"})
         if _is_default(row):
             return [] if value is None else [Entry(place, None, None, value)]
-        if columns.start.index not in row.cells or (columns.date and columns.date.index not in row.cells):
+        if table.start.index not in row.cells or (table.date and table.date.index not in row.cells):
             if value is not None:
                 raise ValueError("has a value but no time; remove any row of totals")
             return []
@@ -173,8 +174,8 @@ class RateTable:
         if spans and isinstance(spans[0][0], timedelta):
             if value is None:
                 raise ValueError("has no value")
-            days = days_of_week(text) if columns.days and (text := columns.days.label(row)) else None
-            season = months(self._months.label(row)) if self._months else None
+            days = days_of_week(text) if table.days and (text := table.days.label(row)) else None
+            season = months(table.months.label(row)) if table.months else None
         return [Entry(place, start, end, value, days, season) for start, end in spans]
 
     def _number(self, cell: Cell | None) -> float | None:
@@ -187,12 +188,12 @@ class RateTable:
             if not abs(value) <= LARGEST_NUMBER / 1e6:
                 raise ValueError(f"{shown(cell)} is too large")
         except ValueError as error:
-            if isinstance(error, UnclearError) and (unit := self._columns.value.unit):
+            if isinstance(error, UnclearError) and (unit := self._table.value.unit):
                 # No kWh costs 5,125 cents, though a MWh may.
                 small, large = sorted(readings(str(cell)).values(), key=abs)
                 if unit.factor >= 0.01 and not is_plausible(unit, [abs(large)]):
                     return small
-            error.args = (f"column {self._columns.value.letter}: {error}",)
+            error.args = (f"column {self._table.value.letter}: {error}",)
             raise
         return value
 

@@ -20,7 +20,7 @@ def weekly(bands: list[Entry], marks_end: bool, has_default: bool, prefix: str) 
     if len(bands) > MOST_WEEKLY_RATES:
         raise refused(f"{bands[MOST_WEEKLY_RATES].place}: past the limit of {MOST_WEEKLY_RATES} weekly rates")
     rates, starts = [], {band.start for band in bands}
-    week: list[str | None] = [None] * 7 * _DAY
+    week: list[str | None] = [None] * (7 * _DAY)
     for place, start, end, value, days, _ in bands:
         if end is None:
             alike = sorted(each.start for each in bands if each.days == days)

@@ -1,6 +1,5 @@
 """When each row of a series of rates applies. Clock changes are read from the order of the rows."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, time, timedelta, timezone, tzinfo
@@ -9,10 +8,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from wattshop.formats.read.errors import refused
+from wattshop.formats.read.rates.columns import Table
 from wattshop.formats.read.report import Report
 
-_OFFSETS = {"UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
-_MARK = re.compile(rf" ?\(?\b({'|'.join(_OFFSETS)})\)?$")
 _REGULAR_SHARE = 0.75
 SECOND, MINUTE, HOUR, DAY = (timedelta(seconds=seconds) for seconds in (1, 60, 3600, 86_400))
 _GAPS = {"hold": "a value holds until the next row", "mean": "the mean of all values applies in between"}
@@ -30,12 +28,6 @@ class Entry(NamedTuple):
     value: float | None
     days: list[str] | None = None
     months: set[int] | None = None
-
-
-def without_mark(text: str) -> tuple[str, tzinfo | None]:
-    """Split a mark such as `(CEST)` off a time."""
-    found = None if text[-1:].isdigit() else _MARK.search(text)
-    return (text[: found.start()], timezone(_OFFSETS[found[1]] * HOUR)) if found else (text, None)
 
 
 def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, report: Report) -> list[Entry]:
@@ -143,10 +135,10 @@ def _end(rows: Sequence[Entry], k: int, usual: Any, zone: tzinfo | None, report:
     raise refused(f"{row.place}: the end is not after the start")
 
 
-def filled(rows: list[Entry], may_gap: bool, subject: str, report: Report) -> list[Entry]:
+def filled(rows: list[Entry], may_gap: bool, table: Table) -> list[Entry]:
     """Return the periods that have a value, and ask what holds between them."""
     kept: list[Entry] = []
-    hourly = _hourly(rows)
+    hourly, report = _hourly(rows), table.report
     if hourly:
         report.note("A value in the first row of an hour, with none in its other rows, lasts the hour.")
     if unfilled := sum(row.value is None for row in rows) - sum(last - k for k, last in hourly.items()):
@@ -162,7 +154,7 @@ def filled(rows: list[Entry], may_gap: bool, subject: str, report: Report) -> li
             if rows[k - 1].value is None and rows[k - 1].end > kept[-1].end:
                 raise refused(f"{row.place}: {gap}; fill it, or add a row whose time is the word default")
             detail = f"{gap}. The value before it was kept."
-            if report.answer("left_out_rows", subject, row.place, detail, _GAPS) == "hold":
+            if table.answer("left_out_rows", row.place, detail, _GAPS) == "hold":
                 kept[-1] = kept[-1]._replace(end=row.start)
         kept.append(row._replace(end=rows[hourly[k]].end) if k in hourly else row)
     return kept

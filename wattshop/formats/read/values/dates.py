@@ -17,7 +17,7 @@ _NUMBERS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
 _YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", rf"(?P<month>{'|'.join(_NUMBERS)})[a-z]*\.?"
 _CLOCK = (
     r"(?:(?:t|,? ?)(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
-    r" ?(?P<half>[ap]m)? ?(?P<offset>z|[-+]\d\d(?::?\d\d)?)?)?"
+    r" ?(?P<half>[ap]m)? ?(?:(?:utc|gmt)(?=[-+]))?(?P<offset>z|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _SPELLINGS: list[tuple[tuple[DateOrder, ...], str]] = [
     (("dmy", "mdy"), r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?"),
