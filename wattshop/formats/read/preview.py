@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from wattshop.formats.read.errors import MalformedError, TooLargeError
 from wattshop.formats.read.limits import ReadLimits
-from wattshop.formats.read.reading import Reading, Screen, read_reporting
+from wattshop.formats.read.reading import Reading, Screen, read_source
 from wattshop.formats.read.report import Doubt, Question, Report, SheetReading, Working
 from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.source import Source
 from wattshop.model import Fault, InputError, Instance
 
 
@@ -30,7 +31,7 @@ def preview_file(
     """Raise InputError only if the bytes cannot be read at all."""
     report, reading, faults = Report(options.answers), None, []
     try:
-        reading = read_reporting(data, options, limits, screen, report, Known(known))
+        reading = read_source(data, Source(options, limits, Known(known), report), screen)
     except (MalformedError, TooLargeError):
         raise
     except InputError as error:

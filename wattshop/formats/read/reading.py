@@ -18,15 +18,15 @@ from wattshop.formats.read.headers.tables import shifted_rows
 from wattshop.formats.read.headers.vocabulary import JOBS
 from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.report import Doubt, Report
-from wattshop.formats.read.shops.cells import Cells
 from wattshop.formats.read.shops.known import Known, next_options
 from wattshop.formats.read.shops.nights import ask_about_pauses, machines_of
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.records import Records, locate
 from wattshop.formats.read.shops.research import is_research, research_document
-from wattshop.formats.read.shops.sheets import Sheets, shop_tables
+from wattshop.formats.read.shops.sheets import Sheets, Sorter
 from wattshop.formats.read.shops.shop_sheets import ShopSheets
 from wattshop.formats.read.shops.shop_tables import shop_document
+from wattshop.formats.read.shops.source import Source
 from wattshop.model import Fault, InputError, Instance, Settings, parse
 from wattshop.model.faults import MOST_FAULTS, pointer
 from wattshop.model.fields import Input, Text
@@ -86,26 +86,23 @@ def read_file(
     If the file is the next export of a `known` shop, it takes from that shop what it lacks.
     """
     options = next_options((options or ReadOptions()).model_dump(), known)
-    report = Report(options.answers)
-    reading = read_reporting(data, options, limits or ReadLimits(), screen, report, Known(known))
-    return replace(reading, profile=options.as_profile())
+    source = Source(options, limits or ReadLimits(), Known(known), Report(options.answers))
+    return replace(read_source(data, source, screen), profile=options.as_profile())
 
 
-def read_reporting(
-    data: bytes, options: ReadOptions, limits: ReadLimits, screen: Screen, report: Report, known: Known
-) -> Reading:
-    """As `read_file`. The `report` tells what was understood, also of a file that is refused."""
+def read_source(data: bytes, source: Source, screen: Screen) -> Reading:
+    """As `read_file`. The source's report tells what was understood, also of a file that is refused."""
+    options, limits, report = source.options, source.limits, source.report
     if is_workbook(data):
         sheets = read_sheets(data, limits)
-        own = ShopSheets(sheets, options, report)
-        document = _from_tables(dict(sheets.items()), None, own.options, limits, report, known, own)
+        own = ShopSheets(sheets, source)
+        document = _from_tables(dict(sheets.items()), None, source)
         own.add_to(document)
-        return _checked(document, screen, report, known)
+        return _checked(document, source, screen)
     if _JSON_OPENING.match(data[:4096].decode(json.detect_encoding(data), "replace")):
-        document = (
-            parse_json(decode_text(data, options.encoding, report)) if options.encoding else decode_json(data)
-        )
-        return _from_json(document, options, screen, known)
+        if options.encoding:
+            return _from_json(parse_json(decode_text(data, options.encoding, report)), source, screen)
+        return _from_json(decode_json(data), source, screen)
     text = decode_text(data, options.encoding, report)
     if is_research(text) and not Headers([]).known(list(top_rows(text, "\t"))):
         document = research_document(text, options.layout, limits, report.notes) | options.instance_fields()
@@ -113,77 +110,57 @@ def read_reporting(
         return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
     if separator := find_separator(text, Headers(options.columns).known):
         rows = all_rows(text, separator, limits.rows)
-        return _checked(
-            _from_tables({None: rows}, separator, options, limits, report, known), screen, report, known
-        )
+        return _checked(_from_tables({None: rows}, separator, source), source, screen)
     if not text.strip():
         raise malformed("the file is empty")
     raise refused(
         "the file is neither JSON, a workbook nor a research layout, and no row near its top is a header "
-        "with "
-        f"the columns {', '.join(JOBS.core)}; it begins {shown(text.lstrip()[:100].splitlines()[0])}"
+        f"with the columns {', '.join(JOBS.core)}; it begins {shown(text.lstrip()[:100].splitlines()[0])}"
     )
 
 
-def _from_tables(
-    sheets: Sheets,
-    separator: str | None,
-    options: ReadOptions,
-    limits: ReadLimits,
-    report: Report,
-    known: Known,
-    own: ShopSheets | None = None,
-) -> dict[str, Any]:
-    exact = bool(own and own.exact)
-    tables = shop_tables(sheets, Headers(options.columns), options, report, exact)
-    if separator and (
-        faults := {
-            fault: None for table in tables for fault in islice(shifted_rows(table, separator), MOST_FAULTS)
-        }
-    ):
-        raise refused(*faults)
-    records = Records(
-        tables, Cells(tables, options, separator, report, exact), report, bool(own and own.is_ours)
-    )
-    return shop_document(records, options, limits, known)
+def _from_tables(sheets: Sheets, separator: str | None, source: Source) -> dict[str, Any]:
+    tables = Sorter(sheets, source).tables()
+    if separator:
+        shifted = [fault for table in tables for fault in islice(shifted_rows(table, separator), MOST_FAULTS)]
+        if shifted:
+            raise refused(*dict.fromkeys(shifted))
+    return shop_document(Records(tables, separator, source))
 
 
-def _checked(document: dict[str, Any], screen: Screen, report: Report, known: Known) -> Reading:
-    known.add_rates(document)
+def _checked(document: dict[str, Any], source: Source, screen: Screen) -> Reading:
+    source.known.add_rates(document)
     screen(document)
     try:
-        return Reading(parse(Instance, document), notes=report.notes, doubts=report.doubts)
+        return Reading(parse(Instance, document), notes=source.report.notes, doubts=source.report.doubts)
     except InputError as error:
         faults = [locate(document, fault) for fault in error.faults]
     misfits = [fault for fault in faults if "fits no shift" in fault.detail]
     if misfits and not all("pausable" in machine for machine in machines_of(document)):
-        ask_about_pauses(report, misfits[0].detail, required=True)
-        report.stop()
+        ask_about_pauses(source.report, misfits[0].detail, required=True)
+        source.report.stop()
     raise InputError(faults)
 
 
-def _from_json(document: Any, options: ReadOptions, screen: Screen, known: Known) -> Reading:
+def _from_json(document: Any, source: Source, screen: Screen) -> Reading:
     wrapped = isinstance(document, dict) and "instance" in document
     shop = document["instance"] if wrapped else document
     notes = []
     if isinstance(shop, dict):
-        for name, value in options.instance_fields().items():
-            if shop.get(name) is None:
+        for name, value in source.options.instance_fields().items():
+            if (own := shop.get(name)) is None:
                 shop[name] = value
-            elif shop[name] != value:
-                notes.append(
-                    f"The file's own {name}, {shown(shop[name])}, was kept instead of {shown(value)}."
-                )
-        known.add_rates(shop)
+            elif own != value:
+                notes.append(f"The file's own {name}, {shown(own)}, was kept instead of {shown(value)}.")
+        source.known.add_rates(shop)
     screen(shop)
     if not wrapped:
         return Reading(parse(Instance, shop), notes=notes)
     others = [name for name in document if name not in _Wrapper.model_fields]
     for name in others[:100]:
         if close := difflib.get_close_matches(name[:64], _Wrapper.model_fields, n=1, cutoff=0.8):
-            raise InputError(
-                [Fault(pointer=pointer((name,)), detail=f"unknown field; did you mean {close[0]!r}?")]
-            )
+            detail = f"unknown field; did you mean {close[0]!r}?"
+            raise InputError([Fault(pointer=pointer((name,)), detail=detail)])
     if others:
         notes.append(f"Beside the instance, these were ignored: {', '.join(map(shown, others[:10]))}.")
     body = parse(_Wrapper, {name: document.get(name) for name in _Wrapper.model_fields})

@@ -5,23 +5,18 @@ from datetime import timedelta
 
 from wattshop.formats.read.grids.grid import Cell, text_of
 from wattshop.formats.read.headers.kind import key, keys
-from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, is_fixed, time_unit_in, title_of
-from wattshop.formats.read.headers.vocabulary import (
-    DURATIONS,
-    IDS,
-    JOBS,
-    MOMENTS,
-)
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, JOBS, MOMENTS, SHIFTS
+from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
 from wattshop.formats.read.values.units import amounts, unit_named
-from wattshop.formats.read.words import pattern
+from wattshop.formats.read.words import finder, pattern
 
 GIVEN = -1
 """The rank of a column that the user has mapped."""
-WEEK = re.compile(rf"(?<![a-z])(?:{pattern('header.week')})(?![a-z])", re.IGNORECASE)
+WEEK = finder("header.week")
 _MEASURED = re.compile(
     rf"\d\d|(?<![a-z])(?:{pattern('header.per', 'unit.day', 'unit.hour', 'unit.second')})(?![a-z])|/",
     re.IGNORECASE,
@@ -35,6 +30,13 @@ def is_amount(cell: Cell) -> bool:
     if isinstance(cell, str) and (amounts(cell) or re.fullmatch(r"\d+:\d\d(:\d\d)?|[\d.,]+ ?%", cell)):
         return True
     return is_number(cell) or isinstance(cell, timedelta)
+
+
+def value_of(cell: Cell | None) -> float:
+    """Return a number roughly, before the file's decimal mark is known. Anything else is 0."""
+    if isinstance(cell, str):
+        return min(numbers.readings(cell).values(), default=0)
+    return cell if isinstance(cell, float) else 0
 
 
 def suits(table: Table, column: str, index: int, rank: int) -> bool:

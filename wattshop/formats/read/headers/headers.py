@@ -16,7 +16,6 @@ from wattshop.formats.read.headers.context import (
     unread_words,
 )
 from wattshop.formats.read.headers.kind import Kind, key
-from wattshop.formats.read.headers.machine_kinds import MACHINE_COLUMNS
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
 from wattshop.formats.read.headers.vocabulary import (
@@ -24,6 +23,7 @@ from wattshop.formats.read.headers.vocabulary import (
     IGNORE,
     JOB_COLUMNS,
     JOBS,
+    MACHINE_COLUMNS,
     PROGRESS,
     STATUSES,
 )
@@ -105,7 +105,7 @@ class Headers:
 
     def _assign(self, table: Table) -> None:
         ranks = {}
-        for index in sorted({*table.header.cells, *(index for row in table.rows[:5] for index in row.cells)}):
+        for index in table.indices():
             title = table.titles.get(index, Title(""))
             given = self._mapped(table.sheet, get_column_letter(index + 1), table.kind is JOBS)
             if given := given or self._mapped(table.sheet, table.heading(index)):
@@ -154,10 +154,7 @@ class Headers:
             if not rank and column in _CHECKED_FOR_TYPOS and not table.has(column)
         }
         for index in table.unknown():
-            title, place = (
-                table.titles[index],
-                f"{table.where(table.header)}, column {get_column_letter(index + 1)}",
-            )
+            title, place = (table.titles[index], f"{table.top()}, column {get_column_letter(index + 1)}")
             given = self._mapped(table.sheet, table.heading(index))
             ranks = self._ranks(given, title, table.kind)
             if twin := next(
@@ -196,7 +193,7 @@ def guess_column(table: Table, column: str, report: Report) -> None:
         return
     handle, detail = table.handle(fitting[0]), f"it is not known, but was taken for the missing {column}."
     choices = {f"{handle}={column}": "that is right", f"{handle}={IGNORE}": "another column is"}
-    report.doubt("guessed_column", table.prefix + table.name(fitting[0]), detail, "columns", choices)
+    report.doubt("guessed_column", table.place(fitting[0]), detail, "columns", choices)
     table.columns[column], table.ranks[column] = fitting[0], GIVEN
     assign_units(table)
 

@@ -8,10 +8,9 @@ from datetime import datetime
 from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
 from wattshop.formats.read.headers.context import is_amount
 from wattshop.formats.read.headers.kind import key, keys
-from wattshop.formats.read.headers.machine_kinds import MACHINES
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
-from wattshop.formats.read.headers.vocabulary import SETUPS
+from wattshop.formats.read.headers.vocabulary import MACHINES, SETUPS
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank, is_no
 from wattshop.formats.read.values.units import unit_named

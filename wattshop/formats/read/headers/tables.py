@@ -71,6 +71,10 @@ class Table:
     def heading(self, index: int) -> str:
         return text_of(self.header.cells.get(index, ""))
 
+    def top(self, column: str | None = None) -> str:
+        """Name the header, or one of its cells, for a message."""
+        return self.where(self.header, column)
+
     def where(self, row: Row, column: str | None = None) -> str:
         """Name a row or a cell for a message."""
         place = f"{self.prefix}row {row.number}"
@@ -82,6 +86,9 @@ class Table:
         """Name a column of the sheet for a message."""
         title = shown(self.heading(index)) if index in self.header.cells else "no header"
         return f"column {get_column_letter(index + 1)} ({title})"
+
+    def place(self, index: int) -> str:
+        return self.prefix + self.name(index)
 
     def handle(self, index: int) -> str:
         """Name a column of the sheet for the option `columns`, in a way that lasts as long as can be."""
@@ -102,7 +109,7 @@ class Table:
 
     def holds_dates(self, index: int) -> bool:
         cells = [cell for cell in self.sample(index) if not is_blank(cell)][:20]
-        return 2 * sum(map(_is_date, cells)) >= len(cells) > 0
+        return 2 * sum(map(is_date, cells)) >= len(cells) > 0
 
     def mapping(self, index: int, column: str) -> str:
         """Return the advice on how to give a column of the sheet a meaning."""
@@ -119,12 +126,16 @@ class Table:
         for index in (self.columns[name] for name in columns if name in self.columns):
             yield from (cell for cell in self.cells(index) if isinstance(cell, str))
 
+    def indices(self) -> list[int]:
+        """Return those that the header or the first rows fill."""
+        return sorted({index for row in (self.header, *self.rows[:5]) for index in row.cells})
+
     def unknown(self) -> list[int]:
         """Return the indices of the header that have no meaning."""
         return sorted(self.header.cells.keys() - self.meanings().keys() - self.unwanted)
 
 
-def _is_date(cell: Cell) -> bool:
+def is_date(cell: Cell) -> bool:
     if isinstance(cell, datetime):
         return not is_clock(cell)
     return bool(dates.readings(text_of(cell), None) or dates.compact(text_of(cell)))

@@ -1,7 +1,6 @@
 """The tables that make up a shop, and their columns."""
 
 from wattshop.formats.read.headers.kind import Kind, key, keys
-from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, OF_MACHINES, SHIFTS
 
 IDS = (
     *("job", "lot", "product", "stage", "machine"),
@@ -12,18 +11,18 @@ DURATIONS = ("time", "setup_time", "min_off_time", "transport_time", "remaining_
 MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
 STATUSES = ("status", "order_status", "done")
 PROGRESS = ("remaining", "percent_done", "confirmed")
-_WORK = (
-    "machine",
-    "stage",
-    "sequence",
-    "time",
-    "rate",
-    "unit",
-    "setup_unit",
-    "base_quantity",
-    "fixed_time",
-    "power",
+MACHINE_COLUMNS = (
+    *("standby_power", "switch_energy", "min_off_time", "available_from"),
+    *("initial_family", "current_family", "calendar", "pausable"),
 )
+"""Fields of a machine."""
+OF_MACHINES = ("setup_time", "setup_power", *MACHINE_COLUMNS, "transport_time")
+"""What a table of jobs may say about its machines, too."""
+CAPACITY = ("count", "efficiency")
+BREAKS = ("break", "break_start", "break_end")
+_PERIOD = {"start": "from, start time", "end": "to, end time"}
+_TIMING = ("time", "rate", "unit", "setup_unit", "base_quantity", "fixed_time")
+_WORK = ("machine", "stage", "sequence", *_TIMING, "power")
 _OF_ORDERS = ("job", "lot", "product", "customer", "quantity", *JOB_COLUMNS, "priority", *STATUSES, *PROGRESS)
 
 JOBS = Kind(
@@ -49,6 +48,36 @@ SETUPS = Kind(
     "changeovers between families",
     {"from": "from family", "to": "to family", "time": "setup time", "power": "setup power"},
     {"time": "setup_time", "power": "setup_power"},
+)
+MACHINES = Kind(
+    "machines",
+    ("machine",),
+    ("machine", "stage", "power", *OF_MACHINES, *CAPACITY),
+    "what the machines draw, and when they work",
+    {"machine": "id"},
+    {"calendar": "shift"},
+)
+DOWNTIME = Kind(
+    "downtime",
+    ("machine", "start", "end"),
+    ("machine", "calendar", "start", "end", "date", "active"),
+    "periods in which machines cannot work",
+    _PERIOD,
+)
+SHIFTS = Kind(
+    "shifts",
+    ("start", "end"),
+    ("calendar", "machine", "start", "end", "date", "days", "hours", "kind", "active", "inactive", *BREAKS),
+    "the only times at which machines work",
+    _PERIOD | {"days": "weekdays", "kind": "type"},
+    {"calendar": "calendar shift", "machine": "machine stage_itself"},
+)
+EXCEPTIONS = Kind(
+    "exceptions",
+    ("calendar", "kind", "start", "end"),
+    ("calendar", "kind", "start", "end"),
+    "holidays and overtime",
+    _PERIOD | {"kind": "type"},
 )
 
 KINDS = (JOBS, EXCEPTIONS, SETUPS, DOWNTIME, SHIFTS, ROUTING, MACHINES, ORDERS, STAGES)

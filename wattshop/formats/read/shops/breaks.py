@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from wattshop.formats.read.errors import shown
-from wattshop.formats.read.headers.machine_kinds import BREAKS
+from wattshop.formats.read.headers.vocabulary import BREAKS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.records import Entry
 from wattshop.formats.read.values.numbers import readings

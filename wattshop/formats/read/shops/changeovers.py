@@ -5,11 +5,9 @@ from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.headers.vocabulary import SETUPS
-from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.names import look
-from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.records import Entry, Record, Records
 from wattshop.model.setups import ANY
 
@@ -18,13 +16,15 @@ NO_FAMILY = "(none)"
 
 
 class Changeovers:
-    def __init__(self, fleet: Fleet, jobs: dict[str, Entry], records: Records, limits: ReadLimits) -> None:
-        self._fleet, self._jobs, self._records, self._most = fleet, jobs, records, limits.options
+    def __init__(self, fleet: Fleet, jobs: dict[str, Entry], records: Records) -> None:
+        self._fleet, self._jobs, self._records = fleet, jobs, records
+        self._report, self._most = records.report, records.source.limits.options
         self._setups: dict[tuple[str, str, str], Entry] = {}
 
-    def add_listed(self, options: ReadOptions) -> None:
+    def add_listed(self) -> None:
         """Take the sheets of setups."""
-        given = {look(sheet): names for sheet, names in assignments(options.setup_machines).items()}
+        said = assignments(self._records.source.options.setup_machines)
+        given = {look(sheet): names for sheet, names in said.items()}
         owners: dict[tuple[str | None, str], list[Entry]] = {}
         rows = self._records.of(SETUPS)
         for record in rows:
@@ -40,11 +40,9 @@ class Changeovers:
                 for machine in machines:
                     self._add(machine, record, values)
         if example := next((r for r in rows if r.table.constants and r.values["time"]), None):
-            self._records.report.note(
-                f"Sheet {shown(example.table.sheet)} was read as a changeover matrix: from "
-                f"{shown(example.values['from'])} "
-                f"to {shown(example.values['to'])} takes {example.values['time']:g}."
-            )
+            sheet, values = shown(example.table.sheet), example.values
+            change = f"from {shown(values['from'])} to {shown(values['to'])} takes {values['time']:g}"
+            self._report.note(f"Sheet {sheet} was read as a changeover matrix: {change}.")
         self._name_families()
 
     def add_column(self, work: list[Record], machines: list[Record]) -> None:
@@ -61,28 +59,25 @@ class Changeovers:
         times = defaultdict(set)
         for record in work:
             times[record.values["machine"], self._family(record)].add(record.values.get("setup_time", 0))
-        where = timed[0].table.where(timed[0].table.header, "setup_time")
+        where = timed[0].table.top("setup_time")
         if any(len(each) > 1 for each in times.values()):
             options = {id(option.record): option for job in self._jobs.values() for option in job["options"]}
             for record in (record for record in timed if id(record) in options):
                 options[id(record)]["time"] += record.values["setup_time"]
                 record.values["has_setup"] = True
-            self._records.report.note(
+            self._report.note(
                 f"{where}: jobs of one family differ in it, so it was added to each job's time."
             )
             return
         for record in timed:
             self._add_before(self._family(record), record)
             self._fleet.machines[record.values["machine"]].setdefault("initial_family", NO_FAMILY)
-        spared = (
-            ", unless one of its family ran last"
-            if any("family" in job for job in self._jobs.values())
-            else ""
-        )
-        power = (
-            "" if timed[0].table.has("setup_power") else " It draws no power without a column setup_power."
-        )
-        self._records.report.note(f"{where}: is a setup before each job{spared}.{power}")
+        detail = f"{where}: is a setup before each job"
+        if any("family" in job for job in self._jobs.values()):
+            detail += ", unless one of its family ran last"
+        if not timed[0].table.has("setup_power"):
+            detail += ". It draws no power without a column setup_power"
+        self._report.note(f"{detail}.")
 
     def check_families(self) -> None:
         families = {job.get("family", name) for name, job in self._jobs.items()}
@@ -97,31 +92,24 @@ class Changeovers:
                 at_first.add(machine[column])
                 named.setdefault(machine[column], (machine.source(column), column))
         for name, (record, column) in named.items():
-            if name not in families and look(name) in looks and not self._records.cells.exact:
-                why = (
-                    f"{shown(name)} is ambiguous: it looks like the jobs' family "
-                    f"{shown(looks[look(name)])}; spell them alike, or further apart"
-                )
-                self._records.fault(record, column, why)
+            if name not in families and look(name) in looks and not self._records.source.exact:
+                why = f"{shown(name)} is ambiguous: it looks like the jobs' family {shown(looks[look(name)])}"
+                record.fault(column, f"{why}; spell them alike, or further apart")
         if unused := sorted(named.keys() - families - at_first - {ANY}):
-            self._records.report.note(
-                f"Setups name families that no job has, and so never apply: {listed(unused)}."
-            )
+            self._report.note(f"Setups name families that no job has, and so never apply: {listed(unused)}.")
 
     def _family(self, record: Record) -> str:
         return str(self._jobs[record.values["job"]].get("family", record.values["job"]))
 
     def _owners(self, record: Record, given: dict[str, str]) -> list[Entry]:
         """Return the machines of a table that has no column for them."""
-        table, report = record.table, self._records.report
+        table, report = record.table, self._report
         sheet = table.sheet or ""
         if look(sheet) in given:
             return self._fleet.named(record, given[look(sheet)])
         if found := self._fleet.mentioned(table.caption or sheet):
-            report.note(
-                f"The changeovers below {table.where(table.header)} are for "
-                f"{listed([each['id'] for each in found])}."
-            )
+            names = listed([each["id"] for each in found])
+            report.note(f"The changeovers below {table.top()} are for {names}.")
             return found
         if "" in given:
             return self._fleet.named(record, given[""])
@@ -129,7 +117,7 @@ class Changeovers:
             "setup_machines",
             "Which machines have the changeovers of this sheet? List machines or stages with commas, or * "
             "for all.",
-            f"{table.where(table.header)}: the changeovers name no machine; add a column machine, or "
+            f"{table.top()}: the changeovers name no machine; add a column machine, or "
             f"set setup_machines to some of {listed(self._fleet.machines)}, or to * for all",
             subjects={sheet: ""},
         )

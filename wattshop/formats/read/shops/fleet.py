@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import fold
-from wattshop.formats.read.headers.machine_kinds import CAPACITY, MACHINE_COLUMNS
+from wattshop.formats.read.headers.vocabulary import CAPACITY, MACHINE_COLUMNS
 from wattshop.formats.read.shops.names import listed_names, look
-from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.records import Entry, Record
 from wattshop.formats.read.values.units import scaled
 from wattshop.formats.read.words import words
 from wattshop.model import Instance
@@ -19,10 +19,9 @@ _NUMBERED = "; if the numbers only order each job's steps, set columns to 'stage
 
 
 class Fleet:
-    def __init__(self, records: Records) -> None:
+    def __init__(self) -> None:
         self.stages: dict[str, Entry] = {}
         self.machines: dict[str, Entry] = {}
-        self._records = records
 
     def add(self, record: Record) -> None:
         """Take what a row of jobs or of machines says."""
@@ -39,9 +38,9 @@ class Fleet:
         home = machine.record.values["stage"]
         if stage not in (None, home):
             advice = _NUMBERED if home.isdigit() else ""
-            self._records.disagree(record, machine.record, "stage", f"machine {shown(name)}", advice)
-        self._records.merge(machine, record, (*MACHINE_COLUMNS, *CAPACITY), "machine")
-        self._records.merge(self.stages[home], record, ("transport_time",), "stage")
+            record.disagree(machine.record, "stage", f"machine {shown(name)}", advice)
+        machine.merge(record, (*MACHINE_COLUMNS, *CAPACITY), "machine")
+        self.stages[home].merge(record, ("transport_time",), "stage")
 
     def add_capacity(self, jobs: Iterable[Entry], known: Instance | None, most_options: int) -> None:
         """Repeat each machine by its count, and stretch its times by its efficiency.
@@ -62,9 +61,7 @@ class Fleet:
                 }
             count, efficiency = (said.get(column, 1) for column in CAPACITY)
             if count not in range(1, _MOST_ALIKE + 1):
-                self._records.fault(
-                    machine.source("count"), "count", f"must be a whole number from 1 to {_MOST_ALIKE}"
-                )
+                machine.source("count").fault("count", f"must be a whole number from 1 to {_MOST_ALIKE}")
             elif (count, efficiency) != (1, 1):
                 names = [name, *(f"{name} #{k}" for k in range(2, int(count) + 1))]
                 copies = [Entry(machine.record, "machine", **machine | {"id": each}) for each in names[1:]]
@@ -72,7 +69,7 @@ class Fleet:
                 stage["machines"] += [each for each in copies if each["id"] not in self.machines]
                 machine["metadata"] = machine.get("metadata", {}) | {"capacity": said}
                 alike[name] = names, efficiency
-                self._records.report.note(
+                machine.record.report.note(
                     f"Machine {shown(name)} has a count of {count:g} and an efficiency of {efficiency:.0%}."
                 )
         for job in jobs if alike else ():
@@ -92,10 +89,8 @@ class Fleet:
 
     def named(self, record: Record, text: str) -> list[Entry]:
         """Return the machines that a cell names: one, a list, a stage, or all."""
-        if text in self.machines:
-            return [self.machines[text]]
-        if text in self.stages:
-            return list(self.stages[text]["machines"])
+        if text in self.machines or text in self.stages:
+            return self._own(text)
         if text == "*" or fold(text) in _ALL:
             return list(self.machines.values())
         try:
@@ -115,16 +110,16 @@ class Fleet:
             for name in sorted({*self.machines, *self.stages}, key=lambda name: (-len(name), name)):
                 if look(name) in line and not name.isdigit():
                     line, count = re.subn(rf"(?<![a-z0-9]){re.escape(look(name))}(?![a-z0-9])", "\n", line)
-                    if count:
-                        found += (
-                            [self.machines[name]] if name in self.machines else self.stages[name]["machines"]
-                        )
+                    found += self._own(name) if count else []
             if found:
                 return list({machine["id"]: machine for machine in found}.values())
         return []
+
+    def _own(self, name: str) -> list[Entry]:
+        return [self.machines[name]] if name in self.machines else list(self.stages[name]["machines"])
 
     def _unknown(self, record: Record, name: str) -> None:
         looks = {look(each): each for each in list(self.machines)[:2000]}
         close = difflib.get_close_matches(look(name), looks, 1, 0.7)
         hint = f"; did you mean {shown(looks[close[0]])}?" if close else ""
-        self._records.fault(record, "machine", f"no row gives the machine {shown(name)} a stage{hint}")
+        record.fault("machine", f"no row gives the machine {shown(name)} a stage{hint}")

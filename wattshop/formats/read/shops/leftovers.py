@@ -14,15 +14,13 @@ from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED, state_named
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock, is_flag, is_no
 from wattshop.formats.read.values.units import SECONDS, SIGNS, TimeUnit, unit_named
-from wattshop.formats.read.words import pattern
+from wattshop.formats.read.words import finder, pattern
 
-_HARMLESS = re.compile(rf"(?<![a-z])(?:{pattern('header.harmless')})(?![a-z])", re.IGNORECASE)
-_DESCRIBING = re.compile(rf"(?<![a-z])(?:{pattern('header.describing')})(?![a-z])", re.IGNORECASE)
+_HARMLESS = finder("header.harmless")
+_DESCRIBING = finder("header.describing")
 _NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
 _WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
-_NAMED_UNIT = re.compile(
-    rf"(?<![a-z])(?:{pattern('unit.second', 'unit.minute', 'unit.hour')})(?![a-z])", re.IGNORECASE
-)
+_NAMED_UNIT = finder("unit.second", "unit.minute", "unit.hour")
 _MAY_BE = {
     "numbers": ("quantity", "remaining", "confirmed", "base_quantity"),
     "times": ("setup_time", "transport_time", "remaining_time"),
@@ -53,7 +51,7 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
         report.answer("too_wide", "", table.prefix, detail, {"ignore": "it does not matter"})
     held = {index: found for index in others if (found := _suspect(table, index, used))}
     for index in [index for index in others if index not in held][:_MOST_NOTED]:
-        report.note(f"{table.prefix}{table.name(index)} {_fate(table, index)}.")
+        report.note(f"{table.place(index)} {_fate(table, index)}.")
     weighty = [
         k for k in held if held[k] == "statuses" or _rival(table, k) or _WEIGHTY.search(table.heading(k))
     ]
@@ -72,7 +70,7 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
             choices[f"{handle}={each}"] = _MEANINGS.get(each, f"read it as {each.replace('_', ' ')}")
         samples = listed([*dict.fromkeys(text_of(cell) for cell in table.sample(index))][:3])
         detail = f"it holds {held[index]} ({samples}), and {_fate(table, index)}."
-        report.doubt("unused_column", f"{table.prefix}{table.name(index)}", detail, "columns", choices)
+        report.doubt("unused_column", table.place(index), detail, "columns", choices)
     rest = [index for index in held if index not in apart]
     while rest:
         count = max(k for k in range(1, len(rest) + 1) if k == 1 or len(_handles(table, rest[:k])) < 900)
@@ -80,7 +78,7 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
         names = listed([table.heading(index) or table.handle(index) for index in group], 40)
         detail = f"these columns are not known and were ignored: {names}. Map any that matters."
         choices = {f"{_handles(table, group)}=ignore": "none of them matters for the plan"}
-        report.doubt("unused_columns", table.where(table.header), detail, "columns", choices)
+        report.doubt("unused_columns", table.top(), detail, "columns", choices)
 
 
 def _handles(table: Table, indices: list[int]) -> str:
@@ -183,4 +181,4 @@ def doubt_unit(table: Table, column: str, detail: str, time_unit: TimeUnit | Non
             column == "time"
         )
     choices = {f"{table.handle(index)}={column} ({unit})": f"read it as {column} ({unit})" for unit in units}
-    report.doubt("unread_header", f"{table.prefix}{table.name(index)}", detail, "columns", choices)
+    report.doubt("unread_header", table.place(index), detail, "columns", choices)

@@ -1,22 +1,20 @@
 """Reads points in time: numbers of time units, dates, and numbers that are dates in disguise."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import UTC, datetime, time, timedelta
 from functools import partial
 from typing import Any
-from zoneinfo import ZoneInfo
 
 from openpyxl.utils.datetime import WINDOWS_EPOCH
 
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Cell, text_of
 from wattshop.formats.read.headers.context import WEEK
-from wattshop.formats.read.headers.machine_kinds import SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.headers.vocabulary import SHIFTS
+from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.values import dates, numbers
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import days_of_week, is_blank, is_clock, time_of_day
@@ -27,6 +25,8 @@ _NO_DATE = re.compile(
     r"(?<!\d)(?:9999|0000|1753|1900)[-./]\d|\d[-./](?:9999|0000|1753|1900)(?!\d)|^99991231$|^0{8}$"
 )
 """What databases write for no date."""
+_COMPACT = re.compile(r"\d{8}(\d{4}|\d{6})?")
+_PERIODS = {"week": "a week of the year", "month": "a month", "time": "a time from the plan's start"}
 _DAY_AND_MONTH = re.compile(r"(\d\d?)\.(\d\d)")
 _DAYS_BEFORE, _DAYS_AFTER = 60, 366
 """A number that would be a date this near to the plan's start may well be one."""
@@ -36,48 +36,44 @@ _HOURS_A_DAY = 24
 class Moments:
     """`texts` are all of the file's that may be dates."""
 
-    def __init__(
-        self,
-        texts: Iterable[str],
-        options: ReadOptions,
-        time_unit: TimeUnit | None,
-        report: Report,
-        exact: bool,
-    ) -> None:
-        self.start = datetime.fromisoformat(options.start_time) if options.start_time else None
-        self._named_zone = ZoneInfo(options.time_zone) if options.time_zone else None
-        self.zone = self._named_zone or (self.start and self.start.tzinfo) or UTC
-        self._time_unit, self._due_dates, self._report, self._exact = (
-            time_unit,
-            options.due_dates,
-            report,
-            exact,
-        )
+    def __init__(self, texts: set[str], time_unit: TimeUnit | None, source: Source) -> None:
+        options = self._options = source.options
+        self._time_unit, self._report, self._exact = time_unit, source.report, source.exact
+        self.start, self.zone = options.start, options.zone or UTC
         self.has_clock = self.start is not None and time_unit is not None
-        self._dated = {text for text in set(texts) if not numbers.readings(text)}
+        self._dated = {text for text in texts if not numbers.readings(text)}
         self._dates = dates.Dates(self._dated, options.date_order, self.start.year if self.start else None)
 
     def reader(self, table: Table, column: str, number: Callable[[Cell], float]) -> Callable[[Cell], Any]:
         """A time of day is read as HH:MM, and days of the week as a list."""
-        where = partial(table.where, column=column)
+        read = partial(self._moment, column, number=number)
         if column in ("date", "days"):
             return self._day
         if column in ("start", "end") and self._are_times_of_day(table):
-            self.need_clock(f"{where(table.header)}: holds times of day")
-            return lambda cell: (
-                self._moment(column, cell, number) if self._is_dated(cell) else time_of_day(cell)
-            )
-        cells = set(table.cells(table.columns[column]))
-        read = partial(self._moment, column, number=number)
+            self.need_clock(f"{table.top(column)}: holds times of day")
+            return lambda cell: read(cell) if self._is_dated(cell) else time_of_day(cell)
         if self._exact:
             return read
-        special = self._swapped(table, column, cells) | self._weeks(table, column, cells)
+        index = table.columns[column]
+        cells = set(table.cells(index))
+        meant = self._swapped(table, index, cells)
         if column in ("due", "release"):
-            special |= {cell: None for cell in cells if is_blank(cell) or _NO_DATE.search(text_of(cell))}
-        usual = self._usual(table, column, cells - special.keys(), number)
-        return lambda cell: usual(cell) if cell not in special else (day := special[cell]) and read(day)
+            meant |= self._weeks(table, index, cells, column == "due")
+            meant |= {cell: None for cell in cells if is_blank(cell) or _NO_DATE.search(text_of(cell))}
+        plain = {_digits(cell) for cell in cells - meant.keys() if is_number(cell)} - {"0"}
+        if unit_named(table.title(column).unit):
+            plain = set()
+        is_compact = any(map(dates.compact, plain)) and all(map(_COMPACT.fullmatch, plain))
+        if plain and not is_compact:
+            self._check_disguise(table, column, plain)
 
-    def _swapped(self, table: Table, column: str, cells: set[Cell]) -> dict[Cell, Cell | None]:
+        def read_meant(cell: Cell) -> float | datetime | None:
+            day = meant[cell] if cell in meant else self._compact(cell) if is_compact else cell
+            return None if day is None else read(day)
+
+        return read_meant
+
+    def _swapped(self, table: Table, index: int, cells: set[Cell]) -> dict[Cell, Cell | None]:
         """A spreadsheet that expects the month first turns 04/03 into 3 April, and leaves 15/03 as text."""
         days = [cell for cell in cells if isinstance(cell, datetime)]
         texts = [cell for cell in cells if isinstance(cell, str) and len(dates.readings(cell, None)) == 1]
@@ -92,46 +88,32 @@ class Moments:
             "keep": f"it is {day.day} {day:%B}",
             "swap": f"it is {day.month} {day.replace(month=day.day):%B}",
         }
-        index = table.columns[column]
-        said = self._report.answer(
-            "swapped_dates", table.heading(index), table.prefix + table.name(index), detail, choices
-        )
+        said = self._report.answer("swapped_dates", table.heading(index), table.place(index), detail, choices)
         return {day: day.replace(month=day.day, day=day.month) for day in days if said == "swap"}
 
-    def _weeks(self, table: Table, column: str, cells: set[Cell]) -> dict[Cell, Cell | None]:
+    def _weeks(self, table: Table, index: int, cells: set[Cell], is_due: bool) -> dict[Cell, datetime]:
         """Return the end of each cell's week if it is a due date, and else its start."""
-        index, found = table.columns[column], dict[Cell, Cell | None]()
-        for cell in (
-            cell for cell in cells if isinstance(cell, str | float) and column in ("due", "release")
-        ):
+        found, heading = dict[Cell, datetime](), table.heading(index)
+        for cell in (cell for cell in cells if isinstance(cell, str | float)):
             text, is_named = WEEK.subn("", re.sub(r"(?<=\d)(?=[Ww]\d)", " ", text_of(cell)[:30]))
             if not (match := _WEEK_OF_YEAR.fullmatch(text.strip(" .-第"))) or (match[1] and match[3]):
                 continue
-            number, said = int(match[2]), "week"
+            number, period = int(match[2]), "week"
             year = 2000 + int(match[1] or match[3]) % 100 if match[1] or match[3] else None
-            if not is_named and not WEEK.search(table.heading(index)):
+            if not is_named and not WEEK.search(heading):
                 is_near = self.start is None or -2 < (year or 0) - self.start.year < 3
                 is_dated = len(match[3] or "") == 4 or (match[1] and len(match[2]) == 2 and self.start)
                 if not is_dated or not is_near or not 0 < number < 54:
                     continue
-                choices = {
-                    "week": "a week of the year",
-                    "month": "a month",
-                    "time": "a time from the plan's start",
-                }
                 detail = f"{shown(text)} and its like were read as weeks of the year."
-                said = self._report.answer(
-                    "week", table.heading(index), table.prefix + table.name(index), detail, choices
-                )
+                period = self._report.answer("week", heading, table.place(index), detail, _PERIODS)
             with suppress(ValueError):
-                if said == "month":
+                if period == "month":
                     first = datetime(year or 1, number, 1)
-                    found[cell] = (first + timedelta(days=31)).replace(day=1) if column == "due" else first
-                elif said == "week":
-                    found[cell] = self._monday(year, number) + timedelta(days=7 * (column == "due"))
-        return {
-            cell: day.replace(tzinfo=self.zone) for cell, day in found.items() if isinstance(day, datetime)
-        }
+                    found[cell] = (first + timedelta(days=31)).replace(day=1) if is_due else first
+                elif period == "week":
+                    found[cell] = self._monday(year, number) + timedelta(days=7 * is_due)
+        return {cell: day.replace(tzinfo=self.zone) for cell, day in found.items()}
 
     def _monday(self, year: int | None, week: int) -> datetime:
         """A week without a year is the one that is nearest to three months after the plan's start."""
@@ -140,35 +122,19 @@ class Moments:
             year += (week < now - 13) - (week > now + 39)
         return datetime.fromisocalendar(year, week, 1)
 
-    def _usual(
-        self, table: Table, column: str, cells: set[Cell], number: Callable[[Cell], float]
-    ) -> Callable[[Cell], Any]:
-        where = partial(table.where, column=column)
-        plain = {_digits(cell) for cell in cells if is_number(cell)} - {"0"}
-        if unit_named(table.title(column).unit) or not plain:
-            return partial(self._moment, column, number=number)
-        if any(map(dates.compact, plain)) and all(
-            re.fullmatch(r"\d{8}(\d{4}|\d{6})?", text) for text in plain
-        ):
-            return lambda cell: self._moment(column, self._compact(cell), number)
-        if disguise := self._disguise(plain):
-            row = next(
-                row for row in table.rows if _digits(row.cells.get(table.columns[column], "")) in plain
-            )
+    def _check_disguise(self, table: Table, column: str, plain: set[str]) -> None:
+        index = table.columns[column]
+        if self.start and (disguise := _disguise(plain, self.start.replace(tzinfo=None))):
+            row = next(row for row in table.rows if _digits(row.cells.get(index, "")) in plain)
             self._report.fault(
-                f"{where(row)}: {text_of(row.cells[table.columns[column]])} is ambiguous: it could be a "
-                "time, or "
-                f"{disguise}; write it as a date, such as 2027-03-01 06:00, or name a unit in the header"
+                f"{table.where(row, column)}: {text_of(row.cells[index])} is ambiguous: it could be a time, "
+                f"or {disguise}; write it as a date, such as 2027-03-01 06:00, or name a unit in the header"
             )
-        elif all(_is_day_and_month(text) for text in plain):
-            detail = (
-                f"numbers such as {min(plain)} count as time from the plan's start. "
-                "If they are a day and a month, add the year."
-            )
-            self._report.answer(
-                "day_and_month", column, where(table.header), detail, {"time": "they are times"}
-            )
-        return partial(self._moment, column, number=number)
+        elif all(map(_is_day_and_month, plain)):
+            detail = f"numbers such as {min(plain)} count as time from the plan's start."
+            detail += " If they are a day and a month, add the year."
+            choices = {"time": "they are times"}
+            self._report.answer("day_and_month", column, table.top(column), detail, choices)
 
     def need_clock(self, what: str) -> None:
         """Ask once for what a date lacks."""
@@ -216,44 +182,6 @@ class Moments:
             f"{shown(text_of(cell))} is not a date such as 20270301, as others in its column are"
         )
 
-    def _disguise(self, plain: set[str]) -> str | None:
-        """Say what kind of date all the numbers of a column look like, if any."""
-        if self.start is None:
-            return None
-        start = self.start.replace(tzinfo=None)
-
-        def is_near(day: datetime, after: int = _DAYS_AFTER) -> bool:
-            return -_DAYS_BEFORE < (day - start).days < after
-
-        def spells_date(text: str, *forms: str) -> bool:
-            for form in forms:
-                with suppress(ValueError):
-                    if is_near(
-                        datetime.strptime(text, form), _DAYS_AFTER if text.isdigit() else 2 * _DAYS_BEFORE
-                    ):
-                        return True
-            return False
-
-        today = (start - WINDOWS_EPOCH).days
-        if all(
-            any(-_DAYS_BEFORE < value - today < _DAYS_AFTER for value in numbers.readings(text).values())
-            for text in plain
-        ):
-            return "a spreadsheet's number for a date"
-        if all(text.isdigit() and 5 <= len(text) <= 8 for text in plain) and all(
-            spells_date(text.zfill(6), "%y%m%d", "%d%m%y") or spells_date(text.zfill(8), "%d%m%Y", "%m%d%Y")
-            for text in plain
-        ):
-            return "a date without separators"
-        years = range(start.year - 1, start.year + 2)
-        if all(
-            _is_day_and_month(text)
-            and any(spells_date(f"{text}.{year}", "%d.%m.%Y", "%m.%d.%Y") for year in years)
-            for text in plain
-        ):
-            return "a day and a month"
-        return None
-
     def _moment(self, column: str, cell: Cell, number: Callable[[Cell], float]) -> float | datetime:
         if isinstance(cell, timedelta):
             raise ValueError(f"the time {cell} has no date; write both, or a number of time units")
@@ -269,13 +197,13 @@ class Moments:
             return cell
         if cell.time() == time():
             cell = self._midnight(column, cell)
-        if self._named_zone is None and self.start is not None:
+        if not self._options.time_zone and self.start is not None:
             self._report.note(f"Dates were read as {self.zone}. Across a clock change, set time_zone.")
         return dates.in_zone(cell, self.zone)
 
     def _midnight(self, column: str, day: datetime) -> datetime:
         note = f"In the column {column}, a date without a time means 00:00, the start of that day."
-        if column == "due" and self._due_dates is None:
+        if column == "due" and self._options.due_dates is None:
             self._report.ask(
                 "due_dates",
                 "When is an order due whose date has no time?",
@@ -284,9 +212,38 @@ class Moments:
                 required=False,
                 place="the due dates",
             )
-        elif column == "due" and self._due_dates == "end_of_day" and day.year < 9998:
+        elif column == "due" and self._options.due_dates == "end_of_day" and day.year < 9998:
             return day + timedelta(days=1)
         return day
+
+
+def _disguise(plain: set[str], start: datetime) -> str | None:
+    """Say what kind of date all the numbers of a column look like, if any."""
+
+    def spells(text: str, *forms: str, after: int = _DAYS_AFTER) -> bool:
+        for form in forms:
+            with suppress(ValueError):
+                if -_DAYS_BEFORE < (datetime.strptime(text, form) - start).days < after:
+                    return True
+        return False
+
+    def is_serial(text: str) -> bool:
+        today = (start - WINDOWS_EPOCH).days
+        return any(-_DAYS_BEFORE < value - today < _DAYS_AFTER for value in numbers.readings(text).values())
+
+    def is_unparted(text: str) -> bool:
+        is_date = spells(text.zfill(6), "%y%m%d", "%d%m%y") or spells(text.zfill(8), "%d%m%Y", "%m%d%Y")
+        return text.isdigit() and 5 <= len(text) <= 8 and is_date
+
+    def is_yearless(text: str) -> bool:
+        dated = [f"{text}.{start.year + k}" for k in (-1, 0, 1) if _is_day_and_month(text)]
+        return any(spells(each, "%d.%m.%Y", "%m.%d.%Y", after=2 * _DAYS_BEFORE) for each in dated)
+
+    if all(map(is_serial, plain)):
+        return "a spreadsheet's number for a date"
+    if all(map(is_unparted, plain)):
+        return "a date without separators"
+    return "a day and a month" if all(map(is_yearless, plain)) else None
 
 
 def _is_day_and_month(text: str) -> bool:

@@ -1,7 +1,7 @@
 """What the reader of shops is told from outside the file."""
 
 import re
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -82,6 +82,15 @@ class ReadOptions(TableOptions):
     def _awaits_more(self) -> bool:
         """Is it yet to be laid over a profile, which may have the zone?"""
         return False
+
+    @property
+    def start(self) -> datetime | None:
+        return datetime.fromisoformat(self.start_time) if self.start_time else None
+
+    @property
+    def zone(self) -> tzinfo | None:
+        """That of the file's dates."""
+        return ZoneInfo(self.time_zone) if self.time_zone else self.start.tzinfo if self.start else None
 
     def instance_fields(self) -> dict[str, str]:
         """Return the options that become fields of the instance."""

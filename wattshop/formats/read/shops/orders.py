@@ -7,7 +7,7 @@ from collections.abc import Callable
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import fold
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, PROGRESS, ROUTING
-from wattshop.formats.read.limits import ReadLimits
+from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.progress import CLOSED
 from wattshop.formats.read.shops.records import Entry, Record, Records
@@ -16,30 +16,35 @@ from wattshop.formats.read.values import numbers
 from wattshop.formats.read.words import words
 
 _WEIGHT_OF = {fold(word): float(weight) for weight in (1, 2, 3, 4) for word in words(f"priority.{weight}")}
+_URGENT = {
+    "ignore": "ignore them",
+    "low_first": "the lowest number, such as 1",
+    "high_first": "the highest number",
+}
 
 
-def operations(records: Records, options: ReadOptions, limits: ReadLimits) -> list[Record]:
-    work, orders = records.of(JOBS, ROUTING), records.of(ORDERS)
-    records.report.stop_on_faults()
+def operations(records: Records) -> list[Record]:
+    report, work, orders = records.report, records.of(JOBS, ROUTING), records.of(ORDERS)
+    report.stop_on_faults()
     table = records.tables[0]
     if not work:
-        raise refused(f"{table.where(table.header)}: there are no rows of jobs below the header")
+        raise refused(f"{table.top()}: there are no rows of jobs below the header")
     if table.kind is ROUTING:
-        _name_lots(orders, lambda _: None, records)
-        work = _routed(_each_once(still_open(orders, records), records), work, records, limits)
+        _name_lots(orders, lambda _: None)
+        work = _routed(_each_once(still_open(orders, report), records), work, records.source.limits.options)
     else:
-        _date_orders(work, records)
+        _date_orders(work, report)
         if orders:
-            work = _joined(orders, work, records)
-        _name_lots(work, lambda values: values.get("stage") or values.get("machine"), records)
-        work = still_open(work, records)
-    records.report.stop_on_faults()
-    whole_times(work, options, records)
-    _weigh(work, options, records)
+            work = _joined(orders, work, report)
+        _name_lots(work, lambda values: values.get("stage") or values.get("machine"))
+        work = still_open(work, report)
+    report.stop_on_faults()
+    whole_times(work, records)
+    _weigh(work, records.source.options, report)
     return work
 
 
-def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None], records: Records) -> None:
+def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None]) -> None:
     """Make a job of each lot or product of an order, where two of them take the same `step`."""
     for column in ("lot", "product"):
         first: dict[tuple[str, str | None], str] = {}
@@ -52,19 +57,19 @@ def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None],
         for record in parted:
             values = record.values
             if column not in values:
-                records.fault(record, column, f"is empty, but order {shown(values['job'])} has several")
+                record.fault(column, f"is empty, but order {shown(values['job'])} has several")
             elif (name := f"{values['job']}/{values[column]}") in names:
-                records.fault(record, column, f"would make the job {shown(name)}, which is also an order")
+                record.fault(column, f"would make the job {shown(name)}, which is also an order")
             else:
                 values["job"] = name
         if parted:
-            records.report.note(
+            parted[0].report.note(
                 f"Each {column} of an order that has several is a job of its own, such as "
                 f"{shown(parted[0].values['job'])}."
             )
 
 
-def _date_orders(work: list[Record], records: Records) -> None:
+def _date_orders(work: list[Record], report: Report) -> None:
     """Where each operation has its dates, the order is due with its last and released with its first."""
     for column, end in (("due", -1), ("release", 0)):
         dated = defaultdict(list)
@@ -80,7 +85,7 @@ def _date_orders(work: list[Record], records: Records) -> None:
                 for record in rows:
                     record.values[column] = moments[end]
                 which = "last" if end else "first"
-                records.report.note(f"Operations differ in {column}, so an order has that of its {which}.")
+                report.note(f"Operations differ in {column}, so an order has that of its {which}.")
 
 
 def _each_once(orders: list[Record], records: Records) -> list[Record]:
@@ -91,37 +96,31 @@ def _each_once(orders: list[Record], records: Records) -> list[Record]:
     return list(once.values())
 
 
-def _routed(orders: list[Record], steps: list[Record], records: Records, limits: ReadLimits) -> list[Record]:
+def _routed(orders: list[Record], steps: list[Record], most: int) -> list[Record]:
     routes = defaultdict(list)
     for step in steps:
         routes[step.values["product"]].append(step)
     if not orders:
         raise refused("there are no rows of orders below their header")
-    if (count := sum(len(routes.get(order.values.get("product"), ())) for order in orders)) > limits.options:
-        raise refused(
-            f"the orders and their routings make {count:,} options, past the limit of {limits.options:,}"
-        )
+    if (count := sum(len(routes.get(order.values.get("product"), ())) for order in orders)) > most:
+        raise refused(f"the orders and their routings make {count:,} options, past the limit of {most:,}")
     work = []
     for order in orders:
         if (product := order.values.get("product")) is None:
-            records.fault(order, "product", "is empty, but every order needs one, to find its routing")
+            order.fault("product", "is empty, but every order needs one, to find its routing")
         elif product not in routes:
             close = [each for each in routes if fold(each).lstrip("0") == fold(product).lstrip("0")]
             close = close or difflib.get_close_matches(product, list(routes)[:2000], 1)
             hint = f"; did you mean {shown(close[0])}?" if close else ""
-            records.fault(
-                order,
-                "product",
-                f"sheet {shown(steps[0].table.sheet)} has no routing for {shown(product)}{hint}",
+            order.fault(
+                "product", f"sheet {shown(steps[0].table.sheet)} has no routing for {shown(product)}{hint}"
             )
-        work += [
-            Record(step.table, step.row, step.values | order.values, order)
-            for step in routes.get(product, ())
-        ]
+        for step in routes.get(product, ()):
+            work.append(step._replace(values=step.values | order.values, order=order))
     return work
 
 
-def _joined(orders: list[Record], work: list[Record], records: Records) -> list[Record]:
+def _joined(orders: list[Record], work: list[Record], report: Report) -> list[Record]:
     """Give each operation what the sheet of orders says about its job."""
     has_lots = work[0].table.has("lot") and orders[0].table.has("lot")
 
@@ -131,7 +130,7 @@ def _joined(orders: list[Record], work: list[Record], records: Records) -> list[
     entries: dict[tuple[str, str | None], Entry] = {}
     for order in orders:
         entry = entries.setdefault(key(order), Entry(order, "job", id=order.values["job"]))
-        records.merge(entry, order, (*OF_A_JOB, *PROGRESS), "order")
+        entry.merge(order, (*OF_A_JOB, *PROGRESS), "order")
         if "state" in order.values:
             entry["state"] = order.values["state"]
     joined = []
@@ -144,53 +143,43 @@ def _joined(orders: list[Record], work: list[Record], records: Records) -> list[
         said = {column: value for column, value in found.items() if column != "id"}
         for column in JOB_COLUMNS if "state" not in said else ():
             if record.values.get(column, said.get(column)) != said.get(column, record.values.get(column)):
-                records.disagree(record, found.source(column), column, f"job {shown(found['id'])}")
-        taken = {
-            column: value
-            for column, value in said.items()
-            if column not in record.values or column == "state"
-        }
-        joined.append(
-            Record(record.table, record.row, record.values | taken, found.record._replace(values=taken))
-        )
+                record.disagree(found.source(column), column, f"job {shown(found['id'])}")
+        taken = {k: value for k, value in said.items() if k not in record.values or k == "state"}
+        order = found.record._replace(values=taken)
+        joined.append(record._replace(values=record.values | taken, order=order))
     sheet = f"sheet {shown(orders[0].table.sheet)}"
     if lacking:
         detail = f"Jobs that are not on {sheet} are planned without its dates: {listed(lacking)}."
         choices = {"plan": "plan them", "skip": "leave them out"}
-        if records.report.answer("jobs_without_order", "", sheet, detail, choices) == "skip":
+        if report.answer("jobs_without_order", "", sheet, detail, choices) == "skip":
             joined = [record for record in joined if record.values["job"] not in lacking]
     used = set(map(key, work))
     if idle := [entry["id"] for name, entry in entries.items() if name not in used and "state" not in entry]:
         detail = f"Orders on {sheet} that have no operations are not planned: {listed(idle)}."
-        records.report.answer("orders_without_work", "", sheet, detail, {"skip": "leave them out"})
+        report.answer("orders_without_work", "", sheet, detail, {"skip": "leave them out"})
     return joined
 
 
-def _weigh(work: list[Record], options: ReadOptions, records: Records) -> None:
+def _weigh(work: list[Record], options: ReadOptions, report: Report) -> None:
     """Turn priorities into weights: 1 for the least urgent, and 1 more for each level above."""
     ranked = [r for r in work if "priority" in r.values and "tardiness_weight" not in r.values]
     if not ranked or options.priority == "ignore":
         return
     place = ranked[0].where("priority")
     texts = {record.values["priority"] for record in ranked}
-    if len(texts) > 1 and not any("due" in record.values for record in work):
+    has_dues = any("due" in record.values for record in work)
+    if len(texts) > 1 and not has_dues:
         detail = "priorities weigh lateness, so they need due dates, and no job has one. They have no effect."
-        records.report.doubt(
-            "priority_without_due", place, detail, "priority", {"ignore": "plan without them"}
-        )
+        report.doubt("priority_without_due", place, detail, "priority", {"ignore": "plan without them"})
     if options.priority is None and not all(fold(text) in _WEIGHT_OF for text in texts):
-        records.report.ask(
+        report.ask(
             "priority",
             "Which priority is the most urgent?",
             f"{place}: priority was ignored, since 1 may be the highest or the lowest, so the lateness of "
             "all jobs counts alike. Which is it? Set priority to low_first or high_first.",
-            {
-                "ignore": "ignore them",
-                "low_first": "the lowest number, such as 1",
-                "high_first": "the highest number",
-            },
+            _URGENT,
             required=False,
-            place=place if len(texts) > 1 and any("due" in record.values for record in work) else None,
+            place=place if len(texts) > 1 and has_dues else None,
         )
         return
     levels: dict[str, float] = {}
@@ -201,12 +190,8 @@ def _weigh(work: list[Record], options: ReadOptions, records: Records) -> None:
         elif fold(text) in _WEIGHT_OF:
             levels[text] = _WEIGHT_OF[fold(text)]
         else:
-            records.fault(
-                record, "priority", f"{shown(text)} is neither a number nor a word such as high or low"
-            )
+            record.fault("priority", f"{shown(text)} is neither a number nor a word such as high or low")
     weights = {level: float(place) for place, level in enumerate(sorted(set(levels.values())), 1)}
     for record in ranked:
         record.values["tardiness_weight"] = weights.get(levels.get(record.values["priority"], 0), 1.0)
-    records.report.note(
-        f"Priorities weigh lateness, from 1 for the least urgent to {len(weights)} for the most."
-    )
+    report.note(f"Priorities weigh lateness, from 1 for the least urgent to {len(weights)} for the most.")

@@ -3,11 +3,11 @@
 import math
 import re
 
-from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, Row
+from wattshop.formats.read.headers.context import value_of
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
-from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.words import pattern
 
@@ -94,12 +94,6 @@ def _is_bare_sum(row: Row, keys: list[int], above: list[Row]) -> bool:
     if not row.cells.keys().isdisjoint(keys) or not all(map(is_number, row.cells.values())) or len(above) < 2:
         return False
     return all(
-        math.isclose(_value(cell), sum(_value(each.cells.get(index)) for each in above), rel_tol=1e-3)
+        math.isclose(value_of(cell), sum(value_of(each.cells.get(index)) for each in above), rel_tol=1e-3)
         for index, cell in row.cells.items()
     )
-
-
-def _value(cell: Cell | None) -> float:
-    if isinstance(cell, str):
-        return min(numbers.readings(cell).values(), default=0)
-    return cell if isinstance(cell, float) else 0

@@ -4,12 +4,10 @@ from collections import Counter, defaultdict
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import clean, fold
-from wattshop.formats.read.limits import ReadLimits
 from wattshop.formats.read.options import assignments
-from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.names import is_slip, listed_names, look, may_be_list, stem
-from wattshop.formats.read.shops.options import ReadOptions
-from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.records import Entry, Record
+from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.values import numbers
 
 _MOST_COMPARED = 250_000
@@ -19,15 +17,15 @@ _MOST_COMPARED = 250_000
 class Placement:
     """`machines` are the rows of the sheets of machines."""
 
-    def __init__(
-        self, machines: list[Record], records: Records, options: ReadOptions, limits: ReadLimits, known: Known
-    ) -> None:
-        self._records, self._report, self._options, self._limits = records, records.report, options, limits
+    def __init__(self, machines: list[Record], source: Source) -> None:
+        options, known = source.options, source.known
+        self._report, self._options, self._exact = source.report, options, source.exact
+        self._most = source.limits.options
         self._listed: dict[str, Entry] = {}
         for record in machines:
             name = record.values["machine"]
             entry = self._listed.setdefault(name, Entry(record, "machine", id=name))
-            records.merge(entry, record, ("stage", "power"), "machine")
+            entry.merge(record, ("stage", "power"), "machine")
         self._given, self._known = assignments(options.machine_stages), known
         self._homes: dict[str, str | None] = {} if machines else {**known.stages}
         for name, entry in self._listed.items():
@@ -42,7 +40,7 @@ class Placement:
         work = self._on_machines(work)
         self._report.stop_on_faults()
         self._add_stages(work)
-        if not self._records.cells.exact:
+        if not self._exact:
             self._check_spelling(work)
         work = self._without_zeros(work)
         self._add_powers(work)
@@ -68,7 +66,7 @@ class Placement:
             if name is None:
                 names = of_stage.get(stage) or [str(stage)]
                 if stage not in of_stage and record.table.has("machine"):
-                    self._records.fault(record, "machine", "is empty, but every row needs machine")
+                    record.fault("machine", "is empty, but every row needs machine")
                 elif stage not in of_stage:
                     self._report.note("No column names machines, so a stage with none listed is one machine.")
             elif stage is None and name in of_stage and name not in self._homes:
@@ -76,20 +74,18 @@ class Placement:
             else:
                 names = lists.get(name) or lists.setdefault(name, self._list(record, known))
             found += [record] if names == [name] else [record.but(machine=each) for each in names]
-            if len(found) > self._limits.options:
-                raise refused(
-                    f"{record.where()}: the jobs' options are past the limit of {self._limits.options:,}"
-                )
+            if len(found) > self._most:
+                raise refused(f"{record.where()}: the jobs' options are past the limit of {self._most:,}")
         return found
 
     def _list(self, record: Record, known: set[str]) -> list[str]:
         name = record.values["machine"]
-        if name in self._homes or name in self._given or self._records.cells.exact:
+        if name in self._homes or name in self._given or self._exact:
             return [name]
         try:
             names = listed_names(name, known)
         except ValueError as error:
-            self._records.fault(record, "machine", f"{shown(name)} {error}")
+            record.fault("machine", f"{shown(name)} {error}")
             return [name]
         if len(names) > 1:
             self._report.note("A cell that lists several machines means that any one of them can do the job.")
@@ -110,14 +106,12 @@ class Placement:
                 homes[name] = said or guesses.setdefault(name, stem(name))
             record.values["stage"] = homes[name]
         if guesses:
-            table = lacking[0].table
+            example = shown("=".join(next(iter(guesses.items()))))
             self._report.ask(
                 "machine_stages",
                 "To which stage does each machine belong? A job runs on one machine of each stage.",
-                f"{table.where(table.header)}: no column gives the stage of {listed(guesses)}; add a "
-                "column stage, "
-                "here or on a sheet of machines, or set machine_stages, such as "
-                f"{shown('='.join(next(iter(guesses.items()))))}",
+                f"{lacking[0].table.top()}: no column gives the stage of {listed(guesses)}; add a column "
+                f"stage, here or on a sheet of machines, or set machine_stages, such as {example}",
                 subjects=guesses,
             )
 
@@ -132,20 +126,13 @@ class Placement:
             jobs[record.values["machine"]].add(record.values["job"])
         for name in unlisted:
             stage = first[name].values["stage"]
-            rivals = [
-                other
-                for other, record in first.items()
-                if record.values["stage"] == stage and len(jobs[other]) > len(jobs[name])
-            ]
+            peers = (other for other, record in first.items() if record.values["stage"] == stage)
+            rivals = [other for other in peers if len(jobs[other]) > len(jobs[name])]
             for other in dict.fromkeys([*self._homes, *rivals]):
                 if look(name) != look(other) and jobs[name].isdisjoint(jobs[other]) and is_slip(name, other):
-                    self._records.fault(
-                        first[name],
-                        "machine",
-                        f"{shown(name)} is on no sheet of machines; did you mean {shown(other)}? If not, "
-                        "list it there, "
-                        f"or set machine_stages to {shown(f'{name}={stage}')}",
-                    )
+                    why = f"{shown(name)} is on no sheet of machines; did you mean {shown(other)}?"
+                    advice = f"list it there, or set machine_stages to {shown(f'{name}={stage}')}"
+                    first[name].fault("machine", f"{why} If not, {advice}")
                     break
         if self._listed and unlisted:
             self._report.note(
@@ -159,32 +146,23 @@ class Placement:
         timed = [record for record in work if record.values["time"] != 0]
         if self._options.zero == "cannot":
             jobs = {record.values["job"] for record in timed}
-            for record in {
-                each.values["job"]: each for each in zeros if each.values["job"] not in jobs
-            }.values():
-                self._records.fault(
-                    record,
-                    "time",
-                    f"job {shown(record.values['job'])} has no time but 0, so no machine can do it",
-                )
+            for job, record in {each.values["job"]: each for each in zeros}.items():
+                if job not in jobs:
+                    record.fault("time", f"job {shown(job)} has no time but 0, so no machine can do it")
             return timed
         visits = {(record.values["job"], record.values["stage"]) for record in timed}
-        doubtful = next(
-            (each for each in zeros if (each.values["job"], each.values["stage"]) in visits), None
-        )
         # Beside a machine that takes time, one that takes none would get all the work.
-        effect = (
-            "is 0, and another machine of the stage takes longer"
-            if doubtful
-            else "is 0, so the job visits the machine for no time"
-        )
+        doubtful = [each for each in zeros if (each.values["job"], each.values["stage"]) in visits]
+        effect = "so the job visits the machine for no time"
+        if doubtful:
+            effect = "and another machine of the stage takes longer"
         self._report.ask(
             "zero",
             "What does a time of 0 mean?",
-            f"{(doubtful or zeros[0]).where('time')}: {effect}; if 0 means that it cannot do the job, set "
-            "zero to cannot, or else to instant",
+            f"{(doubtful or zeros)[0].where('time')}: is 0, {effect}; if 0 means that it cannot do the job, "
+            "set zero to cannot, or else to instant",
             {"instant": "it takes no time", "cannot": "the machine cannot do the job"},
-            required=doubtful is not None,
+            required=bool(doubtful),
             place=zeros[0].where("time"),
         )
         return work
@@ -196,7 +174,7 @@ class Placement:
             power = self.power(record.values["job"], name)
             power = self._powers.get("") if power is None else power
             if power is None and record.table.has("power"):
-                self._records.fault(record, "power", "is empty, but every row needs power")
+                record.fault("power", "is empty, but every row needs power")
             elif power is None:
                 lacking.setdefault(name, record)
             record.values["power"] = power or 0.0
@@ -205,9 +183,8 @@ class Placement:
             self._report.ask(
                 "powers",
                 "What does each machine draw while it works, in kW?",
-                f"{record.table.where(record.table.header)}: no column gives the power of "
-                f"{listed(lacking)}; add a "
-                f"column power, here or on a sheet of machines, or set powers, such as {shown(f'{name}=5')}",
+                f"{record.table.top()}: no column gives the power of {listed(lacking)}; add a column power, "
+                f"here or on a sheet of machines, or set powers, such as {shown(f'{name}=5')}",
                 subjects=dict.fromkeys(lacking, ""),
             )
 

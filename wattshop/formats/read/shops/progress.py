@@ -33,7 +33,7 @@ def state_reader(table: Table, report: Report) -> Callable[[Row], str]:
 
     @cache
     def state(index: int, column: str, cell: Cell) -> str:
-        text, place = text_of(cell)[:100], f"{table.prefix}{table.name(index)}"
+        text, place = text_of(cell)[:100], table.place(index)
         if column == "done" and is_flag(cell) and text.casefold() not in _STATE_OF:
             return "open" if is_no(cell) else "done"
         if column == "done" and table.holds_dates(index):

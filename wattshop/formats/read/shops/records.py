@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Row, text_of
 from wattshop.formats.read.headers.kind import Kind
-from wattshop.formats.read.headers.machine_kinds import DOWNTIME, SHIFTS
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import PROGRESS, STATUSES
+from wattshop.formats.read.headers.vocabulary import DOWNTIME, PROGRESS, SHIFTS, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import Cells
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
+from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.values.shift_cells import is_blank
 from wattshop.model import Fault
 
@@ -25,6 +25,7 @@ class Record(NamedTuple):
     table: Table
     row: Row
     values: dict[str, Any]
+    report: Report
     order: "Record | None" = None
 
     def where(self, column: str | None = None) -> str:
@@ -49,6 +50,14 @@ class Record(NamedTuple):
     def but(self, **values: Any) -> "Record":
         return self._replace(values=self.values | values)
 
+    def fault(self, column: str | None, why: str) -> None:
+        self.report.fault(f"{self.where(column)}: {why}")
+
+    def disagree(self, earlier: "Record", column: str, subject: str, advice: str = "") -> None:
+        here, there = self.said(column), earlier.said(column)
+        place = earlier.order.where() if earlier.order and column in earlier.order.values else earlier.where()
+        self.fault(column, f"{subject} has {here} here, but {there} in {place}; they disagree{advice}")
+
 
 class Entry(dict[str, Any]):
     """An object of the instance, with the row that brought it up and those that added to it."""
@@ -63,6 +72,14 @@ class Entry(dict[str, Any]):
     def source(self, field: str) -> Record:
         return self.added_by.get(field, self.record)
 
+    def merge(self, record: Record, columns: Iterable[str], noun: str) -> None:
+        """Take what a row says about a job, machine or stage. An empty cell says nothing."""
+        for column in filter(record.values.__contains__, columns):
+            if column not in self:
+                self[column], self.added_by[column] = record.values[column], record
+            elif self[column] != record.values[column]:
+                record.disagree(self.source(column), column, f"{noun} {shown(self['id'])}")
+
 
 def locate(document: dict[str, Any], fault: Fault) -> Fault:
     """Return a fault that the model found in a document of entries, told by its cell."""
@@ -71,19 +88,21 @@ def locate(document: dict[str, Any], fault: Fault) -> Fault:
     for step in fault.pointer.split("/")[1:]:
         if isinstance(node, Entry):
             place = node.source(step).where(node.column if step == "id" else step)
-        node = (
-            node[int(step)] if isinstance(node, list) else node.get(step) if isinstance(node, dict) else None
-        )
+        if isinstance(node, list):
+            node = node[int(step)]
+        else:
+            node = node.get(step) if isinstance(node, dict) else None
         if isinstance(node, Entry):
             place = node.record.where()
     return Fault(pointer="", detail=f"{place}: {fault.detail}" if place else fault.detail)
 
 
 class Records:
-    """Reads a file's tables, and reports on their rows. A workbook that Wattshop wrote `is_ours`."""
+    """Reads a file's tables row by row."""
 
-    def __init__(self, tables: list[Table], cells: Cells, report: Report, is_ours: bool) -> None:
-        self.tables, self.cells, self.report, self.is_ours = tables, cells, report, is_ours
+    def __init__(self, tables: list[Table], separator: str | None, source: Source) -> None:
+        self.tables, self.source, self.report = tables, source, source.report
+        self.cells = Cells(tables, separator, source)
         self.repeats: list[Record] = []
 
     def of(self, *kinds: Kind) -> list[Record]:
@@ -95,45 +114,18 @@ class Records:
             found.sort(key=lambda record: (sheets[record.table.sheet], record.row.number))
         return found
 
-    def fault(self, record: Record, column: str | None, why: str) -> None:
-        self.report.fault(f"{record.where(column)}: {why}")
-
-    def merge(self, entry: Entry, record: Record, columns: Iterable[str], noun: str) -> None:
-        """Take what a row says about a job, machine or stage. An empty cell says nothing."""
-        for column in columns:
-            if column not in record.values:
-                continue
-            if column not in entry:
-                entry[column], entry.added_by[column] = record.values[column], record
-            elif entry[column] != record.values[column]:
-                self.disagree(record, entry.source(column), column, f"{noun} {shown(entry['id'])}")
-
-    def disagree(self, record: Record, earlier: Record, column: str, subject: str, advice: str = "") -> None:
-        here, there = record.said(column), earlier.said(column)
-        place = earlier.order.where() if earlier.order and column in earlier.order.values else earlier.where()
-        self.fault(
-            record, column, f"{subject} has {here} here, but {there} in {place}; they disagree{advice}"
-        )
-
     def repeated(self, record: Record, earlier: Record, columns: Iterable[str], subject: str) -> None:
         """Count a row once, unless it differs from the earlier one."""
         table, cells, before = record.table, record.row.cells, earlier.row.cells
-        other = next(
-            (
-                index
-                for index in table.unknown()
-                if index in cells and before.get(index, cells[index]) != cells[index]
-            ),
-            None,
-        )
+        others = [k for k in table.unknown() if k in cells and before.get(k, cells[k]) != cells[k]]
         advice = ""
-        if other is not None and table is earlier.table and "lot" in table.kind.columns:
-            advice = f"; if {table.name(other)} tells two jobs apart, {table.mapping(other, 'lot')}"
+        if others and table is earlier.table and "lot" in table.kind.columns:
+            advice = f"; if {table.name(others[0])} tells two jobs apart, {table.mapping(others[0], 'lot')}"
         differing = [each for each in columns if record.values.get(each, 0) != earlier.values.get(each, 0)]
         for column in differing[:1]:
-            self.disagree(record, earlier, column, subject, advice)
+            record.disagree(earlier, column, subject, advice)
         if advice and not differing:
-            self.fault(record, None, f"{subject} is in {earlier.where()} too{advice}, or else remove a row")
+            record.fault(None, f"{subject} is in {earlier.where()} too{advice}, or else remove a row")
         self.repeats.append(record)
 
     def _read(self, table: Table) -> Iterator[Record]:
@@ -143,7 +135,7 @@ class Records:
         needed = [] if table.kind in (SHIFTS, DOWNTIME) or table.has("date") else needed
         state_of = state_reader(table, self.report)
         for row in table.rows:
-            record, faults = Record(table, row, dict(table.constants)), []
+            record, faults = Record(table, row, dict(table.constants), self.report), []
             empty = [column for column in needed if columns[column] not in row.cells]
             # An export may name the machine only once the work has begun, and else just its work centre.
             if empty and not (empty == ["machine"] and columns.get("stage") in row.cells and "job" in needed):
@@ -169,6 +161,6 @@ class Records:
                 record.values["state"] = state
             # What is wrong with closed work does not matter.
             for column, why in faults if state not in CLOSED else ():
-                self.fault(record, column, why)
+                record.fault(column, why)
             if not faults or (state in CLOSED and "job" in record.values):
                 yield record

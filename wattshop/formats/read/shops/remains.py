@@ -5,7 +5,7 @@ from itertools import groupby
 from wattshop.formats.read.errors import listed, refused
 from wattshop.formats.read.headers.titles import WHOLE_ORDER
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, PROGRESS
-from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED
 from wattshop.formats.read.shops.records import Record, Records
 from wattshop.formats.read.values.units import SECONDS, SIGNS, Unit, scaled, unit_named
@@ -15,7 +15,7 @@ WORKINGS = 12
 """So many operations show their arithmetic."""
 
 
-def still_open(rows: list[Record], records: Records) -> list[Record]:
+def still_open(rows: list[Record], report: Report) -> list[Record]:
     """Return the orders or operations that have work left, each with its quantity and its `share` left."""
     closed = {each.values["job"] for each in rows if each.values.get("state") == "order closed"}
     quantities = {r.values["job"]: r.values["quantity"] for r in reversed(rows) if "quantity" in r.values}
@@ -23,17 +23,14 @@ def still_open(rows: list[Record], records: Records) -> list[Record]:
         if record.values["job"] in closed:
             record.values["state"] = "cancelled"
         elif record.values.get("state") not in CLOSED:
-            _count(record, quantities.get(record.values["job"]), records)
+            _count(record, quantities.get(record.values["job"]), report)
     kept: list[Record] = []
     for _, group in groupby(rows, Record.step):
         options = list(group)
         # Work that has begun on one of its machines stays there.
         taken = {r.values.get("machine") for r in options if r.values.get("state") in ("begun", "done")}
-        kept += [
-            each
-            for each in options
-            if each.values.get("state") not in CLOSED and (not taken or each.values.get("machine") in taken)
-        ]
+        options = [each for each in options if not taken or each.values.get("machine") in taken]
+        kept += [each for each in options if each.values.get("state") not in CLOSED]
     if left_out := [each for each in rows if each.values.get("state") in CLOSED]:
         if not kept:
             raise refused(
@@ -47,7 +44,7 @@ def still_open(rows: list[Record], records: Records) -> list[Record]:
                 c: values[c] for c in OF_A_JOB if c in values and (values["job"], c) not in said
             }
         gone = {r.values["job"] for r in left_out} - first.keys()
-        records.report.note(
+        report.note(
             f"Finished or cancelled work was left out: {left_out[0].where()}"
             + f" and {len(left_out) - 1:,} more" * (len(left_out) > 1)
             + f", with all of {listed(sorted(gone))}" * bool(gone)
@@ -56,7 +53,7 @@ def still_open(rows: list[Record], records: Records) -> list[Record]:
     return kept
 
 
-def _count(record: Record, of_job: float | None, records: Records) -> None:
+def _count(record: Record, of_job: float | None, report: Report) -> None:
     values = record.values
     quantity = values.get("quantity", values.get("remaining") if of_job is None else of_job)
     if quantity is not None:
@@ -69,13 +66,11 @@ def _count(record: Record, of_job: float | None, records: Records) -> None:
         shares.append(1 - values["confirmed"] / quantity)
     elif values.get("confirmed") and not shares and "remaining_time" not in values:
         detail = "some pieces are confirmed, but no quantity says of how many. The work counts in full."
-        records.report.answer(
-            "no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"}
-        )
+        report.answer("no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"})
     elif values.get("state") == "begun" and not values.keys() & {*PROGRESS, "remaining_time"}:
         detail = "work has begun, but no figure says how much of it is left. It counts in full."
         choices = {"whole": "plan all of it", "half": "plan half of it", "none": "leave it out"}
-        said = records.report.answer("begun", "", record.where(), detail, choices)
+        said = report.answer("begun", "", record.where(), detail, choices)
         shares.append({"whole": 1, "half": 0.5, "none": 0}[said])
     share = min(shares, default=1)
     if share <= 0 or values.get("remaining_time") == 0:
@@ -87,59 +82,53 @@ def _count(record: Record, of_job: float | None, records: Records) -> None:
             values["state"] = "begun"
 
 
-def whole_times(work: list[Record], options: ReadOptions, records: Records) -> None:
+def whole_times(work: list[Record], records: Records) -> None:
     """Turn each time into that of all the pieces that remain."""
     has_quantities = any(table.has("quantity") or table.has("remaining") for table in records.tables)
     steps: set[object] = set()
     for record in work:
-        values, pieces = record.values, _pieces(record, options, has_quantities, records)
+        values, pieces = record.values, _pieces(record, has_quantities, records)
         time, share = values.get("time", 0), 1 if values.get("fixed_time") else values.get("share", 1)
         left = float(f"{values.get('quantity', 1) * share:.12g}")
         if "remaining_time" in values:
-            values["time"], time, pieces, share = values["remaining_time"], values["remaining_time"], 0, 1
+            time, pieces, share = values["remaining_time"], WHOLE_ORDER, 1
+        if pieces:
+            values["time"] = scaled(time, left, pieces)
         else:
-            values["time"] = (
-                scaled(time, left, pieces)
-                if pieces
-                else float(f"{time * share:.12g}")
-                if share != 1
-                else time
-            )
+            values["time"] = time if share == 1 else float(f"{time * share:.12g}")
         if len(steps) < WORKINGS and record.step() not in steps:
             steps.add(record.step())
             values["working"] = _working(record, time, left, pieces, share, records)
 
 
-def _pieces(record: Record, options: ReadOptions, has_quantities: bool, records: Records) -> float:
+def _pieces(record: Record, has_quantities: bool, records: Records) -> float:
     """Return for how many pieces a row's time is, or WHOLE_ORDER."""
     values, table, report = record.values, record.table, records.report
+    time_per = records.source.options.time_per
     column = "time" if table.has("time") else "rate"
     title, quantity = table.title(column), values.get("quantity")
     pieces = values["unit"].pieces if "unit" in values else None
-    pieces = (
-        values["base_quantity"] or 1
-        if "base_quantity" in values
-        else title.pieces
-        if pieces is None
-        else pieces
-    )
+    if "base_quantity" in values:
+        pieces = values["base_quantity"] or 1
+    elif pieces is None:
+        pieces = title.pieces
     if (values.get("fixed_time") and column == "time") or "remaining_time" in values:
         return WHOLE_ORDER
     if column == "rate":
         unit, pieces = unit_named(title.unit), values.get("rate")
         if not pieces or unit is None:
             why = "needs a number of pieces above 0, and a header such as 'pieces per hour'"
-            records.fault(record, "rate", why)
+            record.fault("rate", why)
             return WHOLE_ORDER
         values["time"] = scaled(1, unit.size, SECONDS[records.cells.time_unit or "second"])
-    elif pieces is None and has_quantities and (options.time_per or table.has("fixed_time")):
-        pieces = WHOLE_ORDER if options.time_per == "order" else 1
+    elif pieces is None and has_quantities and (time_per or table.has("fixed_time")):
+        pieces = WHOLE_ORDER if time_per == "order" else 1
     elif pieces is None and quantity not in (None, 1) and "time_per" not in report.questions:
         report.ask(
             "time_per",
             f"Job {values['job']} has a quantity of {quantity:g}. "
             f"What is its time of {values['time']:g} for?",
-            f"{table.where(table.header, 'time')}: there is a quantity, but the header does not say what "
+            f"{table.top('time')}: there is a quantity, but the header does not say what "
             "the time is for; set time_per to piece or order",
             {"piece": "one piece", "order": "the whole order"},
         )
@@ -147,13 +136,13 @@ def _pieces(record: Record, options: ReadOptions, has_quantities: bool, records:
         return pieces or WHOLE_ORDER
     if has_quantities:
         source = record.order if record.order and record.order.table.has("quantity") else record
-        records.fault(source, "quantity", "is empty, but the time is for a piece")
-    elif options.time_per != "order":
+        source.fault("quantity", "is empty, but the time is for a piece")
+    elif time_per != "order":
         report.ask(
             "time_per",
             "The times are for a piece, but no column gives a quantity. Map one below, or is each "
             "order one piece?",
-            f"{table.where(table.header, column)}: is for a piece, but no column gives a quantity; "
+            f"{table.top(column)}: is for a piece, but no column gives a quantity; "
             "add or map one, or set time_per to order",
             {"order": "each time is for the whole order"},
         )

@@ -2,28 +2,30 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from itertools import islice
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.grids.grid import HEADER_SEARCH, MOST_COLUMNS, Cell, Row, fold, folded, text_of
+from wattshop.formats.read.grids.grid import HEADER_SEARCH, MOST_COLUMNS, Cell, Row, text_of
 from wattshop.formats.read.grids.workbooks import named_sheet
 from wattshop.formats.read.headers.context import is_amount
 from wattshop.formats.read.headers.headers import Headers, guess_column
-from wattshop.formats.read.headers.kind import Kind
-from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, MACHINES, SHIFTS
+from wattshop.formats.read.headers.kind import Kind, key, keys
 from wattshop.formats.read.headers.spreads import by_day, by_family, by_machine
-from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.tables import Table, is_date
 from wattshop.formats.read.headers.tidying import fill_down, join_clocks
 from wattshop.formats.read.headers.vocabulary import (
+    DOWNTIME,
+    EXCEPTIONS,
     IGNORE,
     JOBS,
     KINDS,
+    MACHINES,
     ORDERS,
     ROUTING,
     SETUPS,
+    SHIFTS,
     STAGES,
     kind_named,
 )
@@ -33,22 +35,16 @@ from wattshop.formats.read.shops.leftovers import doubt_columns, doubt_headers
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.other_rows import drop_other_rows, rows_above
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
-from wattshop.formats.read.values import dates
+from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 from wattshop.model import InputError
 
 Sheets = Mapping[str | None, list[Row]]
 
-_PLAIN_NAMES = folded("machine, machines, setup, setups, changeover, changeovers, downtime, downtimes")
+_PLAIN_NAMES = keys("sheet.plain")
 """A sheet of such a name is refused, and not ignored, if its header does not fit."""
+_AND = re.compile(r"\b(?:and|und|et)\b|[&+和与]")
 _BY_HEADER = (SETUPS, SHIFTS, DOWNTIME, MACHINES, ORDERS)
-
-
-def shop_tables(
-    sheets: Sheets, headers: Headers, options: ReadOptions, report: Report, exact: bool
-) -> list[Table]:
-    """Return the tables of a file, those of the work first. In an `exact` one, every row counts."""
-    return _Sorter(sheets, headers, options, report, exact).tables()
 
 
 def _given_kinds(
@@ -74,37 +70,31 @@ def _given_kinds(
 
 
 def _is_figure(cell: Cell) -> bool:
-    return (
-        is_amount(cell)
-        or is_clock(cell)
-        or isinstance(cell, datetime)
-        or bool(dates.readings(text_of(cell), None))
-    )
+    return is_amount(cell) or is_clock(cell) or is_date(cell)
 
 
-class _Sorter:
-    def __init__(
-        self, sheets: Sheets, headers: Headers, options: ReadOptions, report: Report, exact: bool
-    ) -> None:
-        self._sheets, self._headers, self._report, self._exact = sheets, headers, report, exact
-        self._time_unit = options.time_unit
-        self._given = _given_kinds(sheets, options, report)
-        report.sheets = {name: SheetReading(name=name, kind=None, columns=[], choices=[]) for name in sheets}
+class Sorter:
+    def __init__(self, sheets: Sheets, source: Source) -> None:
+        self._sheets, self._source, self._report = sheets, source, source.report
+        self._headers = Headers(source.options.columns)
+        self._given = _given_kinds(sheets, source.options, source.report)
+        for name in sheets:
+            self._report.sheets[name] = SheetReading(name=name, kind=None, columns=[], choices=[])
+
+    def _as(self, kind: Kind, sheet: str | None) -> Table:
+        return self._headers.table(sheet, self._sheets[sheet], kind)
 
     def tables(self) -> list[Table]:
+        """Return the tables of the file, those of the work first."""
         work = self._main = self._work()
-        others = [
-            table
-            for name in self._sheets
-            if name not in (None, work.sheet)
-            for table in self._other(str(name))
-        ]
+        names = [name for name in self._sheets if name is not None and name != work.sheet]
+        others = [table for name in names for table in self._other(name)]
         orders = [table for table in others if table.kind is ORDERS]
         if not orders:
             guess_column(work, "job", self._report)
         if not work.has("job") and work.has("product"):
             if orders:
-                work = self._headers.table(work.sheet, self._sheets[work.sheet], ROUTING)
+                work = self._as(ROUTING, work.sheet)
             else:
                 work.columns["job"] = work.columns["product"]
         for table in orders if work.kind is ROUTING else ():
@@ -124,11 +114,7 @@ class _Sorter:
         names = [name for name in self._sheets if self._given.get(name, JOBS) in (JOBS, ROUTING)]
         if not names:
             raise refused("sheets: no sheet is left to hold the jobs")
-        tables = sorted(
-            (self._headers.table(name, self._sheets[name], JOBS) for name in names),
-            key=self._merit,
-            reverse=True,
-        )
+        tables = sorted((self._as(JOBS, name) for name in names), key=self._merit, reverse=True)
         best = self._merit(tables[0])
         rivals = [str(table.sheet) for table in tables if best[2] and self._merit(table)[:3] == best[:3]]
         if len(rivals) > 1:
@@ -157,9 +143,7 @@ class _Sorter:
         ids = [text_of(cell) for cell in work.sample(work.columns[name])] if work.has(name) else []
         # With several rows for each job, it is a table of operations whose headers are not known.
         times = [table.columns["time"] for table in by_machine(work, known)]
-        is_wide = (
-            bool(ids) and 3 * len(set(ids)) > 2 * len(ids) and len(times) >= min(len(work.unknown()), 2) > 0
-        )
+        is_wide = 3 * len(set(ids)) > 2 * len(ids) and len(times) >= min(len(work.unknown()), 2) > 0
         if not is_wide:
             needed = [name, *["time"] * (not work.has("rate"))]
             # A column that has no meaning may be the one of the machines.
@@ -185,114 +169,95 @@ class _Sorter:
         return tables
 
     def _other(self, sheet: str) -> list[Table]:
-        rows, given = self._sheets[sheet], self._given.get(sheet)
-        named = given or kind_named(sheet)
-        if sheet in self._given and given is None:
+        named = self._given.get(sheet, kind_named(sheet))
+        if sheet in self._given and named is None:
             return []
-        is_plain = given is not None or fold(sheet) in _PLAIN_NAMES
-        kinds = [named] if is_plain else [EXCEPTIONS, named, *_BY_HEADER]
-        for kind in (kind for kind in kinds if kind not in (None, JOBS, ROUTING)):
-            assert kind is not None
-            table = self._headers.table(sheet, rows, kind)
-            if tables := self._fitted(table, kind is named):
-                if named not in (kind, *[DOWNTIME, SHIFTS] * (kind is EXCEPTIONS)):
+        is_plain = sheet in self._given or key(sheet) in _PLAIN_NAMES
+        for kind in [named] if is_plain else [EXCEPTIONS, named, *_BY_HEADER]:
+            if kind is None or kind in (JOBS, ROUTING):
+                continue
+            table = self._as(kind, sheet)
+            if tables := self._parts(table, kind is named, is_plain):
+                if kind is not named and not (kind is EXCEPTIONS and named in (DOWNTIME, SHIFTS)):
                     self._announce(table)
                 return tables
             if is_plain:
                 self._require(table, kind.core)
                 return []
-        if fold(sheet) != "help":
-            effect = (
-                f"its header does not fit, so the plan knows nothing of {named.effect}"
-                if named not in (None, JOBS) and named
-                else "nothing on it has an effect on the plan"
-            )
-            detail = f"Sheet {shown(sheet)} was ignored: {effect}."
-            has_figures = any(
-                _is_figure(cell) for row in rows[1:HEADER_SEARCH] for cell in row.cells.values()
-            )
-            if has_figures or (named and len(rows) > 1):
-                choices = {f"{sheet}={IGNORE}": "it does not matter for the plan"}
-                self._report.doubt("unused_sheet", f"sheet {shown(sheet)}", detail, "sheets", choices)
-            else:
-                self._report.note(detail)
+        if key(sheet) != "help":
+            self._ignore(sheet, named)
         return []
 
-    def _fitted(self, table: Table, is_named: bool) -> list[Table]:
-        """Return what a sheet gives as a kind of table. More is asked of one that is not named for it."""
-        assert table.sheet is not None
-        kind, has = table.kind, table.has
-        is_clocked = any(map(is_clock, table.sample(table.columns.get("start", -1)))) and not has("date")
+    def _ignore(self, sheet: str, named: Kind | None) -> None:
+        rows, effect = self._sheets[sheet], "nothing on it has an effect on the plan"
+        if named and named is not JOBS:
+            effect = f"its header does not fit, so the plan knows nothing of {named.effect}"
+        detail = f"Sheet {shown(sheet)} was ignored: {effect}."
+        cells = (cell for row in rows[1:HEADER_SEARCH] for cell in row.cells.values())
+        if (named and len(rows) > 1) or any(map(_is_figure, cells)):
+            choices = {f"{sheet}={IGNORE}": "it does not matter for the plan"}
+            self._report.doubt("unused_sheet", f"sheet {shown(sheet)}", detail, "sheets", choices)
+        else:
+            self._report.note(detail)
+
+    def _parts(self, table: Table, is_named: bool, is_plain: bool) -> list[Table]:
+        """Return what a sheet gives as a kind of table."""
+        kind, has, sheet = table.kind, table.has, str(table.sheet)
         if kind is SETUPS and not has("from", "to", "time"):
-            return self._matrices(table.sheet, is_named)
-        if (
-            kind is SHIFTS
-            and not has("days")
-            and not has("date")
-            and (days := by_day(table))
-            and (is_named or len(days) > 2)
-        ):
+            return self._matrices(sheet, is_named)
+        days = by_day(table) if kind is SHIFTS and not has("days") and not has("date") else []
+        if len(days) > (0 if is_named else 2):
             self._finish(table, days)
             return days
-        fits = all(map(has, kind.core))
+        if not self._fits(table, is_named, is_plain):
+            return []
+        if kind is ORDERS:
+            table.columns.setdefault("job", table.columns.get("product", 0))
+        # Times of day on a sheet such as `Breaks` are those at which machines do not work.
+        is_off = kind is SHIFTS and not is_named and kind_named(sheet) is DOWNTIME
+        if is_off and not has("kind") and not _AND.search(sheet):
+            table.constants["kind"] = "closed"
+        self._finish(table, [table])
+        return [table]
+
+    def _fits(self, table: Table, is_named: bool, is_plain: bool) -> bool:
+        """More is asked of a sheet that is not named for the kind."""
+        kind, has = table.kind, table.has
+        fits = has(*kind.core) or (kind is SETUPS and is_named)
+        is_clocked = any(map(is_clock, table.sample(table.columns.get("start", -1)))) and not has("date")
+        if kind is ORDERS:
+            work = self._as(JOBS, table.sheet)
+            fits = fits or (has("product", "quantity") and is_named)
+            return fits and len(table.columns) > 1 and not work.has("machine") and not work.has("stage")
         if kind is SHIFTS:
-            # Times of day on a sheet such as `Breaks` are those at which machines do not work.
-            is_both = re.search(r"\b(?:and|und|et)\b|[&+和与]", table.sheet)
-            if not (is_named or is_both or has("kind")) and kind_named(table.sheet) is DOWNTIME:
-                table.constants["kind"] = "closed"
             fits = fits or (has("hours") and (is_named or has("kind")))
             fits = fits and (is_named or is_clocked or (has("calendar") and not has("machine")))
-        elif is_named and kind is DOWNTIME:
-            fits = (
-                (fits and (table.sheet in self._given or fold(table.sheet) in _PLAIN_NAMES))
-                or (has("start", "end") and not is_clocked)
-                or (has("date") and has("start") == has("end"))
-            )
-        elif kind is ORDERS:
-            has_job = has("job") or (has("product", "quantity") and is_named)
-            as_work = self._headers.table(table.sheet, self._sheets[table.sheet], JOBS)
-            fits = (
-                has_job and len(table.columns) > 1 and not as_work.has("machine") and not as_work.has("stage")
-            )
-            if fits:
-                table.columns.setdefault("job", table.columns.get("product", 0))
+        elif kind is DOWNTIME and is_named:
+            is_dated = has("date") and has("start") == has("end")
+            fits = (fits and is_plain) or (has("start", "end") and not is_clocked) or is_dated
         elif kind is STAGES:
-            fits = fits and not self._headers.table(table.sheet, self._sheets[table.sheet], MACHINES).has(
-                "machine"
-            )
-        fits = fits or (kind is SETUPS and is_named)
-        if fits and not is_named and kind is not ORDERS:
-            as_work = self._headers.table(table.sheet, self._sheets[table.sheet], JOBS)
-            fits = len(table.columns) > 1 and not as_work.has("job")
-        if fits:
-            self._finish(table, [table])
-        return [table] * fits
+            fits = fits and not self._as(MACHINES, table.sheet).has("machine")
+        return fits and (is_named or (len(table.columns) > 1 and not self._as(JOBS, table.sheet).has("job")))
 
     def _matrices(self, sheet: str, is_named: bool) -> list[Table]:
         tables, loose = by_family(sheet, self._sheets[sheet])
         if not tables or (loose and not is_named):
             return []
         for row in loose:
-            self._report.fault(
-                f"{tables[0].where(row)}: belongs to no changeover matrix; each needs a row of families "
-                "above it"
-            )
+            why = "belongs to no changeover matrix; each needs a row of families above it"
+            self._report.fault(f"{tables[0].where(row)}: {why}")
         self._report.sheets[sheet].kind = SETUPS.name
         return tables
 
     def _announce(self, table: Table) -> None:
-        note = (
-            f"Sheet {shown(table.sheet)} was taken by its header for {table.kind.name}: {table.kind.effect}."
-        )
-        if table.kind is DOWNTIME:
-            choices = {
-                f"{table.sheet}=downtime": "machines stop then",
-                f"{table.sheet}=shifts": "they work only then",
-            }
-            advice = f" If they are working hours, set sheets to {shown(f'{table.sheet}=shifts')}."
-            self._report.doubt("sheet_kind", table.prefix, note + advice, "sheets", choices)
+        sheet, kind = table.sheet, table.kind
+        detail = f"Sheet {shown(sheet)} was taken by its header for {kind.name}: {kind.effect}."
+        if kind is DOWNTIME:
+            choices = {f"{sheet}=downtime": "machines stop then", f"{sheet}=shifts": "they work only then"}
+            detail += f" If they are working hours, set sheets to {shown(f'{sheet}=shifts')}."
+            self._report.doubt("sheet_kind", table.prefix, detail, "sheets", choices)
         else:
-            self._report.note(note)
+            self._report.note(detail)
 
     def _require(self, table: Table, columns: Iterable[str]) -> bool:
         missing = [column for column in columns if not table.has(column)]
@@ -301,14 +266,10 @@ class _Sorter:
             for fault in self._headers.faults(table):
                 self._report.fault(fault)
             headers = [table.heading(index) for index in table.unknown()]
-            advice = (
-                f"; if it is one of {listed(headers)}, set columns to 'HEADER={missing[0]}'"
-                if headers
-                else ""
-            )
+            advice = f"; if it is one of {listed(headers)}, set columns to 'HEADER={missing[0]}'"
             self._report.fault(
-                f"{table.where(table.header)}: the header is missing the column {', '.join(missing)}; "
-                f"a table of {table.kind.name} needs {', '.join(table.kind.core)}{advice}"
+                f"{table.top()}: the header is missing the column {', '.join(missing)}; "
+                f"a table of {table.kind.name} needs {', '.join(table.kind.core)}{advice if headers else ''}"
             )
         return not missing
 
@@ -319,17 +280,15 @@ class _Sorter:
             cell for rows in others for row in rows for cell in row.cells.values() if isinstance(cell, str)
         }
         above = rows_above(table, self._sheets[table.sheet], self._report)
-        if parts[0] is table and not self._exact:
+        if parts[0] is table and not self._source.exact:
             drop_other_rows(table, self._main, self._report)
             fill_down(table)
             join_clocks(table)
         elif parts[0] is not table and MOST_COLUMNS in table.header.cells:
-            self._report.fault(
-                f"{table.where(table.header)}: only the first {MOST_COLUMNS} columns can be read"
-            )
+            self._report.fault(f"{table.top()}: only the first {MOST_COLUMNS} columns can be read")
         used = {index for part in parts for index in part.meanings()}
         doubt_columns(table, used, self._report)
-        doubt_headers(table, above, self._time_unit, self._report)
+        doubt_headers(table, above, self._source.options.time_unit, self._report)
         self._describe(table, parts)
         table.unwanted |= used - set(table.columns.values())
         for fault in self._headers.faults(table):
@@ -345,9 +304,7 @@ class _Sorter:
                 samples=[*islice(dict.fromkeys(text_of(cell)[:40] for cell in table.sample(index)), 3)],
                 column=meanings.get(index),
             )
-            for index in sorted(
-                {*table.header.cells, *(index for row in table.rows[:5] for index in row.cells)}
-            )
+            for index in table.indices()
         ]
         self._report.sheets[table.sheet] = SheetReading(
             name=table.sheet, kind=table.kind.name, columns=columns, choices=list(table.kind.columns)

@@ -1,20 +1,15 @@
 """Assembles an instance from its tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
-from wattshop.formats.read.headers.machine_kinds import MACHINES
-from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, STAGES
-from wattshop.formats.read.limits import ReadLimits
-from wattshop.formats.read.report import Working
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, MACHINES, STAGES
+from wattshop.formats.read.report import Report, Working
 from wattshop.formats.read.shops.changeovers import Changeovers
 from wattshop.formats.read.shops.fleet import Fleet
-from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.names import look_alikes
 from wattshop.formats.read.shops.nights import add_answers, ask_about_nights
-from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.orders import operations
 from wattshop.formats.read.shops.placement import Placement
 from wattshop.formats.read.shops.records import Entry, Record, Records
@@ -25,13 +20,14 @@ from wattshop.formats.read.shops.working_time import WorkingTime
 _METADATA = {"item": "product", "quantity": "quantity", "customer": "customer"}
 
 
-def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, known: Known) -> dict[str, Any]:
+def shop_document(records: Records) -> dict[str, Any]:
     """Return the tables as an instance's JSON, made of entries."""
-    report, fleet = records.report, Fleet(records)
+    source, report, fleet = records.source, records.report, Fleet()
+    options, limits, known = source.options, source.limits, source.known
     machines = records.of(MACHINES)
-    placement = Placement(machines, records, options, limits, known)
-    work = placement.placed(operations(records, options, limits))
-    _share_transport(work, records)
+    placement = Placement(machines, source)
+    work = placement.placed(operations(records))
+    _share_transport(work, report)
     for record in (*work, *machines):
         fleet.add(record)
     for name, stage in known.stages.items() if not machines else ():
@@ -41,37 +37,31 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
         # Powers belong to options, so a machine that has none keeps its own for the next export.
         if (power := placement.power(None, name)) is not None:
             fleet.machines[name]["metadata"] = {"power": power}
-    if not report.asked and not records.cells.exact:
-        check_returns(
-            work, bool(options.stages) or any(each.kind is STAGES for each in records.tables), records
-        )
+    if not report.asked and not source.exact:
+        check_returns(work, bool(options.stages) or any(each.kind is STAGES for each in records.tables))
         report.stop_on_faults()
     jobs = _jobs(work, records)
     report.stop_on_faults()
     if len(jobs) * len(fleet.stages) > limits.operations:
-        raise refused(
-            f"{len(jobs):,} jobs x {len(fleet.stages):,} stages is past the limit of {limits.operations:,} "
-            "operations"
-        )
-    changeovers = Changeovers(fleet, jobs, records, limits)
-    changeovers.add_listed(options)
+        size = f"{len(jobs):,} jobs x {len(fleet.stages):,} stages"
+        raise refused(f"{size} is past the limit of {limits.operations:,} operations")
+    changeovers = Changeovers(fleet, jobs, records)
+    changeovers.add_listed()
     changeovers.add_column(work, machines)
-    calendars = WorkingTime(fleet, records, limits.rows).calendars()
-    if not records.cells.exact:
-        _check_names(fleet, jobs, calendars, records)
+    calendars = WorkingTime(fleet, records).calendars()
+    if not source.exact:
+        _check_names(fleet, jobs, calendars)
     changeovers.check_families()
     report.stop()
     given = _listed_order(fleet, machines, records)
     given = given_order(list(fleet.stages), options.stages) if options.stages else given
     usual = [each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages]
-    order = stage_order([*dict.fromkeys(usual)], work, given, records)
-    _add_routes(jobs, fleet, order, records)
+    order = stage_order([*dict.fromkeys(usual)], work, given, report)
+    _add_routes(jobs, fleet, order, report)
     fleet.add_capacity(jobs.values(), None if machines else known.shop, limits.options)
     report.workings = _workings(work, jobs, fleet, records)
-    if records.repeats:
-        report.note(
-            f"Repeated rows were counted once: {len(records.repeats)}, from {records.repeats[0].where()}."
-        )
+    if repeats := records.repeats:
+        report.note(f"Repeated rows were counted once: {len(repeats)}, from {repeats[0].where()}.")
     report.stop()
     fields = {"time_unit": records.cells.time_unit, "calendars": calendars}
     document = {
@@ -81,9 +71,8 @@ def shop_document(records: Records, options: ReadOptions, limits: ReadLimits, kn
         **options.instance_fields(),
     }
     add_answers(document, options)
-    known.add_machines(
-        document, {each for table in records.tables for each in (table.kind.name, *table.columns)}, report
-    )
+    said = {each for table in records.tables for each in (table.kind.name, *table.columns)}
+    known.add_machines(document, said, report)
     if known.shop is None:
         ask_about_nights(document, report)
     return document
@@ -96,16 +85,15 @@ def _workings(work: list[Record], jobs: dict[str, Entry], fleet: Fleet, records:
         job, machine, text = values["job"], values["machine"], values["working"]
         planned = next(each["time"] for each in jobs[job]["options"] if each["machine"] == machine)
         efficiency = fleet.machines[machine].get("metadata", {}).get("capacity", {}).get("efficiency", 1)
-        causes = ["its setup"] * values.get("has_setup", 0) + [f"an efficiency of {efficiency:.0%}"] * (
-            efficiency != 1
-        )
+        causes = ["its setup"] if "has_setup" in values else []
+        causes += [f"an efficiency of {efficiency:.0%}"] if efficiency != 1 else []
         if causes:
             text += f", and {amount(planned, records)} with {' and '.join(causes)}"
         found.setdefault((job, values["stage"]), Working(job=job, stage=values["stage"], text=text))
     return list(found.values())
 
 
-def _share_transport(work: list[Record], records: Records) -> None:
+def _share_transport(work: list[Record], report: Report) -> None:
     """A transport time belongs to a stage, but an export gives one for each operation."""
     timed = [record for record in work if "transport_time" in record.values]
     times = defaultdict(set)
@@ -113,9 +101,9 @@ def _share_transport(work: list[Record], records: Records) -> None:
         times[record.values["stage"]].add(record.values["transport_time"])
     if differing := [stage for stage, each in times.items() if len(each) > 1]:
         detail = f"jobs differ in it at {listed(differing)}, but a stage has one for all. It is the longest."
-        place = timed[0].table.where(timed[0].table.header, "transport_time")
+        place = timed[0].table.top("transport_time")
         choices = {"longest": "take the longest for all", "shortest": "take the shortest for all"}
-        pick = max if records.report.answer("transport", "", place, detail, choices) == "longest" else min
+        pick = max if report.answer("transport", "", place, detail, choices) == "longest" else min
         for record in timed:
             record.values["transport_time"] = pick(times[record.values["stage"]])
 
@@ -126,57 +114,38 @@ def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
     for record in work:
         values = record.values
         name, machine = values["job"], values["machine"]
-        if name not in jobs:
-            jobs[name] = Entry(record, "job", id=name, options=[])
-        earlier = first.setdefault((name, machine), record)
-        if earlier is record:
-            jobs[name]["options"].append(
-                Entry(record, "machine", machine=machine, time=values["time"], power=values["power"])
-            )
+        job = jobs.get(name) or jobs.setdefault(name, Entry(record, "job", id=name, options=[]))
+        if (earlier := first.setdefault((name, machine), record)) is record:
+            option = Entry(record, "machine", machine=machine, time=values["time"], power=values["power"])
+            job["options"].append(option)
             if "fixed_start" in values:
-                jobs[name].setdefault("fixed", []).append(
-                    Entry(record, "machine", machine=machine, start=values["fixed_start"])
-                )
+                fixed = Entry(record, "machine", machine=machine, start=values["fixed_start"])
+                job.setdefault("fixed", []).append(fixed)
         else:
-            records.repeated(
-                record, earlier, ("time", "power"), f"job {shown(name)}, machine {shown(machine)}"
-            )
-        records.merge(jobs[name], record, JOB_COLUMNS, "job")
+            subject = f"job {shown(name)}, machine {shown(machine)}"
+            records.repeated(record, earlier, ("time", "power"), subject)
+        job.merge(record, JOB_COLUMNS, "job")
         for field, column in _METADATA.items():
-            if column in values and (column != "product" or values[column] != name):
-                value = (
-                    int(values[column])
-                    if column == "quantity" and values[column].is_integer()
-                    else values[column]
-                )
-                jobs[name].setdefault("metadata", {}).setdefault(field, value)
+            if (value := values.get(column)) is not None and (column != "product" or value != name):
+                value = int(value) if column == "quantity" and value.is_integer() else value
+                job.setdefault("metadata", {}).setdefault(field, value)
     return jobs
 
 
-def _check_names(fleet: Fleet, jobs: dict[str, Entry], calendars: list[Entry], records: Records) -> None:
+def _check_names(fleet: Fleet, jobs: dict[str, Entry], calendars: list[Entry]) -> None:
     families = {
         job["family"]: Entry(job.source("family"), "family", id=job["family"])
         for job in jobs.values()
         if "family" in job
     }
-    groups: list[Iterable[Entry]] = [
-        fleet.stages.values(),
-        fleet.machines.values(),
-        families.values(),
-        calendars,
-    ]
+    groups = (fleet.stages.values(), fleet.machines.values(), families.values(), calendars)
     pairs = [pair for entries in groups for pair in look_alikes(entries)]
     # Two jobs that each run on the same machine are surely two.
-    pairs += [
-        pair for pair in look_alikes(jobs.values()) if _machines_of(pair[0]).isdisjoint(_machines_of(pair[1]))
-    ]
+    pairs += [(a, b) for a, b in look_alikes(jobs.values()) if _machines_of(a).isdisjoint(_machines_of(b))]
     for first, second in pairs:
-        records.fault(
-            second.record,
-            second.column,
-            f"{shown(second['id'])} is ambiguous: it looks like {shown(first['id'])} "
-            f"in {first.record.where()}; spell them alike, or further apart",
-        )
+        why = f"{shown(second['id'])} is ambiguous: it looks like {shown(first['id'])}"
+        why += f" in {first.record.where()}; spell them alike, or further apart"
+        second.record.fault(second.column, why)
 
 
 def _machines_of(job: Entry) -> set[str]:
@@ -190,7 +159,7 @@ def _listed_order(fleet: Fleet, machines: list[Record], records: Records) -> lis
         return None
     order = list(dict.fromkeys(row.values["stage"] for row in rows if row.values["stage"] in fleet.stages))
     for row in (row for row in rows if row.values["stage"] in fleet.stages):
-        records.merge(fleet.stages[row.values["stage"]], row, ("transport_time",), "stage")
+        fleet.stages[row.values["stage"]].merge(row, ("transport_time",), "stage")
     if unlisted := sorted(fleet.stages.keys() - order):
         records.report.note(
             f"Sheet {shown(rows[0].table.sheet)} lacks {listed(unlisted)}, so it does not set the route."
@@ -202,19 +171,15 @@ def _listed_order(fleet: Fleet, machines: list[Record], records: Records) -> lis
     return order
 
 
-def _add_routes(jobs: dict[str, Entry], fleet: Fleet, order: list[str], records: Records) -> None:
-    places = {
-        machine["id"]: place
-        for place, stage in enumerate(order)
-        for machine in fleet.stages[stage]["machines"]
-    }
+def _add_routes(jobs: dict[str, Entry], fleet: Fleet, order: list[str], report: Report) -> None:
+    places = {each["id"]: k for k, stage in enumerate(order) for each in fleet.stages[stage]["machines"]}
     for job in jobs.values():
         visited = {places[machine] for machine in _machines_of(job)}
         if len(visited) < len(order):
             job["skip"] = [stage for place, stage in enumerate(order) if place not in visited]
         job.get("fixed", []).sort(key=lambda fixed: places[fixed["machine"]])
     if skipping := [job for job in jobs.values() if "skip" in job]:
-        records.report.note(
+        report.note(
             f"Jobs that skip a stage, having no time for it: {len(skipping)}, "
             f"such as {shown(skipping[0]['id'])} at {shown(skipping[0]['skip'][0])}."
         )

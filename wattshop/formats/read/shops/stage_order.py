@@ -3,13 +3,14 @@
 import heapq
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import clean
-from wattshop.formats.read.shops.records import Record, Records
+from wattshop.formats.read.report import Report
+from wattshop.formats.read.shops.records import Record
 
 _NUMBERED = re.compile(
     r"(?:(?:op|oper|operation|step|stage|s|avo|ag|vorgang|工序)[\s_.-]*)?(\d{1,9})(?:[.,]0+)?(?:[\s_.:-]+\D.*)?",
@@ -18,7 +19,7 @@ _NUMBERED = re.compile(
 
 
 def stage_order(
-    stages: Sequence[str], work: list[Record], given: Sequence[str] | None, records: Records
+    stages: Sequence[str], work: list[Record], given: Sequence[str] | None, report: Report
 ) -> list[str]:
     """Return the route. `stages` are as they first appear."""
     if given:
@@ -31,7 +32,7 @@ def stage_order(
     if numbers := _numbers(stages):
         order = sorted(stages, key=numbers.__getitem__)
         if order != list(stages):
-            records.report.note(
+            report.note(
                 f"The route follows the stages' numbers, whatever the order of the rows: {listed(order)}."
             )
         return order
@@ -39,9 +40,8 @@ def stage_order(
     if len(routes) > 1 and len(stages) > 1 and (column := _sorted_by(work)):
         detail = f"The rows are sorted by {column}, so the route {listed(order)} may not be yours."
         choices = {"as_read": f"it is {listed(order)}", "reversed": "it is the other way round"}
-        said = records.report.answer(
-            "route", "", work[0].table.prefix, f"{detail} To give another, set stages.", choices
-        )
+        detail += " To give another, set stages."
+        said = report.answer("route", "", work[0].table.prefix, detail, choices)
         return order if said == "as_read" else order[::-1]
     return order
 
@@ -55,7 +55,7 @@ def given_order(stages: Sequence[str], text: str) -> list[str]:
     return order
 
 
-def check_returns(work: list[Record], is_order_given: bool, records: Records) -> None:
+def check_returns(work: list[Record], is_order_given: bool) -> None:
     """Report each job that comes back to a stage."""
     if all("sequence" in record.values for record in work):
         first: dict[tuple[str, str], Record] = {}
@@ -63,11 +63,9 @@ def check_returns(work: list[Record], is_order_given: bool, records: Records) ->
             earlier = first.setdefault((record.values["job"], record.values["stage"]), record)
             if earlier.values["sequence"] != record.values["sequence"]:
                 advice = record.table.mapping(record.table.columns["sequence"], "ignore")
-                _refuse_return(record, earlier, records, f", or if the rows are alternatives, {advice}")
-    elif "machine" not in work[0].table.constants and not _numbers(
-        [*{each.values["stage"] for each in work}]
-    ):
-        _check_rows(work, is_order_given, records)
+                _refuse_return(record, earlier, f", or if the rows are alternatives, {advice}")
+    elif "machine" not in work[0].table.constants and not _numbers({each.values["stage"] for each in work}):
+        _check_rows(work, is_order_given)
 
 
 def _routes(work: list[Record]) -> dict[str, list[Record]]:
@@ -77,7 +75,7 @@ def _routes(work: list[Record]) -> dict[str, list[Record]]:
     return routes
 
 
-def _numbers(stages: Sequence[str]) -> dict[str, int]:
+def _numbers(stages: Collection[str]) -> dict[str, int]:
     """Return the stages' numbers, if each has one of its own."""
     numbers = {stage: int(found[1]) for stage in stages if (found := _NUMBERED.fullmatch(stage))}
     return numbers if len(set(numbers.values())) == len(stages) else {}
@@ -90,17 +88,16 @@ def _sorted_by(work: list[Record]) -> str | None:
     return None
 
 
-def _refuse_return(record: Record, earlier: Record, records: Records, advice: str = "") -> None:
+def _refuse_return(record: Record, earlier: Record, advice: str = "") -> None:
     job, stage = record.values["job"], record.values["stage"]
-    records.fault(
-        record,
+    record.fault(
         "stage",
         f"job {shown(job)} returns to the stage {shown(stage)} of row {earlier.row.number}, but a job visits "
         f"each stage once; give the second visit a stage and machines of its own{advice}",
     )
 
 
-def _check_rows(work: list[Record], is_order_given: bool, records: Records) -> None:
+def _check_rows(work: list[Record], is_order_given: bool) -> None:
     """A row added below the other jobs, or one of a table sorted by machine, is rather another machine."""
     routes = _routes(work)
     is_order_idle = is_order_given or (len(routes) > 1 and _sorted_by(work) == "machine")
@@ -117,12 +114,10 @@ def _check_rows(work: list[Record], is_order_given: bool, records: Records) -> N
             if (earlier := first.setdefault(stage, record)) is record:
                 continue
             if not is_order_idle and not (is_block_a_route and place >= len(block)):
-                _refuse_return(
-                    record, earlier, records, ", or if the rows are alternatives, put them together"
-                )
+                _refuse_return(record, earlier, ", or if the rows are alternatives, put them together")
             elif not noted:
                 noted = True
-                records.report.note(
+                record.report.note(
                     f"{record.where()}: this and any row like it is another machine for the job at "
                     f"{shown(stage)}, and not a second visit."
                 )

@@ -8,8 +8,8 @@ from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import Cell, text_of
-from wattshop.formats.read.headers.machine_kinds import DOWNTIME, EXCEPTIONS, SHIFTS
 from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.vocabulary import DOWNTIME, EXCEPTIONS, SHIFTS
 from wattshop.formats.read.shops.breaks import own_breaks, without
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.records import Entry, Record, Records
@@ -40,9 +40,9 @@ class _Hours:
 
 
 class WorkingTime:
-    def __init__(self, fleet: Fleet, records: Records, most_periods: int) -> None:
+    def __init__(self, fleet: Fleet, records: Records) -> None:
         self._fleet, self._records, self._report = fleet, records, records.report
-        self._moments, self._periods_left = records.cells.moments, most_periods
+        self._moments, self._periods_left = records.cells.moments, records.source.limits.rows
         self._named: dict[str, _Hours] = {}
         self._own: dict[str, _Hours] = {}
         self._shared: _Hours | None = None
@@ -64,11 +64,8 @@ class WorkingTime:
             return []
         calendars = {name: self._calendar(name, hours) for name, hours in self._named.items()}
         self._assign(calendars)
-        free = [
-            name
-            for name, machine in self._fleet.machines.items()
-            if "calendar" not in machine and name not in self._own
-        ]
+        machines = self._fleet.machines
+        free = [name for name in machines if "calendar" not in machines[name] and name not in self._own]
         if free and (self._own or calendars) and self._shared is None:
             self._report.note(f"Machines without shifts work round the clock: {listed(free)}.")
         return list(calendars.values())
@@ -80,9 +77,9 @@ class WorkingTime:
             if hours.is_empty and hours.breaks and self._shared:
                 hours.shifts, hours.dated = self._shared.shifts, self._shared.dated
             if hours.is_empty:
-                self._records.fault(hours.record, None, _NO_SHIFT)
+                hours.record.fault(None, _NO_SHIFT)
         if self._breaks and not every:
-            self._records.fault(self._breaks[0].record, None, _NO_SHIFT)
+            self._breaks[0].record.fault(None, _NO_SHIFT)
 
     def _add(self, record: Record) -> None:
         values, is_shift = record.values, record.table.kind is SHIFTS
@@ -95,11 +92,11 @@ class WorkingTime:
             return
         for column, value in values.items():
             if isinstance(value, datetime) and value.year in (MINYEAR, MAXYEAR):
-                self._records.fault(record, column, f"the year {value.year} is out of range")
+                record.fault(column, f"the year {value.year} is out of range")
                 return
         if "machine" not in values and "calendar" not in values and record.table.kind is DOWNTIME:
             if record.table.has("machine"):
-                self._records.fault(record, "machine", "is empty; name a machine, or write * for all")
+                record.fault("machine", "is empty; name a machine, or write * for all")
             self._report.note(f"Sheet {shown(record.table.sheet)} names no machine, so its periods stop all.")
         for period in self._periods(record, kind):
             is_weekly = isinstance(period["start"], str)
@@ -117,7 +114,7 @@ class WorkingTime:
                 try:
                     pieces = list(without(period, own_breaks(period, self._report)))
                 except ValueError as error:
-                    self._records.fault(record, "break", str(error))
+                    record.fault("break", str(error))
                     return
                 for hours in self._owners(record):
                     self._count(record)
@@ -142,15 +139,13 @@ class WorkingTime:
         if kind == "closed" and _is_day(record, "start") and not values.keys() & {"end", "machine"}:
             day = values.pop("start")
         if ("start" in values) != ("end" in values):
-            self._records.fault(
-                record, "end" if "start" in values else "start", "is empty, but a period needs both ends"
-            )
+            record.fault("end" if "start" in values else "start", "is empty, but a period needs both ends")
             return
         spans = [(values["start"], values["end"])] if "start" in values else values.get("hours", [])
         if not spans and kind == "closed" and isinstance(day, datetime):
             spans = [(_MIDNIGHT, _MIDNIGHT)]
         elif not spans and kind == "closed":
-            self._records.fault(record, "date", "needs a date, or a start and an end")
+            record.fault("date", "needs a date, or a start and an end")
         for start, end in spans:
             if not self._is_written(record.table):
                 end = rounded_up(end) if isinstance(end, str) else self._with_last_day(record, end)
@@ -163,14 +158,14 @@ class WorkingTime:
                 end = self._moments.at(start, end)
                 end += timedelta(days=end <= start)
             if isinstance(start, str) or isinstance(end, str):
-                self._records.fault(record, "start", "has a time of day but no date")
+                record.fault("start", "has a time of day but no date")
             else:
                 yield Entry(record, "start", start=start, end=end)
 
     def _is_written(self, table: Table) -> bool:
         """Is it a sheet as Wattshop writes it, whose times are exact?"""
         is_ours = table.sheet == table.kind.name and table.heading(table.columns.get("end", -2)) == "end"
-        return is_ours and self._records.is_ours
+        return is_ours and self._records.source.is_ours
 
     def _with_last_day(self, record: Record, end: Any) -> Any:
         """A range of whole dates includes its last day. Beside times of day, midnight may be meant."""
@@ -192,7 +187,7 @@ class WorkingTime:
             return [self._own.setdefault(machine["id"], _Hours(record)) for machine in machines]
         if record.table.has("machine") or record.table.ranks.get("calendar") == 0:
             column = "machine" if record.table.has("machine") else "calendar"
-            self._records.fault(record, column, f"is empty, but every row needs {column}")
+            record.fault(column, f"is empty, but every row needs {column}")
         self._shared = self._shared or _Hours(record)
         return [self._shared]
 
@@ -202,22 +197,15 @@ class WorkingTime:
         for name, machine in self._fleet.machines.items():
             source = machine.source("calendar")
             if machine.get("calendar", "") not in ("", *calendars) and source.table.ranks["calendar"] > 0:
-                self._report.note(
-                    f"No sheet defines the shifts {shown(machine.pop('calendar'))}, so they do not bind "
-                    "the plan."
-                )
+                undefined = shown(machine.pop("calendar"))
+                self._report.note(f"No sheet defines the shifts {undefined}, so they do not bind the plan.")
             hours = self._own.get(name) or (None if "calendar" in machine else self._shared)
             if hours is None:
                 continue
             if "calendar" in machine:
-                self._records.fault(
-                    hours.record,
-                    "machine",
-                    f"{shown(name)} has the calendar {shown(machine['calendar'])} already",
-                )
-            elif not hours.shifts and not all(
-                isinstance(each[side], datetime) for each in hours.dated for side in each
-            ):
+                why = f"{shown(name)} has the calendar {shown(machine['calendar'])} already"
+                hours.record.fault("machine", why)
+            elif not hours.shifts and not all(map(_has_dates, hours.dated)):
                 machine.setdefault("downtime", []).extend(self._between(hours.dated))
             else:
                 calendar = self._calendar(name if name in self._own else _EVERY_MACHINE, hours)
@@ -227,19 +215,17 @@ class WorkingTime:
                 machine["calendar"] = by_content.setdefault(content, calendar["id"])
                 calendars.setdefault(machine["calendar"], calendar)
         if self._shared:
+            sheet = shown(self._shared.record.table.sheet)
             self._report.note(
-                f"Sheet {shown(self._shared.record.table.sheet)} names no machine, so its shifts hold for "
-                "all that have no others."
+                f"Sheet {sheet} names no machine, so its shifts hold for all that have no others."
             )
 
     def _calendar(self, name: str, hours: _Hours) -> Entry:
         breaks = self._breaks + hours.breaks
-        weekly, dated = (
-            [piece for each in shifts for piece in without(each, breaks)]
-            for shifts in (hours.shifts, hours.dated)
-        )
+        weekly = [piece for each in hours.shifts for piece in without(each, breaks)]
+        dated = [piece for each in hours.dated for piece in without(each, breaks)]
         parts: dict[str, list[Any]] = {"shifts": weekly, "closed": hours.closed, "open": hours.open + dated}
-        dated = [each for each in dated if all(isinstance(each[side], datetime) for side in each)]
+        dated = [*filter(_has_dates, dated)]
         if dated and not hours.shifts:
             parts["shifts"], until = self._last_week(dated)
             if self._moments.start is not None and until > self._moments.start:
@@ -263,8 +249,7 @@ class WorkingTime:
                 start = stop
         self._report.note(
             f"Sheet {shown(dated[0].record.table.sheet)} lists shifts by date. Machines work only in "
-            "those, and "
-            "after its last shift each machine repeats its last seven days."
+            "those, and after its last shift each machine repeats its last seven days."
         )
         shifts = [
             Entry(dated[-1].record, "start", days=list(each), start=start, end=end)
@@ -275,22 +260,23 @@ class WorkingTime:
     def _between(self, periods: list[Entry]) -> Iterator[Entry]:
         """Yield the downtime around shifts that are given in time units."""
         if any(isinstance(each[side], datetime) for each in periods for side in each):
-            self._records.fault(
-                periods[0].record, "start", "a machine's shifts must be all dates, or all numbers"
-            )
+            periods[0].record.fault("start", "a machine's shifts must be all dates, or all numbers")
             return
         self._report.note(
             f"Sheet {shown(periods[0].record.table.sheet)} gives shifts in time units. Machines are down "
-            "before "
-            "and between them, and free to work after the last."
+            "before and between them, and free to work after the last."
         )
         free = 0.0
         for period in sorted(periods, key=lambda each: each["start"]):
             if period["end"] <= period["start"]:
-                self._records.fault(period.record, "end", "must be after the start")
+                period.record.fault("end", "must be after the start")
             elif period["start"] > free:
                 yield Entry(period.record, "start", start=free, end=period["start"])
             free = max(free, period["end"])
+
+
+def _has_dates(period: Entry) -> bool:
+    return all(isinstance(side, datetime) for side in period.values())
 
 
 def _is_day(record: Record, column: str) -> bool:

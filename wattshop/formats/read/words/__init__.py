@@ -21,6 +21,11 @@ def pattern(*names: str) -> str:
     return "|".join(re.escape(word).replace(r"\*", r"[^\W\d]*").replace(r"\ ", r"[\W_]*") for word in found)
 
 
+def finder(*names: str) -> re.Pattern[str]:
+    """Return what finds any of those words in a text, but not as a part of a longer one."""
+    return re.compile(rf"(?<![a-z])(?:{pattern(*names)})(?![a-z])", re.IGNORECASE)
+
+
 @cache
 def _all() -> dict[str, list[str]]:
     found: dict[str, list[str]] = defaultdict(list)
