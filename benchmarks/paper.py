@@ -17,13 +17,19 @@ from benchmarks.peers.niw_pso import NIW_PSO
 from benchmarks.solvers import NSGA2, Wattshop
 from benchmarks.summaries import Results, mean_ratio, ratio_of
 from wattshop.model import Instance, Settings, parse
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.paper.decoders import AMC
-from wattshop.solver.kernels.paper.evolution import SHIFTS, evaluate, evolve, new_population, new_workbench
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import NEVER
-from wattshop.solver.paper_search import recipe_of
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.paper.kernels.decoders import AMC
+from wattshop.solver.searches.paper.kernels.evolution import (
+    SHIFTS,
+    evaluate,
+    evolve,
+    new_population,
+    new_workbench,
+)
+from wattshop.solver.searches.paper.paper_search import recipe_of
 
 _MIXES = ((0.9, 0.05, 0.05), (0.7, 0.15, 0.15), (0.5, 0.25, 0.25), (1, 0, 0), (0, 1, 0), (0, 0, 1))
 _ABLATION_SHOPS = tuple(f"j20c5a{number}" for number in range(5, 11))

@@ -5,7 +5,7 @@ import shutil
 from contextlib import contextmanager
 
 from wattshop.solver import warm_up
-from wattshop.solver.kernels.cache import cache_folder, cpu_key
+from wattshop.solver.compiling.cache import cache_folder, cpu_key
 
 
 @contextmanager

@@ -8,7 +8,8 @@ from typing import Self
 
 from app.launch.processes import HEAVY_WORK
 from wattshop.solver import warm_up
-from wattshop.solver.compiling import PARTS, compilers
+from wattshop.solver.compiling.processes import compilers
+from wattshop.solver.run.loading import PARTS
 
 log = logging.getLogger("worker")
 

@@ -10,12 +10,9 @@ import numpy as np
 from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
+from wattshop.solver.compiling.jit import Indices, Integers, step
 from wattshop.solver.kernels.archive import offer
 from wattshop.solver.kernels.arrays import copy, sort_by
-from wattshop.solver.kernels.jit import Indices, Integers, step
-from wattshop.solver.kernels.paper.evolution import Workbench
-from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
-from wattshop.solver.kernels.paper.variation import cross_orders, draw_span, mutate_order
 from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
 from wattshop.solver.kernels.ranking import (
     Standing,
@@ -29,6 +26,9 @@ from wattshop.solver.kernels.rng import Rng, below, shuffle
 from wattshop.solver.kernels.scores import Merit, dominates, merit_of
 from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
 from wattshop.solver.kernels.timetable import score_of
+from wattshop.solver.searches.paper.kernels.evolution import Workbench
+from wattshop.solver.searches.paper.kernels.shifts import shift_left, shift_right
+from wattshop.solver.searches.paper.kernels.variation import cross_orders, draw_span, mutate_order
 
 _FIRST_TO_FINISH, _LEAST_ENERGY, _FREE_BY_PRIORITY, _FREE_BY_ENERGY = range(4)
 _EXPLOITATION_TRIES = 10

@@ -11,10 +11,8 @@ from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
 from wattshop.model import Settings
+from wattshop.solver.compiling.jit import Floats, Indices, signed, step
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
-from wattshop.solver.kernels.jit import Floats, Indices, signed, step
-from wattshop.solver.kernels.paper.decoders import AS_TIMETABLED
-from wattshop.solver.kernels.paper.evolution import Workbench, evaluate
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -26,7 +24,9 @@ from wattshop.solver.kernels.ranking import (
 from wattshop.solver.kernels.rng import Rng, below, uniform
 from wattshop.solver.kernels.scores import Merit, dominates, merit_of
 from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
-from wattshop.solver.paper_search import recipe_of
+from wattshop.solver.searches.paper.kernels.decoders import AS_TIMETABLED
+from wattshop.solver.searches.paper.kernels.evolution import Workbench, evaluate
+from wattshop.solver.searches.paper.paper_search import recipe_of
 
 _RECIPE = recipe_of(Settings(algorithm="nsga2", shift="both"))
 _PULL = 1.5

@@ -10,12 +10,12 @@ from benchmarks.data import Json
 from benchmarks.solvers import Outcome, schedules_of
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
-from wattshop.solver.best_front import BestFront
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.paper.evolution import Workbench, new_workbench
 from wattshop.solver.kernels.rng import Rng, new_rng
 from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.run.best_front import BestFront
+from wattshop.solver.searches.paper.kernels.evolution import Workbench, new_workbench
 
 SIZE = 40
 

@@ -11,7 +11,7 @@ import pytest
 
 from tests.service.bodies import example, problem
 from tests.service.harness import scratch, until
-from wattshop.solver.kernels.cache import cache_folder
+from wattshop.solver.compiling.cache import cache_folder
 
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
 SMALL_KERNEL = "shop.claim_setup_slots-*"

@@ -7,7 +7,8 @@ import pytest
 from tests.shops import random_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
-from wattshop.solver import run, solve
+from wattshop.solver import solve
+from wattshop.solver.run import solving as run
 
 SHOP = parse(Instance, random_shop(5, jobs=6, stages=2))
 

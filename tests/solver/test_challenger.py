@@ -4,8 +4,8 @@ import pytest
 
 from tests.shops import random_shop
 from tests.solver.helpers import makespan_shop, objectives, solved
-from wattshop.solver import plain_campaign
-from wattshop.solver.challenger import Challenger
+from wattshop.solver.portfolio import plain as plain_campaign
+from wattshop.solver.searches.flow_shop.challenger import Challenger
 
 
 def test_a_stuck_search_starts_afresh_keeps_its_best_and_still_repeats(monkeypatch):

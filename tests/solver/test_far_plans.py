@@ -7,7 +7,7 @@ import pytest
 from tests.judge.small_shops import job, judge_of, setup, shop
 from tests.solver.helpers import solved
 from wattshop.model import Instance, Settings, parse
-from wattshop.solver.flatten import FlatShop
+from wattshop.solver.problem.flatten import FlatShop
 
 START = datetime.fromisoformat("2027-03-01T06:00:00+01:00")
 YEARS = 6 * 52 * 7 * 24

@@ -9,8 +9,8 @@ from tests.judge.small_shops import job, judge_of, setup, shop
 from tests.shops import WHOLE_NUMBER_CONSTRAINTS, priced, random_shop
 from tests.solver.helpers import ALGORITHMS, objectives, solved
 from wattshop.model import Plan
-from wattshop.solver.best_front import STRICT
-from wattshop.solver.flatten import FlatShop
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.run.best_front import STRICT
 
 _TIMES = ("time", "min_off_time", "transport_time", "release", "due", "start", "end", "now", "available_from")
 PRICE = {"default": 1, "periods": [{"start": 1, "end": 2, "value": 3}]}

@@ -7,8 +7,8 @@ import pytest
 from numba import njit
 
 from tests.solver.helpers import solved, table_shop
-from wattshop.solver.kernels.local import insertion
-from wattshop.solver.kernels.local.lanes import LANES
+from wattshop.solver.searches.flow_shop.kernels import insertion
+from wattshop.solver.searches.flow_shop.kernels.lanes import LANES
 
 
 @njit

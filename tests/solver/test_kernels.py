@@ -7,18 +7,18 @@ import pytest
 
 from tests.solver.helpers import table_shop
 from wattshop.model import Instance, parse
-from wattshop.solver.best_front import Candidate, thin
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import members_of, new_archive, offer
 from wattshop.solver.kernels.arrays import relocate, sort_by
-from wattshop.solver.kernels.local.dispatch import dispatch, new_dispatcher
-from wattshop.solver.kernels.local.order_moves import anneal_order
-from wattshop.solver.kernels.local.stretches import place_early, place_late
-from wattshop.solver.kernels.local.units import units_of
-from wattshop.solver.kernels.local.windows import measure, new_windows
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.timetable import new_timetable
+from wattshop.solver.kernels.units import units_of
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.run.best_front import Candidate, thin
+from wattshop.solver.searches.flow_shop.kernels.dispatch import dispatch, new_dispatcher
+from wattshop.solver.searches.flow_shop.kernels.order_moves import anneal_order
+from wattshop.solver.searches.flow_shop.kernels.stretches import place_early, place_late
+from wattshop.solver.searches.flow_shop.kernels.windows import measure, new_windows
 
 
 def flat(shop):

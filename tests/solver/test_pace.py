@@ -1,6 +1,6 @@
 import pytest
 
-from wattshop.solver.pace import Pace
+from wattshop.solver.run.pace import Pace
 
 
 @pytest.mark.parametrize("done", [0, 100])

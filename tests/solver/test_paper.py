@@ -8,17 +8,17 @@ from tests.shops import random_shop
 from tests.solver.helpers import objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.paper import evolution, selection, variation
-from wattshop.solver.kernels.paper.decoders import AMC, AME, FF, decode
-from wattshop.solver.kernels.paper.shifts import shift_left, shift_right
 from wattshop.solver.kernels.placing import new_partial
 from wattshop.solver.kernels.ranking import new_standing, rank_pool, select_elite, set_merit
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Merit
 from wattshop.solver.kernels.timetable import new_timetable, score_of
-from wattshop.solver.paper_search import recipe_of
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.paper.kernels import evolution, selection, variation
+from wattshop.solver.searches.paper.kernels.decoders import AMC, AME, FF, decode
+from wattshop.solver.searches.paper.kernels.shifts import shift_left, shift_right
+from wattshop.solver.searches.paper.paper_search import recipe_of
 
 cross, cross_orders, mutate, randomise = (
     njit(each) for each in (variation.cross, variation.cross_orders, variation.mutate, variation.randomise)

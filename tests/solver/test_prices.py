@@ -12,7 +12,7 @@ from tests.shops import priced, random_shop
 from tests.solver.helpers import ALGORITHMS, objectives, solved
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.front import named_points
-from wattshop.solver.flatten import FlatShop
+from wattshop.solver.problem.flatten import FlatShop
 
 CASES = sorted((Path(__file__).parents[1] / "cases" / "priced").glob("*.json"))
 MONDAY = {"time_unit": "hour", "start_time": "2027-03-01T00:00:00+01:00"}

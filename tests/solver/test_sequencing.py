@@ -7,19 +7,19 @@ from tests.judge.small_shops import job, setup, shop
 from tests.shops import hurried, random_shop
 from tests.solver.helpers import objectives, solved, table_shop
 from wattshop.model import Instance, parse
-from wattshop.solver import tables
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.hours import earliest_fit
-from wattshop.solver.kernels.local.timing import forward_pass
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.sequencing.graph import new_graph, totals_of
-from wattshop.solver.kernels.sequencing.graph_moves import anneal_graph
-from wattshop.solver.kernels.sequencing.job_list import new_job_list, totals_at
-from wattshop.solver.kernels.sequencing.list_moves import anneal_list
-from wattshop.solver.kernels.sequencing.routes import routes_of
 from wattshop.solver.kernels.timetable import new_timetable, score_of, tardiness_of
-from wattshop.solver.tolls import Tolls
+from wattshop.solver.problem import tables
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass
+from wattshop.solver.searches.general.kernels.sequencing.graph import new_graph, totals_of
+from wattshop.solver.searches.general.kernels.sequencing.graph_moves import anneal_graph
+from wattshop.solver.searches.general.kernels.sequencing.job_list import new_job_list, totals_at
+from wattshop.solver.searches.general.kernels.sequencing.list_moves import anneal_list
+from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
+from wattshop.solver.searches.general.tolls import Tolls
 
 
 def flat(instance):

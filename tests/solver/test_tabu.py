@@ -6,13 +6,13 @@ import pytest
 from tests.solver.helpers import makespan_shop, objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
-from wattshop.solver import tabu_search
-from wattshop.solver.flatten import FlatShop
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.local.tabu import new_tabu, restart, search_below, suits_tabu
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
+from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.flow_shop import tabu_search
+from wattshop.solver.searches.flow_shop.kernels.tabu import new_tabu, restart, search_below, suits_tabu
 
 
 @pytest.mark.parametrize("alike", [False, True])

@@ -1,1 +1,1 @@
-"""The numba kernels. They work on flat arrays that the caller allocates."""
+"""The kernels that all searches share. They work on flat arrays that the caller allocates."""

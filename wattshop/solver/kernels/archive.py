@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, records, signed, step
 from wattshop.solver.kernels.arrays import relocate
-from wattshop.solver.kernels.jit import Indices, Records, inline, kernel, records, signed, step
 from wattshop.solver.kernels.scores import Goal, Score, less, merit_of, sooner
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Storage, Timetable, count_operations, load, new_storage, save

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from wattshop.solver.kernels.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, step
 
 _RUN = 32
 

@@ -6,7 +6,7 @@ down, so what is written for other machines holds there too. `worked` and `momen
 
 from typing import Any
 
-from wattshop.solver.kernels.jit import Integers, Records, inline, rarely, signed, step
+from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, signed, step
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
 
 Machine = Any

@@ -4,6 +4,7 @@ The searches place one operation at a time, and guess by `pins_passed` on which 
 `timetable.make_feasible` knows the whole queue, and has the last word.
 """
 
+from wattshop.solver.compiling.jit import inline, rarely, signed, step
 from wattshop.solver.kernels.hours import (
     back_from,
     first_slot,
@@ -12,7 +13,6 @@ from wattshop.solver.kernels.hours import (
     pause_cost,
     slot_in_one_piece,
 )
-from wattshop.solver.kernels.jit import inline, rarely, signed, step
 from wattshop.solver.kernels.shop import Shop, constrained, family_change, is_irregular
 
 

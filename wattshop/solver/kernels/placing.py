@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattshop.solver.compiling.jit import Indices, Integers, inline, kernel, step
 from wattshop.solver.kernels.arrays import sort_by
-from wattshop.solver.kernels.jit import Indices, Integers, inline, kernel, step
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through

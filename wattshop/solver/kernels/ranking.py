@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, signed, step
 from wattshop.solver.kernels.arrays import sort_by
-from wattshop.solver.kernels.jit import Floats, Indices, Integers, inline, signed, step
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.scores import Merit, dominates, less
 

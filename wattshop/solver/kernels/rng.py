@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.solver.kernels.jit import Indices, inline, signed, step
+from wattshop.solver.compiling.jit import Indices, inline, signed, step
 
 Rng = NDArray[np.uint64]
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from wattshop.solver.kernels.jit import inline
+from wattshop.solver.compiling.jit import inline
 
 # Exact powers of two, which lift a level above any tardiness and keep its order.
 _LIFT, _LIFTED_ZERO = 2.0**512, 2.0**256

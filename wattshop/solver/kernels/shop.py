@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.jit import (
+from wattshop.solver.compiling.jit import (
     Floats,
     Integers,
     Records,

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.archive import Archive, offer
-from wattshop.solver.kernels.hours import back_from, end_of, ends_by, next_downtime, pauses
-from wattshop.solver.kernels.jit import (
+from wattshop.solver.compiling.jit import (
     Floats,
     Integers,
     Records,
@@ -17,6 +15,8 @@ from wattshop.solver.kernels.jit import (
     signed,
     step,
 )
+from wattshop.solver.kernels.archive import Archive, offer
+from wattshop.solver.kernels.hours import back_from, end_of, ends_by, next_downtime, pauses
 from wattshop.solver.kernels.pins import pin_setup
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, family_change

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wattshop.solver.compiling.jit import Indices, Integers, inline, rarely, signed, step
 from wattshop.solver.kernels.arrays import copy
 from wattshop.solver.kernels.hours import back_from, end_of, first_slot, is_by_an_edge, pause_cost, pauses
-from wattshop.solver.kernels.jit import Indices, Integers, inline, rarely, signed, step
 from wattshop.solver.kernels.pins import may_precede, pin_setup
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import (

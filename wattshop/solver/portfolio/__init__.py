@@ -1,0 +1,1 @@
+"""Which searches suit a shop, and how they share the time."""

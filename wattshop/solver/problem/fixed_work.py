@@ -1,0 +1,71 @@
+"""Fixed work for the kernels: what is settled becomes the shop's first state, and the rest are pins."""
+
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+
+from wattshop.model.times import Span
+from wattshop.model.workplaces import Workplace
+from wattshop.solver.compiling.jit import Records, records
+from wattshop.solver.kernels.hours import Machine
+from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, gap_cost
+from wattshop.solver.problem.tables import gap_costs
+
+_ROOMY_OPERATIONS = 2
+"""Work that ends so many typical operations before a pin is unlikely to be the last there."""
+_SAMPLE = 50
+
+
+def with_fixed_work(shop: Shop, places: Sequence[Workplace], families: Sequence[str]) -> Shop:
+    """Take the fixed operations out of a shop whose times are still ticks."""
+    pins: list[tuple[float, ...]] = []
+    makespan, energy = 0, 0.0
+    for machine, place in enumerate(places):
+        row, state = place.fixed_row, shop.machines[machine]
+        state.first_pin, state.busy_until, state.pinned_until = len(pins), NOBODY, 0
+        for k, (job, begin, start, end) in enumerate(
+            zip(row.jobs, row.begins, row.starts, row.ends, strict=True)
+        ):
+            in_setup, in_work = _pause_costs(state, row.pauses[k], start) if k in row.pauses else (0, 0)
+            setup = row.setup_energies[k] + in_setup
+            energy += shop.energy[machine, job] + in_work
+            if k < place.settled:
+                energy += setup + (gap_cost(shop, machine, max(begin - row.ends[k - 1], 0)) if k else 0)
+                state.busy_until = end
+            else:
+                pausing, roomy = (
+                    place.hours.pauses_from(start, place.times[job]),
+                    _roomy_until(place, job, families),
+                )
+                pins.append((start, end, shop.jobs[job].family, pausing, begin, roomy, setup))
+                state.pinned_until = end
+            shop.jobs.release[job], makespan = end + shop.transport[place.stage], max(makespan, end)
+        state.last_pin = len(pins)
+        shop.time[machine, [*place.done, *place.misfits]] = INELIGIBLE
+    return shop._replace(pins=pin_table(pins), fixed=Score(0.0, makespan, float(energy)))
+
+
+def _pause_costs(machine: Machine, pauses: list[Span], start: int) -> tuple[float, float]:
+    """Return the energy of the pauses before an operation's start, and of those after."""
+    since, until = np.array(pauses).T
+    costs = gap_costs(machine, until - since)
+    return sum(costs[since < start].tolist()), sum(costs[since >= start].tolist())
+
+
+def pin_table(pins: Sequence[tuple[float, ...]] = ()) -> Records:
+    table = records(len(pins), whole="start end family pauses begin roomy_until", real="energy")
+    table[:] = np.array(list(pins), table.dtype)
+    return table
+
+
+def _roomy_until(place: Workplace, pin: int, families: Sequence[str]) -> int:
+    """Return up to when work may end although it could not directly precede the pin, if other work can."""
+    if not place.setups.listed:
+        return 0
+    sample = place.free_jobs[:: max(len(place.free_jobs) // _SAMPLE, 1)]
+    if not any(place.setup_fits(family, 0, pin) for family in {families[job] for job in sample}):
+        return 0
+    room = _ROOMY_OPERATIONS * (place.setups.longest + int(median(place.times[job] for job in sample)))
+    return max(place.hours.before(place.fixed[pin], room), 0)

@@ -1,0 +1,1 @@
+"""The searches. Each folder has their drivers in Python, and their compiled `kernels`."""

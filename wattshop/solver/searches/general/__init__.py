@@ -1,0 +1,1 @@
+"""Annealers that know every rule of the shop."""

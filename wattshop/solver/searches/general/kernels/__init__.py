@@ -1,0 +1,1 @@
+"""The kernels of the `sequencing` annealers, and of the one for `pricing`."""

@@ -1,0 +1,1 @@
+"""Song Cunli's NSGA-II, and its two simpler variants."""
