@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
-from wattshop.solver.compiling.jit import Indices, Integers, step
+from wattshop.solver.compiling.jit import Indices, Integers, routine
 from wattshop.solver.kernels.archive import offer
 from wattshop.solver.kernels.arrays import copy, sort_by
 from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
@@ -90,7 +90,7 @@ def _evolve(shop: Shop, bench: Workbench, colony: Colony) -> None:
     select_elite(colony.standing, colony.slots, SIZE)
 
 
-@step
+@routine
 def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
     (machines, jobs), kind = shop.time.shape, below(rng, 5)
     if kind == 0:
@@ -101,7 +101,7 @@ def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
         mutate_order(genes[:jobs], rng)
 
 
-@step
+@routine
 def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
     (machines, jobs), table, partial = shop.time.shape, bench.table, bench.partial
     copy(genes, partial.order, jobs)
@@ -128,7 +128,7 @@ def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
     return merit_of(shop.goal, score)
 
 
-@step
+@routine
 def _first_free(shop: Shop, partial: PartialSchedule, stage: int, ready: int, rank: np.ndarray) -> int:
     """Return the machine that can start first; of several, the one of least rank."""
     chosen, last = machines_of(shop, stage)

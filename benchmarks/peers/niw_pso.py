@@ -11,7 +11,7 @@ from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
 from wattshop.model import Settings
-from wattshop.solver.compiling.jit import Floats, Indices, signed, step
+from wattshop.solver.compiling.jit import Floats, Indices, routine, signed
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
 from wattshop.solver.kernels.ranking import (
     Standing,
@@ -34,7 +34,7 @@ _FLIGHTS = 10
 
 
 class Swarm(NamedTuple):
-    """`memory` holds the leaders and their challengers, by `slots`, then each particle's own best."""
+    """`memory` holds the leaders and their restarts, by `slots`, then each particle's own best."""
 
     position: Floats
     velocity: Floats
@@ -74,13 +74,13 @@ def _fly(shop: Shop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
         select_elite(swarm.standing, swarm.slots, SIZE)
 
 
-@step
+@routine
 def _remember(swarm: Swarm, particle: int, slot: int, score: Merit) -> None:
     copy_rows(swarm.position[particle], swarm.memory[slot])
     set_merit(swarm.standing, slot, score)
 
 
-@step
+@routine
 def _move(shop: Shop, swarm: Swarm, particle: int, leader: int, inertia: float) -> None:
     position, velocity, rng = swarm.position[particle], swarm.velocity[particle], swarm.rng
     own, led = swarm.memory[2 * SIZE + particle], swarm.memory[leader]
@@ -98,7 +98,7 @@ def _move(shop: Shop, swarm: Swarm, particle: int, leader: int, inertia: float) 
             position[stage, job] = there
 
 
-@step
+@routine
 def _score(shop: Shop, bench: Workbench, swarm: Swarm, position: Floats) -> Merit:
     stages, jobs = position.shape
     for job in range(jobs):

@@ -14,12 +14,12 @@ from wattshop.solver.kernels.timetable import new_timetable, score_of, tardiness
 from wattshop.solver.problem import tables
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass
+from wattshop.solver.searches.general.dual_prices import DualPrices
 from wattshop.solver.searches.general.kernels.sequencing.graph import new_graph, totals_of
 from wattshop.solver.searches.general.kernels.sequencing.graph_moves import anneal_graph
 from wattshop.solver.searches.general.kernels.sequencing.job_list import new_job_list, totals_at
 from wattshop.solver.searches.general.kernels.sequencing.list_moves import anneal_list
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.tolls import Tolls
 
 
 def flat(instance):
@@ -109,10 +109,10 @@ def test_a_frugal_machine_is_tolled_only_while_not_all_work_fits_on_it():
     table = new_timetable(shop)
     table.machine[0] = np.arange(40) % 2
     # Half the jobs fit. The twentieth largest saving there is 21.
-    assert Tolls(shop).for_energy(table, 20, 20) == pytest.approx([21, 0], abs=1.5)
-    assert Tolls(shop).for_energy(table, 20, 45).tolist() == [0, 0]
+    assert DualPrices(shop).for_energy(table, 20, 20) == pytest.approx([21, 0], abs=1.5)
+    assert DualPrices(shop).for_energy(table, 20, 45).tolist() == [0, 0]
 
 
 def test_a_fast_machines_time_is_worth_more():
     times = np.random.default_rng(0).integers(90, 110, (2, 60)) * [[1], [3]]
-    assert Tolls(flat(table_shop([times.tolist()]))).for_time(5000) == pytest.approx([1.5, 0.5], abs=0.1)
+    assert DualPrices(flat(table_shop([times.tolist()]))).for_time(5000) == pytest.approx([1.5, 0.5], abs=0.1)

@@ -49,7 +49,7 @@ def test_equal_machines_exchange_the_rest_of_their_queues():
     tabu = new_tabu(shop, new_rng(0))
     tabu.table.queue[:, :2], tabu.table.length[:], tabu.table.machine[0] = [[0, 1], [2, 3]], 2, (0, 0, 1, 1)
     assert search_below(shop, tabu, 8, 1000) == 7
-    assert (tabu.state[0].steps, tabu.state[0].splices) == (1, 1)
+    assert (tabu.state[0].iterations, tabu.state[0].splices) == (1, 1)
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -13,7 +13,7 @@ from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
 from wattshop.solver.compiling.cache import KernelCache
-from wattshop.solver.compiling.linking import KernelCompiler, StepCompiler
+from wattshop.solver.compiling.linking import KernelCompiler, RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Parts = TypeVar("Parts", bound=tuple[Any, ...])
@@ -24,7 +24,7 @@ Floats = NDArray[np.float64]
 Records = np.recarray[Any, Any]
 
 signed = cast(Callable[[Any], int], np.int64)
-"""Makes an index a plain integer, so that a step called with either kind is compiled just once."""
+"""Makes an index a plain integer, so that a routine called with either kind is compiled just once."""
 
 # Without numba's runtime a kernel cannot allocate, and passing arrays costs no reference counting.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -52,17 +52,17 @@ def kernel(function: Function) -> Function:
     return cast(Function, dispatcher)
 
 
-def step(function: Function) -> Function:
+def routine(function: Function) -> Function:
     """Let kernels call a function. Called from Python, it runs as plain Python."""
     return _for_kernels(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
-    """As `step`, for a function so hot that copying its tuples of arrays would show."""
+    """As `routine`, for a function so hot that copying its tuples of arrays would show."""
     return _for_kernels(function, forceinline=True)
 
 
-class _Step(CPUDispatcher):  # type: ignore[misc]
+class _Routine(CPUDispatcher):  # type: ignore[misc]
     """Is compiled once for each list of types. `register_jitable` does it again for each kind of caller."""
 
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
@@ -76,7 +76,7 @@ def _for_kernels(function: Function, forceinline: bool) -> Function:
         "no_cfunc_wrapper": True,
         "forceinline": forceinline,
     }
-    dispatcher = _Step(function, targetoptions=_OPTIONS | options, pipeline_class=StepCompiler)
+    dispatcher = _Routine(function, targetoptions=_OPTIONS | options, pipeline_class=RoutineCompiler)
     # The type holds its dispatcher only weakly.
     vars(function)["dispatcher"] = dispatcher
     infer_global(function, types.Dispatcher(dispatcher))

@@ -1,7 +1,7 @@
-"""Optimises each kernel once, together with its steps.
+"""Optimises each kernel once, together with its routines.
 
 numba optimises every function with all that it calls and makes machine code of that, only to do the same
-again for each caller. That takes most of its time. Here a step stays intermediate code
+again for each caller. That takes most of its time. Here a routine stays intermediate code
 until a kernel links it in. Nor does either test each index for being negative, which costs a tenth.
 """
 
@@ -16,7 +16,7 @@ from numba.np import arrayobj
 
 class _Library(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        """Only take the tuples apart, which leaves far less to copy wherever a step is inlined."""
+        """Only take the tuples apart, which leaves far less to copy wherever a routine is inlined."""
         module.data_layout = self._codegen._data_layout
         passes = llvm.create_new_module_pass_manager()
         passes.add_sroa_pass()
@@ -26,7 +26,7 @@ class _Library(JITCodeLibrary):  # type: ignore[misc]
         passes.run(module, self._codegen._pass_builder(opt=1))
 
 
-class _StepLibrary(_Library):
+class _RoutineLibrary(_Library):
     def finalize(self) -> None:
         # numba goes on to store the function's environment in a global, which must therefore exist.
         names = [each.name for each in self._final_module.global_variables if "NumbaEnv" in each.name]
@@ -53,8 +53,8 @@ class _KernelLibrary(_Library):
     def finalize(self) -> None:
         module = self._final_module
         _link_callees(self, module)
-        # Only a private function loses its unused arguments, and a step is passed hundreds. It needs a name
-        # of its own, or the loader would give it to other code that passes them all.
+        # Only a private function loses its unused arguments, and a routine is passed hundreds. It needs a
+        # name of its own, or the loader would give it to other code that passes them all.
         for function in module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr:
                 function.linkage, function.name = "internal", f"{function.name}.own"
@@ -71,16 +71,18 @@ def _link_callees(library: Any, module: Any) -> None:
     """Callers come first, since the linker takes only what is referred to already."""
     for callee in reversed(list(_callees_first(library, {}))[:-1]):
         library._reload_init.update(callee._reload_init)
-        code = callee.alone() if isinstance(callee, _StepLibrary) else callee._get_module_for_linking()
+        code = callee.alone() if isinstance(callee, _RoutineLibrary) else callee._get_module_for_linking()
         module.link_in(code, preserve=True)
 
 
 def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
-    """Any other library than a step's has its callees inside it already."""
+    """Any other library than a routine's has its callees inside it already."""
     for callee in library._linking_libraries:
         if callee not in found:
             found = (
-                _callees_first(callee, found) if isinstance(callee, _StepLibrary) else found | {callee: None}
+                _callees_first(callee, found)
+                if isinstance(callee, _RoutineLibrary)
+                else found | {callee: None}
             )
     return found | {library: None}
 
@@ -98,9 +100,9 @@ def _index_as_it_is(context: Any, builder: Any, kind: Any, index: Any, size: Any
 arrayobj.fix_integer_index = _index_as_it_is
 
 
-class StepCompiler(Compiler):  # type: ignore[misc]
+class RoutineCompiler(Compiler):  # type: ignore[misc]
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _StepLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = _RoutineLibrary(self.state.targetctx.codegen(), function.__qualname__)
         return super().compile_extra(function)
 
 

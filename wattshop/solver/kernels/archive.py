@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, records, signed, step
+from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, records, routine, signed
 from wattshop.solver.kernels.arrays import relocate
 from wattshop.solver.kernels.scores import Goal, Score, less, merit_of, sooner
 from wattshop.solver.kernels.shop import Shop
@@ -95,7 +95,7 @@ def offer(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
         _admit(shop, archive, table, score)
 
 
-@step
+@routine
 def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
     state, merit = archive.state[0], merit_of(archive.goal, score)
     if sooner(merit.level, state.level):

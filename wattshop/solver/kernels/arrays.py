@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from wattshop.solver.compiling.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, routine
 
 _RUN = 32
 
@@ -31,7 +31,7 @@ def relocate(items: NDArray[Any], origin: int, destination: int) -> None:
         item, items[index] = items[index], item
 
 
-@step
+@routine
 def sort_by(items: Indices, keys: NDArray[Any], spare: Indices) -> None:
     """Sort `items` by `keys[item]`, stably. Nearly sorted items, the usual case, take linear time."""
     count = len(items)

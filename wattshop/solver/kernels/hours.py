@@ -6,7 +6,7 @@ down, so what is written for other machines holds there too. `worked` and `momen
 
 from typing import Any
 
-from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, signed, step
+from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, routine, signed
 from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
 
 Machine = Any
@@ -28,8 +28,8 @@ def pauses(shop: Shop, machine: int) -> bool:
 
 
 @inline
-def _first_after(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
-    bucket = min(rates.first_bucket + (max(time, 0) >> rates.bucket_bits), rates.last_bucket)
+def _first_after(downtime: Records, buckets: Integers, station: Machine, time: int) -> int:
+    bucket = min(station.first_bucket + (max(time, 0) >> station.bucket_bits), station.last_bucket)
     low, high = buckets[bucket], buckets[bucket + 1]
     while low < high:
         middle = (low + high) >> 1
@@ -80,10 +80,10 @@ def room_before(shop: Shop, machine: int, begin: int) -> int:
     return begin - edge
 
 
-@step
-def _worked(downtime: Records, buckets: Integers, rates: Machine, time: int) -> int:
-    down = _first_after(downtime, buckets, rates, time)
-    if down < rates.last_down:
+@routine
+def _worked(downtime: Records, buckets: Integers, station: Machine, time: int) -> int:
+    down = _first_after(downtime, buckets, station, time)
+    if down < station.last_down:
         return downtime[down].worked - max(downtime[down].start - time, 0)
     return downtime[down - 1].worked + time - downtime[down - 1].end
 
@@ -96,10 +96,10 @@ def worked(shop: Shop, machine: int, time: int) -> int:
     return time
 
 
-@step
-def _first_stop(downtime: Records, rates: Machine, clock: int) -> int:
+@routine
+def _first_stop(downtime: Records, station: Machine, clock: int) -> int:
     """Return the index of the first downtime that begins at or after a reading of the own clock."""
-    low, high = rates.first_down, rates.last_down
+    low, high = station.first_down, station.last_down
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if downtime[middle].worked < clock else (low, middle)
@@ -117,29 +117,29 @@ def moment(shop: Shop, machine: int, clock: int, resumed: bool) -> int:
 
 
 @inline
-def _after_pause(downtime: Records, rates: Machine, down: int, work: int) -> tuple[int, int]:
+def _after_pause(downtime: Records, station: Machine, down: int, work: int) -> tuple[int, int]:
     """Return when so much work that resumes after a downtime is done, and the next downtime from there."""
     clock = downtime[down].worked + work
-    if down + 1 < rates.last_down and downtime[down + 1].worked < clock:
-        down = _first_stop(downtime, rates, clock) - 1
+    if down + 1 < station.last_down and downtime[down + 1].worked < clock:
+        down = _first_stop(downtime, station, clock) - 1
     return clock + downtime[down].end - downtime[down].worked, down + 1
 
 
-@step
+@routine
 def _slot_with_pauses(
-    downtime: Records, buckets: Integers, rates: Machine, free: int, ready: int, setup: int, time: int
+    downtime: Records, buckets: Integers, station: Machine, free: int, ready: int, setup: int, time: int
 ) -> tuple[int, int]:
-    down, last, start = _first_after(downtime, buckets, rates, free), rates.last_down, free + setup
+    down, last, start = _first_after(downtime, buckets, station, free), station.last_down, free + setup
     if down < last and start > downtime[down].start:
-        start, down = _after_pause(downtime, rates, down, start - max(downtime[down].start, free))
+        start, down = _after_pause(downtime, station, down, start - max(downtime[down].start, free))
     start = max(start, ready)
     if down < last and start >= downtime[down].end:
-        down = _first_after(downtime, buckets, rates, start)
+        down = _first_after(downtime, buckets, station, start)
     if down < last and start + min(time, 1) > downtime[down].start:
         start, down = downtime[down].end, down + 1
     end = start + time
     if down < last and end > downtime[down].start:
-        end = _after_pause(downtime, rates, down, end - downtime[down].start)[0]
+        end = _after_pause(downtime, station, down, end - downtime[down].start)[0]
     return start, end
 
 
@@ -155,9 +155,9 @@ def slot_in_one_piece(
 def first_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
     """Return the soonest start and end of an operation, from `ready` on, whose setup begins at `free`."""
     if rarely(pauses(shop, machine)):
-        rates = shop.machines[machine]
+        station = shop.machines[machine]
         return _slot_with_pauses(
-            shop.downtime, shop.buckets, rates, signed(free), signed(ready), signed(setup), signed(time)
+            shop.downtime, shop.buckets, station, signed(free), signed(ready), signed(setup), signed(time)
         )
     return slot_in_one_piece(shop, machine, free, ready, setup, time)
 
@@ -213,11 +213,11 @@ def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
 def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool) -> int:
     """Return the first or `latest` reading of the own clock, in a range, at which the machine is switched
     off for a downtime; or NOBODY. Idle time next to that costs nothing."""
-    rates = shop.machines[machine]
-    down = _first_stop(shop.downtime, rates, until + 1 if latest else since) - latest
-    low, high = max(rates.first_down, down - _MOST_WALKED), min(rates.last_down, down + _MOST_WALKED)
+    station = shop.machines[machine]
+    down = _first_stop(shop.downtime, station, until + 1 if latest else since) - latest
+    low, high = max(station.first_down, down - _MOST_WALKED), min(station.last_down, down + _MOST_WALKED)
     while low <= down < high and since <= shop.downtime[down].worked <= until:
-        if shop.downtime[down].cost >= rates.switch:
+        if shop.downtime[down].cost >= station.switch:
             return shop.downtime[down].worked
         down += 1 - 2 * latest
     return NOBODY
@@ -226,7 +226,7 @@ def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool)
 @inline
 def is_by_an_edge(shop: Shop, machine: int, time: int) -> bool:
     """Whether a time misses a downtime's start or end by so little that a judge might take it for that."""
-    rates, down = shop.machines[machine], next_downtime(shop, machine, time)
-    ahead = shop.downtime[down].start - time if down < rates.last_down else NEVER
-    behind = time - shop.downtime[down - 1].end if down > rates.first_down else NEVER
+    station, down = shop.machines[machine], next_downtime(shop, machine, time)
+    ahead = shop.downtime[down].start - time if down < station.last_down else NEVER
+    behind = time - shop.downtime[down - 1].end if down > station.first_down else NEVER
     return 0 < ahead <= shop.margin or 0 < behind <= shop.margin

@@ -4,7 +4,7 @@ The searches place one operation at a time, and guess by `pins_passed` on which 
 `timetable.make_feasible` knows the whole queue, and has the last word.
 """
 
-from wattshop.solver.compiling.jit import inline, rarely, signed, step
+from wattshop.solver.compiling.jit import inline, rarely, routine, signed
 from wattshop.solver.kernels.hours import (
     back_from,
     first_slot,
@@ -32,24 +32,24 @@ def pin_setup(shop: Shop, machine: int, pin: int, before: int) -> tuple[int, flo
     return begin, energy + pause_cost(shop, machine, begin, record.start)
 
 
-@step
+@routine
 def may_precede(shop: Shop, machine: int, pin: int, family: int, end: int) -> bool:
     """Whether a pin's setup fits, clear of downtime, after free work of a family that ends at `end`."""
-    rates, record = shop.machines[machine], shop.pins[pin]
+    station, record = shop.machines[machine], shop.pins[pin]
     begin = pin_setup(shop, machine, pin, family)[0]
-    if begin < end or begin == record.start or rates.last_down == rates.first_down:
+    if begin < end or begin == record.start or station.last_down == station.first_down:
         return begin >= end
     if record.pauses:
         return not (is_by_an_edge(shop, machine, begin) or is_by_an_edge(shop, machine, record.start))
     down = next_downtime(shop, machine, begin)
-    return down == rates.last_down or shop.downtime[down].start >= record.start
+    return down == station.last_down or shop.downtime[down].start >= record.start
 
 
-@step
+@routine
 def pins_passed(shop: Shop, machine: int, free: int, before: int, family: int, ready: int, time: int) -> int:
     """Return the index of the first pin that an operation precedes, on a machine that is free from `free`."""
-    rates = shop.machines[machine]
-    for pin in range(rates.first_pin, rates.last_pin):
+    station = shop.machines[machine]
+    for pin in range(station.first_pin, station.last_pin):
         record = shop.pins[pin]
         if record.end <= free:
             continue
@@ -60,10 +60,10 @@ def pins_passed(shop: Shop, machine: int, free: int, before: int, family: int, r
             if end <= record.roomy_until or may_precede(shop, machine, pin, family, end):
                 return pin
         free, before = record.end, record.family
-    return rates.last_pin
+    return station.last_pin
 
 
-@step
+@routine
 def _slot_among_pins(
     shop: Shop, machine: int, free: int, before: int, family: int, ready: int, time: int
 ) -> tuple[int, int, int, float]:

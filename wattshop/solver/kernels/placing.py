@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Integers, inline, kernel, step
+from wattshop.solver.compiling.jit import Indices, Integers, inline, kernel, routine
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_after, machines_of
@@ -111,7 +111,7 @@ def new_sketch(shop: Shop) -> Sketch:
     return Sketch(np.full(shape, NOBODY), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
 
 
-@step
+@routine
 def follow(shop: Shop, sketch: Sketch, table: Timetable, partial: PartialSchedule) -> None:
     """Build the feasible timetable nearest to a sketch. What the sketch lacks goes in as it arrives."""
     for stage in range(len(shop.transport)):

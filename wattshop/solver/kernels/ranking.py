@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, signed, step
+from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, routine, signed
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.rng import Rng, below
 from wattshop.solver.kernels.scores import Merit, dominates, less
@@ -36,7 +36,7 @@ def set_merit(standing: Standing, slot: int, merit: Merit) -> None:
     standing.level[slot], standing.time[slot], standing.energy[slot] = merit
 
 
-@step
+@routine
 def rank_pool(standing: Standing, pool: Indices) -> None:
     """Set the rank and crowding distance of the slots in `pool`, and sort it by rank, then time."""
     sort_by(pool, standing.energy, standing.spare)
@@ -94,7 +94,7 @@ def tournament(standing: Standing, members: Indices, rng: Rng) -> int:
     return signed(one if better else other)
 
 
-@step
+@routine
 def select_elite(standing: Standing, pool: Indices, size: int) -> None:
     """NSGA-II's own selection: bring the best `size` by rank and crowding to the front of `pool`."""
     rank_pool(standing, pool)

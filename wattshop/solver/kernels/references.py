@@ -1,7 +1,7 @@
-"""Lets a kernel hand a named tuple of arrays on to its steps as one pointer.
+"""Lets a kernel hand a named tuple of arrays on to its routines as one pointer.
 
-numba passes a tuple field by field: for the shop, a hundred words at every call. That is lost in a step with
-a long loop, but costs a short one more than its work.
+numba passes a tuple field by field: for the shop, a hundred words at every call. That is lost in a routine
+with a long loop, but costs a short one more than its work.
 """
 
 from typing import Any, TypeVar, cast

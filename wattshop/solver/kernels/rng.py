@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.solver.compiling.jit import Indices, inline, signed, step
+from wattshop.solver.compiling.jit import Indices, inline, routine, signed
 
 Rng = NDArray[np.uint64]
 
@@ -64,7 +64,7 @@ def tolerance(rng: Rng, temperature: float) -> float:
     return temperature * _EXPONENTIAL[below(rng, len(_EXPONENTIAL))]
 
 
-@step
+@routine
 def shuffle(rng: Rng, items: Indices) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(rng, last + 1)

@@ -188,6 +188,6 @@ def changeover(shop: Shop, machine: int, before: int, job: int) -> tuple[int, fl
 @inline
 def gap_cost(shop: Shop, machine: int, gap: int) -> float:
     """Return the energy of an idle gap: standby, or off and on again if that is allowed and cheaper."""
-    rates = shop.machines[machine]
-    standby: float = gap * rates.standby
-    return min(standby, rates.switch if gap >= rates.least_off else np.inf)
+    station = shop.machines[machine]
+    standby: float = gap * station.standby
+    return min(standby, station.switch if gap >= station.least_off else np.inf)

@@ -12,8 +12,8 @@ from wattshop.solver.compiling.jit import (
     kernel,
     rarely,
     records,
+    routine,
     signed,
-    step,
 )
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.hours import back_from, end_of, ends_by, next_downtime, pauses
@@ -99,7 +99,7 @@ def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> 
     return shop.machines[machine].standby * area(tariff, start, end)
 
 
-@step
+@routine
 def _paused_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
     rates, working, gaps = area(tariff, start, end), end - start, 0.0
     index = next_downtime(shop, machine, start)
@@ -139,7 +139,7 @@ def work_bill(
     return energy * area(tariff, start, end) / (end - start)
 
 
-@step
+@routine
 def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) -> tuple[int, float]:
     """Return the begin and the bill of a pin's setup after free work of a family."""
     record, begin = shop.pins[pin], pin_setup(shop, machine, pin, family)[0]
@@ -151,14 +151,20 @@ def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) ->
     return begin, energy * area(tariff, begin, record.start) / (record.start - begin)
 
 
-@step
+@routine
 def _machine_bill(shop: Shop, tariff: Tariff, table: Timetable, machine: int) -> float:
-    rates, count = shop.machines[machine], table.length[machine]
-    bill, family, free, pin, after_free_work = 0.0, rates.family, rates.busy_until, rates.first_pin, False
+    station, count = shop.machines[machine], table.length[machine]
+    bill, family, free, pin, after_free_work = (
+        0.0,
+        station.family,
+        station.busy_until,
+        station.first_pin,
+        False,
+    )
     for position in range(count + 1):
         job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
-        start = table.start[rates.stage, job] if position < count else NEVER
-        while pin < rates.last_pin and shop.pins[pin].end <= start:
+        start = table.start[station.stage, job] if position < count else NEVER
+        while pin < station.last_pin and shop.pins[pin].end <= start:
             begin, setup_bill = shop.pins[pin].begin, tariff.pin_setups[pin]
             if after_free_work:
                 begin, setup_bill = pin_bill(shop, tariff, machine, pin, family)

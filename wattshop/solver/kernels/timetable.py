@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Integers, inline, rarely, signed, step
+from wattshop.solver.compiling.jit import Indices, Integers, inline, rarely, routine, signed
 from wattshop.solver.kernels.arrays import copy
 from wattshop.solver.kernels.hours import back_from, end_of, first_slot, is_by_an_edge, pause_cost, pauses
 from wattshop.solver.kernels.pins import may_precede, pin_setup
@@ -90,15 +90,21 @@ def machine_energy(shop: Shop, table: Timetable, stage: int, machine: int) -> fl
     return energy
 
 
-@step
+@routine
 def _irregular_energy(shop: Shop, table: Timetable, machine: int) -> float:
     """As `machine_energy`, with pauses, and with the setups of pins and the gaps around them."""
-    rates, count = shop.machines[machine], table.length[machine]
-    energy, family, free, pin, after_free_work = 0.0, rates.family, rates.busy_until, rates.first_pin, False
+    station, count = shop.machines[machine], table.length[machine]
+    energy, family, free, pin, after_free_work = (
+        0.0,
+        station.family,
+        station.busy_until,
+        station.first_pin,
+        False,
+    )
     for position in range(count + 1):
         job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
-        start = table.start[rates.stage, job] if position < count else NEVER
-        while pin < rates.last_pin and shop.pins[pin].end <= start:
+        start = table.start[station.stage, job] if position < count else NEVER
+        while pin < station.last_pin and shop.pins[pin].end <= start:
             begin, setup_energy = shop.pins[pin].begin, shop.pins[pin].energy
             if after_free_work:
                 begin, setup_energy = pin_setup(shop, machine, pin, family)
@@ -115,32 +121,34 @@ def _irregular_energy(shop: Shop, table: Timetable, machine: int) -> float:
             energy += shop.energy[machine, job] + setup_energy + pause_cost(shop, machine, begin, end)
             energy += 0.0 if free == NOBODY else gap_cost(shop, machine, begin - free)
             family, free, after_free_work = shop.jobs[job].family, end, True
-            table.ready[rates.stage + 1, job] = end + shop.transport[rates.stage]
+            table.ready[station.stage + 1, job] = end + shop.transport[station.stage]
     return energy
 
 
-@step
+@routine
 def make_feasible(shop: Shop, table: Timetable) -> None:
     """Put off whatever starts before it can. Any start times come out feasible, and feasible ones stay."""
     for stage in range(len(shop.transport)):
         pass_through(shop, table.ready[stage], table.ready[stage + 1])
         for machine in range(*machines_of(shop, stage)):
-            rates, kept = shop.machines[machine], 0
-            free, family = rates.opens, rates.family
+            station, kept = shop.machines[machine], 0
+            free, family = station.opens, station.family
             # Before each pin go as many as fit, up to the last after which its setup does too.
-            for pin in range(rates.first_pin, rates.last_pin + 1):
+            for pin in range(station.first_pin, station.last_pin + 1):
                 for position in range(kept, table.length[machine]):
                     job = table.queue[machine, position]
                     ready = max(table.ready[stage, job], table.start[stage, job])
                     setup = family_change(shop, machine, family, shop.jobs[job].family)[0]
                     start, free = _clear_slot(shop, machine, free, ready, setup, shop.time[machine, job])
-                    if pin < rates.last_pin and (free > shop.pins[pin].start or start >= shop.pins[pin].end):
+                    if pin < station.last_pin and (
+                        free > shop.pins[pin].start or start >= shop.pins[pin].end
+                    ):
                         break
                     table.start[stage, job], family = start, shop.jobs[job].family
                     table.ready[stage + 1, job] = free + shop.transport[stage]
-                    if pin < rates.last_pin and may_precede(shop, machine, pin, family, free):
+                    if pin < station.last_pin and may_precede(shop, machine, pin, family, free):
                         kept = position + 1
-                if pin < rates.last_pin:
+                if pin < station.last_pin:
                     free, family = shop.pins[pin].end, shop.pins[pin].family
 
 
@@ -159,7 +167,7 @@ def _clear_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, tim
         ready = start + shop.margin
 
 
-@step
+@routine
 def score_of(shop: Shop, table: Timetable) -> Score:
     """Score a timetable, and bring `ready` up to date. Times that were only guessed are mended first."""
     if shop.irregular:
@@ -197,7 +205,7 @@ def new_storage(shop: Shop, slots: int) -> Storage:
     )
 
 
-@step
+@routine
 def save(shop: Shop, table: Timetable, storage: Storage, slot: int) -> None:
     index = 0
     for machine in range(len(table.length)):
@@ -209,7 +217,7 @@ def save(shop: Shop, table: Timetable, storage: Storage, slot: int) -> None:
             index += 1
 
 
-@step
+@routine
 def load(shop: Shop, table: Timetable, storage: Storage, slot: int) -> Score:
     index = 0
     for machine in range(len(table.length)):

@@ -16,11 +16,11 @@ from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_timings
-from wattshop.solver.searches.flow_shop.kernels.restarts import Annealer
+from wattshop.solver.searches.flow_shop.kernels.runs import Annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
-from wattshop.solver.searches.general.pursuits import Pursuits
-from wattshop.solver.searches.general.sequencer import Steps
+from wattshop.solver.searches.general.sequencer import Slices
+from wattshop.solver.searches.general.strategies import Strategies
 
 _LONGEST_RUN = 2e9
 """About ten seconds, well within the default `stall_limit`."""
@@ -36,7 +36,7 @@ _FAST_RUN, _LINE_RUN = 25_000, 3000
 _FRUGAL_RUN, _FRUGAL_RUNS = 7500, 24
 """For each operation; later the runs grow, so that about so many take as long as all filling so far."""
 _TRADING_RUN, _TRADING_GROWTH = 4000, 0.3
-_STEP, _FIRST_POLISH = call_size(1_000_000), 50_000_000
+_SLICE, _FIRST_POLISH = call_size(1_000_000), 50_000_000
 _ANNEALER_SHARE, _FAST_SHARE, _FRUGAL_SHARE, _MINOR_SHARE = 0.56, 0.2, 0.24, 0.1
 _LEADER_SHARE = 0.85
 _FEW_OPERATIONS = 16
@@ -44,10 +44,10 @@ _FEW_OPERATIONS = 16
 _SMALL_LINE = 30
 """Up to so many jobs, the annealer shortens a line as well as the fast runs do."""
 
-_Run = Callable[[], Steps]
+_Run = Callable[[], Slices]
 
 
-class Campaign:
+class ConstrainedPortfolio:
     """`guest` holds the schedules that are not the annealer's, and `take` brings one in from a sketch."""
 
     def __init__(
@@ -61,31 +61,31 @@ class Campaign:
     ) -> None:
         self._shop, self._annealer, self._guest, self._take = shop, annealer, guest, take
         self._archive, self._least_tardiness = annealer.archive, least_tardiness
-        self._pursuits = Pursuits(shop, guest.units, guest.table, annealer.archive, seed)
+        self._strategies = Strategies(shop, guest.units, guest.table, annealer.archive, seed)
         self._orders = OrderSearch(shop, guest.units, seed)
-        self._fastest: _Run = self._order_step
-        self._operations = max(self._pursuits.sequencer.operations, 1)
-        self._steps, self._spent, self._budget, self._owed = self._plan(), 0, 0.0, 0
+        self._fastest: _Run = self._order_slice
+        self._operations = max(self._strategies.sequencer.operations, 1)
+        self._slices, self._spent, self._budget, self._owed = self._plan(), 0, 0.0, 0
         self._work: Counter[_Run] = Counter()
         self._runs: Counter[_Run] = Counter()
 
     @property
     def evaluations(self) -> int:
-        return self._pursuits.sequencer.evaluations + self._orders.evaluations
+        return self._strategies.sequencer.evaluations + self._orders.evaluations
 
     def dispatch(self, thrift: float) -> None:
-        self._pursuits.sequencer.dispatch(thrift)
+        self._strategies.sequencer.dispatch(thrift)
         self._offer_timings()
 
     def advance(self, work: int, left: float) -> None:
         """Search for about `work`, of the `left` that the whole search is expected to have."""
         self._budget, self._owed = self._spent + left, self._owed + work
         while self._owed > 0:
-            done = next(self._steps)
+            done = next(self._slices)
             self._owed -= done
             self._spent += done
 
-    def _plan(self) -> Steps:
+    def _plan(self) -> Slices:
         trades, failures = self._shop.goal.trades_tardiness, 0
         wanted = float(_FIRST_DESCENT * self._operations)
         if self._is_late():
@@ -94,7 +94,7 @@ class Campaign:
         for descent in count():
             before, work = self._standing(), self._fitted(wanted, 0.3 if trades else 1 - _FILLING_SHARE)
             if self._is_late() and (descent == 0 or work > wanted / 8):
-                if failures and descent % 2 and self._pursuits.sequencer.is_one_queue and not trades:
+                if failures and descent % 2 and self._strategies.sequencer.is_one_queue and not trades:
                     yield from self._burst(work)
                 else:
                     yield from self._descend(work, _WARMTHS[descent % len(_WARMTHS)])
@@ -121,20 +121,20 @@ class Campaign:
     def _offer_timings(self) -> None:
         offer_timings(self._shop, self._guest, self._archive)
 
-    def _descend(self, work: int, warmth: float) -> Steps:
-        for done in self._pursuits.punctual(work, warmth):
+    def _descend(self, work: int, warmth: float) -> Slices:
+        for done in self._strategies.punctual(work, warmth):
             yield done
             if not self._is_late():
                 break
         self._offer_timings()
 
-    def _burst(self, work: int) -> Steps:
+    def _burst(self, work: int) -> Slices:
         """Make many short descents. On one machine, the long ones all end in the same broad valley."""
         for warmth in np.geomspace(*_BURST_WARMTHS, _BURST):
             if self._is_late():
                 yield from self._descend(work // _BURST, warmth)
 
-    def _fill(self) -> Steps:
+    def _fill(self) -> Slices:
         """Make the kind of run that is furthest behind its share."""
         shares = self._shares()
         run = min(shares, key=lambda each: self._work[each] / shares[each])
@@ -143,59 +143,59 @@ class Campaign:
         for done in run():
             self._work[run] += done
             yield done
-        if run in (self._fast_run, self._order_step) and member(self._archive, 0).makespan < before:
+        if run in (self._fast_run, self._order_slice) and member(self._archive, 0).makespan < before:
             self._fastest = run
 
     def _shares(self) -> dict[_Run, float]:
         if self._shop.goal.trades_tardiness:
             annealer = max((_FEW_OPERATIONS / self._operations) ** 2, _MINOR_SHARE)
-            return {self._annealer_step: annealer, self._trading_run: 1.0}
+            return {self._annealer_slice: annealer, self._trading_run: 1.0}
         # A late shop leaves little time for this, and the annealer is quickest to save energy.
-        if self._is_late() and self._work[self._annealer_step] < _FIRST_POLISH:
-            return {self._annealer_step: 1.0}
+        if self._is_late() and self._work[self._annealer_slice] < _FIRST_POLISH:
+            return {self._annealer_slice: 1.0}
         if not less(self._guest.units.least_energy, member(self._archive, 0).energy):
             annealer = (
-                min(_SMALL_LINE / len(self._shop.jobs), 1.0) if self._pursuits.is_line else _MINOR_SHARE
+                min(_SMALL_LINE / len(self._shop.jobs), 1.0) if self._strategies.is_line else _MINOR_SHARE
             )
-            return {self._annealer_step: annealer, **self._fast_shares(1.0)}
+            return {self._annealer_slice: annealer, **self._fast_shares(1.0)}
         return {
-            self._annealer_step: _ANNEALER_SHARE,
+            self._annealer_slice: _ANNEALER_SHARE,
             **self._fast_shares(_FAST_SHARE),
             self._frugal_run: _FRUGAL_SHARE,
         }
 
     def _fast_shares(self, share: float) -> dict[_Run, float]:
         """Where machines are alike, dispatching an order beats the list. The last to gain gets the most."""
-        if not self._pursuits.sequencer.has_choices:
+        if not self._strategies.sequencer.has_choices:
             return {self._fast_run: share}
         return {
             run: share * (_LEADER_SHARE if run == self._fastest else 1 - _LEADER_SHARE)
-            for run in (self._order_step, self._fast_run)
+            for run in (self._order_slice, self._fast_run)
         }
 
-    def _annealer_step(self) -> Steps:
-        improve(self._shop, self._annealer, _STEP)
-        yield _STEP
+    def _annealer_slice(self) -> Slices:
+        improve(self._shop, self._annealer, _SLICE)
+        yield _SLICE
 
-    def _order_step(self) -> Steps:
-        if (sketch := self._orders.advance(_STEP)) is not None:
+    def _order_slice(self) -> Slices:
+        if (sketch := self._orders.advance(_SLICE)) is not None:
             self._take(sketch)
-        yield _STEP
+        yield _SLICE
 
-    def _fast_run(self) -> Steps:
+    def _fast_run(self) -> Slices:
         share = self._shares()[self._fast_run] * (_FILLING_SHARE if self._is_late() else 1.0)
-        length = _LINE_RUN if self._pursuits.is_line else _FAST_RUN
+        length = _LINE_RUN if self._strategies.is_line else _FAST_RUN
         work = min(length * self._operations * len(self._shop.jobs), share * _LONGEST_RUN)
         work = min(work * self._runs[self._fast_run], share * self._budget, _LONGEST_RUN)
-        yield from self._pursuits.fast(self._fitted(work, 0.9))
+        yield from self._strategies.fast(self._fitted(work, 0.9))
         self._offer_timings()
 
-    def _frugal_run(self) -> Steps:
+    def _frugal_run(self) -> Slices:
         work = min(max(_FRUGAL_RUN * self._operations, self._work.total() / _FRUGAL_RUNS), _LONGEST_RUN)
-        yield from self._pursuits.frugal(self._fitted(work, 0.5))
+        yield from self._strategies.frugal(self._fitted(work, 0.5))
         self._offer_timings()
 
-    def _trading_run(self) -> Steps:
+    def _trading_run(self) -> Slices:
         work = _TRADING_RUN * self._operations * self._runs[self._trading_run] ** _TRADING_GROWTH
-        yield from self._pursuits.trading(self._fitted(min(work, _LONGEST_RUN), 0.5))
+        yield from self._strategies.trading(self._fitted(min(work, _LONGEST_RUN), 0.5))
         self._offer_timings()

@@ -8,11 +8,11 @@ from wattshop.solver.kernels.archive import member
 from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less
 from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.searches.flow_shop.challenger import Challenger
 from wattshop.solver.searches.flow_shop.kernels.memetic import improve
-from wattshop.solver.searches.flow_shop.kernels.restarts import Annealer
+from wattshop.solver.searches.flow_shop.kernels.runs import Annealer
 from wattshop.solver.searches.flow_shop.kernels.tabu import suits_tabu
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
+from wattshop.solver.searches.flow_shop.restart import Restart
 from wattshop.solver.searches.flow_shop.tabu_search import TabuSearch
 from wattshop.solver.searches.patience import is_stuck
 
@@ -23,13 +23,13 @@ _RESCUE_SHARE, _MAKESPAN_RESCUE_SHARE = 0.5, 0.75
 """Of a stuck annealer's turns; the second where no energy is left to save."""
 
 
-class PlainCampaign:
+class PlainPortfolio:
     """Divides the generations between the annealer (0) and the search of orders (1) by what each gains."""
 
     def __init__(self, shop: Shop, annealer: Annealer, take: Callable[[Sketch], None], seed: int) -> None:
         self._shop, self._annealer, self._take = shop, annealer, take
         self._orders = OrderSearch(shop, annealer.solution.units, seed)
-        self._rescuer: TabuSearch | Challenger | None = None
+        self._rescuer: TabuSearch | Restart | None = None
         self._seed, self._last_gain = seed, 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
         self._gains, self._tries, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
@@ -61,13 +61,13 @@ class PlainCampaign:
             self._last_gain = self._generation
 
     def _rescue(self, work: int) -> None:
-        """Share a stuck annealer's turn with tabu search, or where that does not suit, with a challenger."""
+        """Share a stuck annealer's turn with tabu search, or where that does not suit, with a restart."""
         shop, annealer = self._shop, self._annealer
         if self._rescuer is None:
             self._rescuer = (
                 TabuSearch(shop, annealer.archive, self._take, self._seed)
                 if suits_tabu(shop)
-                else Challenger(shop, annealer, self._seed)
+                else Restart(shop, annealer, self._seed)
             )
         can_save = less(annealer.solution.units.least_energy, member(annealer.archive, 0).energy)
         theirs = int(work * (_RESCUE_SHARE if can_save else _MAKESPAN_RESCUE_SHARE))

@@ -14,10 +14,10 @@ from wattshop.solver.compiling.jit import Floats
 from wattshop.solver.kernels.archive import Archive, drop_later_than, member, members_of
 from wattshop.solver.kernels.scores import Score, sooner
 from wattshop.solver.kernels.shop import NEVER, Shop
-from wattshop.solver.portfolio.constrained import Campaign
-from wattshop.solver.portfolio.plain import PlainCampaign
+from wattshop.solver.portfolio.constrained import ConstrainedPortfolio
+from wattshop.solver.portfolio.plain import PlainPortfolio
 from wattshop.solver.searches.general.pricer import Course, Limits, Pricer
-from wattshop.solver.searches.general.sequencer import Steps
+from wattshop.solver.searches.general.sequencer import Slices
 
 _BLIND_SHARE, _LATE_SHARE, _BLIND_LEAD = 0.15, 0.6, 2
 """Of all work, and so while a plan may yet be less late; it is done at so many times the pace of the rest."""
@@ -49,13 +49,13 @@ def shortest_first(shop: Shop) -> Shop:
     return shop._replace(goal=shop.goal._replace(trades_tardiness=False))
 
 
-class PricedCampaign:
+class PricedPortfolio:
     """`found` is the archive of the `blind` search. `front_end` is as `FlatShop` has it."""
 
     def __init__(
         self,
         pricer: Pricer,
-        blind: Campaign | PlainCampaign,
+        blind: ConstrainedPortfolio | PlainPortfolio,
         found: Archive,
         front_end: Callable[[int], tuple[int, int]],
         least_tardiness: float,
@@ -69,7 +69,7 @@ class PricedCampaign:
         )
         self._rng = np.random.default_rng([seed, 1])
         self._billed = self._blind_work = self._priced_work = self._owed = self._usual_end = self._end = 0
-        self._steps, self._budget = self._plan(), 0.0
+        self._slices, self._budget = self._plan(), 0.0
 
     @property
     def evaluations(self) -> int:
@@ -93,7 +93,7 @@ class PricedCampaign:
         else:
             self._budget, self._owed = self._priced_work + left - blind_left, self._owed + work
             while self._owed > 0:
-                done = next(self._steps)
+                done = next(self._slices)
                 self._owed -= done
                 self._priced_work += done
         self.catch_up()
@@ -124,7 +124,7 @@ class PricedCampaign:
             firsts.append(own)
         return min(map(self._standing, firsts))[2]
 
-    def _plan(self) -> Steps:
+    def _plan(self) -> Slices:
         operations = self._pricer.operations
         wanted, polish = float(_FIRST_RUN * operations), min((_TINY / operations) ** 2, _MOST_POLISH)
         while True:
@@ -140,7 +140,7 @@ class PricedCampaign:
     def _heat(self, heats: tuple[float, float], spread: float = 1.0) -> float:
         return float(max(heats[0], heats[1] / self._pricer.operations) * spread ** self._rng.uniform(-1, 1))
 
-    def _anchor(self, at: float, work: float) -> Steps:
+    def _anchor(self, at: float, work: float) -> Slices:
         """Search around a share `at` of the way along the front. From 1 on, that is its cheap end."""
         thaw = min(work / (_THAWING_RUN * self._pricer.operations), 1.0)
         cold, sweeping, reach = self._heat(_COLD), self._heat(_SWEEPING), _SWEEP_REACH / _ANCHORS
@@ -149,7 +149,7 @@ class PricedCampaign:
         for until in (min(at, 1) - reach, at + reach):
             yield from self._along(at, until, sweeping, sweeping, work * _SWEEP_SHARE / 2)
 
-    def _along(self, at: float, until: float, hot: float, cold: float, work: float) -> Steps:
+    def _along(self, at: float, until: float, hot: float, cold: float, work: float) -> Slices:
         times = members_of(self._archive).time
         first, last = self._times_at(np.clip([at, until], 0, 1), times)
         place = int(times.searchsorted(first, side="right")) - 1
@@ -168,7 +168,7 @@ class PricedCampaign:
             return np.interp(shares**_SKEW, [0, _USUAL_SHARE, 1], [first, usual, end])
         return first + shares**_SKEW * (end - first)
 
-    def _polish(self, work: float) -> Steps:
+    def _polish(self, work: float) -> Slices:
         """Seek the point just ahead of a member, or one past the last, from some member nearby."""
         times = np.r_[members_of(self._archive).time, np.inf]
         place = int(self._rng.integers(len(times)))

@@ -22,8 +22,8 @@ from wattshop.solver.portfolio.priced import shortest_first
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.general.kernels.sequencing.followed import new_followed
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.pursuits import Pursuits
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Steps
+from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Slices
+from wattshop.solver.searches.general.strategies import Strategies
 
 _COLD, _LEAST_HOT, _MOST_HOT = 0.1, 0.15, 20.0
 """The last is divided by the root of the number of operations: heat scatters a large shop for good."""
@@ -39,7 +39,7 @@ _OUTRANKING = 30.0
 """The price of what comes before the front's axis, against that of the axis."""
 
 
-class SteadyCampaign:
+class SteadyPortfolio:
     """Each run starts from a member of the archive, and offers all that it meets."""
 
     def __init__(
@@ -50,13 +50,13 @@ class SteadyCampaign:
         self._table, self._partial = new_timetable(shop), new_partial(shop)
         self._sequencer = Sequencer(shop, units.time, self._table, archive, seed)
         self._free_archive = new_archive(shortest_first(shop), _FREE_ARCHIVE_SHARE)
-        self._free = Pursuits(shortest_first(shop), units, self._table, self._free_archive, seed)
+        self._free = Strategies(shortest_first(shop), units, self._table, self._free_archive, seed)
         self._baseline = flat.sketch(baseline.point.plan)
         self._followed = new_followed(
             shop, routes_of(shop), self._baseline, baseline.new_jobs, flat.pinned_jobs
         )
         self._rng = np.random.default_rng(seed)
-        self._steps, self._owed, self._left = self._plan(), 0, 0.0
+        self._slices, self._owed, self._left = self._plan(), 0, 0.0
 
     @property
     def evaluations(self) -> int:
@@ -70,9 +70,9 @@ class SteadyCampaign:
         """Search for about `work`, of the `left` that the whole search is expected to have."""
         self._left, self._owed = max(left, work), self._owed + work
         while self._owed > 0:
-            self._owed -= next(self._steps)
+            self._owed -= next(self._slices)
 
-    def _plan(self) -> Steps:
+    def _plan(self) -> Slices:
         self.take(self._baseline)
         operations = self._sequencer.operations
         descent, owed = float(_FIRST_DESCENT * operations), 0.0
@@ -95,7 +95,7 @@ class SteadyCampaign:
     def _is_late(self) -> bool:
         return sooner(self._bounds.tardiness, member(self._archive, 0).tardiness)
 
-    def _descend(self, work: float) -> Steps:
+    def _descend(self, work: float) -> Slices:
         """Drive tardiness down at any number of moves, and then take back those that buy little."""
         self._sequencer.load(0)
         offer_billed(self._shop, no_tariff(), self._table, self._free_archive)

@@ -1,4 +1,4 @@
-"""Keeps the caller of a search informed, and hears its stop, also while a long step runs."""
+"""Keeps the caller of a search informed, and hears its stop, also while a long task runs."""
 
 import threading
 import time
@@ -44,19 +44,19 @@ class Caller:
         self._counts, self._points = (0, 0, len(points), 1), points.copy
 
     def during(
-        self, step: Callable[[], Result], front: Callable[[Result], list[Point]] | None = None
+        self, task: Callable[[], Result], front: Callable[[Result], list[Point]] | None = None
     ) -> Result:
-        """Run a step on a thread of its own, and go on calling back on this one.
+        """Run a task on a thread of its own, and go on calling back on this one.
 
-        From now on the front is the `front` of its result, so a caller who asks for it waits for the step.
+        From now on the front is the `front` of its result, so a caller who asks for it waits for the task.
         """
         if not (self._on_progress or self._should_stop):
-            return step()
+            return task()
         future = Future[Result]()
 
         def run() -> None:
             try:
-                future.set_result(step())
+                future.set_result(task())
             except BaseException as error:
                 future.set_exception(error)
 

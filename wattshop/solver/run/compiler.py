@@ -6,7 +6,7 @@ import sys
 import threading
 
 from wattshop.solver.compiling.processes import fill_cache
-from wattshop.solver.run.rehearsals import REHEARSALS
+from wattshop.solver.run.warm_ups import WARM_UPS
 
 
 def _end_with_parent() -> None:
@@ -18,5 +18,5 @@ if __name__ == "__main__":
     # The compiler makes millions of objects and keeps most, so collecting costs a tenth and frees little.
     gc.disable()
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    fill_cache({part: REHEARSALS[part] for part in sys.argv[2:]}, int(sys.argv[1]))
+    fill_cache({part: WARM_UPS[part] for part in sys.argv[2:]}, int(sys.argv[1]))
     os._exit(0)

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 
 from wattshop.solver.compiling.processes import compilers
-from wattshop.solver.run.rehearsals import REHEARSALS
+from wattshop.solver.run.warm_ups import WARM_UPS
 
-PARTS = tuple(REHEARSALS)
+PARTS = tuple(WARM_UPS)
 """Those first that most solve jobs need."""
 _POLL_SECONDS = 0.05
 
@@ -28,5 +28,5 @@ def load(parts: Sequence[str], keep_waiting: Callable[[], bool] = lambda: True) 
     # This compiles what the cache could not take.
     for part in parts:
         if part not in _loaded:
-            REHEARSALS[part]()
+            WARM_UPS[part]()
             _loaded.add(part)

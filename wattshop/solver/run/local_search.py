@@ -16,14 +16,14 @@ from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.tariff import no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import Units, units_of
-from wattshop.solver.portfolio.constrained import Campaign
-from wattshop.solver.portfolio.plain import PlainCampaign
-from wattshop.solver.portfolio.priced import PricedCampaign, shortest_first
-from wattshop.solver.portfolio.steady import SteadyCampaign
+from wattshop.solver.portfolio.constrained import ConstrainedPortfolio
+from wattshop.solver.portfolio.plain import PlainPortfolio
+from wattshop.solver.portfolio.priced import PricedPortfolio, shortest_first
+from wattshop.solver.portfolio.steady import SteadyPortfolio
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.flow_shop.kernels.memetic import offer_timings
 from wattshop.solver.searches.flow_shop.kernels.population import new_population
-from wattshop.solver.searches.flow_shop.kernels.restarts import new_annealer
+from wattshop.solver.searches.flow_shop.kernels.runs import new_annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
 from wattshop.solver.searches.flow_shop.order_search import energy_weights
 from wattshop.solver.searches.general.pricer import Pricer
@@ -37,9 +37,9 @@ News = list[Archive | None]
 
 
 class _Searcher(ABC):
-    """One thread's share: a campaign, and its archives. The last of those is the result."""
+    """One thread's share: a portfolio, and its archives. The last of those is the result."""
 
-    campaign: Campaign | PlainCampaign | PricedCampaign | SteadyCampaign
+    portfolio: ConstrainedPortfolio | PlainPortfolio | PricedPortfolio | SteadyPortfolio
 
     def __init__(self, shop: Shop, archives: list[Archive]) -> None:
         self._shop, self._archives, self.archive = shop, archives, archives[-1]
@@ -47,7 +47,7 @@ class _Searcher(ABC):
 
     @property
     def evaluations(self) -> int:
-        return self.campaign.evaluations
+        return self.portfolio.evaluations
 
     @abstractmethod
     def take(self, sketch: Sketch) -> None: ...
@@ -66,7 +66,7 @@ class _Searcher(ABC):
                 absorb(self._shop, archive, found, self._spare)
 
     def search(self, generations_left: float) -> None:
-        self.campaign.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
+        self.portfolio.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
 
 
 class _FreeSearcher(_Searcher):
@@ -75,7 +75,7 @@ class _FreeSearcher(_Searcher):
     The annealer's archive is of energy. Under a tariff there is a second.
     """
 
-    campaign: Campaign | PlainCampaign | PricedCampaign
+    portfolio: ConstrainedPortfolio | PlainPortfolio | PricedPortfolio
 
     def __init__(self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, seed: int) -> None:
         shop = flat.shop if flat.tariff is None else shortest_first(flat.shop)
@@ -87,23 +87,23 @@ class _FreeSearcher(_Searcher):
         self._guest = new_solution(shop, units, new_rng(seed, 3))
         self._partial = new_partial(shop)
         self._books = [(no_tariff(), self._annealer.archive)]
-        self.campaign = (
-            Campaign(shop, self._annealer, self._guest, self.take, bounds.tardiness, seed)
+        self.portfolio = (
+            ConstrainedPortfolio(shop, self._annealer, self._guest, self.take, bounds.tardiness, seed)
             if shop.constrained
-            else PlainCampaign(shop, self._annealer, self.take, seed)
+            else PlainPortfolio(shop, self._annealer, self.take, seed)
         )
         if flat.tariff is not None:
             self._books.append((flat.tariff, set_apart(new_archive(flat.shop, share))))
             pricer = Pricer(flat.shop, flat.tariff, units, self._books[-1][1], seed)
-            self.campaign = PricedCampaign(
-                pricer, self.campaign, self._annealer.archive, flat.front_end, bounds.tardiness, seed
+            self.portfolio = PricedPortfolio(
+                pricer, self.portfolio, self._annealer.archive, flat.front_end, bounds.tardiness, seed
             )
         super().__init__(shop, [archive for _, archive in self._books])
 
     @property
     def evaluations(self) -> int:
         annealed = self._annealer.solution.state[0].evaluations + self._guest.state[0].evaluations
-        return int(annealed) + self.campaign.evaluations
+        return int(annealed) + self.portfolio.evaluations
 
     def take(self, sketch: Sketch) -> None:
         realise(self._shop, sketch, self._guest.table, self._partial)
@@ -113,23 +113,23 @@ class _FreeSearcher(_Searcher):
 
     def learn(self, news: News) -> None:
         super().learn(news)
-        if isinstance(self.campaign, PricedCampaign):
-            self.campaign.catch_up()
+        if isinstance(self.portfolio, PricedPortfolio):
+            self.portfolio.catch_up()
 
 
 class _SteadySearcher(_Searcher):
     """For a front of moves, which only the annealer of queues can count."""
 
-    campaign: SteadyCampaign
+    portfolio: SteadyPortfolio
 
     def __init__(
         self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, baseline: Baseline, seed: int
     ) -> None:
         super().__init__(flat.shop, [set_apart(new_archive(flat.shop, settings.threads or 1))])
-        self.campaign = SteadyCampaign(flat, baseline, units, self.archive, bounds, seed)
+        self.portfolio = SteadyPortfolio(flat, baseline, units, self.archive, bounds, seed)
 
     def take(self, sketch: Sketch) -> None:
-        self.campaign.take(sketch)
+        self.portfolio.take(sketch)
 
 
 class _Helper:
@@ -191,7 +191,7 @@ class LocalSearch:
     def advance(self, generations_left: float) -> None:
         leader = self._leader
         if self._weights and isinstance(leader, _FreeSearcher):
-            leader.campaign.dispatch(self._weights.pop(0))
+            leader.portfolio.dispatch(self._weights.pop(0))
             return
         news = leader.news() if self._helpers else []
         for helper in self._helpers:

@@ -21,12 +21,12 @@ from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.run.best_front import BestFront
 from wattshop.solver.run.caller import Caller
+from wattshop.solver.run.first_front import first_front, suits_first_front
 from wattshop.solver.run.loading import load
 from wattshop.solver.run.local_search import LocalSearch
 from wattshop.solver.run.pace import Pace
-from wattshop.solver.run.rehearsals import parts_for
 from wattshop.solver.run.stall import StallWatch
-from wattshop.solver.run.stopgap import stopgap, suits_stopgap
+from wattshop.solver.run.warm_ups import parts_for
 from wattshop.solver.searches.paper.paper_search import PaperSearch
 
 
@@ -121,7 +121,7 @@ def _prepared(
     resumes: bool,
     caller: Caller,
 ) -> tuple[FlatShop | None, list[Point]]:
-    """Flatten the shop and load its kernels, unless a stop comes first. Also return any stopgap's front."""
+    """Flatten the shop and load its kernels, unless a stop comes first. Also return any first front."""
     # With other plans to match, even a stopped run needs the kernels' measure of them.
     is_needed = resumes or len(settings.initial_schedules) > 1
     early: list[Point] = []
@@ -132,8 +132,8 @@ def _prepared(
     with caller.off_the_clock() as keep_waiting:
 
         def meanwhile() -> bool:
-            if not (early or is_needed) and suits_stopgap(flat, settings) and is_compiled("common"):
-                early.extend(_MoveCounter(baseline)(stopgap(flat, judge, baseline.point)))
+            if not (early or is_needed) and suits_first_front(flat, settings) and is_compiled("common"):
+                early.extend(_MoveCounter(baseline)(first_front(flat, judge, baseline.point)))
                 caller.show(early)
             return keep_waiting() or is_needed
 

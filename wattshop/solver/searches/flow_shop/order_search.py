@@ -84,7 +84,7 @@ class Chain:
         dispatcher.order[:] = self._record
         state.work, state.best_cost = 0, np.inf
         state.budget = (
-            _WORK_AN_OPERATION * dispatcher.steps.size * _GROWTH ** min(self._coolings, _MOST_GROWTHS)
+            _WORK_AN_OPERATION * dispatcher.increments.size * _GROWTH ** min(self._coolings, _MOST_GROWTHS)
         )
         state.time_weight = _TIME_WEIGHTS[self._coolings % len(_TIME_WEIGHTS)]
         state.tardiness_weight = _TARDINESS_WEIGHTS[self._coolings % len(_TARDINESS_WEIGHTS)]

@@ -19,9 +19,9 @@ from wattshop.solver.searches.general.kernels.pricing.annealing import (
 )
 from wattshop.solver.searches.general.kernels.pricing.timeline import new_timeline
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.sequencer import Steps
+from wattshop.solver.searches.general.sequencer import Slices
 
-_STEP = call_size(1_000_000)
+_SLICE = call_size(1_000_000)
 _RATES_SAMPLED, _QUANTILES = 200, (0.1, 0.5, 0.9)
 
 
@@ -81,7 +81,7 @@ class Pricer:
         load_slot(shop, source, slot, table)
         offer_billed(shop, tariff, table, self.archive)
 
-    def run(self, place: int, course: Course, work: float) -> Steps:
+    def run(self, place: int, course: Course, work: float) -> Slices:
         """Anneal the member at a place along the front."""
         slot = int(self.archive.slots[place])
         begin_timeline(self._shop, self._routes, self._line, self.archive.storage, slot, self._table)
@@ -95,5 +95,5 @@ class Pricer:
         run["began"], run["ends"], run["moves"] = clock[0], ends, 0
         parts = self._shop, self._routes, self._tariff, self._line, self._runs, self._table, self._archive
         while (before := clock[0]) < ends:
-            anneal_timeline(*parts, _STEP)
+            anneal_timeline(*parts, _SLICE)
             yield int(clock[0] - before)

@@ -1,4 +1,4 @@
-"""Annealing runs on a list of jobs and on the machines' queues, in steps short enough to pause between."""
+"""Annealing runs on a list of jobs and on the machines' queues, in slices short enough to pause between."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -17,16 +17,16 @@ from wattshop.solver.searches.general.kernels.sequencing.graph import new_graph,
 from wattshop.solver.searches.general.kernels.sequencing.graph_moves import anneal_graph
 from wattshop.solver.searches.general.kernels.sequencing.job_list import new_job_list, read_list, totals_at
 from wattshop.solver.searches.general.kernels.sequencing.list_moves import anneal_list
-from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of, set_tolls
+from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of, set_dual_prices
 
-Steps = Iterator[int]
-"""A search that yields the work of each step."""
+Slices = Iterator[int]
+"""A search that yields the work of each slice."""
 
-_SHORTEST_STEP, _LONGEST_STEP, _FEWEST_STEPS = call_size(20_000), call_size(2_000_000), 20
+_SHORTEST_SLICE, _LONGEST_SLICE, _FEWEST_SLICES = call_size(20_000), call_size(2_000_000), 20
 _QUENCH_SHARE, _QUENCH = 0.05, 0.25
 _FIRST_EFFORT = 0.4
 _RAISE, _RELAX, _MOST_RAISE = 1.3, 1.15, 30.0
-"""Of the price of tardiness, after a step that ends with too much of it, and after one that does not."""
+"""Of the price of tardiness, after a slice that ends with too much of it, and after one that does not."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Aim:
 
     Attributes
     ----------
-    tolls, fades
-        See `Tolls`; and whether the price of effort falls to nothing, so that the last room gets used.
+    dual_prices, fades
+        See `DualPrices`; and whether the price of effort falls to nothing, so that the last room gets used.
     chased
         If above 0, the limit keeps just ahead of so many of the last jobs, which draws the makespan down.
     saving
@@ -55,7 +55,7 @@ class Aim:
     overrun: float
     energy: float = 0.0
     effort: float = 0.0
-    tolls: Floats | float = 1.0
+    dual_prices: Floats | float = 1.0
     fades: bool = False
     limit: int = NEVER
     chased: int = 0
@@ -75,7 +75,7 @@ class Sequencer:
         self._routes = routes_of(shop)
         self._list = set_apart(new_job_list(shop, self._routes, time, new_rng(seed, 4)))
         graph = new_graph(shop, self._routes, time, new_rng(seed, 5))
-        self._graph = set_apart(graph)._replace(tolls=self._routes.tolls)
+        self._graph = set_apart(graph)._replace(dual_prices=self._routes.dual_prices)
         self._jobs = self._list.positions.job[:-1].copy()
         self.operations = len(self._routes.operations)
         self.has_choices = len(self._routes.options) > self.operations
@@ -98,7 +98,7 @@ class Sequencer:
         run.effort, run.energy, run.thrift = _FIRST_EFFORT, thrift, 1.0
         anneal_list(self._shop, self._routes, self._list, self._table, self._archive, 0, True)
 
-    def list_run(self, aim: Aim, work: float, anew: bool = False) -> Steps:
+    def list_run(self, aim: Aim, work: float, anew: bool = False) -> Slices:
         shop, table, jobs = self._shop, self._table, self._list
         centres = np.mean(table.start[:, self._jobs], axis=0, where=table.machine[:, self._jobs] != NOBODY)
         jobs.positions.job[:-1] = self._jobs[np.argsort(centres, kind="stable")]
@@ -110,7 +110,7 @@ class Sequencer:
 
         return self._cool(jobs.run, aim, int(work), anneal)
 
-    def graph_run(self, aim: Aim, work: float, followed: Followed | None = None) -> Steps:
+    def graph_run(self, aim: Aim, work: float, followed: Followed | None = None) -> Slices:
         shop, graph = self._shop, self._graph
         graph.run.leeway = graph.time * aim.leeway
 
@@ -124,15 +124,15 @@ class Sequencer:
         """Offer the table's queues, timed for the starts of the followed plan."""
         anneal_graph(self._shop, self._routes, self._graph, followed, self._table, self._archive, 0, True)
 
-    def _cool(self, runs: Records, aim: Aim, work: int, anneal: Callable[[int], Totals]) -> Steps:
-        """`anneal` takes the work of a step. With 0, it only takes over the table."""
-        run, steps, raised = runs[0], max(work // _LONGEST_STEP, _FEWEST_STEPS), 1.0
-        length = max(work // steps, _SHORTEST_STEP)
-        set_tolls(self._routes, aim.tolls, aim.effort, aim.energy)
+    def _cool(self, runs: Records, aim: Aim, work: int, anneal: Callable[[int], Totals]) -> Slices:
+        """`anneal` takes the work of a slice. With 0, it only takes over the table."""
+        run, slices, raised = runs[0], max(work // _LONGEST_SLICE, _FEWEST_SLICES), 1.0
+        length = max(work // slices, _SHORTEST_SLICE)
+        set_dual_prices(self._routes, aim.dual_prices, aim.effort, aim.energy)
         run.energy, run.effort, run.thrift, run.idle = aim.energy, aim.effort, aim.thrift, 0.0
         run.allowance = anneal(0).energy - aim.saving
-        for step in range(steps):
-            progress = step / (steps - 1)
+        for index in range(slices):
+            progress = index / (slices - 1)
             quench, ramp = _QUENCH if progress > 1 - _QUENCH_SHARE else 1.0, aim.ramp**progress
             run.temperature = aim.hot * (aim.cold / aim.hot) ** progress * quench
             run.effort = aim.effort * (1 - aim.fades * progress)

@@ -1,6 +1,6 @@
 """The local search of `nsga2_ls`: short annealing runs, each for least energy under a makespan limit.
 
-`memetic` is the loop. `restarts` draws a run's limit, temperatures and first `solution`, from the archive
+`memetic` is the loop. `runs` draws a run's limit, temperatures and first `solution`, from the archive
 or the `population`. A round of `annealing` makes `job_moves`, judged on the whole shop, and `stage_moves`,
 whose `proposals` are judged on one or two machines. In a constrained shop, `nudging` ends a run.
 

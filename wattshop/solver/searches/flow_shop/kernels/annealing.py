@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import signed, step
+from wattshop.solver.compiling.jit import routine, signed
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.rng import uniform
 from wattshop.solver.kernels.scores import Score
@@ -24,7 +24,7 @@ _ROUND_PASSES, _RETIMING_PASSES = 7, 12
 _MOST_GRACES = 8
 
 
-@step
+@routine
 def anneal_round(shop: Shop, solution: Solution, archive: Archive) -> Score:
     """Move whole jobs, then sweep the stages from first to last, at one temperature."""
     state, table, windows = solution.state[0], solution.table, solution.windows
@@ -40,7 +40,7 @@ def anneal_round(shop: Shop, solution: Solution, archive: Archive) -> Score:
     return score
 
 
-@step
+@routine
 def try_timings(shop: Shop, solution: Solution, archive: Archive) -> None:
     """Offer the timetable's queues in timings from their earliest to one that closes every gap."""
     table, trades = solution.table, shop.goal.trades_tardiness
@@ -64,7 +64,7 @@ def try_timings(shop: Shop, solution: Solution, archive: Archive) -> None:
             break
 
 
-@step
+@routine
 def _retime(shop: Shop, solution: Solution, archive: Archive, horizon: int, grace: int) -> int:
     """Offer the cheapest timing found in which no job ends more than `grace` later than it must."""
     table, windows = solution.table, solution.windows

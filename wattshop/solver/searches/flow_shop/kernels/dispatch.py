@@ -45,7 +45,7 @@ class Dispatcher(NamedTuple):
         The low bits of a key that hold the job; 0 if the shop cannot be dispatched in lanes.
     keys, moves
         By position and lane, and by lane.
-    steps
+    increments
         By stage and job: the key of the job, were it to start at 0.
     """
 
@@ -56,7 +56,7 @@ class Dispatcher(NamedTuple):
     partial: PartialSchedule
     job_bits: int
     keys: NDArray[np.int32]
-    steps: NDArray[np.int32]
+    increments: NDArray[np.int32]
     moves: Integers
     insertions: Insertions
     rng: Rng
@@ -82,7 +82,7 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
         partial=new_partial(shop),
         job_bits=job_bits if in_lanes else 0,
         keys=np.zeros((jobs, LANES), np.int32),
-        steps=((time << job_bits) + np.arange(jobs)).astype(np.int32),
+        increments=((time << job_bits) + np.arange(jobs)).astype(np.int32),
         moves=np.zeros((LANES, 3), np.int64),
         insertions=new_insertions(time if in_lanes and len(time) == len(shop.time) else time[:0, :0]),
         rng=rng,
@@ -147,11 +147,11 @@ def dispatch_lanes(shop: Shop, dispatcher: Dispatcher) -> None:
     job_mask, time_mask = spread((1 << job_bits) - 1), spread(-1 << job_bits)
     for stage in range(len(shop.transport)):
         first, last = machines_of(shop, stage)
-        width, steps = last - first, dispatcher.steps[stage]
+        width, increments = last - first, dispatcher.increments[stage]
         for position in range(len(keys)):
             key = load_row(keys, position)
             start = key if position < width else greater(key, load_row(keys, position - width))
-            key = add(masked(start, time_mask), look_up(steps, masked(key, job_mask)))
+            key = add(masked(start, time_mask), look_up(increments, masked(key, job_mask)))
             for slot in range(position - 1, max(position - width, -1), -1):
                 running = load_row(keys, slot)
                 store_row(keys, slot + 1, greater(key, running))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.solver.compiling.jit import Indices, Records, signed, step
+from wattshop.solver.compiling.jit import Indices, Records, routine, signed
 from wattshop.solver.kernels.arrays import copy, relocate
 from wattshop.solver.kernels.rng import Rng, below, tolerance
 from wattshop.solver.kernels.shop import NEVER, NOBODY
@@ -70,7 +70,7 @@ def new_insertions(time: NDArray[np.int64]) -> Insertions:
     return Insertions(by_job, rows(1), *by_stage, *by_operation, rows(jobs), np.zeros(jobs, np.uint32))
 
 
-@step
+@routine
 def price_insertions(parts: Insertions, order: Indices) -> int:
     """Fill `makespans`, and return the work that it took."""
     time, size, stages = parts.time, len(order), parts.time.shape[1]
@@ -101,7 +101,7 @@ def price_insertions(parts: Insertions, order: Indices) -> int:
     return size * (stages + 2) * 3 // 4 + _WORK_A_PASS
 
 
-@step
+@routine
 def _move_best(parts: Insertions, order: Indices, lanes: int, most: int, may_stay: bool, rng: Rng) -> int:
     """Make one of the best priced moves, if it ends by `most`, and return the makespan."""
     origin, target, ties = NOBODY, NOBODY, 0
@@ -117,7 +117,7 @@ def _move_best(parts: Insertions, order: Indices, lanes: int, most: int, may_sta
     return most
 
 
-@step
+@routine
 def _descend(parts: Insertions, order: Indices, makespan: int, states: Records, until: int, rng: Rng) -> int:
     """Move jobs, sideways too, until none shortens the order or the work reaches `until`."""
     state, first, fruitless = states[0], below(rng, len(order)), 0
@@ -132,7 +132,7 @@ def _descend(parts: Insertions, order: Indices, makespan: int, states: Records, 
     return makespan
 
 
-@step
+@routine
 def rebuild(
     parts: Insertions, order: Indices, states: Records, temperature: float, work: int, rng: Rng
 ) -> None:

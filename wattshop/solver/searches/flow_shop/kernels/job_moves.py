@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import inline, signed, step
+from wattshop.solver.compiling.jit import inline, routine, signed
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.arrays import copy_rows, relocate
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
@@ -21,7 +21,7 @@ _NEAR_SHARE, _NEAR_DRAWS, _PARTIAL_SHARE = 0.6, 4, 0.1
 _CROSSING_HEAT = 1.6
 
 
-@step
+@routine
 def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
     state, table = solution.state[0], solution.table
     cost = _appraise(shop, solution, archive, np.inf)
@@ -46,7 +46,7 @@ def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
             undo(solution)
 
 
-@step
+@routine
 def _appraise(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
     """Return the timetable's cost, or infinity once it is sure to pass `ceiling`."""
     if constrained(shop):

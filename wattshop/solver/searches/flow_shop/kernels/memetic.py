@@ -6,7 +6,7 @@ from wattshop.solver.kernels.shop import Shop, constrained
 from wattshop.solver.searches.flow_shop.kernels.annealing import anneal_round, try_timings
 from wattshop.solver.searches.flow_shop.kernels.nudging import nudge
 from wattshop.solver.searches.flow_shop.kernels.population import enrol
-from wattshop.solver.searches.flow_shop.kernels.restarts import Annealer, begin_run, cool
+from wattshop.solver.searches.flow_shop.kernels.runs import Annealer, begin_run, cool
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution
 
 _NUDGING_SHARE, _IRREGULAR_NUDGING_SHARE, _NUDGING_WORK = 0.25, 0.5, 10_000

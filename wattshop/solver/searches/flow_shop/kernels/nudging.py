@@ -5,7 +5,7 @@ enough to switch off, or a jump across downtime. Nudging one operation and pushi
 Around pins and pauses, where the other moves only estimate, it also moves operations between queues.
 """
 
-from wattshop.solver.compiling.jit import inline, signed, step
+from wattshop.solver.compiling.jit import inline, routine, signed
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import copy_rows
 from wattshop.solver.kernels.hours import back_from, end_of, last_slot, next_downtime
@@ -26,7 +26,7 @@ _UNLIMITED_SHARE = 0.25
 """Of the calls: those that heed no limit on the makespan, since the next saving may lie days later."""
 
 
-@step
+@routine
 def nudge(shop: Shop, solution: Solution, archive: Archive, work: int) -> None:
     """Anneal the start times for about `work`."""
     state, table, rng = solution.state[0], solution.table, solution.rng
@@ -99,34 +99,36 @@ def _draw_shift(shop: Shop, solution: Solution, stage: int, job: int) -> int:
     side = below(rng, 2)
     after = position_of(queue, job) + side
     before = queue[after - 1] if after > 0 else NOBODY
-    rates = shop.machines[machine]
-    kind = below(rng, 3 + (rates.last_down > rates.first_down or has_pins(shop, machine)))
+    station = shop.machines[machine]
+    kind = below(rng, 3 + (station.last_down > station.first_down or has_pins(shop, machine)))
     if kind == 3:
         return _draw_edge(shop, solution, machine, job, side) - start[job]
-    free = end_of(shop, machine, start[before], shop.time[machine, before]) if after > 0 else rates.busy_until
+    free = (
+        end_of(shop, machine, start[before], shop.time[machine, before]) if after > 0 else station.busy_until
+    )
     if after == len(queue) or free == NOBODY or kind == 0:
         return (2 * side - 1) * int((1 + _LONGEST_SHIFT * solution.units.time) ** uniform(rng))
     setup = changeover(shop, machine, before, queue[after])[0]
     gap = back_from(shop, machine, start[queue[after]], setup) - free
-    return (2 * side - 1) * (gap - below(rng, 2) * rates.min_off)
+    return (2 * side - 1) * (gap - below(rng, 2) * station.min_off)
 
 
 @inline
 def _draw_edge(shop: Shop, solution: Solution, machine: int, job: int, side: int) -> int:
     """Return a start that takes an operation up to, or across, a downtime or a pin nearby."""
-    table, rng, rates = solution.table, solution.rng, shop.machines[machine]
-    queue, start = table.queue[machine, : table.length[machine]], table.start[rates.stage, job]
+    table, rng, station = solution.table, solution.rng, shop.machines[machine]
+    queue, start = table.queue[machine, : table.length[machine]], table.start[station.stage, job]
     position = position_of(queue, job)
     before = signed(queue[position - 1]) if position > 0 else NOBODY
     family, time = shop.jobs[job].family, shop.time[machine, job]
-    if has_pins(shop, machine) and (rates.last_down == rates.first_down or below(rng, 2) == 0):
-        pin = rates.first_pin + below(rng, rates.last_pin - rates.first_pin)
+    if has_pins(shop, machine) and (station.last_down == station.first_down or below(rng, 2) == 0):
+        pin = station.first_pin + below(rng, station.last_pin - station.first_pin)
         since, until = pin_setup(shop, machine, pin, family)[0], shop.pins[pin].end
     else:
         down = (
             next_downtime(shop, machine, start) + side - 1 + (2 * side - 1) * (uniform(rng) < _FURTHER_SHARE)
         )
-        down = min(max(down, rates.first_down), rates.last_down - 1)
+        down = min(max(down, station.first_down), station.last_down - 1)
         since, until = shop.downtime[down].start, shop.downtime[down].end
     return since - time if below(rng, 2) == 0 else until + changeover(shop, machine, before, job)[0]
 

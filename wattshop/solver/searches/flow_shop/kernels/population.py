@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Floats, Indices, Records, inline, records, signed, step
+from wattshop.solver.compiling.jit import Floats, Indices, Records, inline, records, routine, signed
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
 from wattshop.solver.kernels.placing import PartialSchedule, Sketch, follow, new_partial, new_sketch
 from wattshop.solver.kernels.ranking import Standing, merit_at, new_standing, select_elite, set_merit
@@ -57,7 +57,7 @@ def new_population(shop: Shop, size: int, crossover: float) -> SolutionPopulatio
     )
 
 
-@step
+@routine
 def enrol(shop: Shop, population: SolutionPopulation, table: Timetable, score: Score) -> None:
     """Add an offspring unless it has a twin. Once they match the parents in number, the elite survive."""
     state, merit = population.state[0], merit_of(shop.goal, score)
@@ -73,7 +73,7 @@ def enrol(shop: Shop, population: SolutionPopulation, table: Timetable, score: S
         select_elite(population.standing, population.slots, state.used)
 
 
-@step
+@routine
 def load_parent(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
     """Load the winner of a tournament for least energy under the solution's limit."""
     state, winner, best = solution.state[0], 0, (np.inf, np.inf)
@@ -89,7 +89,7 @@ def load_parent(shop: Shop, population: SolutionPopulation, solution: Solution) 
     load(shop, solution.table, population.storage, winner)
 
 
-@step
+@routine
 def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
     """Keep the solution's jobs up to a random point, and go on with the others as a parent plans them."""
     table, sketch, jobs = solution.table, population.sketch, len(shop.jobs)

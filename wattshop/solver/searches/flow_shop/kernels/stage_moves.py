@@ -6,7 +6,7 @@ then judged on the one or two machines that it touches, not on the whole shop.
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, routine
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, machines_of
 from wattshop.solver.searches.flow_shop.kernels.proposals import exchange, reorder, tidy
@@ -24,7 +24,7 @@ _TOTAL_LATENESS_WEIGHT = 0.16
 """Gives a slope where several operations are equally late."""
 
 
-@step
+@routine
 def anneal_stage(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
     """Change the stage's queues. Its start times are stale afterwards."""
     if constrained(shop):

@@ -67,14 +67,14 @@ def _fit_back(shop: Shop, windows: Windows, machine: int, index: int, lag: int) 
 @inline
 def _plan_stretches(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
     """Choose where to switch off, in linear time, and return the idle energy but for that of pauses."""
-    rates, earliest, latest, count = shop.machines[machine], windows.earliest, windows.latest, fit.size
+    station, earliest, latest, count = shop.machines[machine], windows.earliest, windows.latest, fit.size
     lag = NEVER
     for index in range(count, 0, -1):
         lag = latest[index] = _fit_back(shop, windows, machine, index, min(lag, latest[index] + fit.lateness))
-    earliest[0] = latest[0] = worked(shop, machine, rates.busy_until)
+    earliest[0] = latest[0] = worked(shop, machine, station.busy_until)
     first = _first(shop, machine)
-    standby = max(earliest[count] - latest[first], 0) * rates.standby
-    if standby <= (0 if rarely(pauses(shop, machine)) else rates.switch):
+    standby = max(earliest[count] - latest[first], 0) * station.standby
+    if standby <= (0 if rarely(pauses(shop, machine)) else station.switch):
         windows.opening[count] = first
         return standby
     # A stretch opens either at `loose`, the first operation from which it has no gap at all, or at
@@ -88,10 +88,10 @@ def _plan_stretches(shop: Shop, windows: Windows, machine: int, fit: Fit) -> flo
             loose_cost = _opening_cost(shop, windows, machine, first, loose)
             if latest[loose] >= earliest[index] and loose_cost < np.inf:
                 break
-            if loose_cost < tight_cost + (latest[loose] - latest[tight]) * rates.standby:
+            if loose_cost < tight_cost + (latest[loose] - latest[tight]) * station.standby:
                 tight, tight_cost = loose, loose_cost
             loose, loose_cost = loose + 1, np.inf
-        cost = tight_cost + max(earliest[index] - latest[tight], 0) * rates.standby
+        cost = tight_cost + max(earliest[index] - latest[tight], 0) * station.standby
         windows.cost[index], windows.opening[index] = (
             (cost, tight) if cost <= loose_cost else (loose_cost, loose)
         )
@@ -138,10 +138,10 @@ def _rise_cost(shop: Shop, machine: int, end: int, begin: int) -> float:
 @inline
 def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit: Fit) -> float:
     """Time the measured machine as late as its least idle energy allows, and return that energy."""
-    count, rates, work = fit.size, shop.machines[machine], windows.work
+    count, station, work = fit.size, shop.machines[machine], windows.work
     if count == 0:
         return 0.0
-    start, deadline = table.start[rates.stage], table.deadline[rates.stage]
+    start, deadline = table.start[station.stage], table.deadline[station.stage]
     if fit.rise == 0 and _is_plain(shop, machine):
         for position in range(count):
             job = table.queue[machine, position]
@@ -167,21 +167,21 @@ def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit
                 job = windows.job[index]
                 time = shop.time[machine, job]
                 start[job] = deadline[job] = moment(shop, machine, lag + work[index + 1] - time, time > 0)
-        last, ceiling = opening - 1, lag - rates.min_off
+        last, ceiling = opening - 1, lag - station.min_off
         if _rests_before(shop, windows, machine, opening):
             rest = rest_between(shop, machine, windows.rest[opening], lag + work[opening], True)
             ceiling = lag if rest == NOBODY else rest - work[opening]
-    begin = lag if rates.busy_until == NOBODY else windows.earliest[0]
+    begin = lag if station.busy_until == NOBODY else windows.earliest[0]
     if begin < lag:
         idle += _rise_cost(shop, machine, begin, lag)
-    begin = moment(shop, machine, begin, rates.busy_until == NOBODY)
+    begin = moment(shop, machine, begin, station.busy_until == NOBODY)
     return idle + pause_cost(shop, machine, begin, moment(shop, machine, end, False))
 
 
 @inline
 def place_early(shop: Shop, table: Timetable, windows: Windows, machine: int, fit: Fit) -> None:
     """Time the measured machine as early as its least idle energy allows."""
-    count, rates, work = fit.size, shop.machines[machine], windows.work
+    count, station, work = fit.size, shop.machines[machine], windows.work
     if count == 0:
         return
     _plan_stretches(shop, windows, machine, fit)
@@ -199,7 +199,7 @@ def place_early(shop: Shop, table: Timetable, windows: Windows, machine: int, fi
         if previous >= first:
             windows.opening[opening - 1] = windows.opening[previous]
         last = opening - 1
-    start, ready = table.start[rates.stage], table.ready[rates.stage + 1]
+    start, ready = table.start[station.stage], table.ready[station.stage + 1]
     opening, lag, least = first, -NEVER, -NEVER
     while opening <= count:
         last = windows.closing[opening]
@@ -216,8 +216,8 @@ def place_early(shop: Shop, table: Timetable, windows: Windows, machine: int, fi
             lag = earliest_fit(shop, machine, begin, work[index + 1] - work[index]) - work[index]
             job, end = windows.job[index], lag + work[index + 1]
             start[job] = moment(shop, machine, end - shop.time[machine, job], shop.time[machine, job] > 0)
-            ready[job] = moment(shop, machine, end, False) + shop.transport[rates.stage]
-        opening, least = last + 1, max(lag, level) + rates.min_off
+            ready[job] = moment(shop, machine, end, False) + shop.transport[station.stage]
+        opening, least = last + 1, max(lag, level) + station.min_off
         if opening <= count and _rests_before(shop, windows, machine, opening):
             rest = rest_between(
                 shop, machine, max(lag, level) + work[opening], windows.latest[opening] + work[opening], False

@@ -1,7 +1,7 @@
 """Tabu search on the critical path, for a small shop without constraints in which only makespan counts.
 
-Each step moves one critical operation to the best place in its stage, as Mastrolilli and Gambardella do in
-flexible job shops, or lets two equal machines exchange the rest of their queues. In a flow shop every such
+Each iteration moves one critical operation to the best place in its stage, as Mastrolilli and Gambardella do
+in flexible job shops, or lets two equal machines exchange the rest of their queues. In a flow shop every such
 move is feasible, and heads and tails price it exactly.
 """
 
@@ -17,8 +17,8 @@ from wattshop.solver.compiling.jit import (
     inline,
     kernel,
     records,
+    routine,
     signed,
-    step,
 )
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.placing import PartialSchedule, append, appended_slot, new_partial, open_stage
@@ -29,7 +29,7 @@ from wattshop.solver.searches.flow_shop.kernels.solution import QUEUE_WORK
 
 _MOST_OPERATIONS = 1000
 _TENURE, _TENURE_RANGE = 15, 30
-"""In steps."""
+"""In iterations."""
 
 
 class Tabu(NamedTuple):
@@ -38,9 +38,9 @@ class Tabu(NamedTuple):
     Attributes
     ----------
     state
-        One record: the `steps`, `work` and `evaluations` so far; and the best move of this step, with the
-        `length` of the longest path through what it changes, the number of its `ties`, and whether it
-        `splices` two queues.
+        One record: the `iterations`, `work` and `evaluations` so far; and the best move of this iteration,
+        with the `length` of the longest path through what it changes, the number of its `ties`, and whether
+        it `splices` two queues.
     model
         By machine: a number that it shares with those of its stage that take the same times.
     tail
@@ -48,7 +48,7 @@ class Tabu(NamedTuple):
     position
         By stage and job: the operation's place in its queue.
     order_ban, machine_ban
-        The step until which a job may not go before another again, by stage; or back to a machine.
+        The iteration until which a job may not go before another again, by stage; or back to a machine.
     others, heads
         For the queue in hand, without the job that moves: its jobs, and when those before each are done.
     """
@@ -84,7 +84,7 @@ def suits_tabu(shop: Shop) -> bool:
 def new_tabu(shop: Shop, rng: Rng) -> Tabu:
     table, jobs = new_timetable(shop), len(shop.jobs)
     return Tabu(
-        state=records(1, "steps work evaluations length ties stage job machine place splices"),
+        state=records(1, "iterations work evaluations length ties stage job machine place splices"),
         table=table,
         partial=new_partial(shop),
         model=np.unique(shop.time, axis=0, return_inverse=True)[1].ravel(),
@@ -126,7 +126,7 @@ def search_below(shop: Shop, tabu: Tabu, record: int, until: int) -> int:
         longest, job = _last_job(tabu)
         if longest < record + beyond:
             return longest - beyond
-        state.steps += 1
+        state.iterations += 1
         state.length, state.stage = NEVER, NOBODY
         _walk_critical_path(shop, tabu, job, longest, record + beyond)
         if state.stage != NOBODY:
@@ -229,7 +229,7 @@ def _price_splices(shop: Shop, tabu: Tabu, job: int, machine: int, record: int) 
             break
         other = table.queue[machine, place]
         length = max(max(free, ready[job]) + tail[job], max(start[job], ready[other]) + tail[other])
-        is_banned = max(tabu.machine_ban[machine, job], tabu.machine_ban[here, other]) > state.steps
+        is_banned = max(tabu.machine_ban[machine, job], tabu.machine_ban[here, other]) > state.iterations
         if length <= state.length and (length < record or not is_banned):
             _propose(tabu, length, (stage, job, machine, place), True)
         free = start[other] + shop.time[machine, other]
@@ -247,15 +247,15 @@ def _propose(tabu: Tabu, length: int, move: tuple[int, int, int, int], splices: 
         state.splices = splices
 
 
-@step
+@routine
 def _is_banned(tabu: Tabu, stage: int, job: int, machine: int, place: int) -> bool:
-    steps, position = tabu.state[0].steps, tabu.position[stage, job]
+    iterations, position = tabu.state[0].iterations, tabu.position[stage, job]
     if machine != tabu.table.machine[stage, job]:
-        return tabu.machine_ban[machine, job] > steps
+        return tabu.machine_ban[machine, job] > iterations
     for passed in range(min(place, position), max(place, position)):
         other = signed(tabu.others[passed])
         leader, follower = (job, other) if place < position else (other, job)
-        if tabu.order_ban[stage, leader, follower] > steps:
+        if tabu.order_ban[stage, leader, follower] > iterations:
             return True
     return False
 
@@ -266,7 +266,7 @@ def _move(tabu: Tabu) -> None:
     state, table = tabu.state[0], tabu.table
     stage, job, machine, place = state.stage, state.job, state.machine, state.place
     origin, position = table.machine[stage, job], tabu.position[stage, job]
-    until = state.steps + _TENURE + below(tabu.rng, _TENURE_RANGE)
+    until = state.iterations + _TENURE + below(tabu.rng, _TENURE_RANGE)
     if state.splices:
         tabu.machine_ban[origin, job] = tabu.machine_ban[machine, table.queue[machine, place]] = until
         _splice(table, stage, (origin, machine), (position, place))

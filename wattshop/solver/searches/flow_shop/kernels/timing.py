@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, family_after, machines_of
 from wattshop.solver.kernels.timetable import Timetable, pass_through
@@ -30,7 +30,7 @@ def forward_pass(shop: Shop, table: Timetable) -> tuple[int, float]:
     return makespan, energy
 
 
-@step
+@routine
 def settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float) -> float:
     """From the last stage back, time each machine as late as the horizon and least idle energy allow.
 
@@ -71,7 +71,7 @@ def settle_stage_early(
         place_early(shop, table, windows, machine, fit)
 
 
-@step
+@routine
 def settle_early(shop: Shop, table: Timetable, windows: Windows, horizon: int) -> None:
     """After `settle_late`, bring each machine forward as far as its least idle energy allows."""
     for stage in range(len(shop.transport)):

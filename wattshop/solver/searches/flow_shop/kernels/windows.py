@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, rarely, signed, step
+from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, rarely, routine, signed
 from wattshop.solver.kernels.hours import (
     earliest_fit,
     first_slot,
@@ -97,10 +97,10 @@ def measure(
     """Fill `windows` for a queue. Its jobs are to end `overrun` before their deadlines and the horizon."""
     if rarely(is_irregular(shop, machine)):
         return _measure_irregular(shop, table, windows, signed(machine), queue, horizon, signed(overrun))
-    rates = shop.machines[machine]
-    ready, deadline = table.ready[rates.stage], table.deadline[rates.stage + 1]
-    transport = shop.transport[rates.stage]
-    lag, lowest, work, energy, before = rates.opens, NEVER, 0, 0.0, NOBODY
+    station = shop.machines[machine]
+    ready, deadline = table.ready[station.stage], table.deadline[station.stage + 1]
+    transport = shop.transport[station.stage]
+    lag, lowest, work, energy, before = station.opens, NEVER, 0, 0.0, NOBODY
     lateness = total_lateness = 0
     for position in range(len(queue)):
         job = windows.job[position + 1] = queue[position]
@@ -116,24 +116,29 @@ def measure(
         energy += shop.energy[machine, job] + setup_energy
         before = job
     windows.work[len(queue) + 1] = work
-    first_lag = lowest + lateness if rates.busy_until == NOBODY or len(queue) == 0 else rates.busy_until
+    first_lag = lowest + lateness if station.busy_until == NOBODY or len(queue) == 0 else station.busy_until
     return Fit(energy, lateness, max(lag - first_lag, 0), total_lateness, first_lag, len(queue))
 
 
-@step
+@routine
 def _measure_irregular(
     shop: Shop, table: Timetable, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
 ) -> Fit:
-    rates = shop.machines[machine]
-    ready, deadline = table.ready[rates.stage], table.deadline[rates.stage + 1]
-    free, family, pin, lag = rates.opens, rates.family, rates.first_pin, worked(shop, machine, rates.opens)
+    station = shop.machines[machine]
+    ready, deadline = table.ready[station.stage], table.deadline[station.stage + 1]
+    free, family, pin, lag = (
+        station.opens,
+        station.family,
+        station.first_pin,
+        worked(shop, machine, station.opens),
+    )
     lowest, first_lag, energy = NEVER, NEVER, 0.0
     count = work = lateness = total_lateness = job = 0
     for position in range(len(queue) + 1):
-        passed = rates.last_pin
+        passed = station.last_pin
         if position < len(queue):
             job = signed(queue[position])
-            if pin < rates.last_pin:
+            if pin < station.last_pin:
                 time, theirs = shop.time[machine, job], shop.jobs[job].family
                 passed = pins_passed(shop, machine, free, family, theirs, ready[job], time)
         while pin < passed:
@@ -158,13 +163,13 @@ def _measure_irregular(
                 energy + shop.energy[machine, job] + setup_energy,
             )
             lag = worked(shop, machine, free) - work
-            end = min(deadline[job] - shop.transport[rates.stage], horizon) - overrun
+            end = min(deadline[job] - shop.transport[station.stage], horizon) - overrun
             limit = worked(shop, machine, end) - work
             windows.earliest[count], windows.latest[count] = lag, limit
             lowest, lateness = min(lowest, limit), max(lateness, lag - limit)
             total_lateness += max(lag - limit, 0)
     windows.work[count + 1] = work
     first_lag = min(first_lag, lowest + lateness)
-    if rates.busy_until != NOBODY and count > 0:
-        first_lag = worked(shop, machine, rates.busy_until)
+    if station.busy_until != NOBODY and count > 0:
+        first_lag = worked(shop, machine, station.busy_until)
     return Fit(energy, lateness, max(lag - first_lag, 0), total_lateness, first_lag, count)

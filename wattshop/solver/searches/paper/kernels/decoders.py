@@ -5,7 +5,7 @@ A gene counts from the stage's first machine, and belongs to a position in the s
 it so; `by_job` ties it to a job instead.
 """
 
-from wattshop.solver.compiling.jit import Indices, inline, signed, step
+from wattshop.solver.compiling.jit import Indices, inline, routine, signed
 from wattshop.solver.kernels.arrays import copy, sort_by
 from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
 from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
@@ -16,7 +16,7 @@ AS_TIMETABLED = 3
 """Keeps the machines that the timetable holds, which encodes a warm start."""
 
 
-@step
+@routine
 def decode(
     shop: Shop, chromosome: Indices, decoder: int, table: Timetable, partial: PartialSchedule, by_job: bool
 ) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, rarely, records, signed, step
+from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, rarely, records, routine, signed
 from wattshop.solver.kernels.archive import Archive, offer
 from wattshop.solver.kernels.arrays import copy_rows
 from wattshop.solver.kernels.placing import PartialSchedule, new_partial
@@ -94,7 +94,7 @@ def new_population(shop: Shop, size: int, rng: Rng) -> Population:
     )
 
 
-@step
+@routine
 def evaluate(shop: Shop, chromosome: Indices, decoder: int, recipe: Recipe, bench: Workbench) -> Score:
     """Decode, shift and score a chromosome, and offer its schedule to the archive."""
     decode(shop, chromosome, decoder, bench.table, bench.partial, recipe.by_job)
@@ -238,7 +238,7 @@ def _next_mutation(recipe: Recipe, population: Population) -> None:
         state.phase = _SELECT
 
 
-@step
+@routine
 def _select(recipe: Recipe, population: Population) -> None:
     state = population.state[0]
     pool = population.slots[: state.used]

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, routine
 from wattshop.solver.kernels.ranking import Standing, rank_end, rank_pool
 from wattshop.solver.kernels.rng import Rng, uniform
 
 _DROP_CROWDED = 0.9
 
 
-@step
+@routine
 def select_diverse(standing: Standing, pool: Indices, size: int, rng: Rng) -> int:
     """Bring up to `size` survivors to the front of `pool`, and return how many they are."""
     rank_pool(standing, pool)

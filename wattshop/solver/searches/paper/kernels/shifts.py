@@ -3,7 +3,7 @@
 Neither moves work among pins, and the left shift none that may pause.
 """
 
-from wattshop.solver.compiling.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, routine
 from wattshop.solver.kernels.hours import back_from, end_of, last_slot, pause_cost, room_before
 from wattshop.solver.kernels.pins import has_pins
 from wattshop.solver.kernels.shop import (
@@ -25,7 +25,7 @@ def _setup_time(shop: Shop, machine: int, queue: Indices, position: int) -> int:
     return changeover(shop, machine, before, queue[position])[0]
 
 
-@step
+@routine
 def shift_right(shop: Shop, table: Timetable) -> None:
     """From the last stage back to the second, delay operations up to their successors."""
     stages = len(shop.transport)
@@ -74,7 +74,7 @@ def _shift_machine_right(shop: Shop, table: Timetable, stage: int, machine: int)
         target[job] = source[job]
 
 
-@step
+@routine
 def shift_left(shop: Shop, table: Timetable) -> None:
     """From the second stage to the last but one, move inner blocks back where that costs no more."""
     for stage in range(1, len(shop.transport) - 1):

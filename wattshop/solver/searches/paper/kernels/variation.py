@@ -1,6 +1,6 @@
 """Random chromosomes, crossover and mutation."""
 
-from wattshop.solver.compiling.jit import Indices, inline, step
+from wattshop.solver.compiling.jit import Indices, inline, routine
 from wattshop.solver.kernels.arrays import copy, copy_rows, relocate
 from wattshop.solver.kernels.rng import Rng, another, below, shuffle, uniform
 from wattshop.solver.kernels.shop import Shop, machines_of
@@ -15,7 +15,7 @@ def _width(shop: Shop, stage: int) -> int:
     return last - first
 
 
-@step
+@routine
 def randomise(shop: Shop, chromosome: Indices, rng: Rng) -> None:
     jobs = chromosome.shape[1]
     for position in range(jobs):
@@ -26,7 +26,7 @@ def randomise(shop: Shop, chromosome: Indices, rng: Rng) -> None:
             chromosome[stage + 1, position] = below(rng, _width(shop, stage))
 
 
-@step
+@routine
 def cross(
     mother: Indices, father: Indices, child: Indices, span: tuple[int, int], spare: Indices, rng: Rng
 ) -> None:
@@ -40,7 +40,7 @@ def cross(
             child[row, position] = father[row, position]
 
 
-@step
+@routine
 def cross_orders(
     kind: int, donor: Indices, order: Indices, span: tuple[int, int], spare: Indices, rng: Rng
 ) -> None:
@@ -70,7 +70,7 @@ def cross_orders(
         order[position], source = own[source], (source + 1) % jobs
 
 
-@step
+@routine
 def mutate(shop: Shop, chromosome: Indices, rng: Rng) -> None:
     """Change the order of jobs, or some machine genes."""
     if below(rng, 2) == 0:
@@ -89,7 +89,7 @@ def mutate(shop: Shop, chromosome: Indices, rng: Rng) -> None:
             genes[position] = other if uniform(rng) < chance else genes[position]
 
 
-@step
+@routine
 def mutate_order(order: Indices, rng: Rng) -> None:
     """Swap two jobs, move one, or reverse a stretch."""
     one = below(rng, len(order))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Records, inline, kernel, records, step
+from wattshop.solver.compiling.jit import Records, inline, kernel, records, routine
 from wattshop.solver.kernels.archive import Archive, improves
 from wattshop.solver.kernels.rng import below, tolerance, uniform
 from wattshop.solver.kernels.scores import Score
@@ -151,7 +151,7 @@ def _squeeze(shop: Shop, tariff: Tariff, line: Timeline) -> None:
         undo(line)
 
 
-@step
+@routine
 def _propose(
     shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, allowed: float, spare_tardiness: float
 ) -> bool:
@@ -180,7 +180,7 @@ def _propose(
     return True
 
 
-@step
+@routine
 def _offer(
     shop: Shop, tariff: Tariff, line: Timeline, run: Run, totals: Totals, table: Timetable, archive: Archive
 ) -> None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import inline, rarely, step
+from wattshop.solver.compiling.jit import inline, rarely, routine
 from wattshop.solver.kernels.pins import may_precede
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.tariff import Tariff, gap_bill, pin_bill, work_bill
@@ -45,7 +45,7 @@ def _lead(shop: Shop, tariff: Tariff, line: Timeline, index: int) -> float:
     return bill + work_bill(shop, tariff, machine, node.begin, node.start, node.setup_energy, True)
 
 
-@step
+@routine
 def rebill(shop: Shop, tariff: Tariff, line: Timeline, totals: Totals) -> Totals:
     """Bill the nodes of the journal anew, and return what becomes of the totals."""
     state, nodes = line.state[0], line.nodes
@@ -71,7 +71,7 @@ def rebill(shop: Shop, tariff: Tariff, line: Timeline, totals: Totals) -> Totals
     return Totals(totals.bill + bill, totals.tardiness + tardiness, totals.overrun + overrun)
 
 
-@step
+@routine
 def survey(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline) -> Totals:
     """Work out all bills and totals afresh."""
     bill, tardiness, overrun = tariff.fixed, routes.settled_tardiness, 0.0

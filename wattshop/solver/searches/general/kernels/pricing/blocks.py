@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.shop import NOBODY, Shop
 from wattshop.solver.searches.general.kernels.pricing.pushing import make_way
 from wattshop.solver.searches.general.kernels.pricing.timeline import Timeline, put_at, relink
@@ -30,7 +30,7 @@ def no_trade() -> Trade:
     return Trade(NOBODY, NOBODY, NOBODY, 0, NOBODY, 0)
 
 
-@step
+@routine
 def _relink_block(shop: Shop, line: Timeline, first: int, last: int, before: int) -> None:
     operation = first
     while before != last:
@@ -39,7 +39,7 @@ def _relink_block(shop: Shop, line: Timeline, first: int, last: int, before: int
         before, operation = operation, following
 
 
-@step
+@routine
 def _put_block(shop: Shop, line: Timeline, first: int, last: int, begin: int, way: int) -> None:
     operation = first
     while True:
@@ -50,7 +50,7 @@ def _put_block(shop: Shop, line: Timeline, first: int, last: int, begin: int, wa
         begin, operation = line.nodes[operation].end, line.nodes[operation].after
 
 
-@step
+@routine
 def make_trade(shop: Shop, line: Timeline, trade: Trade, way: int, home_way: int) -> None:
     """Put each block in its place without gaps. See `make_way` for the ways."""
     rival, home = line.nodes[trade.before].after, line.nodes[trade.first].before

@@ -1,6 +1,6 @@
 """Moves a block to another machine or time, whether or not there is room. What is in its way may swap."""
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.rng import below, uniform, up_to
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop
 from wattshop.solver.kernels.tariff import Tariff, area
@@ -20,7 +20,7 @@ from wattshop.solver.searches.general.kernels.sequencing.routes import Routes
 _FAR_SHARE, _HOME_SHARE, _BLOCK_SHARE, _SWAP_SHARE, _CARRY_SHARE = 0.15, 0.3, 0.3, 0.6, 0.8
 
 
-@step
+@routine
 def exchange(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, first: int, allowed: float) -> None:
     """Move a block that opens with `first`, unless its processing alone would add more than is `allowed`."""
     trade = _draw(shop, routes, tariff, line, first, allowed)
@@ -118,7 +118,7 @@ def _dearer_by(
         begin, operation = start + time, node.after
 
 
-@step
+@routine
 def _carry_block(shop: Shop, line: Timeline, first: int, last: int) -> None:
     """Let the rest of each job pass other work on its own machines, where it would else have to push that."""
     nodes, way, operation = line.nodes, some_way(line), first

@@ -1,6 +1,6 @@
 """Moves a job at several stages at once, so that it need not push its way past each neighbour."""
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.rng import below, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, Shop
 from wattshop.solver.searches.general.kernels.pricing.draws import some_machine, some_time
@@ -12,7 +12,7 @@ _FAR_SHARE, _SWAP_SHARE = 0.15, 0.35
 _AHEAD, _BEHIND, _SWAP = range(3)
 
 
-@step
+@routine
 def move_job(shop: Shop, routes: Routes, line: Timeline, operation: int) -> None:
     """Swap a job with another, or put it next to that: at all their stages, or from or up to this one."""
     nodes, rng, operations = line.nodes, line.rng, routes.operations

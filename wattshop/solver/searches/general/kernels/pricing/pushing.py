@@ -4,7 +4,7 @@ Pushing back stops at nothing; whatever it drives against a release, a pin or a 
 forward again. So after the push forward all rules hold, except that a pin may be run over.
 """
 
-from wattshop.solver.compiling.jit import inline, signed, step
+from wattshop.solver.compiling.jit import inline, routine, signed
 from wattshop.solver.kernels.hours import first_slot, last_slot
 from wattshop.solver.kernels.rng import below
 from wattshop.solver.kernels.shop import NEVER, Shop
@@ -68,7 +68,7 @@ def end_by(shop: Shop, line: Timeline, operation: int, end: int) -> None:
     node.end = max(node.end, node.start)
 
 
-@step
+@routine
 def push(shop: Shop, line: Timeline) -> bool:
     """Push back and then forward, and tell whether the move's visits were enough."""
     visits = line.state[0].visits
@@ -145,7 +145,7 @@ def rebound(shop: Shop, line: Timeline, spare_tardiness: float) -> bool:
     return found
 
 
-@step
+@routine
 def close_gaps(shop: Shop, line: Timeline, earlier: bool) -> None:
     """Close the gaps that the move has opened, as far as no other machine must give way.
 

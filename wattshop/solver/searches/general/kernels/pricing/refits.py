@@ -6,7 +6,7 @@ exchange, which is what finds the last cheap hours in a shop that has room to sp
 
 from typing import NamedTuple
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.rng import below, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_change
 from wattshop.solver.kernels.tariff import Tariff, area
@@ -40,7 +40,7 @@ class _Block(NamedTuple):
     family: int
 
 
-@step
+@routine
 def refit(shop: Shop, routes: Routes, tariff: Tariff, line: Timeline, allowed: float) -> None:
     """Make the first move found that seems to add no more to the bill than is `allowed`."""
     for _ in range(_TRIES // len(shop.transport) + 1):

@@ -1,6 +1,6 @@
 """Moves in time that keep every machine's order."""
 
-from wattshop.solver.compiling.jit import inline, step
+from wattshop.solver.compiling.jit import inline, routine
 from wattshop.solver.kernels.rng import below
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.tariff import Tariff
@@ -9,7 +9,7 @@ from wattshop.solver.searches.general.kernels.pricing.pushing import end_by, enq
 from wattshop.solver.searches.general.kernels.pricing.timeline import Timeline, needed_by, put_at, ready_time
 
 
-@step
+@routine
 def _shift_by(shop: Shop, line: Timeline, operation: int, distance: int) -> None:
     node = line.nodes[operation]
     if distance > 0:
@@ -37,7 +37,7 @@ def _useful_distance(shop: Shop, tariff: Tariff, line: Timeline, operation: int)
     return some_distance(line, kind == 7)
 
 
-@step
+@routine
 def shift(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
     """Move an operation in time. It pushes those ahead, and half the time takes along those behind it."""
     nodes, distance = line.nodes, _useful_distance(shop, tariff, line, operation)
@@ -54,7 +54,7 @@ def shift(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
         _shift_by(shop, line, operation, distance)
 
 
-@step
+@routine
 def shift_shop(shop: Shop, tariff: Tariff, line: Timeline, operation: int) -> None:
     """Move by one distance all work after about an operation's start, or all before it, or both."""
     rng, cut, distance = line.rng, line.nodes[operation].start, some_distance(line, True)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, records, step
+from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, records, routine
 from wattshop.solver.kernels.hours import back_from, end_of, first_slot
 from wattshop.solver.kernels.pins import pin_setup
 from wattshop.solver.kernels.rng import Rng
@@ -160,7 +160,7 @@ def set_times(shop: Shop, line: Timeline, operation: int, start: int, end: int) 
     node.begin, node.start, node.end = back_from(shop, node.machine, start, node.setup), start, end
 
 
-@step
+@routine
 def put_at(shop: Shop, line: Timeline, operation: int, begin: int) -> None:
     """Let an operation's setup begin at a time, or as soon after it as the machine is up."""
     node = line.nodes[operation]
@@ -168,7 +168,7 @@ def put_at(shop: Shop, line: Timeline, operation: int, begin: int) -> None:
     set_times(shop, line, operation, start, end)
 
 
-@step
+@routine
 def _join(shop: Shop, line: Timeline, before: int, after: int) -> None:
     """Make two nodes neighbours, with the setup between them."""
     save(line, before)
@@ -184,7 +184,7 @@ def _join(shop: Shop, line: Timeline, before: int, after: int) -> None:
         other.begin = pin_setup(shop, one.machine, pin, one.family)[0] if is_free else shop.pins[pin].begin
 
 
-@step
+@routine
 def relink(shop: Shop, line: Timeline, operation: int, before: int) -> None:
     """Move an operation to just after the node `before`, on whose machine it must be eligible."""
     node, anchor = line.nodes[operation], line.nodes[before]
@@ -197,31 +197,31 @@ def relink(shop: Shop, line: Timeline, operation: int, before: int) -> None:
         _join(shop, line, operation, after)
 
 
-@step
+@routine
 def read_table(shop: Shop, routes: Routes, line: Timeline, table: Timetable) -> None:
     """Take over a feasible timetable."""
     begin_move(line, 0)
     for machine in range(len(table.length)):
-        rates, before = shop.machines[machine], ring(line, machine)
-        pin = rates.first_pin
+        station, before = shop.machines[machine], ring(line, machine)
+        pin = station.first_pin
         for position in range(table.length[machine] + 1):
             operation, start = ring(line, machine), NEVER
             if position < table.length[machine]:
                 job = table.queue[machine, position]
-                operation, start = routes.first_operation[job], table.start[rates.stage, job]
-                while routes.operations[operation].stage != rates.stage:
+                operation, start = routes.first_operation[job], table.start[station.stage, job]
+                while routes.operations[operation].stage != station.stage:
                     operation += 1
                 node = line.nodes[operation]
                 node.machine, node.time, node.start = machine, shop.time[machine, job], start
                 node.end = end_of(shop, machine, start, node.time)
-            while pin < rates.last_pin and shop.pins[pin].end <= start:
+            while pin < station.last_pin and shop.pins[pin].end <= start:
                 _join(shop, line, before, line.operations + pin)
                 before, pin = line.operations + pin, pin + 1
             _join(shop, line, before, operation)
             before = operation
 
 
-@step
+@routine
 def write_table(shop: Shop, line: Timeline, table: Timetable) -> None:
     for machine in range(len(table.length)):
         stage, length, index = shop.machines[machine].stage, 0, line.nodes[ring(line, machine)].after
@@ -234,7 +234,7 @@ def write_table(shop: Shop, line: Timeline, table: Timetable) -> None:
         table.length[machine] = length
 
 
-@step
+@routine
 def set_landmarks(line: Timeline) -> None:
     state, places = line.state[0], line.landmarks.shape[1]
     state.stride = state.limit // places + 1

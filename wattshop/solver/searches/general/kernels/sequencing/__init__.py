@@ -4,5 +4,5 @@ Both anneal towards an `aim` over the shop's `routes`, and re-time only what a m
 works on a `job_list`, in which a job keeps its place at every stage; it finds a schedule's outline fast.
 `graph_moves` works on the `graph` of the machines' queues, in which any operation may pass any other.
 Given the plan being `followed`, it also counts the moves from that, and screens its tries by `pressure`.
-The `sequencer` cools them, and `pursuits` says what for.
+The `sequencer` cools them, and `strategies` says what for.
 """

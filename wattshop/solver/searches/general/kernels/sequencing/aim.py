@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from wattshop.solver.compiling.jit import Records, inline, records, step
+from wattshop.solver.compiling.jit import Records, inline, records, routine
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import Shop
@@ -25,7 +25,7 @@ class Totals(NamedTuple):
     energy
         Of processing and setups.
     effort
-        Their time, by each machine's toll. Less of it leaves room for later moves, which gives a slope
+        Their time, by each machine's dual price. Less of it leaves room for later moves, which gives a slope
         where no job is late.
     """
 
@@ -98,7 +98,7 @@ def may_offer(run: Run, operations: int) -> bool:
     return run.work - run.offered_at >= _PASSES_BETWEEN_OFFERS * operations
 
 
-@step
+@routine
 def offer_table(shop: Shop, run: Run, archive: Archive, table: Timetable, totals: Totals) -> None:
     score = score_of(shop, table)
     offer(shop, archive, table, score)

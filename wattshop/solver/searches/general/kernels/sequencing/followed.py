@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Integers, Records, inline, records, signed, step
+from wattshop.solver.compiling.jit import Integers, Records, inline, records, routine, signed
 from wattshop.solver.kernels.archive import Archive, improves, offer
 from wattshop.solver.kernels.hours import last_slot
 from wattshop.solver.kernels.pins import pin_setup
@@ -89,7 +89,7 @@ def _longest_rising(followed: Followed, count: int) -> int:
     return longest
 
 
-@step
+@routine
 def _at_home(graph: Graph, followed: Followed, machine: int, listed: int) -> int:
     """Fill `row` with the operations that were on a machine and still are, and return how many they are."""
     count, operation = 0, graph.nodes[ring(graph, machine)].after
@@ -111,7 +111,7 @@ def _try_machine(graph: Graph, followed: Followed, machine: int) -> None:
     followed.state[0].tried += record.tried - record.moves
 
 
-@step
+@routine
 def count_moves(graph: Graph, followed: Followed) -> None:
     followed.state[0].tried = followed.state[0].moves
     for machine in range(len(followed.machines)):
@@ -151,7 +151,7 @@ def is_astray(graph: Graph, followed: Followed, operation: int) -> bool:
     return astray
 
 
-@step
+@routine
 def old_place(graph: Graph, followed: Followed, operation: int) -> int:
     """Return the node that an operation would follow on its old machine, in the old order."""
     old = followed.operations[operation]
@@ -191,9 +191,9 @@ def _operation_at(routes: Routes, job: int, stage: int) -> int:
 @inline
 def _last_slot_among_pins(shop: Shop, machine: int, before: int, job: int, end: int) -> tuple[int, int]:
     """Return the latest begin and start of a job after the job `before`. If in doubt, they are too early."""
-    rates, family, time = shop.machines[machine], shop.jobs[job].family, shop.time[machine, job]
+    station, family, time = shop.machines[machine], shop.jobs[job].family, shop.time[machine, job]
     setup = changeover(shop, machine, before, job)[0]
-    for pin in range(rates.last_pin - 1, rates.first_pin - 1, -1):
+    for pin in range(station.last_pin - 1, station.first_pin - 1, -1):
         longer = max(setup, family_change(shop, machine, shop.pins[pin].family, family)[0])
         begin, start, _ = last_slot(shop, machine, end, longer, time)
         if begin >= shop.pins[pin].end:
@@ -202,7 +202,7 @@ def _last_slot_among_pins(shop: Shop, machine: int, before: int, job: int, end: 
     return last_slot(shop, machine, end, setup, time)[:2]
 
 
-@step
+@routine
 def _wish_old_starts(shop: Shop, routes: Routes, followed: Followed, table: Timetable, limit: int) -> None:
     """Put off what stays in place to its old start, as far as no job gets later by that, or passes `limit`.
 
@@ -225,20 +225,20 @@ def _wish_old_starts(shop: Shop, routes: Routes, followed: Followed, table: Time
                 table.start[stage, job] = min(old.start * old.stays, table.deadline[stage, job])
 
 
-@step
+@routine
 def _moves_with_pins(shop: Shop, routes: Routes, followed: Followed, table: Timetable) -> int:
     moves = 0
     for machine in range(len(table.length)):
-        rates, count = shop.machines[machine], 0
-        pin = rates.first_pin
+        station, count = shop.machines[machine], 0
+        pin = station.first_pin
         for position in range(table.length[machine] + 1):
             job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
-            start = table.start[rates.stage, job] if position < table.length[machine] else NEVER
-            while pin < rates.last_pin and shop.pins[pin].end <= start:
+            start = table.start[station.stage, job] if position < table.length[machine] else NEVER
+            while pin < station.last_pin and shop.pins[pin].end <= start:
                 followed.row[count].start = shop.pins[pin].start
                 count, moves, pin = count + followed.pins[pin], moves + followed.pins[pin], pin + 1
             if position < table.length[machine]:
-                old = followed.operations[_operation_at(routes, job, rates.stage)]
+                old = followed.operations[_operation_at(routes, job, station.stage)]
                 followed.row[count].start = old.start
                 count += old.listed * (old.machine == machine)
         moves += followed.machines[machine].listed - _longest_rising(followed, count)
@@ -251,7 +251,7 @@ def buys_something(archive: Archive, tardiness: float, makespan: int, moves: int
     return improves(archive, Score(tardiness, makespan, moves + 0.5))
 
 
-@step
+@routine
 def offer_steady(
     shop: Shop, routes: Routes, graph: Graph, followed: Followed, table: Timetable, archive: Archive
 ) -> bool:

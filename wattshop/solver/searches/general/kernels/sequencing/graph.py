@@ -16,7 +16,7 @@ from wattshop.solver.compiling.jit import (
     inline,
     rarely,
     records,
-    step,
+    routine,
 )
 from wattshop.solver.kernels.arrays import sort_by
 from wattshop.solver.kernels.hours import back_from, last_slot, slot_in_one_piece
@@ -69,7 +69,7 @@ class Graph(NamedTuple):
     changes: Records
     starts: Integers
     spare: Indices
-    tolls: Floats
+    dual_prices: Floats
     rng: Rng
     time: float
 
@@ -96,7 +96,7 @@ def new_graph(shop: Shop, routes: Routes, time: float, rng: Rng) -> Graph:
         changes=records(count, "node end is_open"),
         starts=np.zeros(count, np.int64),
         spare=by_time.copy(),
-        tolls=routes.tolls,
+        dual_prices=routes.dual_prices,
         rng=rng,
         time=time,
     )
@@ -132,12 +132,12 @@ def _join(shop: Shop, graph: Graph, before: int, after: int) -> None:
     if after < len(graph.by_time):
         setup, energy = family_change(shop, one.machine, one.family, other.family)
         state.energy += energy - other.setup_energy
-        effort = graph.tolls[one.machine] * setup
+        effort = graph.dual_prices[one.machine] * setup
         state.effort += effort - other.setup_effort
         other.setup, other.setup_energy, other.setup_effort = setup, energy, effort
 
 
-@step
+@routine
 def _relink(shop: Shop, graph: Graph, operation: int, before: int) -> None:
     nodes, state = graph.nodes, graph.state[0]
     node, anchor = nodes[operation], nodes[before]
@@ -145,8 +145,8 @@ def _relink(shop: Shop, graph: Graph, operation: int, before: int) -> None:
     if anchor.machine != node.machine:
         job, machine = node.job, anchor.machine
         state.energy += shop.energy[machine, job] - shop.energy[node.machine, job]
-        state.effort += graph.tolls[machine] * shop.time[machine, job]
-        state.effort -= graph.tolls[node.machine] * node.time
+        state.effort += graph.dual_prices[machine] * shop.time[machine, job]
+        state.effort -= graph.dual_prices[node.machine] * node.time
         node.machine, node.time = anchor.machine, shop.time[machine, job]
     after = anchor.after
     ceiling = nodes[after].key if after < len(graph.by_time) else anchor.key + _KEY_SPACING
@@ -265,7 +265,7 @@ def undo(shop: Shop, graph: Graph, totals: Totals) -> None:
     state.tardiness, state.overrun, state.energy, state.effort = totals
 
 
-@step
+@routine
 def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
     """Work out all times and totals afresh, and with them each node's `key`, `latest` and `rank`."""
     run, state, nodes, count = graph.run[0], graph.state[0], graph.nodes, len(graph.by_time)
@@ -279,7 +279,7 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
             node.key = key = key + _KEY_SPACING
             graph.starts[operation] = free - node.time
             energy += shop.energy[machine, node.job] + node.setup_energy
-            effort += graph.tolls[machine] * (node.setup + node.time)
+            effort += graph.dual_prices[machine] * (node.setup + node.time)
             if node.last:
                 late, over = delays(shop, run, node.job, free + node.transport)
                 tardiness, overrun = tardiness + late, overrun + over
@@ -307,7 +307,7 @@ def survey(shop: Shop, routes: Routes, graph: Graph) -> None:
     run.work += 8 * count + len(graph.machines)
 
 
-@step
+@routine
 def read_table(shop: Shop, routes: Routes, graph: Graph, table: Timetable) -> None:
     """Take over a timetable's queues."""
     for machine in range(len(table.length)):
@@ -322,7 +322,7 @@ def read_table(shop: Shop, routes: Routes, graph: Graph, table: Timetable) -> No
         _join(shop, graph, before, ring(graph, machine))
 
 
-@step
+@routine
 def write_table(shop: Shop, graph: Graph, table: Timetable) -> None:
     for machine in range(len(table.length)):
         stage, length, operation = shop.machines[machine].stage, 0, graph.nodes[ring(graph, machine)].after

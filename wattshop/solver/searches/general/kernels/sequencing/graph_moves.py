@@ -1,6 +1,6 @@
 """Anneals the machines' queues."""
 
-from wattshop.solver.compiling.jit import inline, kernel, signed, step
+from wattshop.solver.compiling.jit import inline, kernel, routine, signed
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.rng import below, tolerance, uniform
 from wattshop.solver.kernels.shop import INELIGIBLE, Shop
@@ -81,7 +81,7 @@ def _partner(routes: Routes, graph: Graph, operation: int) -> int:
     return other
 
 
-@step
+@routine
 def _node_before(graph: Graph, near: int, time: int) -> int:
     """Return the last node that starts before `time`, on the machine of the node `near`."""
     nodes, count, steps = graph.nodes, len(graph.by_time), 0
@@ -93,7 +93,7 @@ def _node_before(graph: Graph, near: int, time: int) -> int:
     return near
 
 
-@step
+@routine
 def _drag(shop: Shop, graph: Graph, operation: int) -> None:
     """After an operation has moved, move the rest of its job as far as that needs."""
     nodes, node = graph.nodes, graph.nodes[operation]
@@ -116,7 +116,7 @@ def _drag(shop: Shop, graph: Graph, operation: int) -> None:
         put(shop, graph, other, _node_before(graph, other, time))
 
 
-@step
+@routine
 def _swap(shop: Shop, graph: Graph, one: int, other: int) -> None:
     """Let two operations of a stage change places, or just times if they cannot change machines."""
     ours, theirs = graph.nodes[one].before, graph.nodes[other].before
@@ -129,7 +129,7 @@ def _swap(shop: Shop, graph: Graph, one: int, other: int) -> None:
     put(shop, graph, other, ours)
 
 
-@step
+@routine
 def _move_block(shop: Shop, graph: Graph, operation: int, before: int, size: int) -> None:
     """Move up to `size` successive operations after a node."""
     target, count = before, len(graph.by_time)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Integers, Records, inline, kernel, records, step
+from wattshop.solver.compiling.jit import Indices, Integers, Records, inline, kernel, records, routine
 from wattshop.solver.kernels.pins import next_slot
 from wattshop.solver.kernels.rng import Rng
 from wattshop.solver.kernels.shop import NOBODY, Shop, family_change
@@ -54,7 +54,7 @@ class JobList(NamedTuple):
         its `load`, which is its time for each shared machine; the `extra_time` and `extra_energy` of its
         setups and of dearer machines than need be, and their cost, its `waste`; and the `pressure`: what it
         costs to delay it and all jobs after it by a step. The closing entry has the whole list's `Totals`.
-    steps
+    placings
         By operation: its `machine`, `time`, `energy`, `transport` and `start`; the `column` that holds its
         machine's state, and the one to `store` that in.
     columns
@@ -76,7 +76,7 @@ class JobList(NamedTuple):
 
     run: Records
     positions: Records
-    steps: Records
+    placings: Records
     columns: Integers
     shared: int
     free: Integers
@@ -105,13 +105,13 @@ def new_job_list(shop: Shop, routes: Routes, time: float, rng: Rng) -> JobList:
     real = "cost load waste extra_time extra_energy tardiness overrun energy effort pressure"
     positions = records(len(jobs) + 1, "job leaves", real)
     positions.job[:-1] = jobs
-    steps = records(len(routes.operations), "machine column store time transport start", "energy")
-    steps.transport = routes.operations.transport
+    placings = records(len(routes.operations), "machine column store time transport start", "energy")
+    placings.transport = routes.operations.transport
     free, family = np.r_[shop.machines.opens[machines], 0], np.r_[shop.machines.family[machines], 0]
     return JobList(
         run=new_run(),
         positions=positions,
-        steps=steps,
+        placings=placings,
         columns=np.argsort(machines),
         shared=shared,
         free=free,
@@ -120,7 +120,7 @@ def new_job_list(shop: Shop, routes: Routes, time: float, rng: Rng) -> JobList:
         families=np.tile(family[:shared], (len(positions), 1)),
         follower=np.full(len(free), NOBODY),
         lookahead=3 * int(np.bincount(shop.machines.stage[~routes.private]).max(initial=1)),
-        journal=records(len(steps), "operation machine"),
+        journal=records(len(placings), "operation machine"),
         spare=np.zeros(len(jobs), np.uint32),
         rng=rng,
         habits=_habits_of(shop, routes),
@@ -158,17 +158,17 @@ def restore(jobs: JobList, position: int) -> None:
 
 @inline
 def assign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) -> None:
-    step, column = jobs.steps[operation], jobs.columns[machine]
-    step.machine, step.column = machine, column
-    step.store = column if column < jobs.shared else len(jobs.columns)
-    step.time = shop.time[machine, job]
-    step.energy = shop.energy[machine, job]
+    placing, column = jobs.placings[operation], jobs.columns[machine]
+    placing.machine, placing.column = machine, column
+    placing.store = column if column < jobs.shared else len(jobs.columns)
+    placing.time = shop.time[machine, job]
+    placing.energy = shop.energy[machine, job]
 
 
 @inline
 def reassign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) -> None:
     """As `assign`, and note how to undo it."""
-    run, old = jobs.run[0], jobs.steps[operation].machine
+    run, old = jobs.run[0], jobs.placings[operation].machine
     if machine != old:
         edit = jobs.journal[run.edits]
         edit.operation, edit.machine = operation, old
@@ -176,7 +176,7 @@ def reassign(shop: Shop, jobs: JobList, job: int, operation: int, machine: int) 
         assign(shop, jobs, job, operation, machine)
 
 
-@step
+@routine
 def choose(shop: Shop, routes: Routes, jobs: JobList, job: int, taste: Taste) -> None:
     """Give a job the machines on which it ends soonest, and costs and holds up its followers least."""
     run, family, ready = jobs.run[0], shop.jobs[job].family, shop.jobs[job].release
@@ -195,10 +195,10 @@ def choose(shop: Shop, routes: Routes, jobs: JobList, job: int, taste: Taste) ->
                 theirs = shop.jobs[routes.operations[follower].job].family
                 new = family_change(shop, machine, family, theirs)
                 old = family_change(shop, machine, before, theirs)
-                push = end + new[0] - max(jobs.steps[follower].start, free)
+                push = end + new[0] - max(jobs.placings[follower].start, free)
                 push = min(max(push, 0), effort + new[0])
                 effort, energy = effort + new[0] - old[0], energy + new[1] - old[1]
-            cost = run.effort * routes.tolls[machine] * effort + run.energy * (energy + option.energy)
+            cost = run.effort * routes.dual_prices[machine] * effort + run.energy * (energy + option.energy)
             price = end + taste.cost * cost + taste.push * push
             if price < least:
                 best, best_end, least = option.machine, end, price
@@ -213,25 +213,31 @@ def place(shop: Shop, routes: Routes, jobs: JobList, job: int, keep: bool) -> tu
     family, ready = shop.jobs[job].family, shop.jobs[job].release
     energy, effort, time = 0.0, 0.0, 0
     for operation in route(routes, job):
-        step = jobs.steps[operation]
-        machine, column = step.machine, step.column
+        placing = jobs.placings[operation]
+        machine, column = placing.machine, placing.column
         if routes.unhindered:
-            start, length = max(jobs.free[column], ready), step.time
+            start, length = max(jobs.free[column], ready), placing.time
             end = start + length
         else:
             free, before = jobs.free[column], jobs.family[column]
-            start, end, setup, setup_energy = next_slot(shop, machine, free, before, family, ready, step.time)
-            length, energy = setup + step.time, energy + setup_energy
-            jobs.family[step.store] = family
-        jobs.free[step.store], ready = end, end + step.transport
-        energy, effort, time = energy + step.energy, effort + routes.tolls[machine] * length, time + length
+            start, end, setup, setup_energy = next_slot(
+                shop, machine, free, before, family, ready, placing.time
+            )
+            length, energy = setup + placing.time, energy + setup_energy
+            jobs.family[placing.store] = family
+        jobs.free[placing.store], ready = end, end + placing.transport
+        energy, effort, time = (
+            energy + placing.energy,
+            effort + routes.dual_prices[machine] * length,
+            time + length,
+        )
         if keep:
-            step.start = start
+            placing.start = start
     tardiness, overrun = delays(shop, jobs.run[0], job, ready)
     return Totals(tardiness, overrun, energy, effort), time, ready
 
 
-@step
+@routine
 def record(shop: Shop, routes: Routes, jobs: JobList, first: int, last: int) -> None:
     """Decode the positions `first`:`last`, after which nothing has changed, and keep what each gives."""
     run, positions, count = jobs.run[0], jobs.positions, len(jobs.positions) - 1
@@ -276,7 +282,7 @@ def makespan_of(shop: Shop, jobs: JobList) -> int:
     return makespan
 
 
-@step
+@routine
 def start_list(shop: Shop, routes: Routes, jobs: JobList, taste: Taste) -> None:
     """Let each job in turn choose its machines."""
     restore(jobs, 0)
@@ -285,7 +291,7 @@ def start_list(shop: Shop, routes: Routes, jobs: JobList, taste: Taste) -> None:
     for position in range(len(jobs.positions) - 1):
         job = jobs.positions[position].job
         for operation in route(routes, job):
-            jobs.steps[operation].machine = NOBODY
+            jobs.placings[operation].machine = NOBODY
         jobs.run[0].edits = 0
         choose(shop, routes, jobs, job, taste)
         place(shop, routes, jobs, job, False)
@@ -294,20 +300,20 @@ def start_list(shop: Shop, routes: Routes, jobs: JobList, taste: Taste) -> None:
 @kernel
 def read_list(shop: Shop, routes: Routes, jobs: JobList, table: Timetable) -> None:
     """Give every operation the machine that it has in a timetable."""
-    for operation in range(len(jobs.steps)):
+    for operation in range(len(jobs.placings)):
         job, stage = routes.operations[operation].job, routes.operations[operation].stage
         assign(shop, jobs, job, operation, table.machine[stage, job])
 
 
-@step
+@routine
 def write_list(routes: Routes, jobs: JobList, table: Timetable) -> None:
     for machine in range(len(table.length)):
         table.length[machine] = 0
     for position in range(len(jobs.positions) - 1):
         job = jobs.positions[position].job
         for operation in route(routes, job):
-            machine, stage = jobs.steps[operation].machine, routes.operations[operation].stage
+            machine, stage = jobs.placings[operation].machine, routes.operations[operation].stage
             table.queue[machine, table.length[machine]] = job
             table.length[machine] += 1
-            table.machine[stage, job], table.start[stage, job] = machine, jobs.steps[operation].start
+            table.machine[stage, job], table.start[stage, job] = machine, jobs.placings[operation].start
         table.ready[len(table.start), job] = jobs.positions[position].leaves

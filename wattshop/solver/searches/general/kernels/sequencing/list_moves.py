@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from wattshop.solver.compiling.jit import inline, kernel, signed, step
+from wattshop.solver.compiling.jit import inline, kernel, routine, signed
 from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.rng import around, below, tolerance, uniform, up_to
 from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NOBODY, Shop, family_change
@@ -142,10 +142,10 @@ def _join(shop: Shop, routes: Routes, jobs: JobList, cut: int, position: int) ->
     """Return the time and energy that the job at a position would add to its setups if it came at `cut`."""
     kept, time, energy = jobs.positions[position], 0, 0.0
     for operation in route(routes, kept.job):
-        step = jobs.steps[operation]
-        if step.column < jobs.shared:
-            before = jobs.families[cut, step.column]
-            setup = family_change(shop, step.machine, before, shop.jobs[kept.job].family)
+        placing = jobs.placings[operation]
+        if placing.column < jobs.shared:
+            before = jobs.families[cut, placing.column]
+            setup = family_change(shop, placing.machine, before, shop.jobs[kept.job].family)
             time, energy = time + setup[0], energy + setup[1]
     return time - kept.extra_time, energy - kept.extra_energy
 
@@ -201,7 +201,7 @@ def _outlook(shop: Shop, jobs: JobList, move: Move) -> tuple[float, float, float
     return loss, gain, relief * hope if relief > 0 else relief / hope
 
 
-@step
+@routine
 def _inherit(shop: Shop, routes: Routes, jobs: JobList, move: Move) -> None:
     """Give the jobs of each block the machines of those whose places they take, where they can."""
     low, first, last, high = move
@@ -213,7 +213,7 @@ def _inherit(shop: Shop, routes: Routes, jobs: JobList, move: Move) -> None:
             while theirs < their_last and routes.operations[theirs].stage < stage:
                 theirs += 1
             if routes.operations[theirs].stage == stage:
-                here, there = jobs.steps[ours].machine, jobs.steps[theirs].machine
+                here, there = jobs.placings[ours].machine, jobs.placings[theirs].machine
                 if shop.time[there, one] != INELIGIBLE:
                     reassign(shop, jobs, one, ours, there)
                 if shop.time[here, other] != INELIGIBLE:
@@ -221,14 +221,14 @@ def _inherit(shop: Shop, routes: Routes, jobs: JobList, move: Move) -> None:
         jobs.run[0].work += 2 * routes.job_work
 
 
-@step
+@routine
 def _find_followers(routes: Routes, jobs: JobList, move: Move, first: int) -> None:
     """Note each machine's next operation from a position of the changed list on."""
     for column in range(jobs.shared):
         jobs.follower[column] = NOBODY
     for position in range(min(first + jobs.lookahead, len(jobs.positions) - 1) - 1, first - 1, -1):
         for operation in route(routes, jobs.positions[_source(move, position)].job):
-            jobs.follower[jobs.steps[operation].store] = operation
+            jobs.follower[jobs.placings[operation].store] = operation
     jobs.run[0].work += jobs.lookahead * routes.job_work // 6
 
 
@@ -322,7 +322,7 @@ def anneal_list(
     record(shop, routes, jobs, signed(0), count)
     while True:
         done = run.work >= until or count < 2
-        if unseen and (done or may_offer(run, len(jobs.steps))):
+        if unseen and (done or may_offer(run, len(jobs.placings))):
             unseen, totals = False, totals_at(jobs, count)
             if is_promising(shop, run, archive, totals, makespan_of(shop, jobs)):
                 write_list(routes, jobs, table)

@@ -6,7 +6,7 @@ Every late job has a critical path, along which each operation waits for the one
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Records, inline, records, step
+from wattshop.solver.compiling.jit import Records, inline, records, routine
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.searches.general.kernels.sequencing.aim import delays
 from wattshop.solver.searches.general.kernels.sequencing.graph import Graph, propagate, ring, undo_times
@@ -22,7 +22,7 @@ def is_pressed(pressures: Records, operation: int) -> bool:
     return pressures[operation].job + pressures[operation].queue > 0
 
 
-@step
+@routine
 def weigh(shop: Shop, graph: Graph, pressures: Records) -> None:
     run, nodes, count = graph.run[0], graph.nodes, len(graph.by_time)
     for machine in range(len(graph.machines) - 1, -1, -1):

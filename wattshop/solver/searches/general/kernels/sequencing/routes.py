@@ -25,8 +25,8 @@ class Routes(NamedTuple):
         that time, and its least `cost`.
     private
         By machine: whether no two jobs can use it.
-    tolls
-        By machine: the effort that a step of its time counts as. See `set_tolls`.
+    dual_prices
+        By machine: the effort that a step of its time counts as. See `set_dual_prices`.
     unhindered
         Whether the shop has no setups, no downtime and no pins.
     job_work
@@ -40,7 +40,7 @@ class Routes(NamedTuple):
     options: Records
     least: Records
     private: NDArray[np.bool_]
-    tolls: Floats
+    dual_prices: Floats
     unhindered: bool
     job_work: int
     settled_tardiness: float
@@ -69,14 +69,16 @@ def routes_of(shop: Shop) -> Routes:
     job_work = 2 + len(shop.transport) * (1 if unhindered else 4) // 2
     lateness = np.maximum(shop.jobs.release - shop.jobs.due, 0) * (np.diff(first_operation) == 0)
     settled = float(lateness @ shop.jobs.weight)
-    tolls = np.ones(len(shop.machines))
-    return Routes(first_operation, operations, options, least, private, tolls, unhindered, job_work, settled)
+    dual_prices = np.ones(len(shop.machines))
+    return Routes(
+        first_operation, operations, options, least, private, dual_prices, unhindered, job_work, settled
+    )
 
 
-def set_tolls(routes: Routes, tolls: Floats | float, effort: float, energy: float) -> None:
-    """Set the tolls for a run with these prices of effort and energy."""
+def set_dual_prices(routes: Routes, dual_prices: Floats | float, effort: float, energy: float) -> None:
+    """Set the dual prices for a run with these prices of effort and energy."""
     options, operations = routes.options, routes.operations
-    routes.tolls[:] = tolls
-    costs = effort * routes.tolls[options.machine] * options.time + energy * options.energy
+    routes.dual_prices[:] = dual_prices
+    costs = effort * routes.dual_prices[options.machine] * options.time + energy * options.energy
     least = np.minimum.reduceat(costs, operations.first_option)
     routes.least.cost = np.bincount(operations.job, least, len(routes.least))

@@ -8,17 +8,17 @@ from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_timings
 from wattshop.solver.searches.flow_shop.kernels.population import new_population
-from wattshop.solver.searches.flow_shop.kernels.restarts import Annealer, new_annealer
+from wattshop.solver.searches.flow_shop.kernels.runs import Annealer, new_annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
 from wattshop.solver.searches.flow_shop.order_search import first_sketches
 from wattshop.solver.searches.patience import is_stuck
 
 _PATIENCE = 60
 _ARCHIVE_SHARE = 16
-"""A challenger's archive has so many times less memory than a search's."""
+"""A restart's archive has so many times less memory than a search's."""
 
 
-class Challenger:
+class Restart:
     """An annealer that starts afresh and learns nothing from the main one, so it settles somewhere else."""
 
     def __init__(self, shop: Shop, main: Annealer, seed: int) -> None:

@@ -13,8 +13,8 @@ from wattshop.solver.kernels.archive import Archive, members_of
 from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import Units
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Steps
-from wattshop.solver.searches.general.tolls import Tolls
+from wattshop.solver.searches.general.dual_prices import DualPrices
+from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Slices
 
 _LATE_TASTE, _FAST_TASTE, _ENERGY_TASTE = 4.0, 8.0, 20.0
 """How long a job would wait for a machine that spares a step of effort, or the energy worth one."""
@@ -42,18 +42,18 @@ _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
 
 
-class Pursuits:
+class Strategies:
     """Each run starts from a member of the archive, and leaves its last schedule in `table`."""
 
     def __init__(self, shop: Shop, units: Units, table: Timetable, archive: Archive, seed: int) -> None:
         self._shop, self._units, self._table, self._archive = shop, units, table, archive
         self.sequencer = Sequencer(shop, units.time, table, archive, seed)
-        self._tolls = Tolls(shop)
+        self._dual_prices = DualPrices(shop)
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
         self.is_line = not (self.sequencer.has_choices or len(shop.downtime) or len(shop.pins))
 
-    def punctual(self, work: int, warmth: float) -> Steps:
+    def punctual(self, work: int, warmth: float) -> Slices:
         """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""
         time, cap, first = self._units.time, self._shop.goal.max_makespan, members_of(self._archive)[0]
         self.sequencer.load(0)
@@ -65,7 +65,7 @@ class Pursuits:
             tardiness=1.0,
             overrun=_CAP_PRICE * (10 if first.makespan > cap else 1),
             effort=_LATE_EFFORT,
-            tolls=self._tolls.for_time(first.makespan),
+            dual_prices=self._dual_prices.for_time(first.makespan),
             limit=cap,
             thrift=_LATE_TASTE / _LATE_EFFORT,
         )
@@ -83,7 +83,7 @@ class Pursuits:
         aim = replace(aim, hot=aim.hot / 2, cold=aim.cold / 3, fades=True)
         yield from self.sequencer.graph_run(aim, work * 0.4)
 
-    def fast(self, work: int) -> Steps:
+    def fast(self, work: int) -> Slices:
         """Shorten the fastest schedule."""
         first = members_of(self._archive)[0]
         aim = Aim(
@@ -92,7 +92,7 @@ class Pursuits:
             tardiness=_DUE_PRICE,
             overrun=1.0,
             effort=_FAST_EFFORT,
-            tolls=self._tolls.for_time(first.makespan),
+            dual_prices=self._dual_prices.for_time(first.makespan),
             chased=4,
             thrift=_FAST_TASTE / _FAST_EFFORT,
             tolerated=first.tardiness,
@@ -107,7 +107,7 @@ class Pursuits:
         aim = replace(aim, hot=hot, cold=cold, energy=0.25 / self._price, effort=0.0)
         yield from self.sequencer.graph_run(aim, work * _FAST_GRAPH_SHARE)
 
-    def _fast_line(self, aim: Aim, work: int) -> Steps:
+    def _fast_line(self, aim: Aim, work: int) -> Slices:
         """In a plain line a move changes the makespan by about a setup, rather than by an operation."""
         setups = self._shop.setups.time[self._shop.setups.time > 0]
         unit = self._units.time / 25 + (float(np.median(setups)) / 2 if len(setups) else 0.0)
@@ -123,7 +123,7 @@ class Pursuits:
         self.sequencer.load(0)
         yield from self.sequencer.graph_run(fine, work * _LINE_GRAPH_SHARE * 0.4)
 
-    def frugal(self, work: int) -> Steps:
+    def frugal(self, work: int) -> Slices:
         """Seek the least energy by some makespan along the front."""
         members, energy, rng = members_of(self._archive), self._units.energy, self._rng
         times = members.makespan
@@ -138,7 +138,7 @@ class Pursuits:
             overrun=price * _FRUGAL_PENALTY,
             energy=1.0,
             effort=1.0,
-            tolls=self._tolls.for_energy(self._table, int(times[place]), int(limit * _OPTIMISM)),
+            dual_prices=self._dual_prices.for_energy(self._table, int(times[place]), int(limit * _OPTIMISM)),
             limit=limit,
             thrift=_ENERGY_TASTE / self._price,
             tolerated=members[0].tardiness,
@@ -152,7 +152,7 @@ class Pursuits:
         aim = replace(aim, tardiness=price, overrun=price, fades=True, ramp=10.0)
         yield from self.sequencer.graph_run(aim, work * _FRUGAL_GRAPH_SHARE)
 
-    def trading(self, work: int) -> Steps:
+    def trading(self, work: int) -> Slices:
         """On a front of tardiness: seek the least that saves a little more energy than a member does."""
         members, units, rng = members_of(self._archive), self._units, self._rng
         savings = np.r_[-np.diff(members.energy), units.energy]

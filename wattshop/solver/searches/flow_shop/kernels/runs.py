@@ -5,7 +5,7 @@ Energies are in the shop's `Units`, and penalties in energy units for a unit of 
 
 from typing import NamedTuple
 
-from wattshop.solver.compiling.jit import Records, inline, records, signed, step
+from wattshop.solver.compiling.jit import Records, inline, records, routine, signed
 from wattshop.solver.kernels.archive import Archive, member, members_within
 from wattshop.solver.kernels.rng import around, below, uniform
 from wattshop.solver.kernels.scores import less
@@ -63,7 +63,7 @@ def new_annealer(solution: Solution, population: SolutionPopulation, archive: Ar
     return Annealer(run, solution, population, archive)
 
 
-@step
+@routine
 def begin_run(shop: Shop, annealer: Annealer) -> None:
     run, solution, archive = annealer.run[0], annealer.solution, annealer.archive
     state, rng, units = solution.state[0], solution.rng, solution.units

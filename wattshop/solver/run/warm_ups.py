@@ -1,4 +1,4 @@
-"""The kernels in parts that can be compiled apart. Each part's rehearsal calls its kernels on a tiny shop."""
+"""The kernels in parts that can be compiled apart. Each part's warm-up calls its kernels on a tiny shop."""
 
 from collections.abc import Callable
 
@@ -12,11 +12,11 @@ from wattshop.solver.kernels.shop import NOBODY, claim_setup_slots
 from wattshop.solver.kernels.tariff import billed_score, no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import units_of
-from wattshop.solver.portfolio.steady import SteadyCampaign
+from wattshop.solver.portfolio.steady import SteadyPortfolio
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_timings
 from wattshop.solver.searches.flow_shop.kernels.population import new_population
-from wattshop.solver.searches.flow_shop.kernels.restarts import new_annealer
+from wattshop.solver.searches.flow_shop.kernels.runs import new_annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
 from wattshop.solver.searches.flow_shop.kernels.tabu import new_tabu, restart, search_below, suits_tabu
 from wattshop.solver.searches.flow_shop.order_search import Chain
@@ -73,7 +73,7 @@ def _sequencing() -> None:
 def _steady() -> None:
     flat = _tiny()
     baseline = Baseline("given", Point(1, 1, 1, _PLAN))
-    SteadyCampaign(flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, 0).take(
+    SteadyPortfolio(flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, 0).take(
         flat.sketch(_PLAN)
     )
 
@@ -118,7 +118,7 @@ def _paper() -> None:
     search.advance(1)
 
 
-REHEARSALS: dict[str, Callable[[], None]] = {
+WARM_UPS: dict[str, Callable[[], None]] = {
     "local": _local,
     "common": _common,
     "orders": _orders,

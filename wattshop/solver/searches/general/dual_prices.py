@@ -1,7 +1,7 @@
 """What a step of each machine's time is worth, when not all work fits on the machines that suit it best.
 
 A search that sees only energy overfills the frugal machines, and then no single move helps. Charged these
-tolls, an operation takes such a machine only if it saves more there than the work that it displaces. They
+prices, an operation takes such a machine only if it saves more there than the work that it displaces. They
 are the dual prices of assigning operations to machines of limited capacity.
 """
 
@@ -15,11 +15,11 @@ _ROUNDS = 60
 _MOST_JOBS = 400
 """More are sampled."""
 _MOST_CELLS = 400_000
-"""Past this a shop has so many machines that each gets few jobs, and goes without tolls."""
+"""Past this a shop has so many machines that each gets few jobs, and goes without them."""
 _FIRST_STEP, _LAST_STEP = 1.0, 0.02
 
 
-class Tolls:
+class DualPrices:
     def __init__(self, shop: Shop) -> None:
         self._shop = shop
         sample = slice(None, None, -(-len(shop.jobs) // _MOST_JOBS))
@@ -46,11 +46,11 @@ class Tolls:
         loads = np.bincount(machines, shop.time[machines, jobs], len(shop.time))
         busiest = np.maximum.reduceat(loads / self._uptime(makespan), shop.first_machine[:-1])
         capacity = self._by_stage(np.maximum(self._uptime(limit) * busiest[shop.machines.stage], 1))
-        tolls = np.zeros(capacity.shape)
+        prices = np.zeros(capacity.shape)
         for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _ROUNDS):
-            excess = self._loads(self._energy + tolls[..., None] * self._time) / capacity - 1
-            tolls = np.maximum(tolls + step * (self._power + tolls) * np.clip(excess, -0.5, 0.5), 0)
-        found: Floats = tolls[self._cells]
+            excess = self._loads(self._energy + prices[..., None] * self._time) / capacity - 1
+            prices = np.maximum(prices + step * (self._power + prices) * np.clip(excess, -0.5, 0.5), 0)
+        found: Floats = prices[self._cells]
         return found
 
     def for_time(self, makespan: int) -> Floats:
@@ -60,12 +60,12 @@ class Tolls:
         uptime, barred = self._by_stage(self._uptime(makespan)), np.where(self._energy < np.inf, 0, np.inf)
         real = np.zeros(uptime.shape, bool)
         real[self._cells] = True
-        tolls = np.ones(uptime.shape)
+        prices = np.ones(uptime.shape)
         for step in np.geomspace(_FIRST_STEP, _LAST_STEP, _ROUNDS) / 4:
-            shares = self._loads(barred + tolls[..., None] * self._time) / uptime + 1e-9
+            shares = self._loads(barred + prices[..., None] * self._time) / uptime + 1e-9
             excess = shares / shares.mean(axis=1, where=real, keepdims=True) - 1
-            tolls *= 1 + step * np.clip(excess, -1, 1)
-        found: Floats = (tolls / tolls.mean(axis=1, where=real, keepdims=True))[self._cells]
+            prices *= 1 + step * np.clip(excess, -1, 1)
+        found: Floats = (prices / prices.mean(axis=1, where=real, keepdims=True))[self._cells]
         return found
 
     def _loads(self, costs: Floats) -> Floats:

@@ -15,13 +15,13 @@ _MOST_OPERATIONS = 5000
 """Few enough that a stop need not wait."""
 
 
-def suits_stopgap(flat: FlatShop, settings: Settings) -> bool:
+def suits_first_front(flat: FlatShop, settings: Settings) -> bool:
     """A search that is to repeat exactly must not depend on what was compiled."""
     is_small = len(flat.shop.jobs) * len(flat.shop.transport) <= _MOST_OPERATIONS
     return is_small and flat.figure != "moves" and settings.max_generations is None
 
 
-def stopgap(flat: FlatShop, judge: Judge, baseline: Point) -> list[Point]:
+def first_front(flat: FlatShop, judge: Judge, baseline: Point) -> list[Point]:
     """Return a judged front that matches or beats the baseline. It takes only the "common" kernels."""
     shop = flat.shop
     table, archive = new_timetable(shop), new_archive(shop)
