@@ -7,6 +7,7 @@ from typing import Protocol
 from benchmarks.data import Json, Pair
 from wattshop.judge import Judge
 from wattshop.model import Instance, Point, Progress, Settings, parse
+from wattshop.model.front import SearchStatistics
 from wattshop.solver import solve
 
 Snapshot = tuple[float, list[Pair]]
@@ -21,6 +22,7 @@ class Outcome:
     elapsed: float
     evaluations: int = 0
     history: Sequence[Snapshot] = ()
+    searches: Sequence[SearchStatistics] = ()
 
 
 class Solver(Protocol):
@@ -57,7 +59,13 @@ class Wattshop:
         settings = parse(Settings, limits | (self.settings or {"algorithm": self.name}))
         model, history = parse(Instance, instance), History()
         front = solve(model, settings, history.on_progress)
-        return Outcome(schedules_of(model, front.points), front.elapsed, front.evaluations, history.snapshots)
+        return Outcome(
+            schedules_of(model, front.points),
+            front.elapsed,
+            front.evaluations,
+            history.snapshots,
+            front.searches,
+        )
 
 
 def schedules_of(instance: Instance, points: Iterable[Point]) -> Iterable[Json]:

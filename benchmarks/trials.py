@@ -18,6 +18,7 @@ from benchmarks.checker import Checker, Outside
 from benchmarks.data import Figures, Json, Pair, Shop
 from benchmarks.measures import non_dominated
 from benchmarks.solvers import Snapshot, Solver
+from wattshop.model.front import SearchStatistics
 from wattshop.solver import warm_up
 
 
@@ -42,6 +43,7 @@ class Measured:
     elapsed: float
     evaluations: int
     history: list[Snapshot]
+    searches: list[SearchStatistics]
 
     @property
     def tardiness(self) -> float:
@@ -109,6 +111,7 @@ class Runner:
         stored = json.loads(self._path(trial).read_text())
         stored["figures"] = list(map(tuple, stored["figures"]))
         stored["history"] = [(elapsed, list(map(tuple, front))) for elapsed, front in stored["history"]]
+        stored["searches"] = [SearchStatistics(**each) for each in stored["searches"]]
         return Measured(**stored)
 
 
@@ -137,4 +140,6 @@ def _measure(outside: Outside | None, trial: Trial) -> tuple[Measured, list[Json
         points.append((tardiness, makespan, schedule[spent]))
         if record_book.beats_the_reference(trial.shop, points[-1][1:]):
             records.append(record_book.packed(schedule))
-    return Measured(points, outcome.elapsed, outcome.evaluations, list(outcome.history)), records
+    return Measured(
+        points, outcome.elapsed, outcome.evaluations, list(outcome.history), list(outcome.searches)
+    ), records

@@ -1,7 +1,7 @@
 """What a search yields: compact plans, and the front that they form."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
@@ -131,6 +131,30 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class SearchStatistics:
+    """What one search took in CPU seconds, how many changes it tried, and how often it improved a front.
+
+    The names of the searches are for diagnosis, and may change with any release.
+    """
+
+    name: str
+    seconds: float
+    tries: int
+    gains: int
+
+
+def summed(statistics: Iterable[SearchStatistics]) -> tuple[SearchStatistics, ...]:
+    """Add up those of one name, as of several threads or runs. The most costly search comes first."""
+    totals: dict[str, SearchStatistics] = {}
+    for each in statistics:
+        old = totals.get(each.name, SearchStatistics(each.name, 0, 0, 0))
+        totals[each.name] = SearchStatistics(
+            each.name, old.seconds + each.seconds, old.tries + each.tries, old.gains + each.gains
+        )
+    return tuple(sorted(totals.values(), key=lambda each: -each.seconds))
+
+
+@dataclass(frozen=True)
 class Front:
     """The result of a search: at most 200 judged points, rising in the first objective.
 
@@ -147,6 +171,7 @@ class Front:
     objectives: Objectives = DEFAULT_OBJECTIVES
     baseline: Baseline | None = None
     disagreements: int = 0
+    searches: tuple[SearchStatistics, ...] = ()
 
 
 class _Figures(Protocol):

@@ -19,8 +19,8 @@ from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_ti
 from wattshop.solver.searches.flow_shop.kernels.runs import Annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
-from wattshop.solver.searches.general.sequencer import Slices
 from wattshop.solver.searches.general.strategies import Strategies
+from wattshop.solver.searches.statistics import Ledger, Slice, Slices, Tries
 
 _LONGEST_RUN = 2e9
 """About ten seconds, well within the default `stall_limit`."""
@@ -57,10 +57,12 @@ class ConstrainedPortfolio:
         guest: Solution,
         take: Callable[[Sketch], None],
         least_tardiness: float,
+        ledger: Ledger,
         seed: int,
     ) -> None:
         self._shop, self._annealer, self._guest, self._take = shop, annealer, guest, take
         self._archive, self._least_tardiness = annealer.archive, least_tardiness
+        self._ledger = ledger
         self._strategies = Strategies(shop, guest.units, guest.table, annealer.archive, seed)
         self._orders = OrderSearch(shop, guest.units, seed)
         self._fastest: _Run = self._order_slice
@@ -70,18 +72,19 @@ class ConstrainedPortfolio:
         self._runs: Counter[_Run] = Counter()
 
     @property
-    def evaluations(self) -> int:
-        return self._strategies.sequencer.evaluations + self._orders.evaluations
+    def tries(self) -> Tries:
+        return {**self._strategies.sequencer.tries, "orders": self._orders.evaluations}
 
     def dispatch(self, thrift: float) -> None:
         self._strategies.sequencer.dispatch(thrift)
-        self._offer_timings()
+        offer_timings(self._shop, self._guest, self._archive)
 
     def advance(self, work: int, left: float) -> None:
         """Search for about `work`, of the `left` that the whole search is expected to have."""
         self._budget, self._owed = self._spent + left, self._owed + work
         while self._owed > 0:
-            done = next(self._slices)
+            search, done = next(self._slices)
+            self._ledger.charge(search)
             self._owed -= done
             self._spent += done
 
@@ -120,6 +123,7 @@ class ConstrainedPortfolio:
 
     def _offer_timings(self) -> None:
         offer_timings(self._shop, self._guest, self._archive)
+        self._ledger.charge("retiming")
 
     def _descend(self, work: int, warmth: float) -> Slices:
         for done in self._strategies.punctual(work, warmth):
@@ -141,7 +145,7 @@ class ConstrainedPortfolio:
         self._runs[run] += 1
         before = member(self._archive, 0).makespan
         for done in run():
-            self._work[run] += done
+            self._work[run] += done.work
             yield done
         if run in (self._fast_run, self._order_slice) and member(self._archive, 0).makespan < before:
             self._fastest = run
@@ -175,12 +179,12 @@ class ConstrainedPortfolio:
 
     def _annealer_slice(self) -> Slices:
         improve(self._shop, self._annealer, _SLICE)
-        yield _SLICE
+        yield Slice("stages", _SLICE)
 
     def _order_slice(self) -> Slices:
         if (sketch := self._orders.advance(_SLICE)) is not None:
             self._take(sketch)
-        yield _SLICE
+        yield Slice("orders", _SLICE)
 
     def _fast_run(self) -> Slices:
         share = self._shares()[self._fast_run] * (_FILLING_SHARE if self._is_late() else 1.0)

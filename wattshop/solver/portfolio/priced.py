@@ -17,7 +17,7 @@ from wattshop.solver.kernels.shop import NEVER, Shop
 from wattshop.solver.portfolio.constrained import ConstrainedPortfolio
 from wattshop.solver.portfolio.plain import PlainPortfolio
 from wattshop.solver.searches.general.pricer import Course, Limits, Pricer
-from wattshop.solver.searches.general.sequencer import Slices
+from wattshop.solver.searches.statistics import Ledger, Slices, Tries
 
 _BLIND_SHARE, _LATE_SHARE, _BLIND_LEAD = 0.15, 0.6, 2
 """Of all work, and so while a plan may yet be less late; it is done at so many times the pace of the rest."""
@@ -59,6 +59,7 @@ class PricedPortfolio:
         found: Archive,
         front_end: Callable[[int], tuple[int, int]],
         least_tardiness: float,
+        ledger: Ledger,
         seed: int,
     ) -> None:
         self._pricer, self._blind, self._found, self._front_end = pricer, blind, found, front_end
@@ -67,13 +68,14 @@ class PricedPortfolio:
             pricer.archive.goal,
             least_tardiness,
         )
+        self._ledger = ledger
         self._rng = np.random.default_rng([seed, 1])
         self._billed = self._blind_work = self._priced_work = self._owed = self._usual_end = self._end = 0
         self._slices, self._budget = self._plan(), 0.0
 
     @property
-    def evaluations(self) -> int:
-        return self._blind.evaluations + self._pricer.evaluations
+    def tries(self) -> Tries:
+        return {**self._blind.tries, "priced": self._pricer.evaluations}
 
     def dispatch(self, thrift: float) -> None:
         self._blind.dispatch(thrift)
@@ -93,7 +95,8 @@ class PricedPortfolio:
         else:
             self._budget, self._owed = self._priced_work + left - blind_left, self._owed + work
             while self._owed > 0:
-                done = next(self._slices)
+                search, done = next(self._slices)
+                self._ledger.charge(search)
                 self._owed -= done
                 self._priced_work += done
         self.catch_up()

@@ -5,6 +5,7 @@ few moves buy, but may miss a less late plan that is many moves away. So while a
 the usual descent of tardiness gets a share of the work, and its needless moves are then taken back.
 """
 
+from collections import Counter
 from dataclasses import replace
 from itertools import count
 
@@ -22,8 +23,9 @@ from wattshop.solver.portfolio.priced import shortest_first
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.general.kernels.sequencing.followed import new_followed
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Slices
+from wattshop.solver.searches.general.sequencer import Aim, Sequencer
 from wattshop.solver.searches.general.strategies import Strategies
+from wattshop.solver.searches.statistics import Ledger, Slices, Tries
 
 _COLD, _LEAST_HOT, _MOST_HOT = 0.1, 0.15, 20.0
 """The last is divided by the root of the number of operations: heat scatters a large shop for good."""
@@ -43,10 +45,17 @@ class SteadyPortfolio:
     """Each run starts from a member of the archive, and offers all that it meets."""
 
     def __init__(
-        self, flat: FlatShop, baseline: Baseline, units: Units, archive: Archive, bounds: Score, seed: int
+        self,
+        flat: FlatShop,
+        baseline: Baseline,
+        units: Units,
+        archive: Archive,
+        bounds: Score,
+        ledger: Ledger,
+        seed: int,
     ) -> None:
         self._shop = shop = flat.shop
-        self._archive, self._time, self._bounds = archive, units.time, bounds
+        self._archive, self._time, self._bounds, self._ledger = archive, units.time, bounds, ledger
         self._table, self._partial = new_timetable(shop), new_partial(shop)
         self._sequencer = Sequencer(shop, units.time, self._table, archive, seed)
         self._free_archive = new_archive(shortest_first(shop), _FREE_ARCHIVE_SHARE)
@@ -59,8 +68,8 @@ class SteadyPortfolio:
         self._slices, self._owed, self._left = self._plan(), 0, 0.0
 
     @property
-    def evaluations(self) -> int:
-        return self._sequencer.evaluations + self._free.sequencer.evaluations
+    def tries(self) -> Tries:
+        return Counter(self._sequencer.tries) + Counter(self._free.sequencer.tries)
 
     def take(self, sketch: Sketch) -> None:
         realise(self._shop, sketch, self._table, self._partial)
@@ -70,7 +79,9 @@ class SteadyPortfolio:
         """Search for about `work`, of the `left` that the whole search is expected to have."""
         self._left, self._owed = max(left, work), self._owed + work
         while self._owed > 0:
-            self._owed -= next(self._slices)
+            search, done = next(self._slices)
+            self._ledger.charge(search)
+            self._owed -= done
 
     def _plan(self) -> Slices:
         self.take(self._baseline)

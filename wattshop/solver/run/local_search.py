@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 import numpy as np
 
 from wattshop.model import Baseline, Settings
+from wattshop.model.front import SearchStatistics, summed
 from wattshop.solver.compiling.jit import call_size, set_apart
 from wattshop.solver.kernels.archive import Archive, absorb, new_archive, newcomers
 from wattshop.solver.kernels.placing import Sketch, new_partial, realise
@@ -27,6 +28,7 @@ from wattshop.solver.searches.flow_shop.kernels.runs import new_annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
 from wattshop.solver.searches.flow_shop.order_search import energy_weights
 from wattshop.solver.searches.general.pricer import Pricer
+from wattshop.solver.searches.statistics import Ledger, Tries
 
 _GENERATION_WORK = call_size(4_000_000)
 """From 10 to 20 ms."""
@@ -44,10 +46,15 @@ class _Searcher(ABC):
     def __init__(self, shop: Shop, archives: list[Archive]) -> None:
         self._shop, self._archives, self.archive = shop, archives, archives[-1]
         self._spare, self._told = new_timetable(shop), [0] * len(archives)
+        self.ledger = Ledger(archives)
+
+    @property
+    def tries(self) -> Tries:
+        return self.portfolio.tries
 
     @property
     def evaluations(self) -> int:
-        return self.portfolio.evaluations
+        return sum(self.tries.values())
 
     @abstractmethod
     def take(self, sketch: Sketch) -> None: ...
@@ -66,6 +73,7 @@ class _Searcher(ABC):
                 absorb(self._shop, archive, found, self._spare)
 
     def search(self, generations_left: float) -> None:
+        self.ledger.resume()
         self.portfolio.advance(_GENERATION_WORK, generations_left * _GENERATION_WORK)
 
 
@@ -87,23 +95,34 @@ class _FreeSearcher(_Searcher):
         self._guest = new_solution(shop, units, new_rng(seed, 3))
         self._partial = new_partial(shop)
         self._books = [(no_tariff(), self._annealer.archive)]
-        self.portfolio = (
-            ConstrainedPortfolio(shop, self._annealer, self._guest, self.take, bounds.tardiness, seed)
-            if shop.constrained
-            else PlainPortfolio(shop, self._annealer, self.take, seed)
-        )
         if flat.tariff is not None:
             self._books.append((flat.tariff, set_apart(new_archive(flat.shop, share))))
+        super().__init__(shop, [archive for _, archive in self._books])
+        self.portfolio = (
+            ConstrainedPortfolio(
+                shop, self._annealer, self._guest, self.take, bounds.tardiness, self.ledger, seed
+            )
+            if shop.constrained
+            else PlainPortfolio(shop, self._annealer, self.take, self.ledger, seed)
+        )
+        if flat.tariff is not None:
             pricer = Pricer(flat.shop, flat.tariff, units, self._books[-1][1], seed)
             self.portfolio = PricedPortfolio(
-                pricer, self.portfolio, self._annealer.archive, flat.front_end, bounds.tardiness, seed
+                pricer,
+                self.portfolio,
+                self._annealer.archive,
+                flat.front_end,
+                bounds.tardiness,
+                self.ledger,
+                seed,
             )
-        super().__init__(shop, [archive for _, archive in self._books])
 
     @property
-    def evaluations(self) -> int:
-        annealed = self._annealer.solution.state[0].evaluations + self._guest.state[0].evaluations
-        return int(annealed) + self.portfolio.evaluations
+    def tries(self) -> Tries:
+        annealed, retimed = (
+            int(each.state[0].evaluations) for each in (self._annealer.solution, self._guest)
+        )
+        return {**self.portfolio.tries, "stages": annealed, "retiming": retimed}
 
     def take(self, sketch: Sketch) -> None:
         realise(self._shop, sketch, self._guest.table, self._partial)
@@ -126,7 +145,7 @@ class _SteadySearcher(_Searcher):
         self, flat: FlatShop, settings: Settings, units: Units, bounds: Score, baseline: Baseline, seed: int
     ) -> None:
         super().__init__(flat.shop, [set_apart(new_archive(flat.shop, settings.threads or 1))])
-        self.portfolio = SteadyPortfolio(flat, baseline, units, self.archive, bounds, seed)
+        self.portfolio = SteadyPortfolio(flat, baseline, units, self.archive, bounds, self.ledger, seed)
 
     def take(self, sketch: Sketch) -> None:
         self.portfolio.take(sketch)
@@ -176,6 +195,7 @@ class LocalSearch:
             else _FreeSearcher(flat, settings, units, bounds, each)
             for each in seeds
         )
+        self._searchers = [self._leader, *others]
         self._helpers = [_Helper(searcher) for searcher in others]
         self._weights = energy_weights(units)
         self.archive = self._leader.archive
@@ -185,13 +205,19 @@ class LocalSearch:
     def evaluations(self) -> int:
         return self._leader.evaluations + sum(helper.evaluations for helper in self._helpers)
 
+    def statistics(self) -> tuple[SearchStatistics, ...]:
+        """Call it once closed."""
+        return summed(line for each in self._searchers for line in each.ledger.statistics(each.tries))
+
     def start_from(self, sketch: Sketch) -> None:
         self._leader.take(sketch)
 
     def advance(self, generations_left: float) -> None:
         leader = self._leader
         if self._weights and isinstance(leader, _FreeSearcher):
+            leader.ledger.resume()
             leader.portfolio.dispatch(self._weights.pop(0))
+            leader.ledger.charge("dispatch")
             return
         news = leader.news() if self._helpers else []
         for helper in self._helpers:

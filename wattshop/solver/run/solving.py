@@ -1,5 +1,6 @@
 """One run of a search: its clock, its stopping rules and its result."""
 
+import logging
 import secrets
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ from wattshop.bounds import lower_bounds
 from wattshop.judge import Judge
 from wattshop.judge.moves import Moves
 from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progress, Settings
-from wattshop.model.front import StopReason
+from wattshop.model.front import SearchStatistics, StopReason
 from wattshop.model.times import to_ticks
 from wattshop.solver.compiling.processes import is_compiled
 from wattshop.solver.kernels.archive import Archive, member
@@ -29,6 +30,8 @@ from wattshop.solver.run.stall import StallWatch
 from wattshop.solver.run.warm_ups import parts_for
 from wattshop.solver.searches.paper.paper_search import PaperSearch
 
+log = logging.getLogger(__name__)
+
 
 class Search(Protocol):
     """An algorithm that fills an archive, a short stretch at a time."""
@@ -39,6 +42,7 @@ class Search(Protocol):
     def generations(self) -> int: ...
     @property
     def evaluations(self) -> int: ...
+    def statistics(self) -> tuple[SearchStatistics, ...]: ...
     def start_from(self, sketch: Sketch) -> None: ...
     def advance(self, generations_left: float) -> None: ...
     def close(self) -> None: ...
@@ -88,7 +92,13 @@ def solve(
         caller.during(lambda: run.start_from([*resume, *(point.plan for point in early)]))
         points, reason = run.finish()
     effort = caller.elapsed(), run.search.generations, run.search.evaluations
-    return Front(points, bounds, reason, seed, *effort, objectives, baseline, run.disagreements)
+    searches = run.search.statistics()
+    for each in searches:
+        pace = each.tries / (each.seconds or 1)
+        log.debug(
+            "search %s: %.2f s, %.0f tries a second, %d gains", each.name, each.seconds, pace, each.gains
+        )
+    return Front(points, bounds, reason, seed, *effort, objectives, baseline, run.disagreements, searches)
 
 
 def _needs_no_move(instance: Instance, settings: Settings, point: Point, bounds: Bounds) -> bool:

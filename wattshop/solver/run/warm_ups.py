@@ -23,6 +23,7 @@ from wattshop.solver.searches.flow_shop.order_search import Chain
 from wattshop.solver.searches.general.pricer import Course, Limits, Pricer
 from wattshop.solver.searches.general.sequencer import Aim, Sequencer
 from wattshop.solver.searches.paper.paper_search import PaperSearch
+from wattshop.solver.searches.statistics import Ledger
 
 _PLAN = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
 
@@ -73,9 +74,9 @@ def _sequencing() -> None:
 def _steady() -> None:
     flat = _tiny()
     baseline = Baseline("given", Point(1, 1, 1, _PLAN))
-    SteadyPortfolio(flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, 0).take(
-        flat.sketch(_PLAN)
-    )
+    SteadyPortfolio(
+        flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, Ledger([]), 0
+    ).take(flat.sketch(_PLAN))
 
 
 def _common() -> None:

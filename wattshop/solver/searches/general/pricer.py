@@ -19,7 +19,7 @@ from wattshop.solver.searches.general.kernels.pricing.annealing import (
 )
 from wattshop.solver.searches.general.kernels.pricing.timeline import new_timeline
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.sequencer import Slices
+from wattshop.solver.searches.statistics import Slice, Slices
 
 _SLICE = call_size(1_000_000)
 _RATES_SAMPLED, _QUANTILES = 200, (0.1, 0.5, 0.9)
@@ -96,4 +96,4 @@ class Pricer:
         parts = self._shop, self._routes, self._tariff, self._line, self._runs, self._table, self._archive
         while (before := clock[0]) < ends:
             anneal_timeline(*parts, _SLICE)
-            yield int(clock[0] - before)
+            yield Slice("priced", int(clock[0] - before))

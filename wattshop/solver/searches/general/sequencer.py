@@ -1,6 +1,6 @@
 """Annealing runs on a list of jobs and on the machines' queues, in slices short enough to pause between."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,9 +18,7 @@ from wattshop.solver.searches.general.kernels.sequencing.graph_moves import anne
 from wattshop.solver.searches.general.kernels.sequencing.job_list import new_job_list, read_list, totals_at
 from wattshop.solver.searches.general.kernels.sequencing.list_moves import anneal_list
 from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of, set_dual_prices
-
-Slices = Iterator[int]
-"""A search that yields the work of each slice."""
+from wattshop.solver.searches.statistics import Name, Slice, Slices, Tries
 
 _SHORTEST_SLICE, _LONGEST_SLICE, _FEWEST_SLICES = call_size(20_000), call_size(2_000_000), 20
 _QUENCH_SHARE, _QUENCH = 0.05, 0.25
@@ -83,8 +81,8 @@ class Sequencer:
         """Whether jobs meet on one machine at most, so that a list can give every order."""
 
     @property
-    def evaluations(self) -> int:
-        return int(self._list.run[0].evaluations + self._graph.run[0].evaluations)
+    def tries(self) -> Tries:
+        return {"list": int(self._list.run[0].evaluations), "queues": int(self._graph.run[0].evaluations)}
 
     def load(self, place: int) -> None:
         """Put the member at a place along the front into the table."""
@@ -108,7 +106,7 @@ class Sequencer:
             anneal_list(shop, self._routes, jobs, table, self._archive, length, anew and length == 0)
             return totals_at(jobs, len(self._jobs))
 
-        return self._cool(jobs.run, aim, int(work), anneal)
+        return self._cool("list", jobs.run, aim, int(work), anneal)
 
     def graph_run(self, aim: Aim, work: float, followed: Followed | None = None) -> Slices:
         shop, graph = self._shop, self._graph
@@ -118,13 +116,15 @@ class Sequencer:
             anneal_graph(shop, self._routes, graph, followed, self._table, self._archive, length, length == 0)
             return totals_of(graph)
 
-        return self._cool(graph.run, aim, int(work), anneal)
+        return self._cool("queues", graph.run, aim, int(work), anneal)
 
     def offer_steady(self, followed: Followed) -> None:
         """Offer the table's queues, timed for the starts of the followed plan."""
         anneal_graph(self._shop, self._routes, self._graph, followed, self._table, self._archive, 0, True)
 
-    def _cool(self, runs: Records, aim: Aim, work: int, anneal: Callable[[int], Totals]) -> Slices:
+    def _cool(
+        self, name: Name, runs: Records, aim: Aim, work: int, anneal: Callable[[int], Totals]
+    ) -> Slices:
         """`anneal` takes the work of a slice. With 0, it only takes over the table."""
         run, slices, raised = runs[0], max(work // _LONGEST_SLICE, _FEWEST_SLICES), 1.0
         length = max(work // slices, _SHORTEST_SLICE)
@@ -142,7 +142,7 @@ class Sequencer:
             began = run.work
             is_late = sooner(aim.tolerated, anneal(length).tardiness)
             raised = min(raised * _RAISE, _MOST_RAISE) if is_late else max(raised / _RELAX, 1.0)
-            yield max(int(run.work - began), length)
+            yield Slice(name, max(int(run.work - began), length))
 
     def _ahead_of(self, count: int) -> int:
         """Return a time just before the last `count` jobs end."""

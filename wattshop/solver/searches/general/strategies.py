@@ -14,7 +14,8 @@ from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import Units
 from wattshop.solver.searches.general.dual_prices import DualPrices
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer, Slices
+from wattshop.solver.searches.general.sequencer import Aim, Sequencer
+from wattshop.solver.searches.statistics import Slices
 
 _LATE_TASTE, _FAST_TASTE, _ENERGY_TASTE = 4.0, 8.0, 20.0
 """How long a job would wait for a machine that spares a step of effort, or the energy worth one."""

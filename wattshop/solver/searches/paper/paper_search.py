@@ -5,6 +5,7 @@ import time
 import numpy as np
 
 from wattshop.model import Settings
+from wattshop.model.front import SearchStatistics
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.placing import Sketch, realise
 from wattshop.solver.kernels.rng import new_rng
@@ -18,6 +19,7 @@ from wattshop.solver.searches.paper.kernels.evolution import (
     new_population,
     new_workbench,
 )
+from wattshop.solver.searches.statistics import Ledger
 
 _CALL_SECONDS = 0.01
 
@@ -49,7 +51,7 @@ class PaperSearch:
         self._population = new_population(shop, settings.population_size, new_rng(seed))
         self._bench = new_workbench(shop, self.archive, tariff)
         self._last_generation = settings.max_generations or NEVER
-        self._batch = 1
+        self._batch, self._ledger = 1, Ledger([self.archive])
 
     @property
     def generations(self) -> int:
@@ -58,6 +60,9 @@ class PaperSearch:
     @property
     def evaluations(self) -> int:
         return int(self._population.state[0].evaluations)
+
+    def statistics(self) -> tuple[SearchStatistics, ...]:
+        return tuple(self._ledger.statistics({"paper": self.evaluations}))
 
     def start_from(self, sketch: Sketch) -> None:
         table, population = self._bench.table, self._population
@@ -72,7 +77,9 @@ class PaperSearch:
     def advance(self, generations_left: float) -> None:
         """Search for about a hundredth of a second. Where it pauses has no bearing on the result."""
         began, until = time.perf_counter(), self.evaluations + self._batch
+        self._ledger.resume()
         evolve(self._shop, self._recipe, self._population, self._bench, until, self._last_generation)
+        self._ledger.charge("paper")
         growth = min(_CALL_SECONDS / (time.perf_counter() - began), 2)
         self._batch = max(int(self._batch * growth), 1)
 
