@@ -123,7 +123,7 @@ class ConstrainedPortfolio:
 
     def _offer_timings(self) -> None:
         offer_timings(self._shop, self._guest, self._archive)
-        self._ledger.charge("retiming")
+        self._ledger.charge("stages")
 
     def _descend(self, work: int, warmth: float) -> Slices:
         for done in self._strategies.punctual(work, warmth):

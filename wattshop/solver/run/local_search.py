@@ -119,10 +119,8 @@ class _FreeSearcher(_Searcher):
 
     @property
     def tries(self) -> Tries:
-        annealed, retimed = (
-            int(each.state[0].evaluations) for each in (self._annealer.solution, self._guest)
-        )
-        return {**self.portfolio.tries, "stages": annealed, "retiming": retimed}
+        annealed = self._annealer.solution.state[0].evaluations + self._guest.state[0].evaluations
+        return {**self.portfolio.tries, "stages": int(annealed)}
 
     def take(self, sketch: Sketch) -> None:
         realise(self._shop, sketch, self._guest.table, self._partial)
