@@ -82,23 +82,16 @@ class Report:
         self._faults: list[str] = []
 
     def note(self, text: str) -> None:
-        if (text := text[0].upper() + text[1:]) not in self.notes:
+        if (text := _sentence(text)) not in self.notes:
             self.notes.append(text)
 
     def doubt(self, code: str, place: str, detail: str, option: str, choices: Mapping[str, str]) -> None:
         """Raise a doubt that an option settles. `choices` are its values, each with what it means."""
         alike = [each for each in self.doubts if each.code == code]
         if len(alike) < _MOST_ALIKE and all(each.choices != [*choices] for each in alike):
-            self.doubts.append(
-                Doubt(
-                    code=code,
-                    place=place.removesuffix(", ") or "the file",
-                    detail=detail[0].upper() + detail[1:],
-                    option=option,
-                    choices=[*choices],
-                    labels=[*choices.values()],
-                )
-            )
+            place, detail = place.removesuffix(", ") or "the file", _sentence(detail)
+            offered = {"choices": [*choices], "labels": [*choices.values()]}
+            self.doubts.append(Doubt(code=code, place=place, detail=detail, option=option, **offered))
 
     def answer(self, code: str, subject: str, place: str, detail: str, choices: Mapping[str, str]) -> str:
         """Return which of `choices` the option `answers` gives, or else raise a doubt and return the first.
@@ -134,18 +127,13 @@ class Report:
         if option in self.questions and (self.questions[option].required or not required):
             self.questions[option].subjects |= subjects or {}
         else:
-            self.questions[option] = Question(
-                option=option,
-                text=text,
-                required=required,
-                choices={**(choices or {})},
-                subjects={**(subjects or {})},
-            )
+            offered = {"choices": dict(choices or {}), "subjects": dict(subjects or {})}
+            self.questions[option] = Question(option=option, text=text, required=required, **offered)
             if required:
                 self.asked.append(detail)
         if not required:
             self.note(detail)
-            self.asked_in_notes.add(detail[0].upper() + detail[1:])
+            self.asked_in_notes.add(_sentence(detail))
 
     def fault(self, detail: str) -> None:
         if detail not in self._faults:
@@ -164,6 +152,10 @@ class Report:
 
     def refusal(self) -> InputError:
         return refused(*self.asked, *self._faults)
+
+
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def squeezed(name: str) -> str:

@@ -12,15 +12,12 @@ from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
 from wattshop.formats.read.values.units import amounts, unit_named
-from wattshop.formats.read.words import finder, pattern
+from wattshop.formats.read.words import finder
 
 GIVEN = -1
 """The rank of a column that the user has mapped."""
 WEEK = finder("header.week")
-_MEASURED = re.compile(
-    rf"\d\d|(?<![a-z])(?:{pattern('header.per', 'unit.day', 'unit.hour', 'unit.second')})(?![a-z])|/",
-    re.IGNORECASE,
-)
+_MEASURE = finder("header.per", "unit.day", "unit.hour", "unit.second")
 DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
 _FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
 
@@ -43,7 +40,7 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
     """Some headers mean one thing or another by what stands below them: `Operation`, or `Completed`."""
     cells = [cell for cell in table.sample(index) if not is_blank(cell)]
     are_numbers = 2 * sum(map(is_amount, cells)) > len(cells)
-    fits = table.titles[index].ranks(table.kind).keys() if index in table.titles else set()
+    fits = table.fits(index)
     is_percent = "%" in table.heading(index) or any("%" in text_of(cell) for cell in cells)
     match column:
         case "stage" if "job" in fits:
@@ -65,9 +62,8 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
         case "percent_done":
             return are_numbers and (is_percent or "confirmed" not in fits)
         case "done":
-            return not is_percent and (
-                not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
-            )
+            is_mark = not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
+            return is_mark and not is_percent
         case "fixed_time":
             return None not in map(is_fixed, cells)
         case "unit" | "setup_unit":
@@ -85,11 +81,8 @@ def unread_words(title: Title, column: str, is_mapped: bool) -> str:
             return "" if WEEK.search(title.unit) else title.unit
         if title.pieces and column != "time":
             return "per piece"
-        return (
-            title.name
-            if is_mapped and column in DURATIONS and not title.unit and _MEASURED.search(title.name)
-            else ""
-        )
+        is_measured = _MEASURE.search(title.name) or re.search(r"\d\d|/", title.name)
+        return title.name if is_mapped and column in DURATIONS and not title.unit and is_measured else ""
     is_count = column in ("quantity", "base_quantity", "remaining", "confirmed")
     is_known = key(title.unit) in keys("header.pieces") or key(title.name + title.unit) in JOBS.ranks
     return title.unit if is_count and not is_mapped and not is_known else ""
@@ -97,12 +90,13 @@ def unread_words(title: Title, column: str, is_mapped: bool) -> str:
 
 def _name_by_neighbour(table: Table) -> None:
     """A bare `No.` is the number of what the column before it names in each row, such as `Work Center`."""
+
+    def is_type(cell: Cell) -> bool:
+        return "machine" in title_of(cell).ranks(table.kind) and len(text_of(cell)) > 3
+
     for index, title in table.titles.items():
-        cells = table.sample(index - 1) if key(title.name) in keys("header.endings") else []
-        if cells and all(
-            "machine" in title_of(cell).ranks(table.kind) and len(text_of(cell)) > 3 for cell in cells
-        ):
-            table.titles[index] = Title(f"{cells[0]} {title.name}")
+        if key(title.name) in keys("header.endings") and table.holds(index - 1, is_type):
+            table.titles[index] = Title(f"{table.sample(index - 1)[0]} {title.name}")
             table.unwanted.add(index - 1)
 
 
@@ -110,18 +104,14 @@ def _drop_group_labels(table: Table) -> None:
     """Brackets that an id shares with others, as in `Machine (Operations)`, hold no unit."""
     ids = [title for title in table.titles.values() if title.ranks(table.kind).keys() & {"machine", "stage"}]
     labels = {title.unit for title in ids if not unit_named(title.unit)}
-    table.titles = {
-        k: title._replace(unit="") if title.unit in labels else title for k, title in table.titles.items()
-    }
+    table.titles |= {k: title._replace(unit="") for k, title in table.titles.items() if title.unit in labels}
 
 
 def assign_units(table: Table) -> None:
     """A column of units of time belongs to the times that its header names, or else to its neighbour."""
     times = {table.columns[column]: column for column in DURATIONS if column in table.columns}
     own = [table.columns["unit"]] if table.ranks.get("unit", GIVEN) != GIVEN else []
-    found = [
-        k for k in (*own, *table.unknown()) if table.sample(k) and all(map(time_unit_in, table.sample(k)))
-    ]
+    found = [k for k in (*own, *table.unknown()) if table.holds(k, time_unit_in)]
     if found in (own, []):
         return
     if own and own[0] in found:
@@ -131,9 +121,8 @@ def assign_units(table: Table) -> None:
         heading = key(table.heading(index))
         named = (k for k in times if heading.startswith(key(table.title(times[k]).name) or "?"))
         if column := times.get(next(named, index + side)):
-            table.columns.setdefault(
-                "unit" if column == "time" else f"{column.removesuffix('_time')}_unit", index
-            )
+            name = "unit" if column == "time" else f"{column.removesuffix('_time')}_unit"
+            table.columns.setdefault(name, index)
 
 
 def complete_titles(table: Table) -> None:
@@ -147,7 +136,7 @@ def _take_row_of_units(table: Table) -> None:
         return
     units = {}
     for index, cell in table.rows[0].cells.items():
-        below, above = title_of(cell), table.titles.get(index, Title(""))
+        below, above = title_of(cell), table.title(index)
         if (not below.name and unit_named(below.unit)) or below.is_rate:
             if above.ranks(table.kind).keys() & {*IDS, "unit"}:
                 return

@@ -19,11 +19,10 @@ from wattshop.formats.read.headers.kind import Kind, key
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, title_of
 from wattshop.formats.read.headers.vocabulary import (
+    CHECKED_FOR_TYPOS,
     COLUMNS,
     IGNORE,
-    JOB_COLUMNS,
     JOBS,
-    MACHINE_COLUMNS,
     PROGRESS,
     STATUSES,
 )
@@ -33,8 +32,7 @@ from wattshop.formats.read.values.units import unit_named
 
 SEVERAL = " | "
 """Parts the headers of one entry of `columns`."""
-_CHECKED_FOR_TYPOS = {*JOBS.core, *JOB_COLUMNS, *MACHINE_COLUMNS, "transport_time", "quantity"}
-_CHECKED_FOR_TYPOS |= {"from", "to", "start", "end", "days"}
+_MAY_REPEAT = ("unit", "product", "customer", *PROGRESS)
 
 
 class Headers:
@@ -63,18 +61,7 @@ class Headers:
 
     def table(self, sheet: str | None, rows: list[Row], kind: Kind) -> Table:
         """Read filled rows as a kind of table. It has no columns if they are nothing like one."""
-        best, place = (0, 0), None
-        for index, row in enumerate(rows[:HEADER_SEARCH]):
-            if (score := self._score(sheet, row, kind)) > best and len(row.cells) >= min(
-                len(rows[-1].cells), 2
-            ):
-                best, place = score, index
-            if best[0] == len(kind.core):
-                break
-        if place is None:
-            place = max(
-                range(min(len(rows), HEADER_SEARCH)), key=lambda index: min(len(rows[index].cells), 3)
-            )
+        place = self._header_row(sheet, rows, kind)
         header = rows[place]
         titles = {index: title_of(cell) for index, cell in header.cells.items()}
         table = Table(sheet, kind, header, rows[place + 1 :], titles)
@@ -82,6 +69,17 @@ class Headers:
         self._assign(table)
         assign_units(table)
         return table
+
+    def _header_row(self, sheet: str | None, rows: list[Row], kind: Kind) -> int:
+        """Return the index of the row that fits best, or else of the first that is wide."""
+        top, narrowest = rows[:HEADER_SEARCH], min(len(rows[-1].cells), 2)
+        best, place = (0, 0), max(range(len(top)), key=lambda index: min(len(top[index].cells), 3))
+        for index, row in enumerate(top):
+            if (score := self._score(sheet, row, kind)) > best and len(row.cells) >= narrowest:
+                best, place = score, index
+            if best[0] == len(kind.core):
+                break
+        return place
 
     def _mapped(self, sheet: str | None, text: str, bare: bool = True) -> Title | None:
         for name in (f"{sheet}!{text}", *[text] * bare):
@@ -106,7 +104,7 @@ class Headers:
     def _assign(self, table: Table) -> None:
         ranks = {}
         for index in table.indices():
-            title = table.titles.get(index, Title(""))
+            title = table.title(index)
             given = self._mapped(table.sheet, get_column_letter(index + 1), table.kind is JOBS)
             if given := given or self._mapped(table.sheet, table.heading(index)):
                 pieces = title.pieces if given.pieces is None else given.pieces
@@ -114,12 +112,8 @@ class Headers:
                 table.titles[index] = title._replace(unit=unit, pieces=pieces)
                 if given.name == IGNORE:
                     table.unwanted.add(index)
-                elif (
-                    not given.unit
-                    and given.pieces is None
-                    and (unread := unread_words(title, given.name, True))
-                ):
-                    table.unread[index] = unread
+                elif not given.unit and given.pieces is None:
+                    table.unread[index] = unread_words(title, given.name, True)
             ranks[index] = self._ranks(given, title, table.kind)
         for worst in (GIVEN, 0, None):
             for column in table.kind.columns:
@@ -137,8 +131,8 @@ class Headers:
             if status := next((c for c in STATUSES if c in each and suits(table, c, index, each[c])), None):
                 table.also[index] = status
         for column, index in table.columns.items():
-            if table.ranks[column] != GIVEN and (unread := unread_words(table.title(column), column, False)):
-                table.unread[index] = unread
+            if table.ranks[column] != GIVEN:
+                table.unread[index] = unread_words(table.title(column), column, False)
         if table.has("remaining_time") and not table.has("time") and not table.has("rate"):
             table.columns["time"] = table.columns["remaining_time"]
         for needless, beside in (("rate", ("time",)), ("hours", ("start", "end"))):
@@ -151,32 +145,18 @@ class Headers:
             word: column
             for word, ranks in table.kind.ranks.items()
             for column, rank in ranks.items()
-            if not rank and column in _CHECKED_FOR_TYPOS and not table.has(column)
+            if not rank and column in CHECKED_FOR_TYPOS and not table.has(column)
         }
         for index in table.unknown():
-            title, place = (table.titles[index], f"{table.top()}, column {get_column_letter(index + 1)}")
-            given = self._mapped(table.sheet, table.heading(index))
-            ranks = self._ranks(given, title, table.kind)
-            if twin := next(
-                (
-                    each
-                    for each in ranks
-                    if ranks[each] == table.ranks.get(each) and _is_twin(table, each, index)
-                ),
-                None,
-            ):
-                yield f"{place}: the column {twin} is repeated; remove one, or set columns to ignore it"
+            place, heading = f"{table.top()}, column {get_column_letter(index + 1)}", table.heading(index)
+            given, name = self._mapped(table.sheet, heading), key(table.title(index).name)
+            ranks = self._ranks(given, table.title(index), table.kind)
+            if twins := [each for each in ranks if _is_twin(table, each, index, ranks[each])]:
+                yield f"{place}: the column {twins[0]} is repeated; remove one, or set columns to ignore it"
             # A misspelt column must not be dropped like a column of remarks.
-            elif (
-                not ranks
-                and not given
-                and (close := difflib.get_close_matches(key(title.name), absent, 1, 0.8))
-                and (close[0] not in key(title.name) or len(key(title.name)) < len(close[0]) + 3)
-            ):
-                yield (
-                    f"{place}: unknown column {shown(table.heading(index))}; did you mean "
-                    f"{absent[close[0]]!r}?"
-                )
+            for close in difflib.get_close_matches(name, absent, 1, 0.8) if not (ranks or given) else ():
+                if close not in name or len(name) < len(close) + 3:
+                    yield f"{place}: unknown column {shown(heading)}; did you mean {absent[close]!r}?"
 
 
 def guess_column(table: Table, column: str, report: Report) -> None:
@@ -198,13 +178,10 @@ def guess_column(table: Table, column: str, report: Report) -> None:
     assign_units(table)
 
 
-def _is_twin(table: Table, column: str, index: int) -> bool:
-    """Is a header of the same rank as good for a column as the one that has it?"""
-    return (
-        column in table.columns
-        and column not in ("unit", "product", "customer", *PROGRESS)
-        and suits(table, column, index, table.ranks[column])
-    )
+def _is_twin(table: Table, column: str, index: int, rank: int) -> bool:
+    """Is a header as good for a column as the one that has it?"""
+    is_equal = column in table.columns and rank == table.ranks.get(column)
+    return is_equal and column not in _MAY_REPEAT and suits(table, column, index, rank)
 
 
 def _column_of(title: Title) -> str | None:

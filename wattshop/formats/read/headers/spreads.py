@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, folded, split_title, text_of
+from wattshop.formats.read.grids.grid import Cell, Row, clean, fold, split_title, text_of
 from wattshop.formats.read.headers.context import is_amount
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
@@ -18,7 +18,7 @@ from wattshop.formats.read.values.units import unit_named
 _MEASURE = re.compile(
     r"(.+?)(?:[\s_:-]+(?:(time|duration|zeit|dauer)|power|leistung)|(时间|工时)|功率)", re.IGNORECASE
 )
-_FROM, _TO = folded("from, von, previous, 从, 前"), folded("to, nach, zu, next, 到, 至, 后")
+_FROM, _TO = keys("corner.from"), keys("corner.to")
 
 
 def _is_no_work(cell: Cell | None) -> bool:
@@ -53,10 +53,9 @@ def by_machine(table: Table, known: Collection[str]) -> list[Table]:
     for index in table.unknown():
         if key(table.titles[index].name) in keys("header.total", "column.total_time"):
             continue
-        if _holds_times(table.sample(index)) or table.heading(index) in known:
-            name, is_power = (
-                (table.heading(index), False) if table.heading(index) in known else _subject(table, index)
-            )
+        is_known = table.heading(index) in known
+        if is_known or _holds_times(table.sample(index)):
+            name, is_power = (table.heading(index), False) if is_known else _subject(table, index)
             if is_power:
                 powers[name] = index
             else:
@@ -148,11 +147,8 @@ def _columns_of(sheet: str, matrix: _Matrix) -> Iterator[Table]:
     down, across = ("to", "from") if is_turned else ("from", "to")
     captions = [*map(text_of, corner), *texts, sheet]
     unit = next((title.unit for title in map(title_of, captions) if unit_named(title.unit)), "")
-    machines = [
-        index
-        for index, cell in matrix.header.cells.items()
-        if index < matrix.label and title_of(cell).ranks(MACHINES).keys() & {"machine", "stage"}
-    ]
+    left = {k: title_of(cell).ranks(MACHINES) for k, cell in matrix.header.cells.items() if k < matrix.label}
+    machines = [k for k, fits in left.items() if "machine" in fits or "stage" in fits]
     for index, family in matrix.families(matrix.header).items():
         yield Table(
             sheet,

@@ -1,8 +1,9 @@
 """A sheet's rows under a header, whose columns have a meaning."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from openpyxl.utils import get_column_letter
@@ -15,7 +16,10 @@ from wattshop.formats.read.report import squeezed
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock
 
-_SAMPLE = 200
+_SAMPLE, _ABSENT = 200, -2
+
+Column = str | int
+"""By its meaning, or by its index in the sheet."""
 
 
 @dataclass
@@ -26,10 +30,8 @@ class Table:
     ----------
     sheet
         None for a CSV file.
-    columns
-        The index of each column that it has.
-    ranks
-        How sure each of them is: 0 or less for its own name, or the user's word.
+    columns, ranks
+        The index of each column that it has, and how sure that is: 0 or less for its own name, or the user's.
     constants
         Values that all rows share.
     unwanted
@@ -56,7 +58,7 @@ class Table:
     caption: str = ""
     also: dict[int, str] = field(default_factory=dict)
     unread: dict[int, str] = field(default_factory=dict)
-    shared: set[str] = field(default_factory=set)
+    shared: set[Cell] = field(default_factory=set)
 
     @property
     def prefix(self) -> str:
@@ -65,11 +67,18 @@ class Table:
     def has(self, *columns: str) -> bool:
         return all(column in self.columns or column in self.constants for column in columns)
 
-    def title(self, column: str) -> Title:
-        return self.titles.get(self.columns.get(column, -1), Title(""))
+    def _index(self, column: Column) -> int:
+        return self.columns.get(column, _ABSENT) if isinstance(column, str) else column
 
-    def heading(self, index: int) -> str:
-        return text_of(self.header.cells.get(index, ""))
+    def title(self, column: Column) -> Title:
+        return self.titles.get(self._index(column), Title(""))
+
+    def heading(self, column: Column) -> str:
+        return text_of(self.header.cells.get(self._index(column), ""))
+
+    def fits(self, index: int) -> dict[str, int]:
+        """Return the columns that a header may stand for, with their ranks."""
+        return self.title(index).ranks(self.kind)
 
     def top(self, column: str | None = None) -> str:
         """Name the header, or one of its cells, for a message."""
@@ -115,16 +124,20 @@ class Table:
         """Return the advice on how to give a column of the sheet a meaning."""
         return f"set columns to {shown(f'{self.handle(index)}={column}')}"
 
-    def cells(self, index: int) -> Iterator[Cell]:
-        return (row.cells[index] for row in self.rows if index in row.cells)
+    def cells(self, column: Column, rows: int | None = None) -> Iterator[Cell]:
+        index = self._index(column)
+        return (row.cells[index] for row in islice(self.rows, rows) if index in row.cells)
 
-    def sample(self, index: int) -> list[Cell]:
-        return [row.cells[index] for row in self.rows[:_SAMPLE] if index in row.cells]
+    def sample(self, column: Column) -> list[Cell]:
+        return list(self.cells(column, _SAMPLE))
 
-    def texts(self, columns: Iterable[str]) -> Iterator[str]:
-        """Yield the cells of some columns that hold text."""
-        for index in (self.columns[name] for name in columns if name in self.columns):
-            yield from (cell for cell in self.cells(index) if isinstance(cell, str))
+    def holds(self, column: Column, test: Callable[[Cell], object]) -> bool:
+        """Is a sample of it filled, and does all of that pass a test?"""
+        return bool(cells := self.sample(column)) and all(map(test, cells))
+
+    def texts(self, columns: Iterable[str]) -> set[str]:
+        cells = (cell for name in columns if name in self.columns for cell in self.cells(name))
+        return {cell for cell in cells if isinstance(cell, str)}
 
     def indices(self) -> list[int]:
         """Return those that the header or the first rows fill."""

@@ -46,11 +46,11 @@ def join_clocks(table: Table) -> None:
     for column in ("release", "due", "available_from", "fixed_start", "start", "end"):
         if (own := table.columns.get(column)) is None:
             continue
-        named = [own, *(k for k in table.unknown() if column in table.titles[k].ranks(table.kind))]
+        named = [own, *(k for k in table.unknown() if column in table.fits(k))]
         day = next(filter(table.holds_dates, named), None)
         if own + 1 in table.unknown() and _CLOCK.search(table.heading(own + 1)):
             named.append(own + 1)
-        clock = next((k for k in named if table.sample(k) and all(map(is_clock, table.sample(k)))), None)
+        clock = next((k for k in named if table.holds(k, is_clock)), None)
         if day is None or clock is None or own not in (day, clock) or ":" in text_of(table.sample(day)[0]):
             continue
         table.columns[column], table.also[clock] = day, column

@@ -31,6 +31,7 @@ _LAST_UNIT = re.compile(
     re.IGNORECASE,
 )
 _FIRST_UNIT = re.compile(rf"({pattern('header.leading_units')})[\s_]+(.+)", re.IGNORECASE)
+_AFTER_A_UNIT = ("remaining", *keys("column.remaining", "header.prefixes"))
 _LANGUAGES = re.compile(
     r"\s*[/|\n]\s*|(?<=[\u4e00-\u9fff])\s*(?=[A-Za-z])|(?<=[A-Za-z.])\s*(?=[\u4e00-\u9fff])"
 )
@@ -81,9 +82,8 @@ class Title(NamedTuple):
             for k in range(len(parts) - n + 1)
         )
         found = [column for span in spans if len(span.encode()) > 3 for column in kind.ranks.get(span, ())]
-        return [
-            *dict.fromkeys(found + [each for each in kind.core if key(self.name) in keys(f"guess.{each}")])
-        ]
+        found += [each for each in kind.core if key(self.name) in keys(f"guess.{each}")]
+        return [*dict.fromkeys(found)]
 
 
 def time_unit_in(cell: Cell) -> Title | None:
@@ -120,11 +120,7 @@ def _parsed(text: str) -> Title:
         return Title(name, rate[2], pieces, is_rate=bool(rate[1]))
     if not unit and (last := rate or _LAST_UNIT.fullmatch(name)):
         name, unit = last[1], last[2]
-    elif (
-        not unit
-        and (first := _FIRST_UNIT.fullmatch(name))
-        and key(first[2]) in ("remaining", *keys("column.remaining", "header.prefixes"))
-    ):
+    elif not unit and (first := _FIRST_UNIT.fullmatch(name)) and key(first[2]) in _AFTER_A_UNIT:
         unit, name = first.groups()
     if unit and key(name) in keys("header.prefixes") and unit_named(unit) and key(name) not in JOBS.ranks:
         name = ""

@@ -83,6 +83,8 @@ EXCEPTIONS = Kind(
 KINDS = (JOBS, EXCEPTIONS, SETUPS, DOWNTIME, SHIFTS, ROUTING, MACHINES, ORDERS, STAGES)
 """A sheet whose name fits several is the earliest: `Machine downtime` lists no machines."""
 COLUMNS = tuple(dict.fromkeys(column for kind in KINDS for column in kind.columns))
+CHECKED_FOR_TYPOS = {*JOBS.core, *JOB_COLUMNS, *MACHINE_COLUMNS, "transport_time", "quantity"}
+CHECKED_FOR_TYPOS |= {"from", "to", "start", "end", "days"}
 IGNORE = "ignore"
 
 

@@ -42,9 +42,8 @@ def own_breaks(shift: Entry, report: Report) -> list[Period]:
         start = _minute(begin or "00:00")
     else:
         detail = f"a break of {minutes} minutes has no time of day, so it was not planned."
-        if (
-            place := report.answer("break_without_time", "", record.where("break"), detail, _PLACES)
-        ) == "ignore":
+        place = report.answer("break_without_time", "", record.where("break"), detail, _PLACES)
+        if place == "ignore":
             return []
         start += (length - minutes) // (2 if place == "middle" else 1)
     return [{"start": _clock(start), "end": _clock(start + minutes)}] * bool(minutes)
@@ -72,9 +71,8 @@ def without(shift: Entry, breaks: Sequence[Period]) -> Iterator[Entry]:
         days = defaultdict(list)
         for day in map(DAYS.index, shift.get("days", DAYS)):
             for begin, end in _pieces(day, start, length, breaks):
-                days[_clock(start + begin), _clock(start + end)].append(
-                    DAYS[(day + (start + begin) // _DAY) % 7]
-                )
+                weekday = DAYS[(day + (start + begin) // _DAY) % 7]
+                days[_clock(start + begin), _clock(start + end)].append(weekday)
         yield from (Entry(shift.record, "start", days=each, start=a, end=b) for (a, b), each in days.items())
 
 

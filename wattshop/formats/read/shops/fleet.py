@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import fold
@@ -11,7 +12,6 @@ from wattshop.formats.read.shops.names import listed_names, look
 from wattshop.formats.read.shops.records import Entry, Record
 from wattshop.formats.read.values.units import scaled
 from wattshop.formats.read.words import words
-from wattshop.model import Instance
 
 _ALL = set(map(fold, words("cell.all_machines")))
 _MOST_ALIKE = 200
@@ -42,23 +42,18 @@ class Fleet:
         machine.merge(record, (*MACHINE_COLUMNS, *CAPACITY), "machine")
         self.stages[home].merge(record, ("transport_time",), "stage")
 
-    def add_capacity(self, jobs: Iterable[Entry], known: Instance | None, most_options: int) -> None:
+    def add_capacity(
+        self, jobs: Iterable[Entry], kept: Mapping[str, dict[str, Any]], most_options: int
+    ) -> None:
         """Repeat each machine by its count, and stretch its times by its efficiency.
 
-        Both stay in its metadata, for a next export of the `known` shop that has no sheet of machines.
+        Both stay in its metadata. `kept` is that of a known shop, for an export without a sheet of machines.
         """
-        kept = {
-            each.id: each.metadata.get("capacity")
-            for each in (known.machines if known else ())
-            if isinstance(each.metadata, dict)
-        }
         alike: dict[str, tuple[list[str], float]] = {}
         for name, machine in list(self.machines.items()):
             said = {column: machine.pop(column) for column in CAPACITY if column in machine}
-            if not said and isinstance(before := kept.get(name), dict):
-                said = {
-                    k: v for k, v in before.items() if k in CAPACITY and isinstance(v, int | float) and v > 0
-                }
+            if not said and isinstance(before := kept.get(name, {}).get("capacity"), dict):
+                said = {k: v for k in CAPACITY if isinstance(v := before.get(k), int | float) and v > 0}
             count, efficiency = (said.get(column, 1) for column in CAPACITY)
             if count not in range(1, _MOST_ALIKE + 1):
                 machine.source("count").fault("count", f"must be a whole number from 1 to {_MOST_ALIKE}")

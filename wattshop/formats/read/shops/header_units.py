@@ -51,7 +51,7 @@ def shop_time_unit(tables: list[Table], given: TimeUnit | None, report: Report) 
                 named.append(time_unit_of(unit))
             elif column in DURATIONS and (table.unit_column(column) or table.title(column).unit):
                 named.append(given or "minute")
-            elif column in DURATIONS and any(map(value_of, table.cells(table.columns[column]))):
+            elif column in DURATIONS and any(map(value_of, table.cells(column))):
                 bare.append((table, column))
     found = given or next(iter(named), None)
     if found != given:
@@ -74,5 +74,5 @@ def _looks_like_hours(table: Table) -> bool:
     """Few orders take a minute and a quarter. Under the column's own name, `time_unit` is believed."""
     if not table.ranks.get("time") or table.title("time").pieces is not None or table.has("quantity"):
         return False
-    values = [*map(value_of, table.sample(table.columns["time"]))]
+    values = [*map(value_of, table.sample("time"))]
     return max(values, default=0) <= _FEW_HOURS and any(each % 1 for each in values)

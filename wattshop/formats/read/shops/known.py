@@ -45,25 +45,24 @@ class Known:
 
     def __init__(self, shop: Instance | None) -> None:
         self.shop = shop
-        self.stages = {
-            each.id: stage.id for stage in (shop.stages if shop else ()) for each in stage.machines
-        }
+        self.stages: dict[str, str] = {}
+        self.metadata: dict[str, dict[str, Any]] = defaultdict(dict)
         self._powers: dict[tuple[str | None, str], float] = {}
         drawn: dict[str, Counter[float]] = defaultdict(Counter)
+        for stage in shop.stages if shop else ():
+            self.stages |= {each.id: stage.id for each in stage.machines}
+            self.metadata |= {m.id: m.metadata for m in stage.machines if isinstance(m.metadata, dict)}
         for job in shop.jobs if shop else ():
             for option in job.options:
                 self._powers[job.id, option.machine] = option.power
                 drawn[option.machine][option.power] += 1
-        for each in shop.machines if shop else ():
-            if isinstance(each.metadata, dict) and isinstance(
-                power := each.metadata.get("power"), int | float
-            ):
-                self._powers[None, each.id] = power
-        self._powers |= {(None, machine): powers.most_common(1)[0][0] for machine, powers in drawn.items()}
+        for machine, powers in drawn.items():
+            self._powers[None, machine] = powers.most_common(1)[0][0]
 
     def power(self, job: str | None, machine: str) -> float | None:
-        """Return what the job drew on a machine, or else what most jobs did."""
-        return self._powers.get((job, machine), self._powers.get((None, machine)))
+        """Return what the job drew on a machine, or else what most jobs did, or what an idle one keeps."""
+        power = self._powers.get((None, machine), self.metadata[machine].get("power"))
+        return self._powers.get((job, machine), power if isinstance(power, int | float) else None)
 
     def add_rates(self, document: dict[str, Any]) -> None:
         if self.shop:
@@ -117,28 +116,20 @@ class Known:
                 return {field: carried(field, each) for field, each in value.items()}
             if isinstance(value, list) and name != "metadata":
                 return [carried(name, each) for each in value]
-            if isinstance(value, float) and name in _MOMENTS and (clock := shop.clock(value)):
-                return clock.isoformat()
-            return (
-                scaled(value, old, new)
-                if isinstance(value, float) and name in (*_MOMENTS, *_DURATIONS)
-                else value
-            )
+            if not isinstance(value, float) or name not in (*_MOMENTS, *_DURATIONS):
+                return value
+            clock = shop.clock(value) if name in _MOMENTS else None
+            return clock.isoformat() if clock else scaled(value, old, new)
 
         fields_set: dict[str, Any] = carried("", shop.model_dump(include=fields, exclude_defaults=True))
         return fields_set
 
 
 def _weeks(document: dict[str, Any]) -> dict[str, set[tuple[str, str, str]]]:
-    """Return the weekly shifts of each machine whose calendar is in the document."""
-    weeks = {
-        calendar["id"]: {
-            (day, each["start"], each["end"])
-            for each in calendar.get("shifts", ())
-            for day in each.get("days", DAYS)
-        }
-        for calendar in document.get("calendars", ())
-    }
-    return {
-        each["id"]: weeks[each["calendar"]] for each in machines_of(document) if each.get("calendar") in weeks
-    }
+    """Return the weekly shifts of each machine that has some in the document."""
+    shifts = {each["id"]: each.get("shifts", ()) for each in document.get("calendars", ())}
+    weeks: dict[str, set[tuple[str, str, str]]] = defaultdict(set)
+    for machine in machines_of(document):
+        for each in shifts.get(machine.get("calendar"), ()):
+            weeks[machine["id"]] |= {(day, each["start"], each["end"]) for day in each.get("days", DAYS)}
+    return weeks

@@ -8,7 +8,6 @@ from wattshop.formats.read.headers.context import GIVEN, is_amount
 from wattshop.formats.read.headers.headers import SEVERAL
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.titles import Title
 from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED, state_named
@@ -52,25 +51,13 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
     held = {index: found for index in others if (found := _suspect(table, index, used))}
     for index in [index for index in others if index not in held][:_MOST_NOTED]:
         report.note(f"{table.place(index)} {_fate(table, index)}.")
-    weighty = [
-        k for k in held if held[k] == "statuses" or _rival(table, k) or _WEIGHTY.search(table.heading(k))
-    ]
     # An export may have dozens, and doubts must stay few enough to be read.
-    apart = (
-        weighty[: 2 * _MOST_APART] if len(held) - len(weighty) > _MOST_APART else [*held][: 3 * _MOST_APART]
-    )
+    weighty = [k for k in held if held[k] == "statuses" or _is_weighty(table, k)]
+    apart = weighty[: 2 * _MOST_APART]
+    if len(held) - len(weighty) <= _MOST_APART:
+        apart = [*held][: 3 * _MOST_APART]
     for index in apart:
-        handle, rival = table.handle(index), _rival(table, index)
-        hints = table.titles.get(index, Title("")).hints(table.kind)
-        usual = _MAY_BE.get("times" if "time" in hints and held[index] == "numbers" else held[index], ())
-        usual += tuple(each for each in hints if held[index] == "numbers" and each.endswith(_AMOUNTS))
-        free = [each for each in usual if each in table.kind.columns and not table.has(each)]
-        choices = {f"{handle}=ignore": "it does not matter for the plan"}
-        for each in [rival] if rival else free:
-            choices[f"{handle}={each}"] = _MEANINGS.get(each, f"read it as {each.replace('_', ' ')}")
-        samples = listed([*dict.fromkeys(text_of(cell) for cell in table.sample(index))][:3])
-        detail = f"it holds {held[index]} ({samples}), and {_fate(table, index)}."
-        report.doubt("unused_column", table.place(index), detail, "columns", choices)
+        _doubt_column(table, index, held[index], report)
     rest = [index for index in held if index not in apart]
     while rest:
         count = max(k for k in range(1, len(rest) + 1) if k == 1 or len(_handles(table, rest[:k])) < 900)
@@ -81,15 +68,30 @@ def doubt_columns(table: Table, used: set[int], report: Report) -> None:
         report.doubt("unused_columns", table.top(), detail, "columns", choices)
 
 
+def _doubt_column(table: Table, index: int, held: str, report: Report) -> None:
+    handle, rival, hints = table.handle(index), _rival(table, index), table.title(index).hints(table.kind)
+    usual = _MAY_BE.get("times" if "time" in hints and held == "numbers" else held, ())
+    usual += tuple(each for each in hints if held == "numbers" and each.endswith(_AMOUNTS))
+    free = [each for each in usual if each in table.kind.columns and not table.has(each)]
+    choices = {f"{handle}=ignore": "it does not matter for the plan"}
+    for each in [rival] if rival else free:
+        choices[f"{handle}={each}"] = _MEANINGS.get(each, f"read it as {each.replace('_', ' ')}")
+    samples = listed([*dict.fromkeys(map(text_of, table.sample(index)))][:3])
+    detail = f"it holds {held} ({samples}), and {_fate(table, index)}."
+    report.doubt("unused_column", table.place(index), detail, "columns", choices)
+
+
+def _is_weighty(table: Table, index: int) -> bool:
+    return bool(_rival(table, index) or _WEIGHTY.search(table.heading(index)))
+
+
 def _handles(table: Table, indices: list[int]) -> str:
     return SEVERAL.join(map(table.handle, indices))
 
 
 def _rival(table: Table, index: int) -> str | None:
     """Return the column that it could have been, had another not fitted better."""
-    return next(
-        (each for each in table.titles.get(index, Title("")).ranks(table.kind) if table.has(each)), None
-    )
+    return next((each for each in table.fits(index) if table.has(each)), None)
 
 
 def _fate(table: Table, index: int) -> str:
@@ -110,17 +112,14 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
         rival in (*IDS, "customer")
         or table.ranks.get(rival or "") == GIVEN
         or _HARMLESS.search(heading)
-        or (key(table.titles.get(index, Title("")).name) in keys("header.total") and not table.has("time"))
+        or (key(table.title(index).name) in keys("header.total") and not table.has("time"))
         or any(all(row.cells.get(k) == row.cells.get(index) for row in table.rows) for k in used)
     ):
         return None
-    is_weighty = bool(rival or _WEIGHTY.search(heading))
-    counts_rows = (
-        not index and len(cells) > 2 and all(text_of(cell) == str(k) for k, cell in enumerate(cells, 1))
-    )
-    if not is_weighty and (
-        _NAMING.search(heading) or key(heading) in keys("header.harmless_whole") or counts_rows
-    ):
+    is_weighty = _is_weighty(table, index)
+    counts_rows = not index and len(cells) > 2 and all(text_of(c) == str(k) for k, c in enumerate(cells, 1))
+    is_reference = counts_rows or _NAMING.search(heading) or key(heading) in keys("header.harmless_whole")
+    if is_reference and not is_weighty:
         return None
     if all(map(is_flag, cells)):
         return "flags"
@@ -133,14 +132,14 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     if all(unit_named(text_of(cell)) for cell in cells):
         return "units"
     for column in ("job", "machine"):
-        if column in table.columns and {*cells} <= {*table.cells(table.columns[column])}:
+        if column in table.columns and {*cells} <= {*table.cells(column)}:
             return f"names of {column}s"
     rows = [row for row in table.rows if row.cells.get(index) in cells] if len(cells) <= _FEW_WORDS else []
     if len(cells) == 1 and len(rows) == len(table.rows) > 1:
         return None
-    return (
-        "a few repeated words" if _are_classes(table, index, rows, cells) else "text" if is_weighty else None
-    )
+    if _are_classes(table, index, rows, cells):
+        return "a few repeated words"
+    return "text" if is_weighty else None
 
 
 def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -> bool:
@@ -163,7 +162,7 @@ def doubt_headers(table: Table, above: list[Row], time_unit: TimeUnit | None, re
     for column, index in table.columns.items():
         is_bare = column in DURATIONS and not table.title(column).unit and table.unit_column(column) is None
         unit = unit_named(named[0]) if named and is_bare else None
-        if index in table.unread:
+        if table.unread.get(index):
             detail = f"{shown(table.unread[index])} in its header was not understood, and was ignored."
         elif unit and not (time_unit and SECONDS[time_unit] == unit.size):
             detail = f"it names no unit, and that of the title, {shown(named[0])}, was not used."
@@ -177,8 +176,7 @@ def doubt_unit(table: Table, column: str, detail: str, time_unit: TimeUnit | Non
     units = ["date"] if column in MOMENTS else ["kW", "W"] if column.endswith("power") else ["pcs"]
     if column in DURATIONS:
         units = sorted(("min", "h", "s"), key=lambda sign: sign != SIGNS[SECONDS[time_unit or "minute"]])
-        units += [f"{unit} per {count}" for count in ("piece", "100", "1000") for unit in units] * (
-            column == "time"
-        )
+    if column == "time":
+        units += [f"{unit} per {count}" for count in ("piece", "100", "1000") for unit in units]
     choices = {f"{table.handle(index)}={column} ({unit})": f"read it as {column} ({unit})" for unit in units}
     report.doubt("unread_header", table.place(index), detail, "columns", choices)

@@ -55,12 +55,12 @@ class Moments:
         if self._exact:
             return read
         index = table.columns[column]
-        cells = set(table.cells(index))
+        cells = [*dict.fromkeys(table.cells(index))]
         meant = self._swapped(table, index, cells)
         if column in ("due", "release"):
             meant |= self._weeks(table, index, cells, column == "due")
             meant |= {cell: None for cell in cells if is_blank(cell) or _NO_DATE.search(text_of(cell))}
-        plain = {_digits(cell) for cell in cells - meant.keys() if is_number(cell)} - {"0"}
+        plain = {_digits(cell) for cell in cells if cell not in meant and is_number(cell)} - {"0"}
         if unit_named(table.title(column).unit):
             plain = set()
         is_compact = any(map(dates.compact, plain)) and all(map(_COMPACT.fullmatch, plain))
@@ -73,7 +73,7 @@ class Moments:
 
         return read_meant
 
-    def _swapped(self, table: Table, index: int, cells: set[Cell]) -> dict[Cell, Cell | None]:
+    def _swapped(self, table: Table, index: int, cells: list[Cell]) -> dict[Cell, Cell | None]:
         """A spreadsheet that expects the month first turns 04/03 into 3 April, and leaves 15/03 as text."""
         days = [cell for cell in cells if isinstance(cell, datetime)]
         texts = [cell for cell in cells if isinstance(cell, str) and len(dates.readings(cell, None)) == 1]
@@ -91,7 +91,7 @@ class Moments:
         said = self._report.answer("swapped_dates", table.heading(index), table.place(index), detail, choices)
         return {day: day.replace(month=day.day, day=day.month) for day in days if said == "swap"}
 
-    def _weeks(self, table: Table, index: int, cells: set[Cell], is_due: bool) -> dict[Cell, datetime]:
+    def _weeks(self, table: Table, index: int, cells: list[Cell], is_due: bool) -> dict[Cell, datetime]:
         """Return the end of each cell's week if it is a due date, and else its start."""
         found, heading = dict[Cell, datetime](), table.heading(index)
         for cell in (cell for cell in cells if isinstance(cell, str | float)):
@@ -143,9 +143,8 @@ class Moments:
             detail = f"{what}, which needs start_time and time_unit to be set"
             self._report.ask("start_time", "The file has dates or shifts. When does the plan start?", detail)
         if self._time_unit is None:
-            self._report.ask(
-                "time_unit", UNIT_QUESTION, f"{what}, which needs time_unit: second, minute or hour"
-            )
+            detail = f"{what}, which needs time_unit: second, minute or hour"
+            self._report.ask("time_unit", UNIT_QUESTION, detail)
 
     def at(self, day: datetime, clock: str) -> datetime:
         """Return a time of day on a date. A clock change that repeats it means the first."""
@@ -158,7 +157,7 @@ class Moments:
         return isinstance(cell, datetime) and not is_clock(cell)
 
     def _are_times_of_day(self, table: Table) -> bool:
-        cells = [cell for side in ("start", "end") for cell in table.sample(table.columns.get(side, -2))]
+        cells = [cell for side in ("start", "end") for cell in table.sample(side)]
         if table.has("date") or (table.kind is SHIFTS and (table.has("days") or any(map(is_clock, cells)))):
             return True
         values = [value for cell in cells for value in numbers.readings(text_of(cell)).values()]
@@ -178,9 +177,8 @@ class Moments:
             return cell
         if found := dates.compact(_digits(cell)):
             return found
-        raise ValueError(
-            f"{shown(text_of(cell))} is not a date such as 20270301, as others in its column are"
-        )
+        text = shown(text_of(cell))
+        raise ValueError(f"{text} is not a date such as 20270301, as others in its column are")
 
     def _moment(self, column: str, cell: Cell, number: Callable[[Cell], float]) -> float | datetime:
         if isinstance(cell, timedelta):

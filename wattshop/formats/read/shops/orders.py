@@ -10,7 +10,7 @@ from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, 
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.progress import CLOSED
-from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.records import Entry, Record, Records, grouped
 from wattshop.formats.read.shops.remains import OF_A_JOB, still_open, whole_times
 from wattshop.formats.read.values import numbers
 from wattshop.formats.read.words import words
@@ -63,10 +63,8 @@ def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None])
             else:
                 values["job"] = name
         if parted:
-            parted[0].report.note(
-                f"Each {column} of an order that has several is a job of its own, such as "
-                f"{shown(parted[0].values['job'])}."
-            )
+            job, report = shown(parted[0].values["job"]), parted[0].report
+            report.note(f"Each {column} of an order that has several is a job of its own, such as {job}.")
 
 
 def _date_orders(work: list[Record], report: Report) -> None:
@@ -97,9 +95,7 @@ def _each_once(orders: list[Record], records: Records) -> list[Record]:
 
 
 def _routed(orders: list[Record], steps: list[Record], most: int) -> list[Record]:
-    routes = defaultdict(list)
-    for step in steps:
-        routes[step.values["product"]].append(step)
+    routes = grouped(steps, "product")
     if not orders:
         raise refused("there are no rows of orders below their header")
     if (count := sum(len(routes.get(order.values.get("product"), ())) for order in orders)) > most:
@@ -112,9 +108,8 @@ def _routed(orders: list[Record], steps: list[Record], most: int) -> list[Record
             close = [each for each in routes if fold(each).lstrip("0") == fold(product).lstrip("0")]
             close = close or difflib.get_close_matches(product, list(routes)[:2000], 1)
             hint = f"; did you mean {shown(close[0])}?" if close else ""
-            order.fault(
-                "product", f"sheet {shown(steps[0].table.sheet)} has no routing for {shown(product)}{hint}"
-            )
+            sheet = shown(steps[0].table.sheet)
+            order.fault("product", f"sheet {sheet} has no routing for {shown(product)}{hint}")
         for step in routes.get(product, ()):
             work.append(step._replace(values=step.values | order.values, order=order))
     return work

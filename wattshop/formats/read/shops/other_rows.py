@@ -27,11 +27,10 @@ def drop_other_rows(table: Table, work: Table, report: Report) -> None:
         dropped.setdefault("hold a remark", []).insert(0, table.rows.pop())
     kept: list[Row] = []
     for row in table.rows:
+        is_sum = keys and row is table.rows[-1] and _is_bare_sum(row, keys, kept)
         if row.cells == table.header.cells:
             why = "repeat the header"
-        elif (_is_total(row, keys) and not _has_work(row, keys, work)) or (
-            keys and row is table.rows[-1] and _is_bare_sum(row, keys, kept)
-        ):
+        elif is_sum or (_is_total(row, keys) and not _has_work(row, keys, work)):
             why = "hold totals"
         elif used.isdisjoint(row.cells):
             why = "have nothing in the columns that are read"
@@ -41,7 +40,7 @@ def drop_other_rows(table: Table, work: Table, report: Report) -> None:
         dropped.setdefault(why, []).append(row)
     table.rows = kept
     for why, rows in dropped.items():
-        report.note(f"Rows that {why} were left out, and add nothing to the plan: {_count(table, rows)}.")
+        _note(table, rows, f"that {why}", report)
     state_of = state_reader(table, report)
     if hidden := [row for row in kept if row.hidden and state_of(row) not in CLOSED]:
         detail = f"Rows that are hidden or filtered out count like the others: {_count(table, hidden)}."
@@ -54,10 +53,12 @@ def rows_above(table: Table, rows: list[Row], report: Report) -> list[Row]:
     """Return those above the header. A title has nothing for the plan, but a row of several cells may."""
     above = [row for row in rows[:HEADER_SEARCH] if row.number < table.header.number]
     if full := [row for row in above if len(row.cells) > 2]:
-        report.note(
-            f"Rows above the header were left out, and add nothing to the plan: {_count(table, full)}."
-        )
+        _note(table, full, "above the header", report)
     return above
+
+
+def _note(table: Table, rows: list[Row], which: str, report: Report) -> None:
+    report.note(f"Rows {which} were left out, and add nothing to the plan: {_count(table, rows)}.")
 
 
 def _count(table: Table, rows: list[Row]) -> str:
@@ -65,9 +66,8 @@ def _count(table: Table, rows: list[Row]) -> str:
 
 
 def _is_remark(row: Row) -> bool:
-    return len(row.cells) == 1 and any(
-        isinstance(cell, str) and _REMARK.search(cell[:200]) for cell in row.cells.values()
-    )
+    cell, *others = row.cells.values()
+    return not others and isinstance(cell, str) and bool(_REMARK.search(cell[:200]))
 
 
 def _is_total(row: Row, keys: list[int]) -> bool:
@@ -75,19 +75,15 @@ def _is_total(row: Row, keys: list[int]) -> bool:
     is_whole = all(index in row.cells for index in keys)
     if is_whole and (len(set(keys)) != 1 or len(row.cells) == 1):
         return False
-    cells, total = (
-        ([row.cells[keys[0]]], _ONLY_TOTAL) if is_whole else (list(row.cells.values()), _WITH_TOTAL)
-    )
+    cells, total = ([row.cells[keys[0]]], _ONLY_TOTAL) if is_whole else ([*row.cells.values()], _WITH_TOTAL)
     return any(isinstance(cell, str) and total.fullmatch(cell[:100]) for cell in cells)
 
 
 def _has_work(row: Row, keys: list[int], work: Table) -> bool:
     if len(keys) != 1 or keys[0] not in row.cells or not work.has("job", "machine"):
         return False
-    needed = {work.columns["job"], work.columns["machine"]}
-    return any(
-        row.cells[keys[0]] in each.cells.values() and needed <= each.cells.keys() for each in work.rows
-    )
+    name, needed = row.cells[keys[0]], {work.columns["job"], work.columns["machine"]}
+    return any(name in each.cells.values() and needed <= each.cells.keys() for each in work.rows)
 
 
 def _is_bare_sum(row: Row, keys: list[int], above: list[Row]) -> bool:

@@ -8,6 +8,7 @@ from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import Cell, Row, text_of
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
+from wattshop.formats.read.headers.vocabulary import STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_no
 
@@ -27,9 +28,7 @@ def state_named(cell: Cell) -> str | None:
 
 def state_reader(table: Table, report: Report) -> Callable[[Row], str]:
     """Return what tells a row's state from its statuses and flags."""
-    columns = [
-        (k, column) for k, column in table.meanings().items() if column in ("status", "order_status", "done")
-    ]
+    columns = [(k, column) for k, column in table.meanings().items() if column in STATUSES]
 
     @cache
     def state(index: int, column: str, cell: Cell) -> str:

@@ -1,5 +1,6 @@
 """Rows as values, and the objects of an instance that remember the cell that each value came from."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -79,6 +80,13 @@ class Entry(dict[str, Any]):
                 self[column], self.added_by[column] = record.values[column], record
             elif self[column] != record.values[column]:
                 record.disagree(self.source(column), column, f"{noun} {shown(self['id'])}")
+
+
+def grouped(records: Iterable[Record], column: str) -> dict[Any, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[record.values[column]].append(record)
+    return groups
 
 
 def locate(document: dict[str, Any], fault: Fault) -> Fault:

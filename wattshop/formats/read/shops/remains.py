@@ -7,7 +7,7 @@ from wattshop.formats.read.headers.titles import WHOLE_ORDER
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, PROGRESS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED
-from wattshop.formats.read.shops.records import Record, Records
+from wattshop.formats.read.shops.records import Record, Records, grouped
 from wattshop.formats.read.values.units import SECONDS, SIGNS, Unit, scaled, unit_named
 
 OF_A_JOB = ("quantity", "product", "customer", "priority", *JOB_COLUMNS)
@@ -32,25 +32,22 @@ def still_open(rows: list[Record], report: Report) -> list[Record]:
         options = [each for each in options if not taken or each.values.get("machine") in taken]
         kept += [each for each in options if each.values.get("state") not in CLOSED]
     if left_out := [each for each in rows if each.values.get("state") in CLOSED]:
-        if not kept:
-            raise refused(
-                f"{rows[0].table.prefix}all the work is finished or cancelled, so nothing is left to plan"
-            )
-        # What belongs to the job may stand in its first row alone.
-        first = {r.values["job"]: r.values for r in reversed(kept)}
-        said = {(r.values["job"], column) for r in kept for column in OF_A_JOB if column in r.values}
-        for values in (each.values for each in left_out if each.values["job"] in first):
-            first[values["job"]] |= {
-                c: values[c] for c in OF_A_JOB if c in values and (values["job"], c) not in said
-            }
-        gone = {r.values["job"] for r in left_out} - first.keys()
-        report.note(
-            f"Finished or cancelled work was left out: {left_out[0].where()}"
-            + f" and {len(left_out) - 1:,} more" * (len(left_out) > 1)
-            + f", with all of {listed(sorted(gone))}" * bool(gone)
-            + "."
-        )
+        _leave_out(left_out, grouped(kept, "job"), report)
     return kept
+
+
+def _leave_out(closed: list[Record], jobs: dict[str, list[Record]], report: Report) -> None:
+    """What belongs to a job may stand in its first row alone, so its open rows inherit that."""
+    if not jobs:
+        place = closed[0].table.prefix
+        raise refused(f"{place}all the work is finished or cancelled, so nothing is left to plan")
+    said = {(job, column) for job in jobs for each in jobs[job] for column in each.values}
+    for job, values in ((each.values["job"], each.values) for each in closed if each.values["job"] in jobs):
+        jobs[job][0].values.update({c: values[c] for c in OF_A_JOB if c in values and (job, c) not in said})
+    more = f" and {len(closed) - 1:,} more" if len(closed) > 1 else ""
+    if gone := sorted({each.values["job"] for each in closed} - jobs.keys()):
+        more += f", with all of {listed(gone)}"
+    report.note(f"Finished or cancelled work was left out: {closed[0].where()}{more}.")
 
 
 def _count(record: Record, of_job: float | None, report: Report) -> None:

@@ -5,6 +5,7 @@ With both counts on the first line, a row of times is a stage; with a line for e
 """
 
 import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from wattshop.formats.read.errors import refused, shown
@@ -40,9 +41,8 @@ def research_document(
     jobs, stages = sizes
     machines = _counts(lines[heading])
     if len(machines) != stages:
-        raise refused(
-            f"row {lines[heading].number}: expected {stages} counts of machines, but found {len(machines)}"
-        )
+        row = lines[heading].number
+        raise refused(f"row {row}: expected {stages} counts of machines, but found {len(machines)}")
     if jobs * stages > limits.operations or jobs * sum(machines) > limits.options:
         raise refused(
             f"{jobs:,} jobs on {sum(machines):,} machines in {stages:,} stages is past the limit of "
@@ -56,17 +56,21 @@ def research_document(
         notes.append(f"The times were read as {layout}, as the first lines imply. Otherwise, set layout.")
     if layout == "job_rows":
         return _document(machines, _matrix(rows, jobs, stages, "job"))
-    return _document(
-        machines, [list(times) for times in zip(*_matrix(rows, stages, jobs, "stage"), strict=True)]
-    )
+    return _document(machines, zip(*_matrix(rows, stages, jobs, "stage"), strict=True))
+
+
+def _check(line: _Line, test: Callable[[str], object], wanted: str) -> None:
+    for column, word in enumerate(line.words, 1):
+        if not test(word):
+            raise refused(f"row {line.number}, column {column}: {shown(word)} is not {wanted}")
+
+
+def _is_time(word: str) -> bool:
+    return bool(_TIME.fullmatch(word)) and float(word) <= LATEST_TIME
 
 
 def _counts(line: _Line) -> list[int]:
-    for column, word in enumerate(line.words, 1):
-        if not _COUNT.fullmatch(word):
-            raise refused(
-                f"row {line.number}, column {column}: {shown(word)} is not a count from 1 to 999,999,999"
-            )
+    _check(line, _COUNT.fullmatch, "a count from 1 to 999,999,999")
     return [int(word) for word in line.words]
 
 
@@ -77,34 +81,17 @@ def _matrix(rows: list[_Line], height: int, width: int, noun: str) -> list[list[
     for row in rows:
         if len(row.words) != width:
             raise refused(f"row {row.number}: expected {width} times, but found {len(row.words)}")
-        for column, word in enumerate(row.words, 1):
-            if not _TIME.fullmatch(word) or float(word) > LATEST_TIME:
-                raise refused(
-                    f"row {row.number}, column {column}: "
-                    f"{shown(word)} is not a time from 0 to {LATEST_TIME:,.0f}"
-                )
+        _check(row, _is_time, f"a time from 0 to {LATEST_TIME:,.0f}")
     return [[float(word) for word in row.words] for row in rows]
 
 
-def _document(machines: list[int], times_by_job: list[list[float]]) -> dict[str, Any]:
-    names = [[f"S{s}M{m}" for m in range(1, count + 1)] for s, count in enumerate(machines, 1)]
-    return {
-        "stages": [
-            {
-                "id": f"S{s}",
-                "machines": [{"id": name, "standby_power": 0, "switch_energy": 0} for name in stage],
-            }
-            for s, stage in enumerate(names, 1)
-        ],
-        "jobs": [
-            {
-                "id": f"J{j}",
-                "options": [
-                    {"machine": name, "time": time, "power": 1}
-                    for stage, time in zip(names, times, strict=True)
-                    for name in stage
-                ],
-            }
-            for j, times in enumerate(times_by_job, 1)
-        ],
-    }
+def _document(counts: list[int], times_by_job: Iterable[Sequence[float]]) -> dict[str, Any]:
+    names = [[f"S{s}M{m}" for m in range(1, count + 1)] for s, count in enumerate(counts, 1)]
+    stages, jobs = [], []
+    for s, stage in enumerate(names, 1):
+        machines = [{"id": name, "standby_power": 0, "switch_energy": 0} for name in stage]
+        stages.append({"id": f"S{s}", "machines": machines})
+    for j, times in enumerate(times_by_job, 1):
+        options = [{"machine": m, "time": time, "power": 1} for s, time in enumerate(times) for m in names[s]]
+        jobs.append({"id": f"J{j}", "options": options})
+    return {"stages": stages, "jobs": jobs}

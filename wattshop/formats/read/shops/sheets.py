@@ -47,11 +47,9 @@ _AND = re.compile(r"\b(?:and|und|et)\b|[&+和与]")
 _BY_HEADER = (SETUPS, SHIFTS, DOWNTIME, MACHINES, ORDERS)
 
 
-def _given_kinds(
-    names: Iterable[str | None], options: ReadOptions, report: Report
-) -> dict[str | None, Kind | None]:
+def _given_kinds(sheets: Sheets, options: ReadOptions, report: Report) -> dict[str | None, Kind | None]:
     """Return what the options say that sheets hold; None for one to ignore."""
-    named = [name for name in names if name is not None]
+    named = [name for name in sheets if name is not None]
     kinds: dict[str, Kind | None] = {**{kind.name: kind for kind in KINDS}, IGNORE: None}
     given: dict[str | None, Kind | None] = {}
     for sheet, kind in (assignments(options.sheets) if named else {}).items():
@@ -224,7 +222,7 @@ class Sorter:
         """More is asked of a sheet that is not named for the kind."""
         kind, has = table.kind, table.has
         fits = has(*kind.core) or (kind is SETUPS and is_named)
-        is_clocked = any(map(is_clock, table.sample(table.columns.get("start", -1)))) and not has("date")
+        is_clocked = any(map(is_clock, table.sample("start"))) and not has("date")
         if kind is ORDERS:
             work = self._as(JOBS, table.sheet)
             fits = fits or (has("product", "quantity") and is_named)
@@ -276,9 +274,7 @@ class Sorter:
     def _finish(self, table: Table, parts: list[Table]) -> None:
         """`parts` are the tables that it is read as."""
         others = (rows[:HEADER_SEARCH] for name, rows in self._sheets.items() if name != table.sheet)
-        table.shared = {
-            cell for rows in others for row in rows for cell in row.cells.values() if isinstance(cell, str)
-        }
+        table.shared = {cell for rows in others for row in rows for cell in row.cells.values()}
         above = rows_above(table, self._sheets[table.sheet], self._report)
         if parts[0] is table and not self._source.exact:
             drop_other_rows(table, self._main, self._report)

@@ -86,10 +86,7 @@ class ShopSheets:
         return unquoted(text_of(cell)) if self._source.exact else text_of(cell)
 
     def _merged(self, said: dict[str, Cell]) -> ReadOptions:
-        own = {
-            name: cell.isoformat() if isinstance(cell, datetime) else text_of(cell)
-            for name, cell in said.items()
-        }
+        own = {name: c.isoformat() if isinstance(c, datetime) else text_of(c) for name, c in said.items()}
         given = self._source.options.model_dump(exclude_none=True)
         # A start with its own offset was not meant for the caller's zone.
         if re.search(r"(Z|[-+]\d\d:\d\d)$", own.get("start_time", "")) and "time_zone" not in own:
@@ -114,11 +111,8 @@ class ShopSheets:
         return cell if cell.tzinfo else dates.in_zone(cell, self._options.zone)
 
     def _number(self, cell: Cell) -> float:
-        return (
-            cell
-            if isinstance(cell, float)
-            else numbers.Numbers([], self._options.decimal).read(text_of(cell))
-        )
+        reader = numbers.Numbers([], self._options.decimal)
+        return cell if isinstance(cell, float) else reader.read(text_of(cell))
 
     def _rates(self) -> Iterator[tuple[str, Any]]:
         """Yield the instance's fields for the sheets of prices and carbon intensities."""

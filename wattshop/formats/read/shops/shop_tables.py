@@ -1,6 +1,5 @@
 """Assembles an instance from its tables."""
 
-from collections import defaultdict
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
@@ -12,7 +11,7 @@ from wattshop.formats.read.shops.names import look_alikes
 from wattshop.formats.read.shops.nights import add_answers, ask_about_nights
 from wattshop.formats.read.shops.orders import operations
 from wattshop.formats.read.shops.placement import Placement
-from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.records import Entry, Record, Records, grouped
 from wattshop.formats.read.shops.remains import amount
 from wattshop.formats.read.shops.stage_order import check_returns, given_order, stage_order
 from wattshop.formats.read.shops.working_time import WorkingTime
@@ -58,7 +57,7 @@ def shop_document(records: Records) -> dict[str, Any]:
     usual = [each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages]
     order = stage_order([*dict.fromkeys(usual)], work, given, report)
     _add_routes(jobs, fleet, order, report)
-    fleet.add_capacity(jobs.values(), None if machines else known.shop, limits.options)
+    fleet.add_capacity(jobs.values(), {} if machines else known.metadata, limits.options)
     report.workings = _workings(work, jobs, fleet, records)
     if repeats := records.repeats:
         report.note(f"Repeated rows were counted once: {len(repeats)}, from {repeats[0].where()}.")
@@ -96,9 +95,8 @@ def _workings(work: list[Record], jobs: dict[str, Entry], fleet: Fleet, records:
 def _share_transport(work: list[Record], report: Report) -> None:
     """A transport time belongs to a stage, but an export gives one for each operation."""
     timed = [record for record in work if "transport_time" in record.values]
-    times = defaultdict(set)
-    for record in timed:
-        times[record.values["stage"]].add(record.values["transport_time"])
+    stages = grouped(timed, "stage")
+    times = {stage: {each.values["transport_time"] for each in stages[stage]} for stage in stages}
     if differing := [stage for stage, each in times.items() if len(each) > 1]:
         detail = f"jobs differ in it at {listed(differing)}, but a stage has one for all. It is the longest."
         place = timed[0].table.top("transport_time")
@@ -133,11 +131,8 @@ def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
 
 
 def _check_names(fleet: Fleet, jobs: dict[str, Entry], calendars: list[Entry]) -> None:
-    families = {
-        job["family"]: Entry(job.source("family"), "family", id=job["family"])
-        for job in jobs.values()
-        if "family" in job
-    }
+    named = (job for job in jobs.values() if "family" in job)
+    families = {job["family"]: Entry(job.source("family"), "family", id=job["family"]) for job in named}
     groups = (fleet.stages.values(), fleet.machines.values(), families.values(), calendars)
     pairs = [pair for entries in groups for pair in look_alikes(entries)]
     # Two jobs that each run on the same machine are surely two.
@@ -161,9 +156,8 @@ def _listed_order(fleet: Fleet, machines: list[Record], records: Records) -> lis
     for row in (row for row in rows if row.values["stage"] in fleet.stages):
         fleet.stages[row.values["stage"]].merge(row, ("transport_time",), "stage")
     if unlisted := sorted(fleet.stages.keys() - order):
-        records.report.note(
-            f"Sheet {shown(rows[0].table.sheet)} lacks {listed(unlisted)}, so it does not set the route."
-        )
+        sheet = shown(rows[0].table.sheet)
+        records.report.note(f"Sheet {sheet} lacks {listed(unlisted)}, so it does not set the route.")
         return None
     places = {record.values["machine"]: place for place, record in enumerate(machines)}
     for stage in fleet.stages.values():
@@ -179,7 +173,5 @@ def _add_routes(jobs: dict[str, Entry], fleet: Fleet, order: list[str], report: 
             job["skip"] = [stage for place, stage in enumerate(order) if place not in visited]
         job.get("fixed", []).sort(key=lambda fixed: places[fixed["machine"]])
     if skipping := [job for job in jobs.values() if "skip" in job]:
-        report.note(
-            f"Jobs that skip a stage, having no time for it: {len(skipping)}, "
-            f"such as {shown(skipping[0]['id'])} at {shown(skipping[0]['skip'][0])}."
-        )
+        example = f"{shown(skipping[0]['id'])} at {shown(skipping[0]['skip'][0])}"
+        report.note(f"Jobs that skip a stage, having no time for it: {len(skipping)}, such as {example}.")

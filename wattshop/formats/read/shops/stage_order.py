@@ -2,7 +2,6 @@
 
 import heapq
 import re
-from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
@@ -10,12 +9,11 @@ from itertools import groupby, pairwise
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import clean
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.records import Record
+from wattshop.formats.read.shops.records import Record, grouped
+from wattshop.formats.read.words import pattern
 
-_NUMBERED = re.compile(
-    r"(?:(?:op|oper|operation|step|stage|s|avo|ag|vorgang|工序)[\s_.-]*)?(\d{1,9})(?:[.,]0+)?(?:[\s_.:-]+\D.*)?",
-    re.IGNORECASE,
-)
+_STEP = rf"(?:(?:{pattern('header.step')})[\s_.-]*)?"
+_NUMBERED = re.compile(rf"{_STEP}(\d{{1,9}})(?:[.,]0+)?(?:[\s_.:-]+\D.*)?", re.IGNORECASE)
 
 
 def stage_order(
@@ -25,7 +23,8 @@ def stage_order(
     if given:
         return list(given)
     if all("sequence" in record.values for record in work):
-        return _implied_order(stages, _routes(sorted(work, key=lambda record: record.values["sequence"])))
+        work = sorted(work, key=lambda record: record.values["sequence"])
+        return _implied_order(stages, grouped(work, "job"))
     if "machine" in work[0].table.constants:
         by_column = sorted(work, key=lambda record: record.table.columns["time"])
         return list(dict.fromkeys([*(record.values["stage"] for record in by_column), *stages]))
@@ -36,7 +35,7 @@ def stage_order(
                 f"The route follows the stages' numbers, whatever the order of the rows: {listed(order)}."
             )
         return order
-    order = _implied_order(stages, routes := _routes(work))
+    order = _implied_order(stages, routes := grouped(work, "job"))
     if len(routes) > 1 and len(stages) > 1 and (column := _sorted_by(work)):
         detail = f"The rows are sorted by {column}, so the route {listed(order)} may not be yours."
         choices = {"as_read": f"it is {listed(order)}", "reversed": "it is the other way round"}
@@ -68,13 +67,6 @@ def check_returns(work: list[Record], is_order_given: bool) -> None:
         _check_rows(work, is_order_given)
 
 
-def _routes(work: list[Record]) -> dict[str, list[Record]]:
-    routes = defaultdict(list)
-    for record in work:
-        routes[record.values["job"]].append(record)
-    return routes
-
-
 def _numbers(stages: Collection[str]) -> dict[str, int]:
     """Return the stages' numbers, if each has one of its own."""
     numbers = {stage: int(found[1]) for stage in stages if (found := _NUMBERED.fullmatch(stage))}
@@ -90,16 +82,14 @@ def _sorted_by(work: list[Record]) -> str | None:
 
 def _refuse_return(record: Record, earlier: Record, advice: str = "") -> None:
     job, stage = record.values["job"], record.values["stage"]
-    record.fault(
-        "stage",
-        f"job {shown(job)} returns to the stage {shown(stage)} of row {earlier.row.number}, but a job visits "
-        f"each stage once; give the second visit a stage and machines of its own{advice}",
-    )
+    why = f"job {shown(job)} returns to the stage {shown(stage)} of row {earlier.row.number}, but a job "
+    why += "visits each stage once; give the second visit a stage and machines of its own"
+    record.fault("stage", why + advice)
 
 
 def _check_rows(work: list[Record], is_order_given: bool) -> None:
     """A row added below the other jobs, or one of a table sorted by machine, is rather another machine."""
-    routes = _routes(work)
+    routes = grouped(work, "job")
     is_order_idle = is_order_given or (len(routes) > 1 and _sorted_by(work) == "machine")
     blocks: dict[str, list[Record]] = {}
     for job, rows in groupby(work, key=lambda record: record.values["job"]):

@@ -122,9 +122,9 @@ class WorkingTime:
 
     def _is_active(self, record: Record) -> bool:
         table = record.table
-        if "active" in record.values or not table.sample(table.columns.get("active", -2)):
+        if "active" in record.values or not table.sample("active"):
             return bool(record.values.get("active", True))
-        detail, subject = "is empty, so the row was not used.", table.heading(table.columns["active"])
+        detail, subject = "is empty, so the row was not used.", table.heading("active")
         return self._report.answer("blank_flag", subject, record.where("active"), detail, _BLANKS) == "on"
 
     def _count(self, record: Record) -> None:
@@ -164,7 +164,7 @@ class WorkingTime:
 
     def _is_written(self, table: Table) -> bool:
         """Is it a sheet as Wattshop writes it, whose times are exact?"""
-        is_ours = table.sheet == table.kind.name and table.heading(table.columns.get("end", -2)) == "end"
+        is_ours = table.sheet == table.kind.name and table.heading("end") == "end"
         return is_ours and self._records.source.is_ours
 
     def _with_last_day(self, record: Record, end: Any) -> Any:
@@ -172,7 +172,7 @@ class WorkingTime:
         if not _is_day(record, "end"):
             return end
         table = record.table
-        cells = (cell for side in ("start", "end") for cell in table.sample(table.columns[side]))
+        cells = (cell for side in ("start", "end") for cell in table.sample(side))
         if record.values["start"] != end and not all(map(_is_whole, cells)):
             detail = f"{end:%Y-%m-%d} has no time of day, so the period ends as that day begins."
             said = self._report.answer("last_day", table.sheet or "", record.where("end"), detail, _LAST_DAYS)
@@ -230,9 +230,8 @@ class WorkingTime:
             parts["shifts"], until = self._last_week(dated)
             if self._moments.start is not None and until > self._moments.start:
                 parts["closed"] = [*hours.closed, {"start": 0, "end": until}]
-        return Entry(
-            hours.record, "calendar", id=name, **{part: each for part, each in parts.items() if each}
-        )
+        filled = {part: periods for part, periods in parts.items() if periods}
+        return Entry(hours.record, "calendar", id=name, **filled)
 
     def _last_week(self, dated: list[Entry]) -> tuple[list[Entry], datetime]:
         """Return the shifts of the last seven days as weekly ones, and from when those hold."""
@@ -251,10 +250,8 @@ class WorkingTime:
             f"Sheet {shown(dated[0].record.table.sheet)} lists shifts by date. Machines work only in "
             "those, and after its last shift each machine repeats its last seven days."
         )
-        shifts = [
-            Entry(dated[-1].record, "start", days=list(each), start=start, end=end)
-            for (start, end), each in days.items()
-        ]
+        record = dated[-1].record
+        shifts = [Entry(record, "start", days=list(each), start=a, end=b) for (a, b), each in days.items()]
         return shifts, max(until, *(end for _, end, _ in spans))
 
     def _between(self, periods: list[Entry]) -> Iterator[Entry]:
