@@ -28,6 +28,9 @@ def test_an_export_with_statuses_gives_the_shop_of_one_without_finished_work():
         ("Systemstatus", "RÜCK FREI", "FREI DRUC", None),
         ("工序状态", "已完工", "未开工", None),
         ("Statut", "Terminé", "Lancé", None),
+        ("Open", "0", "1", None),
+        ("Aktiv", "nein", "ja", None),
+        ("Open", "5", "10", 10),
         ("Done", "x", "", None),
         ("Completed", "TRUE", "FALSE", None),
         ("Erledigt", "1", "0", None),
@@ -126,3 +129,15 @@ def test_a_rate_beside_another_measure_of_time(header, cell, time):
     assert times(read(f"Order,Op,Machine,Qty,Pcs/hr,{header}\nA,10,saw,10,20,{cell}", **PLAIN)) == {
         "A": {"saw": time}
     }
+
+
+def test_a_begun_order_is_asked_about_unless_its_operations_tell():
+    orders, steps = ["Order,Item,Qty,Status", "A,P,10,In progress"], "Machine,Stage,Cycle time"
+    for data in (
+        two_steps("Order status", "In progress", "In progress"),
+        book(Orders=orders, Routing=[f"Item,{steps}", "P,saw,cut,2"]),
+        book(Orders=orders, Steps=[f"Order,{steps}", "A,saw,cut,2"]),
+    ):
+        assert doubts(data, **PLAIN) == ["begun"]
+        assert times(read(data, **PLAIN, answers="begun=half"))["A"]["saw"] == 10
+    assert doubts(book(Orders=orders, Steps=[f"Order,{steps},Done", "A,saw,cut,2,no"]), **PLAIN) == []

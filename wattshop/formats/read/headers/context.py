@@ -64,6 +64,8 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
         case "done":
             is_mark = not are_numbers or all(map(is_flag, cells)) or table.holds_dates(index)
             return is_mark and not is_percent
+        case "open":
+            return table.holds(index, is_flag) and all(index in row.cells for row in table.rows)
         case "fixed_time":
             return None not in map(is_fixed, cells)
         case "unit" | "setup_unit":

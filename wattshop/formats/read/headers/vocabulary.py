@@ -9,7 +9,7 @@ IDS = (
 JOB_COLUMNS = ("family", "release", "due", "tardiness_weight")
 DURATIONS = ("time", "setup_time", "min_off_time", "transport_time", "remaining_time")
 MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
-STATUSES = ("status", "order_status", "done")
+STATUSES = ("status", "order_status", "done", "open")
 PROGRESS = ("remaining", "percent_done", "confirmed")
 MACHINE_COLUMNS = (
     *("standby_power", "switch_energy", "min_off_time", "available_from"),

@@ -8,15 +8,15 @@ from wattshop.formats.read.headers.context import GIVEN, is_amount
 from wattshop.formats.read.headers.headers import SEVERAL
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS, STATUSES
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.progress import CLOSED, state_named
+from wattshop.formats.read.shops.progress import CLOSED, FIGURES, state_named
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock, is_flag, is_no
 from wattshop.formats.read.values.units import SECONDS, SIGNS, TimeUnit, unit_named
 from wattshop.formats.read.words import finder, pattern
 
-_HARMLESS = finder("header.harmless")
-_DESCRIBING = finder("header.describing")
+_HARMLESS, _DESCRIBING = finder("header.harmless"), finder("header.describing")
+_DEADLINE = finder("header.deadline")
 _NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
 _WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
 _NAMED_UNIT = finder("unit.second", "unit.minute", "unit.hour")
@@ -24,13 +24,14 @@ _MAY_BE = {
     "numbers": ("quantity", "remaining", "confirmed", "base_quantity"),
     "times": ("setup_time", "transport_time", "remaining_time"),
     "dates": ("due", "release", "available_from"),
-    "flags": ("done", "fixed_time", "pausable"),
+    "flags": ("done", "open", "fixed_time", "pausable"),
     "statuses": ("status", "order_status"),
     "a few repeated words": ("status", "family"),
 }
 _AMOUNTS = ("power", "energy", "priority", "count", "efficiency")
 _MEANINGS = {
     "done": "leave out the work that has this flag",
+    "open": "leave out the work whose flag says no",
     "remaining": "it is the quantity that remains",
     "confirmed": "it is the quantity that is done",
     "base_quantity": "a time is for so many pieces",
@@ -82,7 +83,8 @@ def _doubt_column(table: Table, index: int, held: str, report: Report) -> None:
 
 
 def _is_weighty(table: Table, index: int) -> bool:
-    return bool(_rival(table, index) or _WEIGHTY.search(table.heading(index)))
+    is_progress = table.fits(index).keys() & {*STATUSES, *FIGURES}
+    return bool(is_progress or _rival(table, index) or _WEIGHTY.search(table.heading(index)))
 
 
 def _handles(table: Table, indices: list[int]) -> str:
@@ -104,14 +106,14 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     """Say what a column holds, unless that is harmless."""
     heading, rival = table.heading(index), _rival(table, index)
     cells = [cell for cell in dict.fromkeys(table.cells(index)) if not is_blank(cell)][:200]
-    if any(state_named(cell) in CLOSED for cell in cells):
+    if any(state_named(cell) in CLOSED or key(text_of(cell)) in keys("status.held") for cell in cells):
         return "statuses"
     if all(is_no(cell) or not text_of(cell).strip("0.,: ") for cell in cells):
         return None
     if (
         rival in (*IDS, "customer")
         or table.ranks.get(rival or "") == GIVEN
-        or _HARMLESS.search(heading)
+        or (_HARMLESS.search(heading) and not (_DEADLINE.search(heading) and table.holds_dates(index)))
         or (key(table.title(index).name) in keys("header.total") and not table.has("time"))
         or any(all(row.cells.get(k) == row.cells.get(index) for row in table.rows) for k in used)
     ):

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import fold
-from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, PROGRESS, ROUTING
+from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, PROGRESS, ROUTING, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.options import ReadOptions
-from wattshop.formats.read.shops.progress import CLOSED
+from wattshop.formats.read.shops.progress import CLOSED, FIGURES
 from wattshop.formats.read.shops.records import Entry, Record, Records, grouped
 from wattshop.formats.read.shops.remains import OF_A_JOB, still_open, whole_times
 from wattshop.formats.read.values import numbers
@@ -118,6 +118,7 @@ def _routed(orders: list[Record], steps: list[Record], most: int) -> list[Record
 def _joined(orders: list[Record], work: list[Record], report: Report) -> list[Record]:
     """Give each operation what the sheet of orders says about its job."""
     has_lots = work[0].table.has("lot") and orders[0].table.has("lot")
+    has_progress = any(map(work[0].table.has, (*STATUSES, *FIGURES)))
 
     def key(record: Record) -> tuple[str, str | None]:
         return record.values["job"], record.values.get("lot") if has_lots else None
@@ -126,7 +127,7 @@ def _joined(orders: list[Record], work: list[Record], report: Report) -> list[Re
     for order in orders:
         entry = entries.setdefault(key(order), Entry(order, "job", id=order.values["job"]))
         entry.merge(order, (*OF_A_JOB, *PROGRESS), "order")
-        if "state" in order.values:
+        if order.values.get("state") in CLOSED or ("state" in order.values and not has_progress):
             entry["state"] = order.values["state"]
     joined = []
     lacking: dict[str, None] = {}
@@ -136,7 +137,7 @@ def _joined(orders: list[Record], work: list[Record], report: Report) -> list[Re
             joined.append(record)
             continue
         said = {column: value for column, value in found.items() if column != "id"}
-        for column in JOB_COLUMNS if "state" not in said else ():
+        for column in JOB_COLUMNS if said.get("state") not in CLOSED else ():
             if record.values.get(column, said.get(column)) != said.get(column, record.values.get(column)):
                 record.disagree(found.source(column), column, f"job {shown(found['id'])}")
         taken = {k: value for k, value in said.items() if k not in record.values or k == "state"}
@@ -149,7 +150,8 @@ def _joined(orders: list[Record], work: list[Record], report: Report) -> list[Re
         if report.answer("jobs_without_order", "", sheet, detail, choices) == "skip":
             joined = [record for record in joined if record.values["job"] not in lacking]
     used = set(map(key, work))
-    if idle := [entry["id"] for name, entry in entries.items() if name not in used and "state" not in entry]:
+    unused = [entries[name] for name in entries if name not in used]
+    if idle := [entry["id"] for entry in unused if entry.get("state") not in CLOSED]:
         detail = f"Orders on {sheet} that have no operations are not planned: {listed(idle)}."
         report.answer("orders_without_work", "", sheet, detail, {"skip": "leave them out"})
     return joined

@@ -8,13 +8,15 @@ from wattshop.formats.read.errors import shown
 from wattshop.formats.read.grids.grid import Cell, Row, text_of
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import STATUSES
+from wattshop.formats.read.headers.vocabulary import ORDERS, PROGRESS, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_no
 
 STATES = ("open", "begun", "done", "cancelled")
 """Of several that a row has, the last counts."""
 CLOSED = ("done", "cancelled", "order closed")
+FIGURES = (*PROGRESS, "remaining_time")
+"""The columns that say how much is left."""
 _STATE_OF = {word: state for state in STATES for word in keys(f"status.{state}")}
 
 
@@ -29,10 +31,14 @@ def state_named(cell: Cell) -> str | None:
 def state_reader(table: Table, report: Report) -> Callable[[Row], str]:
     """Return what tells a row's state from its statuses and flags."""
     columns = [(k, column) for k, column in table.meanings().items() if column in STATUSES]
+    of_order = {k for k, column in columns if column == "order_status" or table.kind is ORDERS}
+    is_vague = len(of_order) == len(columns) and not any(map(table.has, FIGURES))
 
     @cache
     def state(index: int, column: str, cell: Cell) -> str:
         text, place = text_of(cell)[:100], table.place(index)
+        if column == "open" and is_flag(cell):
+            return "cancelled" if is_no(cell) else "open"
         if column == "done" and is_flag(cell) and text.casefold() not in _STATE_OF:
             return "open" if is_no(cell) else "done"
         if column == "done" and table.holds_dates(index):
@@ -44,13 +50,11 @@ def state_reader(table: Table, report: Report) -> Callable[[Row], str]:
         return "open" if report.answer("unknown_status", text, place, detail, choices) == "open" else "done"
 
     def read(row: Row) -> str:
-        states = {"open"}
-        for index, column in columns:
-            found = "open" if is_blank(row.cells.get(index)) else state(index, column, row.cells[index])
-            if column != "order_status" and table.kind.name != "orders":
-                states.add(found)
-            elif found in CLOSED:
-                return "order closed"
-        return max(states, key=STATES.index)
+        found = {k: state(k, column, row.cells[k]) for k, column in columns if not is_blank(row.cells.get(k))}
+        if any(found.get(k) in CLOSED for k in of_order):
+            return "order closed"
+        if is_vague and "begun" in found.values():
+            return "order begun"
+        return max(("open", *(found[k] for k in found.keys() - of_order)), key=STATES.index)
 
     return read if columns else lambda _: "open"

@@ -6,7 +6,7 @@ from wattshop.formats.read.errors import listed, refused
 from wattshop.formats.read.headers.titles import WHOLE_ORDER
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, PROGRESS
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.progress import CLOSED
+from wattshop.formats.read.shops.progress import CLOSED, FIGURES
 from wattshop.formats.read.shops.records import Record, Records, grouped
 from wattshop.formats.read.values.units import SECONDS, SIGNS, Unit, scaled, unit_named
 
@@ -64,7 +64,7 @@ def _count(record: Record, of_job: float | None, report: Report) -> None:
     elif values.get("confirmed") and not shares and "remaining_time" not in values:
         detail = "some pieces are confirmed, but no quantity says of how many. The work counts in full."
         report.answer("no_quantity", "", record.where("confirmed"), detail, {"whole": "plan all of it"})
-    elif values.get("state") == "begun" and not values.keys() & {*PROGRESS, "remaining_time"}:
+    elif values.get("state") in ("begun", "order begun") and values.keys().isdisjoint(FIGURES):
         detail = "work has begun, but no figure says how much of it is left. It counts in full."
         choices = {"whole": "plan all of it", "half": "plan half of it", "none": "leave it out"}
         said = report.answer("begun", "", record.where(), detail, choices)
