@@ -441,3 +441,11 @@ def test_a_unit_that_only_the_cells_name():
 def test_a_placeholder_for_a_missing_price_is_doubted():
     text = two_hours() + "2027-03-01 03:00,-9999\n"
     assert hours(answered(text, "placeholder", "keep"))[2] == ("01T03:00-04:00", -9999)
+
+
+@pytest.mark.parametrize(
+    ("first", "end"), [(2, "2027-04-01T00:00:00+02:00"), (11, "2028-01-01T00:00:00+01:00")]
+)
+def test_the_last_of_monthly_prices_lasts_its_month(first, end):
+    text = f"Date,EUR/MWh\n2027-{first:02}-01,50\n2027-{first + 1:02}-01,60"
+    assert sure(text).first_hours[-1]["end_at"] == end

@@ -76,10 +76,11 @@ class RateTable:
         if texts := [*filter(_is_text, data)]:
             report.note(f"Rows of text or totals were left out: {len(texts):,}, from row {texts[0].number}.")
         table.rows = [*filterfalse(_is_text, data)]
-        for above, row in pairwise(table.rows) if table.date else ():
+        if date := table.date:
             # A date may stand only in the first row of its day.
-            if table.date and table.date.index in above.cells and table.start.index in row.cells:
-                row.cells.setdefault(table.date.index, above.cells[table.date.index])
+            for above, row in pairwise(table.rows):
+                if date.index in above.cells and {table.start.index, table.value.index} <= row.cells.keys():
+                    row.cells.setdefault(date.index, above.cells[date.index])
         choose_rows(table, [*filter(_is_default, data[:2000])], zone is not None)
         table.captions = captions(table, [*rows[: len(rows) - len(data) - len(header)], *texts[:9]])
 
@@ -112,10 +113,8 @@ class RateTable:
             weeks = [weekly(each, marks_end, bool(defaults), table.prefix) for each in by_month]
             periods += month_by_month(weeks, self._zone)
         elif bands:
-            rate["weekly"] = [
-                each.model_dump(exclude_unset=True) | {"value": converted(each.value)}
-                for each in weekly(bands, marks_end, bool(defaults), table.prefix)
-            ]
+            week = weekly(bands, marks_end, bool(defaults), table.prefix)
+            rate["weekly"] = [e.model_dump(exclude_unset=True) | {"value": converted(e.value)} for e in week]
         is_mean = not (defaults or rate)
         default = converted(_mean(periods) if is_mean else (defaults or bands)[0].value)
         if periods:
@@ -123,12 +122,9 @@ class RateTable:
                 {"start": _json(each.start), "end": _json(each.end), "value": converted(each.value)}
                 for each in periods
             ]
-            report.note(
-                f"{what} from column {value.name}: {len(periods):,} periods, from "
-                f"{_json(periods[0].start)} to {_json(periods[-1].end)}."
-                + f" At other times their mean, {default:.4g}, applies."
-                * is_mean
-            )
+            span = f"from {_json(periods[0].start)} to {_json(periods[-1].end)}."
+            others = f" At other times their mean, {default:.4g}, applies." if is_mean else ""
+            report.note(f"{what} from column {value.name}: {len(periods):,} periods, {span}{others}")
         if times.zone is self._zone and any(getattr(each.start, "tzinfo", UTC) is None for each in dated):
             report.note(f"The times of the {what} name no zone, and were read as {times.zone}.")
         return Found(unit.rate, {"default": default, **rate}, unit.currency)

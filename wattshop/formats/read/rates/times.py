@@ -45,7 +45,9 @@ def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, r
     if not steps and rows[0].end is None:
         raise refused(f"{rows[0].place}: one row alone does not show how long it lasts; add a column end")
     usual = _usual_step(steps)
-    if usual is None and rows[-1].end is None:
+    if rows[-1].end is None and not marks_end and _are_months(rows):
+        rows[-1] = rows[-1]._replace(end=(rows[-1].start + 31 * DAY).replace(day=1, tzinfo=None))
+    elif usual is None and rows[-1].end is None:
         report.note(f"The {'first' if marks_end else 'last'} row was taken to last as long as its neighbour.")
     if marks_end:
         steps.reverse()
@@ -63,6 +65,14 @@ def periods_of(entries: Sequence[Entry], zone: tzinfo | None, marks_end: bool, r
     if is_daily or shorts in ({SECOND}, {MINUTE}):
         ends = [*(row.start for row in rows[1:]), ends[-1] + (DAY if is_daily else min(shorts))]
     return [Entry(row.place, row.start, end, row.value) for row, end in zip(rows, ends, strict=True)]
+
+
+def _are_months(rows: list[Entry]) -> bool:
+    starts = (each.start for each in rows)
+    return all(
+        isinstance(a, datetime) and a.day == b.day == 1 and DAY < b - a < 32 * DAY
+        for a, b in pairwise(starts)
+    )
 
 
 _fixed_zone = cache(timezone)
