@@ -449,3 +449,9 @@ def test_a_placeholder_for_a_missing_price_is_doubted():
 def test_the_last_of_monthly_prices_lasts_its_month(first, end):
     text = f"Date,EUR/MWh\n2027-{first:02}-01,50\n2027-{first + 1:02}-01,60"
     assert sure(text).first_hours[-1]["end_at"] == end
+
+
+@pytest.mark.parametrize("due", ["2027-03-02 24:00", "2027-07-02 08:00 CET"])
+def test_the_times_of_markets_are_no_due_dates(due):
+    with pytest.raises(InputError, match="neither a number nor a date"):
+        read_file(f"{HEADER},due\nA,cut,saw,1,1,{due}".encode(), ReadOptions(**WEEK))

@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone, tzinfo
+from datetime import datetime
 from itertools import takewhile
 
 from openpyxl.utils import get_column_letter
 
 from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import HEADER_SEARCH, Cell, Row, text_of
-from wattshop.formats.read.rates.headings import MARKETS, Heading, RateName, heading, other_unit
+from wattshop.formats.read.rates.headings import Heading, RateName, heading, other_unit
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values import dates
 from wattshop.formats.read.values.numbers import is_number
@@ -19,20 +19,12 @@ from wattshop.formats.read.values.shift_cells import days_of_week, hours_of_day,
 
 _TIMES = ("time", "start", "end", "hour", "period")
 _RANGE = re.compile(r" (?:[-\u2013~]|to|bis) |(?<=[\dZ])/(?=\d{4}-)")
-_HOURS: dict[str, int] = MARKETS["marks"]
-_MARK = re.compile(rf" ?\(?\b({'|'.join(_HOURS)})\)?$")
 COUNTED = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[AB*]|[.,]0)?")
 """The number of an hour or a period of the day, as in `7`, `HE07` or `3B`."""
 _WITH_UNIT = re.compile(r"([^\d+\u2212.,-]{0,9})([-+\u2212]?[\d.,]{1,30})(\D{0,20})")
 _MEASURE = re.compile(r"(?i)(?<![a-z/])[kmgt]wh?(?![a-z])")
 _SAMPLE = 5
 _ROW_NUMBERS = (["", "1", "2"], ["1", "2", "3"])
-
-
-def without_mark(text: str) -> tuple[str, tzinfo | None]:
-    """Split a mark such as `(CEST)` off a time."""
-    found = None if text[-1:].isdigit() else _MARK.search(text)
-    return (text[: found.start()], timezone(timedelta(hours=_HOURS[found[1]]))) if found else (text, None)
 
 
 def halves(cell: Cell) -> list[Cell]:
@@ -49,9 +41,7 @@ def time_kind(cell: Cell) -> str | None:
         if hours_of_day(cell):
             return "clock"
     first = dates.compact(text_of(cell)) or halves(cell)[0]
-    if isinstance(first, datetime) or (
-        isinstance(first, str) and dates.readings(without_mark(first)[0], None)
-    ):
+    if isinstance(first, datetime) or (isinstance(first, str) and dates.readings(first, None, of_rates=True)):
         return "stamp" if re.search(":(?<!00:)|:(?!00)", text_of(first)) else "date"
     return None
 

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
-from wattshop.formats.read.rates.columns import COUNTED, Table, halves, without_mark
+from wattshop.formats.read.rates.columns import COUNTED, Table, halves
 from wattshop.formats.read.rates.headings import zones_called
 from wattshop.formats.read.rates.times import DAY, HOUR, Entry, Moment
 from wattshop.formats.read.values.dates import DateOrder, Dates, compact
@@ -33,8 +33,8 @@ class Times:
         self._captions = [*filter(None, (table.value, table.date)), *table.captions]
         self._indices = [each.index for each in (table.date, table.start, table.end) if each]
         order = "dmy" if self._start.text.upper().startswith("MTU") else order
-        texts = (without_mark(cell)[0] for row in rows for cell in self._cells(row) if isinstance(cell, str))
-        self._dates = Dates(map(_before_24, texts), order, None)
+        texts = (cell for row in rows for cell in self._cells(row) if isinstance(cell, str))
+        self._dates = Dates(texts, order, None, of_rates=True)
         self.zone = self._zone(zone)
         self._per_day, self._has_clocks = 0, bool(table.date) or self._start.kind == "clock"
         if self._start.kind == "number":
@@ -156,10 +156,7 @@ class Times:
         if isinstance(cell, Unreadable | timedelta):
             raise ValueError(cell.why if isinstance(cell, Unreadable) else f"the time {cell} has no date")
         if isinstance(cell, str) and (":" in cell or not is_number(cell)):
-            text, offset = without_mark(cell)
-            cell = self._dates.read(plain := _before_24(text))
-            cell = cell if plain == text else cell + DAY
-            cell = cell.replace(tzinfo=offset) if offset else cell
+            cell = self._dates.read(cell)
         if not isinstance(cell, datetime):
             return _date_in(self._numbers.read(cell) if isinstance(cell, str) else cell)
         if cell.year not in _YEARS:
@@ -180,10 +177,6 @@ def are_day_numbers(starts: Sequence[Moment]) -> bool:
     first, last = _SPREADSHEET_DAYS
     days = [start for start in starts if isinstance(start, float) and first < start < last]
     return len(days) == len(starts) > 1 and max(days) - min(days) < len(days)
-
-
-def _before_24(text: str) -> str:
-    return text.replace(" 24:00", " 00:00").replace("T24:00", "T00:00")
 
 
 def _wall(moment: datetime | timedelta) -> datetime:

@@ -12,12 +12,12 @@ from wattshop.formats.read.words import words
 
 RateName = Literal["price", "carbon_intensity"]
 
-MARKETS = tomllib.loads((files(__package__) / "markets.toml").read_text("utf-8"))
-_ZONES: dict[str, list[str]] = MARKETS["zones"]
-EUROS = {code: float(worth) for worth, codes in MARKETS["currencies"].items() for code in codes.split()}
+_MARKETS = tomllib.loads((files(__package__) / "markets.toml").read_text("utf-8"))
+_ZONES: dict[str, list[str]] = _MARKETS["zones"]
+EUROS = {code: float(worth) for worth, codes in _MARKETS["currencies"].items() for code in codes.split()}
 """Very roughly, how many of each currency make a euro."""
-_MONEY = {code.casefold(): code for code in EUROS} | MARKETS["signs"]
-_HUNDREDTHS, _KWH, _KILOGRAMS, _MEANT = map(MARKETS.__getitem__, ("hundredths", "kwh", "kilograms", "meant"))
+_MONEY = {code.casefold(): code for code in EUROS} | _MARKETS["signs"]
+_HUNDREDTHS, _KWH, _KILOGRAMS = (_MARKETS[table] for table in ("hundredths", "kwh", "kilograms"))
 _PARTS = (
     "time start end hour minute period days season sequence unit zone label price carbon scale per filler"
 )
@@ -54,7 +54,9 @@ class Heading:
 
     def __init__(self, text: str) -> None:
         self.text = text = text[:300]
-        plain, zones = unicodedata.normalize("NFKC", _MEANT.get(text, text)).replace("\u2212", "-"), []
+        plain, zones = unicodedata.normalize("NFKC", text).replace("\u2212", "-"), []
+        for said, meant in _MARKETS["meant"].items():
+            plain = re.sub(said, meant, plain)
         for found in _ZONE.finditer(plain := _STAMP.sub(" ", plain)):
             if found[2] or found[1] in _zone_names():
                 zones.append(found[1] or f"{found[2][0]}{found[2][1:]:0>2}:{found[3] or '00'}")
@@ -80,7 +82,7 @@ _zone_names = cache(available_timezones)
 def zones_called(word: str) -> list[str]:
     """Return the zones of a city or a region."""
     cities = (name for name in _zone_names() if "/" in name and name.rpartition("/")[2] == word)
-    return MARKETS["regions"].get(word.casefold()) or sorted(cities)
+    return _MARKETS["regions"].get(word.casefold()) or sorted(cities)
 
 
 def _words(token: str) -> list[str]:

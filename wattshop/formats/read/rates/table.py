@@ -1,12 +1,10 @@
 """Reads a table of prices or carbon intensities: a series as exchanges publish it, or a weekly tariff."""
 
-import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, tzinfo
 from itertools import filterfalse, pairwise
 from math import fsum
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo
 
 from wattshop.formats.read.errors import UnclearError, refused, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, fold
@@ -32,7 +30,6 @@ _DEFAULT = set(map(fold, words("rates.default")))
 _TOTALS = set(map(fold, words("rates.total")))
 _TOO_WIDE = "has more cells than the header; put quotes around a value with the separator in it"
 _PLACEHOLDERS = {9999, 9999.99, 99999, 999999}
-_SMARD = re.compile(r"auflösungen|(calculated|original) resolutions", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -89,8 +86,7 @@ class RateTable:
         numeric = [value, *(each for each in (table.start, table.end) if each and each.kind == "number")]
         texts = (cell for each in numeric for cell in map(each.bare, table.rows) if isinstance(cell, str))
         self._numbers = Numbers(texts, options.decimal, commas_separate)
-        zone = ZoneInfo("Europe/Berlin") if _SMARD.search(value.text) else self._zone
-        times = Times(table, options.date_order, zone, self._numbers)
+        times = Times(table, options.date_order, self._zone, self._numbers)
         dated, bands, defaults = self._entries(times)
         if not (values := [each.value for each in (*dated, *bands, *defaults) if each.value is not None]):
             raise refused(f"{value.place} has no value")

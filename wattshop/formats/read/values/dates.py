@@ -4,20 +4,22 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
+from itertools import cycle
 from typing import Literal
 
 from wattshop.formats.read.errors import UnclearError, shown
+from wattshop.formats.read.words import words
 
 DateOrder = Literal["dmy", "mdy"]
 
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_NUMBERS = {name: number for number, name in enumerate(_MONTHS, 1)}
-_NUMBERS |= {"mär": 3, "mrz": 3, "mai": 5, "okt": 10, "dez": 12}
+_NUMBERS = dict(zip(words("date.months"), cycle(range(1, 13))))
+_MARKS = {mark[:-3].lower(): mark[-3:] for mark in words("date.marks")}
 _YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", rf"(?P<month>{'|'.join(_NUMBERS)})[a-z]*\.?"
 _CLOCK = (
     r"(?:(?:t|,? ?)(?<!\d)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
     r" ?(?P<half>[ap]m)? ?(?:(?:utc|gmt)(?=[-+]))?(?P<offset>z|[-+]\d\d(?::?\d\d)?)?)?"
+    rf"(?: ?\(?(?P<mark>{'|'.join(_MARKS)})\)?)?"
 )
 _SPELLINGS: list[tuple[tuple[DateOrder, ...], str]] = [
     (("dmy", "mdy"), r"(?P<year>\d{4})[-/.年](?P<month>\d\d?)[-/.月](?P<day>\d\d?)日?"),
@@ -32,16 +34,20 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?(?:Z|[-+]\d\d:?\d\d)?"
 _COMPACT = re.compile(r"20\d{6}(?: ?\d{4}(?:\d\d)?)?")
 
 
-def readings(text: str, near_year: int | None) -> dict[DateOrder, datetime]:
-    """Return the date that a text stands for in each order of day and month that fits it."""
+def readings(text: str, near_year: int | None, of_rates: bool = False) -> dict[DateOrder, datetime]:
+    """Return the date that a text stands for in each order of day and month that fits it.
+
+    Only rates may have a mark such as `CET`, or 24:00: a due date at midnight would pass for a whole day.
+    """
     if _ISO.fullmatch(text):
         with suppress(ValueError):
             return dict.fromkeys(("dmy", "mdy"), datetime.fromisoformat(text))
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split()) if len(text) <= 64 else ""
     fits: dict[DateOrder, datetime] = {}
     for orders, pattern in _PATTERNS:
-        if len(fits) < 2 and (match := pattern.fullmatch(text)):
-            with suppress(ValueError):
+        match = pattern.fullmatch(text) if len(fits) < 2 else None
+        if match and (of_rates or not (match["mark"] or match["hour"] == "24")):
+            with suppress(ValueError, OverflowError):
                 fits |= dict.fromkeys(orders, _date(match.groupdict(default=""), near_year))
     return fits
 
@@ -78,8 +84,10 @@ def _date(parts: dict[str, str], near_year: int | None) -> datetime:
     if parts["half"] and hour <= 12:
         hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
     month = _NUMBERS.get(parts["month"]) or int(parts["month"])
-    clock = f"{hour:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{parts['offset'].upper()}"
-    return datetime.fromisoformat(f"{year:04}-{month:02}-{int(parts['day']):02}T{clock}")
+    offset = parts["offset"].upper() or _MARKS.get(parts["mark"], "")
+    days = int(hour == 24 and parts["minute"] == "00")
+    clock = f"{hour - 24 * days:02}:{parts['minute'] or '00'}:{parts['second'] or '00'}{offset}"
+    return datetime.fromisoformat(f"{year:04}-{month:02}-{int(parts['day']):02}T{clock}") + timedelta(days)
 
 
 def in_zone(wall_clock: datetime, zone: tzinfo) -> datetime:
@@ -96,9 +104,11 @@ def in_zone(wall_clock: datetime, zone: tzinfo) -> datetime:
 class Dates:
     """Reads the dates of one file. Those that are clear show how to read the rest."""
 
-    def __init__(self, texts: Iterable[str], given: DateOrder | None, near_year: int | None) -> None:
+    def __init__(
+        self, texts: Iterable[str], given: DateOrder | None, near_year: int | None, of_rates: bool = False
+    ) -> None:
         self._given = given
-        self._readings = {text: readings(text, near_year) for text in set(texts)}
+        self._readings = {text: readings(text, near_year, of_rates) for text in set(texts)}
         self._orders = {order for fits in self._readings.values() if len(fits) == 1 for order in fits}
 
     def read(self, text: str) -> datetime:
