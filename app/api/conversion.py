@@ -1,5 +1,6 @@
 """From a file's bytes to what it holds, as JSON. These functions run in the API's process pool."""
 
+from functools import partial
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -13,13 +14,12 @@ from wattshop.formats import (
     Reading,
     ReadLimits,
     ReadOptions,
-    decode_json,
     read_file,
     read_rate,
     write_instance,
 )
 from wattshop.formats.read.errors import refused
-from wattshop.formats.read.options import TableOptions, over_profile
+from wattshop.formats.read.options import TableOptions, over_profile, read_profile
 from wattshop.formats.read.preview import preview_file
 from wattshop.formats.read.report import Question, SheetReading, Working
 from wattshop.formats.read.shops.known import next_options
@@ -43,11 +43,9 @@ class _Query(TableOptions):
     def given(self) -> dict[str, Any]:
         """Return the options of the reader."""
         try:
-            profile = decode_json(self.profile.encode()) if self.profile else {}
+            profile = read_profile(self.profile.encode()) if self.profile else {}
         except InputError as error:
             raise refused(f"profile: {error}") from None
-        if not isinstance(profile, dict):
-            raise refused("profile: must be a JSON object of options")
         return over_profile(self.model_dump(exclude={"strict", "profile", "job", "preview"}), profile)
 
     def insist(self, doubts: list[Doubt]) -> None:
@@ -141,13 +139,8 @@ def _fields(reading: Reading, known: Instance | None, limits: Limits) -> dict[st
 
 def _read(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> dict[str, Any]:
     known = unpack_instance(packed) if packed else None
-    reading = read_file(
-        body,
-        next_options(query.given(), known),
-        limits=_read_limits(limits),
-        screen=lambda shop: check_instance(shop, limits),
-        known=known,
-    )
+    options, screen = next_options(query.given(), known), partial(check_instance, limits=limits)
+    reading = read_file(body, options, limits=_read_limits(limits), screen=screen, known=known)
     query.insist(reading.doubts)
     return _fields(reading, known, limits)
 
@@ -162,10 +155,8 @@ def convert_to_workbook(body: bytes, query: ShopQuery, limits: Limits, packed: b
 
 def preview(body: bytes, query: ShopQuery, limits: Limits, packed: bytes | None) -> bytes:
     known = unpack_instance(packed) if packed else None
-    options = next_options(query.given(), known)
-    found = preview_file(
-        body, options, _read_limits(limits), lambda shop: check_instance(shop, limits), known
-    )
+    options, screen = next_options(query.given(), known), partial(check_instance, limits=limits)
+    found = preview_file(body, options, _read_limits(limits), screen, known)
     query.insist(found.doubts)
     fields = _fields(found.reading, known, limits) if found.reading else {}
     if found.reading:

@@ -14,18 +14,9 @@ from pydantic import BaseModel
 
 from app.cli.output import harmless
 from app.config import variable
-from wattshop.formats import (
-    Doubt,
-    RateOptions,
-    RateReading,
-    Reading,
-    ReadOptions,
-    decode_json,
-    read_file,
-    read_rate,
-)
+from wattshop.formats import Doubt, RateOptions, RateReading, Reading, ReadOptions, read_file, read_rate
 from wattshop.formats.read.errors import refused
-from wattshop.formats.read.options import over_profile
+from wattshop.formats.read.options import over_profile, read_profile
 from wattshop.formats.read.rates.headings import RateName
 from wattshop.formats.read.shops.known import kept_profile, next_options
 from wattshop.model import InputError, Instance, parse
@@ -114,14 +105,11 @@ def read_bytes(file: str) -> bytes:
 
 
 def _options(flags: dict[str, Any], known: Instance | None) -> ReadOptions:
+    given = {name: flags.get(name) for name in ReadOptions.model_fields}
     with refusing(flags.get("profile") or ""):
-        profile = decode_json(read_bytes(flags["profile"])) if flags.get("profile") else {}
-        if not isinstance(profile, dict):
-            raise refused("a profile must be a JSON object of options")
+        profile = read_profile(read_bytes(flags["profile"])) if flags.get("profile") else {}
     with refusing("a flag or the profile" if profile else "a flag"):
-        return next_options(
-            over_profile({name: flags.get(name) for name in ReadOptions.model_fields}, profile), known
-        )
+        return next_options(over_profile(given, profile), known)
 
 
 def _tell(notes: list[str], doubts: list[Doubt], flags: dict[str, Any]) -> None:

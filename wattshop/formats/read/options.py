@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
 
+from wattshop.formats.read.errors import refused
 from wattshop.formats.read.grids.grid import clean
+from wattshop.formats.read.grids.strict_json import decode_json
 from wattshop.formats.read.values.dates import DateOrder
 from wattshop.formats.read.values.numbers import DecimalMark
 from wattshop.model.fields import Id, Input, Signed, Text, TimeZone
@@ -68,6 +70,13 @@ class TableOptions(Input):
     def as_profile(self) -> dict[str, Any]:
         """Return those that are set, and will hold for tomorrow's file too."""
         return self.model_dump(mode="json", exclude={"name", "start_time"}, exclude_defaults=True)
+
+
+def read_profile(data: bytes) -> dict[str, Any]:
+    """Return the options in a profile's JSON, or raise InputError."""
+    if not isinstance(profile := decode_json(data), dict):
+        raise refused("must be a JSON object of options")
+    return profile
 
 
 def over_profile(given: Mapping[str, Any], profile: Mapping[str, Any]) -> dict[str, Any]:

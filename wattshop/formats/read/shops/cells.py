@@ -15,14 +15,7 @@ from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS, SH
 from wattshop.formats.read.shops.header_units import AMOUNTS, STOPWATCH_UNIT, shop_time_unit
 from wattshop.formats.read.shops.moments import Moments
 from wattshop.formats.read.shops.source import Source
-from wattshop.formats.read.values import numbers
-from wattshop.formats.read.values.shift_cells import (
-    exception_kind,
-    hours_of_day,
-    share,
-    time_of_day,
-    yes_or_no,
-)
+from wattshop.formats.read.values import numbers, shift_cells
 from wattshop.formats.read.values.units import DAY, SECONDS, UNIT_QUESTION, Unit, amounts, scaled, unit_named
 from wattshop.formats.read.words import words
 
@@ -30,12 +23,12 @@ _COUNTS = ("tardiness_weight", "quantity", "base_quantity", "sequence", "rate", 
 _SPREADSHEET_ERRORS = words("cell.errors")
 _STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _WORDS: dict[str, Callable[[Cell], Any]] = {
-    **dict.fromkeys(("pausable", "ticked", "active", "inactive"), yes_or_no),
+    **dict.fromkeys(("pausable", "ticked", "active", "inactive"), shift_cells.yes_or_no),
     **dict.fromkeys(("break", "priority"), text_of),
-    **dict.fromkeys(("break_start", "break_end"), time_of_day),
-    "efficiency": share,
-    "kind": exception_kind,
-    "hours": hours_of_day,
+    **dict.fromkeys(("break_start", "break_end"), shift_cells.time_of_day),
+    "efficiency": shift_cells.share,
+    "kind": shift_cells.exception_kind,
+    "hours": shift_cells.hours_of_day,
     "fixed_time": is_fixed,
 }
 
@@ -113,7 +106,7 @@ class Cells:
         return scaled(self._number(cell), (written or wanted).size, wanted.size)
 
     def _in_time_unit(self, title: Title, cell: Cell) -> float:
-        unit = unit_named(title.unit) if title.unit else None
+        unit = unit_named(title.unit)
         return self._span(self._number(cell), unit, "has a unit") if unit else self._number(cell)
 
     def _part(self, in_percent: bool, cell: Cell) -> float:

@@ -1,25 +1,24 @@
-"""What is left over of a table's columns and headers. It is a doubt, unless it is known to be harmless."""
+"""What is left over of a table's columns. It is a doubt, unless it is known to be harmless."""
 
 import re
 
-from wattshop.formats.read.errors import listed, shown
+from wattshop.formats.read.errors import listed
 from wattshop.formats.read.grids.grid import MOST_COLUMNS, Cell, Row, text_of
 from wattshop.formats.read.headers.context import GIVEN, is_amount
 from wattshop.formats.read.headers.headers import SEVERAL
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS, STATUSES
+from wattshop.formats.read.headers.vocabulary import IDS, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.progress import CLOSED, FIGURES, state_named
 from wattshop.formats.read.values.shift_cells import is_blank, is_clock, is_flag, is_no
-from wattshop.formats.read.values.units import SECONDS, SIGNS, TimeUnit, unit_named
+from wattshop.formats.read.values.units import unit_named
 from wattshop.formats.read.words import finder, pattern
 
 _HARMLESS, _DESCRIBING = finder("header.harmless"), finder("header.describing")
 _DEADLINE = finder("header.deadline")
 _NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
 _WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
-_NAMED_UNIT = finder("unit.second", "unit.minute", "unit.hour")
 _MAY_BE = {
     "numbers": ("quantity", "remaining", "confirmed", "base_quantity"),
     "times": ("setup_time", "transport_time", "remaining_time"),
@@ -155,30 +154,3 @@ def _are_classes(table: Table, index: int, rows: list[Row], cells: list[Cell]) -
         for column, k in table.columns.items()
         if column in (*IDS, "sequence")
     )
-
-
-def doubt_headers(table: Table, above: list[Row], time_unit: TimeUnit | None, report: Report) -> None:
-    """Doubt the words of a header that were not understood, and a unit that only a title `above` names."""
-    titles = (cell[:200] for row in above for cell in row.cells.values() if isinstance(cell, str))
-    named = [word for text in titles for word in _NAMED_UNIT.findall(text) if len(word) > 1 + word.isascii()]
-    for column, index in table.columns.items():
-        is_bare = column in DURATIONS and not table.title(column).unit and table.unit_column(column) is None
-        unit = unit_named(named[0]) if named and is_bare else None
-        if table.unread.get(index):
-            detail = f"{shown(table.unread[index])} in its header was not understood, and was ignored."
-        elif unit and not (time_unit and SECONDS[time_unit] == unit.size):
-            detail = f"it names no unit, and that of the title, {shown(named[0])}, was not used."
-        else:
-            continue
-        doubt_unit(table, column, detail, time_unit, report)
-
-
-def doubt_unit(table: Table, column: str, detail: str, time_unit: TimeUnit | None, report: Report) -> None:
-    index = table.columns[column]
-    units = ["date"] if column in MOMENTS else ["kW", "W"] if column.endswith("power") else ["pcs"]
-    if column in DURATIONS:
-        units = sorted(("min", "h", "s"), key=lambda sign: sign != SIGNS[SECONDS[time_unit or "minute"]])
-    if column == "time":
-        units += [f"{unit} per {count}" for count in ("piece", "100", "1000") for unit in units]
-    choices = {f"{table.handle(index)}={column} ({unit})": f"read it as {column} ({unit})" for unit in units}
-    report.doubt("unread_header", table.place(index), detail, "columns", choices)

@@ -31,7 +31,8 @@ from wattshop.formats.read.headers.vocabulary import (
 )
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.report import ColumnReading, Report, SheetReading
-from wattshop.formats.read.shops.leftovers import doubt_columns, doubt_headers
+from wattshop.formats.read.shops.header_units import doubt_headers
+from wattshop.formats.read.shops.leftovers import doubt_columns
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.other_rows import drop_other_rows, rows_above
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
@@ -54,9 +55,8 @@ def _given_kinds(sheets: Sheets, options: ReadOptions, report: Report) -> dict[s
     given: dict[str | None, Kind | None] = {}
     for sheet, kind in (assignments(options.sheets) if named else {}).items():
         if kind.lower() not in kinds:
-            raise refused(
-                f"sheets: {shown(f'{sheet}={kind}')} is not SHEET=KIND with one of {', '.join(kinds)}"
-            )
+            entry = shown(f"{sheet}={kind}")
+            raise refused(f"sheets: {entry} is not SHEET=KIND with one of {', '.join(kinds)}")
         try:
             given[named_sheet(named, sheet)] = kinds[kind.lower()]
         except InputError:
@@ -138,7 +138,7 @@ class Sorter:
     def _spread(self, work: Table, machines: list[Table]) -> list[Table]:
         known = {text for table in machines for text in table.texts(("machine", "stage"))}
         name = work.kind.core[0]
-        ids = [text_of(cell) for cell in work.sample(work.columns[name])] if work.has(name) else []
+        ids = [text_of(cell) for cell in work.sample(name)]
         # With several rows for each job, it is a table of operations whose headers are not known.
         times = [table.columns["time"] for table in by_machine(work, known)]
         is_wide = 3 * len(set(ids)) > 2 * len(ids) and len(times) >= min(len(work.unknown()), 2) > 0
@@ -159,9 +159,8 @@ class Sorter:
         state_of = state_reader(work, self._report)
         for row in work.rows:
             if state_of(row) not in CLOSED and all(is_blank(row.cells.get(index)) for index in times):
-                self._report.fault(
-                    f"{work.where(row, name)}: has no time in any column; add one, or remove the row"
-                )
+                why = "has no time in any column; add one, or remove the row"
+                self._report.fault(f"{work.where(row, name)}: {why}")
         tables = by_machine(work, known)
         self._finish(work, tables)
         return tables
@@ -261,8 +260,6 @@ class Sorter:
         missing = [column for column in columns if not table.has(column)]
         if missing:
             self._describe(table, [table])
-            for fault in self._headers.faults(table):
-                self._report.fault(fault)
             headers = [table.heading(index) for index in table.unknown()]
             advice = f"; if it is one of {listed(headers)}, set columns to 'HEADER={missing[0]}'"
             self._report.fault(
@@ -286,11 +283,9 @@ class Sorter:
         doubt_columns(table, used, self._report)
         doubt_headers(table, above, self._source.options.time_unit, self._report)
         self._describe(table, parts)
-        table.unwanted |= used - set(table.columns.values())
-        for fault in self._headers.faults(table):
-            self._report.fault(fault)
 
     def _describe(self, table: Table, parts: list[Table]) -> None:
+        """Tell what each column was read as, and what is wrong with the headers that are left."""
         meanings = {index: column for part in parts for index, column in part.meanings().items()}
         meanings |= dict.fromkeys(table.unwanted, IGNORE)
         columns = [
@@ -305,3 +300,6 @@ class Sorter:
         self._report.sheets[table.sheet] = SheetReading(
             name=table.sheet, kind=table.kind.name, columns=columns, choices=list(table.kind.columns)
         )
+        table.unwanted |= meanings.keys() - table.columns.values()
+        for fault in self._headers.faults(table):
+            self._report.fault(fault)
