@@ -14,7 +14,7 @@ from tests.service.harness import scratch, until
 from wattshop.solver.compiling.cache import cache_folder
 
 OWN_MOUNTS = ["unshare", "--map-root-user", "--mount"]
-SMALL_KERNEL = "shop.claim_setup_slots-*"
+SMALL_KERNEL = "kernels.shop.claim_setup_slots-*"
 
 needs_mounts = pytest.mark.skipif(
     not shutil.which("unshare") or subprocess.run([*OWN_MOUNTS, "true"], capture_output=True).returncode != 0,

@@ -37,12 +37,18 @@ def test_no_generated_request_gives_a_500_or_an_undocumented_answer(start_servic
     (tmp_path / "schemathesis.toml").write_text(
         f"""
         [[operations]]
-        include-path-regex = "^/jobs/.id./"
+        include-path-regex = "^/jobs/.id./(?!replan|promise)"
         parameters = {{ "path.id" = "{job_id}", "path.sid" = "balanced" }}
 
         # These share their options with /instances/convert, whose thousand combinations are tried there.
         [[operations]]
         include-path-regex = "^/instances/(preview|convert.xlsx)$"
+        phases.coverage.enabled = false
+
+        # Most of these bodies is an instance or a job, whose every boundary is tried at /jobs.
+        [[operations]]
+        include-path-regex = "^/jobs/.id./(replan|promise)$"
+        parameters = {{ "path.id" = "{job_id}" }}
         phases.coverage.enabled = false
         """
     )

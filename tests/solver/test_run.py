@@ -7,7 +7,7 @@ import pytest
 from numba.core.dispatcher import Dispatcher
 
 from tests.plans import random_plan
-from tests.shops import random_shop
+from tests.shops import hurried, random_shop
 from tests.solver.helpers import ALGORITHMS, objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
@@ -139,5 +139,9 @@ def test_warm_up_leaves_nothing_for_a_forked_worker_to_compile():
     for algorithm in ALGORITHMS:
         for shop in (SHOP, table_shop([[[4, 2, 3]] * 2] * 2), random_shop(1, jobs=5, share=1)):
             solved(shop, algorithm=algorithm, threads=2, max_generations=6)
-    assert [len(kernel.signatures) for kernel in kernels] == compiled == [1] * len(kernels)
+    late = hurried(random_shop(1, jobs=5, share=1), 1)
+    solved(late, objectives=["tardiness", "moves"], initial_schedules=[{"operations": random_plan(late, 1)}])
+    # The annealer of queues is compiled with a followed plan, and without.
+    expected = [2 if kernel.__name__ == "anneal_graph" else 1 for kernel in kernels]
+    assert [len(kernel.signatures) for kernel in kernels] == compiled == expected
     assert len(kernels) > 5

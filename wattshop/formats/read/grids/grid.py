@@ -89,11 +89,6 @@ def fold(text: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def folded(words: str) -> tuple[str, ...]:
-    """Fold a list of words that is written with commas."""
-    return tuple(map(fold, words.split(",")))
-
-
 def split_title(cell: Cell) -> tuple[str, str]:
     """Split a header such as `Time (min)` into its name and what its brackets hold."""
     text = unicodedata.normalize("NFKC", cell[:100]) if isinstance(cell, str) else ""
