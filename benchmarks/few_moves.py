@@ -16,7 +16,7 @@ from wattshop.model.times import TICKS
 from wattshop.replanning import Replanned, replan
 from wattshop.solver import solve, warm_up
 
-TUNED_ON = ("p60loose", "p60late", "p120tight", "p300loose", "p300late")
+TUNED_ON = ("p60loose", "p60late", "p120tight", "p120late", "p300loose", "p300late")
 _DAY, _BREAKDOWN = 1440, 25 * 60
 _WON_BACK, _MOVES = 0.9, 0.25
 

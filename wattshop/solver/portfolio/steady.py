@@ -33,8 +33,8 @@ _SHORTEST_RUN, _RUN, _GROWTH = 700_000, 3000, 0.3
 """A run takes the first, and the second for each operation. It grows by that power of the number of runs."""
 _LEEWAY = 30.0
 """In typical operations. Work that a breakdown has put off by a day must be free to put off other work."""
-_LEAST_WORTH = 0.5
-"""What a move must usually buy, in typical operations."""
+_LEAST_WORTH, _SKEW = 0.5, 2.5
+"""What a move must usually buy, in typical operations. Most runs ask for little, as that takes most moves."""
 _FREE_SHARE, _FIRST_DESCENT, _LONGEST_DESCENT, _FREE_ARCHIVE_SHARE = 0.3, 12_000, 1e9, 16
 """The descents' work against that of the other runs; the first one's for each operation, which doubles."""
 _OUTRANKING = 30.0
@@ -126,7 +126,7 @@ class SteadyPortfolio:
         left = members.time[0] - self._bounds.tardiness
         least = min(self._time * _LEAST_WORTH, max(left / 10, 1.0) if left > 0 else np.inf)
         most = max(gains.max() if len(gains) else left / 10, least)
-        worth = least * (most / least) ** self._rng.random()
+        worth = least * (most / least) ** (self._rng.random() ** _SKEW)
         return int(np.argmin(members.time + worth * members.energy)), self._punctual(worth)
 
     def _punctual(self, worth: float) -> Aim:
