@@ -11,6 +11,7 @@ from fastapi.security.utils import get_authorization_scheme_param
 
 from app.api.access import Gate
 from app.api.housekeeping import Housekeeper
+from app.api.parents import Parent
 from app.api.pool.lanes import Lanes
 from app.api.problems import Kind, ProblemError
 from app.config import Config
@@ -102,3 +103,9 @@ OwnedJob = Annotated[SolveJob, Depends(owned_job)]
 Configured = Annotated[Config, Depends(_config)]
 Store = Annotated[JobStore, Depends(_store)]
 Offload = Annotated[_Offload, Depends(_offload)]
+
+
+def load_parent(store: JobStore, job_id: str) -> Parent:
+    if (results := store.results(job_id)) is None:
+        raise no_such_job()
+    return Parent(job_id, *results)

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from app.api.pauses import check_least_pauses
-from app.api.pauses import check_pauses as check_pauses
 from app.config import Limits, variable
 from wattshop.model import Fault, InputError, Instance, Settings
 from wattshop.model.rates import RATE_OF, rates_of

@@ -17,6 +17,7 @@ from app.api.deps import (
     OwnedJob,
     Owner,
     Store,
+    load_parent,
     no_such_job,
     owned_job,
     root_path,
@@ -24,11 +25,10 @@ from app.api.deps import (
 )
 from app.api.intake import JobRequest, ReplanRequest, read_replanning, read_retry, read_submission
 from app.api.openapi import JOB_EXAMPLE, REPLAN_EXAMPLE, json_body
-from app.api.parents import Parent
 from app.api.problems import Kind, ProblemError
 from app.api.schemas import JobList, JobState
 from app.api.webhooks import check_webhook
-from app.config import Limits, variable
+from app.config import variable
 from app.store import IdempotencyError, QueueFullError, SolveJob, Status, Submission
 from wattshop.model import Fault
 
@@ -81,13 +81,7 @@ async def replan_job(
             raise _key_reused()
         return _accepted(request, response, earlier)
     await owned_job(request, owner, id)
-
-    def load() -> tuple[Limits, Parent]:
-        if (results := store.results(id)) is None:
-            raise no_such_job()
-        return config.limits, Parent(id, *results)
-
-    submission = await offload.upload(read_replanning, load)
+    submission = await offload.upload(read_replanning, lambda: (config.limits, load_parent(store, id)))
     return await _accept(request, response, submission, owner, key)
 
 
