@@ -41,6 +41,11 @@ def refuse(faults: Iterable[tuple[Place, str]]) -> NoReturn:
     raise ValidationError.from_exception_data("input", errors)
 
 
+def optional(default: object, description: str, **limits: Any) -> Any:
+    """Return a field that is written only if it is used, so that a retry's fingerprint spans an upgrade."""
+    return Field(default=default, description=description, exclude_if=lambda it: it == default, **limits)
+
+
 def _not_boolean(value: Any) -> Any:
     if value is True or value is False:
         raise ValueError("must be a number, not true or false")

@@ -44,19 +44,38 @@ class Plan:
         In millionths of the time unit.
     remainders
         What that rounding leaves, in ninths of a millionth, if anything: a second of an hour is no decimal.
+    steps
+        Each operation's place in its job's route, from 0. None in a shop where no job has `steps`, since the
+        machine tells it there.
+    modes
+        Which of its step's options on that machine each operation takes, from 0. None if all take the first.
     """
 
     jobs: NDArray[np.int32]
     machines: NDArray[np.int32]
     starts: NDArray[np.int64]
     remainders: NDArray[np.int8] | None = None
+    steps: NDArray[np.int32] | None = None
+    modes: NDArray[np.int32] | None = None
 
     @classmethod
-    def from_ticks(cls, jobs: ArrayLike, machines: ArrayLike, ticks: ArrayLike) -> Self:
+    def from_ticks(
+        cls,
+        jobs: ArrayLike,
+        machines: ArrayLike,
+        ticks: ArrayLike,
+        steps: ArrayLike | None = None,
+        modes: ArrayLike = (),
+    ) -> Self:
         starts, rests = np.divmod(np.asarray(ticks, np.int64) + MILLIONTH // 2, MILLIONTH)
         remainders = (rests - MILLIONTH // 2).astype(np.int8)
         columns = np.asarray(jobs, np.int32), np.asarray(machines, np.int32), starts
-        return cls(*columns, remainders if remainders.any() else None)
+        return cls(
+            *columns,
+            remainders if remainders.any() else None,
+            None if steps is None else np.asarray(steps, np.int32),
+            np.asarray(modes, np.int32) if np.any(modes) else None,
+        )
 
     @property
     def ticks(self) -> NDArray[np.int64]:
@@ -71,6 +90,9 @@ class Plan:
             digest.update(column.astype(layout).tobytes())
         if self.remainders is not None:
             digest.update(self.remainders.tobytes())
+        for mark, numbers in ((b"steps", self.steps), (b"modes", self.modes)):
+            if numbers is not None:
+                digest.update(mark + numbers.astype("<i4").tobytes())
         return digest.hexdigest()
 
 

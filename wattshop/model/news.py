@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from wattshop.model.fields import Id, Input, Moment, Place, Signed, refuse
+from wattshop.model.fields import Id, Input, Moment, Place, Signed, optional, refuse
 from wattshop.model.instance import Instance
 from wattshop.model.parts import (
     MOST_CALENDARS,
@@ -18,11 +18,6 @@ from wattshop.model.parts import (
     WeeklyRate,
 )
 from wattshop.model.rates import RATE_OF
-
-
-def _optional(default: object, description: str, **limits: Any) -> Any:
-    """Return a field that is written only if it is used, so that a retry's fingerprint spans an upgrade."""
-    return Field(default=default, description=description, exclude_if=lambda value: not value, **limits)
 
 
 class Actual(Input):
@@ -57,7 +52,7 @@ class Outage(Downtime):
     """Downtime that the plan did not know of."""
 
     machine: Id
-    resume: bool = _optional(False, "An operation that it cuts short keeps the work done.")
+    resume: bool = optional(False, "An operation that it cuts short keeps the work done.")
 
 
 class RateNews(Input):
@@ -92,17 +87,17 @@ class News(Input):
     freeze_until: Moment | None = Field(
         default=None, description="Operations planned to start before this stay too, as far as they can."
     )
-    keep: list[Kept] = _optional([], "Operations that stay, with the earlier ones of their jobs.")
-    instance: Instance | None = _optional(
+    keep: list[Kept] = optional([], "Operations that stay, with the earlier ones of their jobs.")
+    instance: Instance | None = optional(
         None, "The shop as it is now known, in place of `actuals`, `downtime`, `add_jobs` and `remove_jobs`."
     )
-    price: RateNews | None = _optional(None, "Of electricity, for each kWh.")
-    currency: Id | None = _optional(None, "Replaces the shop's label for `price` and `cost`.")
-    carbon_intensity: RateNews | None = _optional(None, "In kg for each kWh.")
-    calendars: list[Calendar] = _optional(
+    price: RateNews | None = optional(None, "Of electricity, for each kWh.")
+    currency: Id | None = optional(None, "Replaces the shop's label for `price` and `cost`.")
+    carbon_intensity: RateNews | None = optional(None, "In kg for each kWh.")
+    calendars: list[Calendar] = optional(
         [], "Each replaces that of its id from `now` on.", max_length=MOST_CALENDARS
     )
-    metadata: dict[str, JsonValue] = _optional({}, "Each entry replaces that of the shop's `metadata`.")
+    metadata: dict[str, JsonValue] = optional({}, "Each entry replaces that of the shop's `metadata`.")
 
     @model_validator(mode="after")
     def _is_one_account(self) -> Self:

@@ -22,6 +22,7 @@ from wattshop.model.fields import (
     Weekday,
     WeekdayName,
     Weight,
+    optional,
 )
 from wattshop.model.times import MILLIONTH, TICKS, Span, shown, to_ticks
 
@@ -120,7 +121,7 @@ class Machine(Input):
 
 
 class Stage(Input):
-    """A step of the route, done on one of its machines."""
+    """A group of machines. Jobs with `options` visit the stages in order, on one machine of each."""
 
     id: Id
     machines: list[Machine]
@@ -135,6 +136,18 @@ class Option(Input):
     machine: Id
     time: Duration
     power: Amount
+    mode: Id | None = optional(None, "Tells apart the options of one step on one machine, such as speeds.")
+    family: Id | None = optional(None, "Outranks the job's family for this operation.")
+
+
+class Step(Input):
+    """A place in a job's own route, where it takes one of the options."""
+
+    id: Id | None = optional(None, "Your operation number.")
+    options: list[Option] = Field(min_length=1)
+    min_wait: Duration | None = optional(
+        None, "Least time from its end to the next step's start; by default its stage's `transport_time`."
+    )
 
 
 class Fixed(Input):
@@ -142,13 +155,16 @@ class Fixed(Input):
 
     machine: Id
     start: Moment
+    mode: Id | None = optional(None, "That of its option, if it has one.")
 
 
 class Job(Input):
-    """A workpiece that visits the stages in order."""
+    """A workpiece. With `options` it visits the stages in order; with `steps` it has a route of its own."""
 
     id: Id
-    options: list[Option]
+    options: list[Option] = optional([], "The machines that it may take, at every stage that it visits.")
+    steps: list[Step] = optional([], "Its own route, in place of `options` and `skip`.")
+    after: list[Id] = optional([], "Jobs that must have ended before it starts.")
     family: Id | None = Field(default=None, description="Its setup family; its own id by default.")
     release: Moment = Field(default=0, description="Its earliest start.")
     due: Moment | None = Field(default=None, description="When its last operation should end.")
@@ -160,6 +176,11 @@ class Job(Input):
     @property
     def setup_family(self) -> str:
         return self.id if self.family is None else self.family
+
+    @property
+    def all_options(self) -> list[Option]:
+        """Those of all its steps, whichever way it is written."""
+        return self.options or [option for step in self.steps for option in step.options]
 
 
 class UncheckedInstance(Input):
