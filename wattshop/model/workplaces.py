@@ -1,7 +1,7 @@
 """Each machine's rules in ticks, and how it lives a row of operations: setups, work and pauses."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from wattshop.model.calendars import Weeks, days_in_reach
 from wattshop.model.hours import Hours
 from wattshop.model.parts import Machine, UncheckedInstance
 from wattshop.model.rates import rates_limit
+from wattshop.model.routes import Routes
 from wattshop.model.setups import Predecessors, Setups
 from wattshop.model.times import NEVER, SLACK, TICKS, Span, to_ticks
 from wattshop.model.weeks import origin_of
@@ -22,7 +23,7 @@ class Row(NamedTuple):
     `pauses` has those of either, by the operation's place, where there are any.
     """
 
-    jobs: list[int]
+    options: list[int]
     begins: list[int]
     starts: list[int]
     ends: list[int]
@@ -35,14 +36,16 @@ class Workplace:
 
     Attributes
     ----------
+    routes
+        The shop's, which number the options.
     times
-        Of processing, for each eligible job.
+        Of processing, for each option that is on this machine.
     fixed
-        The start of each job that is fixed here.
+        The start of each option that is fixed here.
     history
         Those of them that start before `now`.
     done
-        The jobs that are fixed at this stage, here or elsewhere.
+        The operations that are fixed, here or elsewhere.
     opens
         The earliest start of a setup or operation that is not fixed.
     limit
@@ -50,9 +53,10 @@ class Workplace:
     """
 
     def __init__(
-        self, instance: UncheckedInstance, machine: Machine, hours: Hours, families: Sequence[str], stage: int
+        self, instance: UncheckedInstance, machine: Machine, hours: Hours, routes: Routes, stage: int
     ) -> None:
-        self.machine, self.hours, self.stage, self._families = machine, hours, stage, families
+        self.machine, self.hours, self.stage, self.routes = machine, hours, stage, routes
+        self._families = routes.families
         self.limit, self._scale = hours.limit, instance.energy_scale
         self.setups = Setups(machine.setups, instance.energy_scale)
         self.opens = max(0, instance.ticks(instance.now), instance.ticks(machine.available_from))
@@ -72,22 +76,22 @@ class Workplace:
         break_even = Fraction(str(machine.switch_energy)) / rate
         return min(max(math.floor(break_even) + 1, to_ticks(machine.min_off_time) - SLACK), NEVER)
 
-    def row(self, jobs: list[int], starts: list[int]) -> Row:
-        """Lay out jobs at their starts. One that is not eligible takes no time."""
-        hours, times = self.hours, [self.times.get(job, 0) for job in jobs]
+    def row(self, options: list[int], starts: list[int]) -> Row:
+        """Lay out options at their starts. One that is not eligible takes no time."""
+        hours, times = self.hours, [self.times.get(option, 0) for option in options]
         if not (self.setups.listed or hours.pauses):
             ends = [start + time for start, time in zip(starts, times, strict=True)]
-            return Row(jobs, starts, starts, ends, [0.0] * len(jobs), {})
-        row, latest = Row(jobs, [], starts, [], [], {}), -NEVER
+            return Row(options, starts, starts, ends, [0.0] * len(options), {})
+        row, latest = Row(options, [], starts, [], [], {}), -NEVER
         before, current = self.machine.initial_family, self.machine.current_family
-        for place, (job, start, time) in enumerate(zip(jobs, starts, times, strict=True)):
-            if current is not None and job not in self.history:
+        for place, (option, start, time) in enumerate(zip(options, starts, times, strict=True)):
+            if current is not None and option not in self.history:
                 before, current = current, None
-            setup, energy = self.setups.between(before, self._families[job])
+            setup, energy = self.setups.between(before, self._families[option])
             pausing = hours.pauses_from(start, time)
             begin = hours.before(start, setup) if pausing else start - setup
             end = hours.after(start, time) if pausing else start + time
-            if place and job in self.history and begin < min(row.ends[-1], start):
+            if place and option in self.history and begin < min(row.ends[-1], start):
                 begin, worked = self._cut_setup(min(row.ends[-1], start), start, pausing)
                 setup, energy = worked, energy * worked / setup
             # A pause counts once, even in a plan whose operations overlap.
@@ -97,7 +101,7 @@ class Workplace:
             row.begins.append(begin)
             row.ends.append(end)
             row.setup_energies.append(energy)
-            before = self._families[job]
+            before = self._families[option]
         return row
 
     def _cut_setup(self, free: int, start: int, pausing: bool) -> tuple[int, int]:
@@ -109,51 +113,51 @@ class Workplace:
     @cached_property
     def fixed_row(self) -> Row:
         """Its fixed work, as it is if no other runs in between."""
-        jobs = sorted(self.fixed, key=lambda job: (self.fixed[job], self.times[job], job))
-        return self.row(jobs, [self.fixed[job] for job in jobs])
+        options = sorted(self.fixed, key=lambda option: (self.fixed[option], self.times[option], option))
+        return self.row(options, [self.fixed[option] for option in options])
 
     @cached_property
-    def free_jobs(self) -> list[int]:
-        return [job for job in self.times if job not in self.done]
+    def free_options(self) -> list[int]:
+        return [option for option in self.times if self.routes.operations[option] not in self.done]
 
     @cached_property
     def settled(self) -> int:
         """How many fixed operations lead its work, with no room for any other. The rest are its *pins*."""
         row = self.fixed_row
-        if len(self.history) == len(row.jobs) or not self.free_jobs:
-            return len(row.jobs)
-        shortest = min(self.times[job] for job in self.free_jobs)
-        for place in range(len(self.history), len(row.jobs)):
+        if len(self.history) == len(row.options) or not self.free_options:
+            return len(row.options)
+        shortest = min(self.times[option] for option in self.free_options)
+        for place in range(len(self.history), len(row.options)):
             if max([self.opens, *row.ends[max(place - 1, 0) : place]]) + shortest <= row.starts[place]:
                 return place
-        return len(row.jobs)
+        return len(row.options)
 
     @cached_property
     def opening(self) -> tuple[int, str | None]:
         """When it is free after its settled work, and what it is then set up for."""
         row, count = self.fixed_row, self.settled
-        family = self._families[row.jobs[count - 1]] if count else self.machine.initial_family
+        family = self._families[row.options[count - 1]] if count else self.machine.initial_family
         if count == len(self.history):
             family = self.machine.current_family or family
         return max([self.opens, *row.ends[:count]]), family
 
     @cached_property
     def predecessors(self) -> Predecessors:
-        jobs = [*self.free_jobs, *self.fixed_row.jobs[self.settled :]]
-        return Predecessors(self.setups, [self.opening[1], *(self._families[job] for job in jobs)])
+        options = [*self.free_options, *self.fixed_row.options[self.settled :]]
+        return Predecessors(self.setups, [self.opening[1], *(self._families[option] for option in options)])
 
     @cached_property
     def misfits(self) -> Mapping[int, int]:
-        """The free jobs that fit no shift with their longest setup, and what they would need."""
+        """The free options that fit no shift with their longest setup, and what they would need."""
         if self.hours.weeks is None or self.hours.pauses:
             return {}
         room, longest, found = self.hours.weeks.longest_shift, {}, {}
-        for job in self.free_jobs:
-            if self.times[job] + self.setups.longest > room:
-                if (family := self._families[job]) not in longest:
+        for option in self.free_options:
+            if self.times[option] + self.setups.longest > room:
+                if (family := self._families[option]) not in longest:
                     longest[family] = max(each.time for each in self.predecessors.setups_into(family))
-                if (needed := self.times[job] + longest[family]) > room:
-                    found[job] = needed
+                if (needed := self.times[option] + longest[family]) > room:
+                    found[option] = needed
         return found
 
     def first_begin(self, origin: int) -> int:
@@ -165,7 +169,7 @@ class Workplace:
         )
 
     def setup_fits(self, before: str | None, free: int, pin: int) -> bool:
-        """Tell whether the setup for a fixed job fits after free work that ends at `free`."""
+        """Tell whether the setup for a fixed operation fits after free work that ends at `free`."""
         start, time = self.fixed[pin], self.times[pin]
         setup = self.setups.between(before, self._families[pin]).time
         begin = self.hours.begin_of(start, setup, time)
@@ -190,22 +194,23 @@ def workplaces_of(instance: UncheckedInstance) -> list[Workplace]:
     def hours_of(calendar: str | None, pausable: bool, *downtime: Span) -> Hours:
         return Hours(list(downtime), weeks.get(calendar or ""), pausable)
 
-    families, places = [job.setup_family for job in instance.jobs], {}
-    limit = rates_limit(instance)
+    routes, limit, places = Routes(instance), rates_limit(instance), []
+    done: set[int] = set()
     for s, stage in enumerate(instance.stages):
-        done: set[int] = set()
         for machine in stage.machines:
             hours = hours_of(machine.calendar, machine.pausable, *instance.spans(machine.downtime))
-            place = places[machine.id] = Workplace(instance, machine, hours, families, s)
+            place = Workplace(instance, machine, hours, routes, s)
             place.done, place.limit = done, min(place.limit, limit)
-    now, ticks = instance.ticks(instance.now), cache(to_ticks)
+            places.append(place)
+    for option, (number, time) in enumerate(zip(routes.machines, routes.times, strict=True)):
+        places[number].times[option] = time
+    now = instance.ticks(instance.now)
     for j, job in enumerate(instance.jobs):
-        for option in job.options:
-            places[option.machine].times[j] = ticks(option.time)
-        for fixed in job.fixed:
-            place = places[fixed.machine]
-            place.fixed[j] = instance.ticks(fixed.start)
-            place.done.add(j)
-            if place.fixed[j] < now - SLACK:
-                place.history.add(j)
-    return list(places.values())
+        for operation, fixed in zip(routes.route(j), job.fixed, strict=False):
+            option = routes.option(operation, fixed.machine, fixed.mode)
+            place = places[routes.machines[option]]
+            place.fixed[option] = instance.ticks(fixed.start)
+            done.add(operation)
+            if place.fixed[option] < now - SLACK:
+                place.history.add(option)
+    return places
