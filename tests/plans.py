@@ -1,6 +1,7 @@
 """Seeded random plans for an instance, as the operations that a user would send."""
 
 import random
+from itertools import groupby
 from pathlib import Path
 
 from tests.shops import priced, random_shop
@@ -26,41 +27,82 @@ def random_plan(shop, seed, *, dawdle=0.3):
     rng = random.Random(seed)
     instance = parse(Instance, shop)
     places = workplaces_of(instance)
-    ready = [max(0, instance.ticks(job.release)) for job in instance.jobs]
+    routes = places[0].routes
+    if any(job.steps or job.after for job in instance.jobs):
+        rows = _job_by_job(instance, places, rng, dawdle)
+    else:
+        rows = _stage_by_stage(instance, places, rng, dawdle)
     operations = []
-    for s, stage in enumerate(instance.stages):
-        machines = [place for place in places if place.stage == s]
-        queues = {place: [] for place in machines}
-        for job in sorted(range(len(ready)), key=lambda job: ready[job] + rng.randint(0, 4) * TICKS):
-            if eligible := [each for each in machines if job in each.free_jobs and job not in each.misfits]:
-                wish = ready[job] + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
-                queues[rng.choice(eligible)].append((job, wish))
-        for place, queue in queues.items():
-            for job, start, end in _lay_out(instance, place, queue):
-                ready[job] = end + to_ticks(stage.transport_time)
-                names = {"job": instance.jobs[job].id, "machine": place.machine.id}
-                operations.append({**names, "start": start / TICKS, "end": end / TICKS})
+    for option, start, end in rows:
+        job, given = instance.jobs[routes.job_of(option)], routes.given[option]
+        names = {"job": job.id, "machine": given.machine} | ({"mode": given.mode} if given.mode else {})
+        names |= {"step": routes.step(routes.operations[option])} if job.steps else {}
+        operations.append({**names, "start": start / TICKS, "end": end / TICKS})
     return operations
 
 
-def _lay_out(instance, place, queue):
-    """Yield the job, start and end of a machine's fixed work and of its queue, which leads if it fits."""
-    row = place.fixed_row
-    fixed = list(zip(row.jobs, row.starts, row.ends, strict=True))
-    yield from fixed[: place.settled]
-    pins, (free, before) = fixed[place.settled :], place.opening
-    for job, wish in queue:
-        family = instance.jobs[job].setup_family
+def _stage_by_stage(instance, places, rng, dawdle):
+    ready, routes = [max(0, instance.ticks(job.release)) for job in instance.jobs], places[0].routes
+    for s in range(len(instance.stages)):
+        queues = {place: [] for place in places if place.stage == s}
+        usable = [each for place in queues for each in place.free_options if each not in place.misfits]
+        by_job = {job: [*own] for job, own in groupby(sorted(usable, key=routes.job_of), routes.job_of)}
+        for job in sorted(range(len(ready)), key=lambda job: ready[job] + rng.randint(0, 4) * TICKS):
+            if job in by_job:
+                wish = ready[job] + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
+                option = rng.choice(by_job[job])
+                queues[places[routes.machines[option]]].append((option, wish))
+        for place, queue in queues.items():
+            lane = _Lane(place)
+            for option, wish in queue:
+                lane.append(option, wish)
+            for option, _, end in lane.rows + lane.pins:
+                ready[routes.job_of(option)] = end + routes.waits[option]
+            yield from lane.rows + lane.pins
+
+
+def _job_by_job(instance, places, rng, dawdle):
+    """Place the next operation of a random job, again and again."""
+    routes, lanes = places[0].routes, [_Lane(place) for place in places]
+    done = {routes.operations[row[0]]: row for lane in lanes for row in lane.rows + lane.pins}
+    while len(done) < len(routes.jobs):
+        job = rng.randrange(len(instance.jobs))
+        left, parts = [each for each in routes.route(job) if each not in done], []
+        if left and routes.step(left[0]):
+            option, _, end = done[left[0] - 1]
+            ready = end + routes.waits[option]
+        else:
+            parts = [done.get(routes.route(part)[-1]) for part in routes.parts[job]]
+            ready = max([0, instance.ticks(instance.jobs[job].release), *(row[2] for row in parts if row)])
+        if left and all(parts):
+            usable = [
+                each for each in routes.options(left[0]) if each not in places[routes.machines[each]].misfits
+            ]
+            option, wish = rng.choice(usable), ready + (rng.random() < dawdle) * rng.randint(1, 8) * TICKS
+            done[left[0]] = lanes[routes.machines[option]].append(option, wish)
+    return [row for lane in lanes for row in lane.rows + lane.pins]
+
+
+class _Lane:
+    """The option, start and end of a machine's work so far, and of its fixed work that is still ahead."""
+
+    def __init__(self, place):
+        fixed = list(zip(place.fixed_row.options, place.fixed_row.starts, place.fixed_row.ends, strict=True))
+        self.place, self.rows, self.pins = place, fixed[: place.settled], fixed[place.settled :]
+        self.free, self.before = place.opening
+
+    def append(self, option, wish):
+        place, pins, families = self.place, self.pins, self.place.routes.families
         while True:
-            setup = place.setups.between(before, family).time
-            start, end = place.hours.first_slot(free, wish, setup, place.times[job])
-            if not pins or (start < pins[0][1] and place.setup_fits(family, end, pins[0][0])):
+            setup = place.setups.between(self.before, families[option]).time
+            start, end = place.hours.first_slot(self.free, wish, setup, place.times[option])
+            if not pins or (start < pins[0][1] and place.setup_fits(families[option], end, pins[0][0])):
                 break
-            before, free = instance.jobs[pins[0][0]].setup_family, pins[0][2]
-            yield pins.pop(0)
-        before, free = family, end
-        yield job, start, end
-    yield from pins
+            self.before, self.free = families[pins[0][0]], pins[0][2]
+            self.rows.append(pins.pop(0))
+        self.before, self.free = families[option], end
+        self.rows.append((option, start, end))
+        return self.rows[-1]
 
 
 def damaged(shop, operations, seed):
@@ -75,9 +117,8 @@ def damaged(shop, operations, seed):
         victim.update(start=round(start, 6), end=round(victim["end"] + start - victim["start"], 6))
     elif change == "machine":
         victim["machine"] = rng.choice([each["id"] for stage in shop["stages"] for each in stage["machines"]])
-        job = next(job for job in shop["jobs"] if job["id"] == victim["job"])
-        times = {option["machine"]: option["time"] for option in job["options"]}
-        victim["end"] = round(victim["start"] + times.get(victim["machine"], 1), 6)
+        [time] = [each["time"] for each in _options(shop, victim)] or [1]
+        victim["end"] = round(victim["start"] + time, 6)
     elif change == "end":
         victim["end"] += 0.5
     elif change == "drop":
@@ -95,6 +136,15 @@ def _mend_end(shop, operation):
     """Give an operation that has moved the end that its pauses, if any, lead to."""
     instance = parse(Instance, shop)
     [place] = (each for each in workplaces_of(instance) if each.machine.id == operation["machine"])
-    time = place.times.get([job.id for job in instance.jobs].index(operation["job"]))
-    if time is not None:
+    if options := _options(shop, operation):
+        time = to_ticks(options[0]["time"])
         operation["end"] = place.hours.end_of(to_ticks(operation["start"]), time) / TICKS
+
+
+def _options(shop, operation):
+    """Return the option that an operation names, if there is one."""
+    job = next(job for job in shop["jobs"] if job["id"] == operation["job"])
+    options = job["steps"][operation["step"]]["options"] if "steps" in job else job["options"]
+    return [
+        each for each in options if all(each.get(key) == operation.get(key) for key in ("machine", "mode"))
+    ]

@@ -51,6 +51,32 @@ def random_shop(seed, jobs=4, stages=2, machines=2, constraints=CONSTRAINTS, *, 
     return _Drawing(rng, used, jobs, stages, machines, longest).shop()
 
 
+def routed_shop(
+    seed, jobs=4, stages=2, machines=2, constraints=CONSTRAINTS, *, share=0.5, longest=6, steps=3
+):
+    """As `random_shop`, with routes of up to `steps` steps beside plain jobs, and every rule of routes."""
+    rng = random.Random(seed)
+    used = {name for name in constraints if rng.random() < share}
+    return _RoutedDrawing(rng, used, jobs, stages, machines, longest, steps).shop()
+
+
+def with_steps(shop):
+    """Return the same shop, with every job's route written as `steps`."""
+    jobs = [
+        {key: value for key, value in job.items() if key not in ("options", "skip")} for job in shop["jobs"]
+    ]
+    routes = [{"steps": _steps(shop, job)} for job in shop["jobs"]]
+    return shop | {"jobs": [job | route for job, route in zip(jobs, routes, strict=True)]}
+
+
+def _steps(shop, job):
+    if "steps" in job:
+        return job["steps"]
+    stages = [{machine["id"] for machine in stage["machines"]} for stage in shop["stages"]]
+    found = [[option for option in job["options"] if option["machine"] in names] for names in stages]
+    return [{"options": options} for options in found if options]
+
+
 def hurried(shop, seed, latest=8):
     """Return the shop with due dates so early that they cannot all be met."""
     rng = random.Random(seed)
@@ -215,12 +241,11 @@ class _Drawing:
         places = {place.machine.id: place for place in workplaces_of(parse(Instance, shop))}
         last = {}
         for job in rng.sample(shop["jobs"], rng.randint(1, (len(shop["jobs"]) + 1) // 2)):
-            times = {option["machine"]: to_ticks(option["time"]) for option in job["options"]}
             done, ready = 0, to_ticks(job.get("release", 0))
-            route = [stage for stage in shop["stages"] if stage["id"] not in job.get("skip", [])]
-            job["fixed"] = []
-            for stage in route[: rng.randint(1, len(route))]:
-                name = rng.choice([each["id"] for each in stage["machines"] if each["id"] in times])
+            route, job["fixed"] = _steps(shop, job), []
+            for step in route[: rng.randint(1, len(route))]:
+                option = rng.choice(step["options"])
+                name, stage = option["machine"], shop["stages"][places[option["machine"]].stage]
                 hours, setup, free = places[name].hours, places[name].setups.longest, last.get(name)
                 wait = self.time(0, self.span if self.sometimes("promises") else rng.choice([0, 4]))
                 start = (
@@ -232,10 +257,11 @@ class _Drawing:
                 if self.sometimes("quick_history") and max(done, free or 0) < now - TICKS:
                     start = max(done, free or 0)
                 job["fixed"].append({"machine": name, "start": start / TICKS})
-                done = hours.end_of(start, times[name])
+                job["fixed"][-1] |= {"mode": option["mode"]} if "mode" in option else {}
+                done = hours.end_of(start, to_ticks(option["time"]))
                 # Two fixed operations at one instant would leave the order of their setups open.
                 last[name] = done + TICKS * (done == start and bool(places[name].setups.listed))
-                ready = done + to_ticks(stage.get("transport_time", 0))
+                ready = done + to_ticks(step.get("min_wait", stage.get("transport_time", 0)))
 
     def use_clock(self, shop):
         """Write some points in time as timestamps with mixed offsets; in minutes, without a calendar."""
@@ -253,3 +279,48 @@ class _Drawing:
                 if key in holder and self.rng.random() < 0.5:
                     zone = timezone(timedelta(hours=self.rng.choice([0, 1, 2])))
                     holder[key] = (zero + unit * holder[key]).astimezone(zone).isoformat()
+
+
+class _RoutedDrawing(_Drawing):
+    def __init__(self, rng, used, jobs, stages, machines, longest, steps):
+        super().__init__(rng, used, jobs, stages, machines, longest)
+        self.steps = steps
+
+    def shop(self):
+        """Add `after` last, so that history may have beaten it. It is dropped where a promise breaks it."""
+        shop, rng = super().shop(), self.rng
+        order = rng.sample(shop["jobs"], len(shop["jobs"]))
+        for k, job in enumerate(order):
+            if k and rng.random() < 0.3:
+                job["after"] = [part["id"] for part in rng.sample(order[:k], rng.randint(1, min(k, 2)))]
+                if job.get("fixed") and not _is_valid(shop):
+                    del job["after"]
+        return shop
+
+    def job(self, name):
+        job, rng = super().job(name), self.rng
+        if rng.random() < 0.25:
+            return job | {"options": self.varied(job["options"])}
+        steps = [self.step() for _ in range(rng.randint(1, self.steps))]
+        if rng.random() < 0.5:
+            steps = [{"id": f"{10 * k}", **step} for k, step in enumerate(steps, start=1)]
+        return {key: value for key, value in job.items() if key not in ("options", "skip")} | {"steps": steps}
+
+    def step(self):
+        rng, stages = self.rng, range(len(self.layout))
+        visited = rng.sample(stages, min(1 + (rng.random() < 0.2), len(stages)))
+        step = {"options": self.varied([option for s in visited for option in self.options(s)])}
+        return step | ({"min_wait": self.time(0, 4)} if rng.random() < 0.3 else {})
+
+    def varied(self, options):
+        """Return the options, some with a second mode and some with a family of their own."""
+        rng, found = self.rng, []
+        for option in options:
+            if rng.random() < 0.2:
+                slow = {"time": option["time"] + rng.randint(0, 2), "power": rng.randint(1, 3), "mode": "eco"}
+                found += [option | rng.choice([{}, {"mode": "fast"}]), option | slow]
+            else:
+                found.append(option)
+        return [
+            each | {"family": rng.choice(self.families)} if rng.random() < 0.2 else each for each in found
+        ]

@@ -4,12 +4,13 @@ Each pause is work for the judge and the charts, yet adds no byte to a request. 
 so that a stored shop always opens.
 """
 
+from wattshop.judge.runs import runs_of
+from wattshop.judge.shop import ShopTables
 from wattshop.model import Fault, InputError, Instance, Plan
 from wattshop.model.calendars import joined, minutes_of_week
 from wattshop.model.parts import Calendar
 from wattshop.model.times import NEVER, to_ticks
 from wattshop.model.weeks import DAY, WEEK, ticks_of_a_day
-from wattshop.model.workplaces import workplaces_of
 
 _PAUSES, _PAUSES_AN_OPERATION = 50_000, 50
 
@@ -22,10 +23,8 @@ def check_pauses(instance: Instance, plan: Plan) -> None:
     if not any(machine.pausable for machine in instance.machines):
         return
     counts: _Counts = {}
-    for machine, place in enumerate(workplaces_of(instance)):
-        own = plan.machines == machine
-        row = place.row(plan.jobs[own].tolist(), plan.ticks[own].tolist())
-        counts |= {(row.jobs[k], place.machine.id): len(pauses) for k, pauses in row.pauses.items()}
+    for run in runs_of(ShopTables(instance), plan):
+        counts |= {(run.jobs[k], run.station.id): len(pauses) for k, pauses in run.pauses.items()}
     _enforce(instance, counts)
 
 

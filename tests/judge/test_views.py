@@ -18,12 +18,12 @@ def test_a_row_shows_all_that_a_machine_does():
     jobs = job("A", a=2, fixed=[{"machine": "a", "start": 0}]), job("B", a=1), job("C", a=2, due=11)
     used, unused = gantt(shop("ab", *jobs, a=machine), "A a 0", "B a 3", "C a 10").model_dump()["rows"]
     assert used["segments"] == [
-        {"kind": "processing", "start": 0, "end": 2, "energy": 2, "job": "A", "fixed": True},
+        {"kind": "processing", "start": 0, "end": 2, "energy": 2, "job": "A", "step": 0, "fixed": True},
         {"kind": "standby", "start": 2, "end": 3, "energy": 2},
-        {"kind": "processing", "start": 3, "end": 4, "energy": 1, "job": "B"},
+        {"kind": "processing", "start": 3, "end": 4, "energy": 1, "job": "B", "step": 0},
         {"kind": "off", "start": 4, "end": 9, "energy": 5},
-        {"kind": "setup", "start": 9, "end": 10, "energy": 3, "job": "C"},
-        {"kind": "processing", "start": 10, "end": 12, "energy": 2, "job": "C", "tardiness": 1},
+        {"kind": "setup", "start": 9, "end": 10, "energy": 3, "job": "C", "step": 0},
+        {"kind": "processing", "start": 10, "end": 12, "energy": 2, "job": "C", "step": 0, "tardiness": 1},
     ]
     assert used["downtime"] == [{"start": 6, "end": 8}]
     assert unused == {"stage": "S1", "machine": "b", "segments": [], "downtime": []}

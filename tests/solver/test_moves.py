@@ -43,7 +43,7 @@ def test_moves_are_the_fewest_operations_to_take_out_of_the_old_lists():
     for order in permutations("ABCDE"):
         old = [name for name in order if name != "E"]
         longest = max(n for n in range(5) for row in combinations(old, n) if list(row) == sorted(row))
-        moved = {"ABCDE"[job] for _, job in moves.moved(plan(order))}
+        moved = {order[k] for k in moves.moved(plan(order))}
         staying = [name for name in old if name not in moved]
         assert moves.of(plan(order)) == len(moved) == 4 - longest
         assert staying == sorted(staying)

@@ -61,10 +61,9 @@ def _above_the_floor(work: Work, options: Options, values: Floats, lengths: Floa
     """Return the least that a stage's processing pays, with its greatest powers in the cheapest hours."""
     if not len(options.jobs):
         return 0.0
-    stations, firsts = work.shop.stations, options.firsts()
+    energies, firsts = work.shop.stations[0].energies, options.firsts()
     times = (options.lengths - options.setups).astype(float)
-    pairs = zip(options.machines.tolist(), options.jobs.tolist(), strict=True)
-    powers = np.array([stations[machine].energies[job] for machine, job in pairs]) / np.maximum(times, 1)
+    powers = np.array([energies[option] for option in options.numbers.tolist()]) / np.maximum(times, 1)
     times, powers = np.minimum.reduceat(times, firsts), np.minimum.reduceat(powers, firsts)
     cheapest, hungriest = np.argsort(values), np.argsort(-powers)
     room = np.minimum(lengths[cheapest] * len(np.unique(options.machines)), times.sum())
@@ -79,16 +78,16 @@ def _above_the_floor(work: Work, options: Options, values: Floats, lengths: Floa
 def _earnings(work: Work, values: Floats, lengths: Floats, repeats: Floats) -> Iterator[float]:
     """Yield the most that work, and then each machine's gaps, can earn in the steps below zero."""
     lowest, area = float(values.min()), float(values @ (lengths * repeats))
-    most_energy: dict[tuple[int, int], float] = {}
+    most_energy: dict[int, float] = {}
     most_power = 0.0
     for station, settled in zip(work.shop.stations, work.settled, strict=True):
-        jobs = [*station.place.free_jobs, *station.place.fixed_row.jobs[len(settled.jobs) :]]
+        jobs = [*station.place.free_options, *station.place.fixed_row.options[len(settled.jobs) :]]
         if not jobs:
             continue
         setups = station.setups.listed.values()
         setup = max((each.energy for each in setups), default=0.0)
         for job in jobs:
-            key = job, station.stage
+            key = work.shop.routes.operations[job]
             most_energy[key] = max(most_energy.get(key, 0.0), station.energies[job] + setup)
         draws = [*setups, *((station.times[job], station.energies[job]) for job in jobs)]
         most_power += max(energy / max(time, 1) for time, energy in draws)

@@ -24,8 +24,8 @@ def _pins(work: Work) -> Iterator[float]:
     """Yield what the fixed work that is not settled costs, whatever runs between."""
     for fixed, settled in zip(work.fixed, work.settled, strict=True):
         station, first = fixed.station, len(settled.jobs)
-        for place, setup in enumerate(least_setups(work.shop, station, fixed.jobs[first:]), start=first):
-            yield station.energies[fixed.jobs[place]] + setup.energy
+        for place, setup in enumerate(least_setups(work.shop, station, fixed.options[first:]), start=first):
+            yield station.energies[fixed.options[place]] + setup.energy
             pauses = fixed.pauses.get(place, [])
             yield from (
                 station.idle_energy(end - start) for start, end in pauses if start >= fixed.starts[place]

@@ -29,7 +29,7 @@ def least_makespan(work: Work) -> int:
 def _grid(work: Work, load: int) -> int:
     """Return what divides every time that a schedule can have up to the next step after `load`."""
     shop = work.shop
-    times = {*shop.releases, *shop.transports}
+    times = {*shop.releases, *work.transports}
     for station, fixed in zip(shop.stations, work.fixed, strict=True):
         times.update(station.times.values(), fixed.starts, fixed.ends, [station.opens])
         times.update(setup.time for setup in station.setups.listed.values())

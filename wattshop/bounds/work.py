@@ -11,7 +11,7 @@ from wattshop.judge.runs import completions, fixed_run
 from wattshop.judge.shop import ShopTables, Station
 from wattshop.model.calendars import merged
 from wattshop.model.setups import NO_CHANGEOVER, Changeover
-from wattshop.model.times import NEVER, Periods
+from wattshop.model.times import NEVER, Periods, to_ticks
 from wattshop.model.weeks import origin_of
 
 Integers = NDArray[np.int64]
@@ -44,6 +44,7 @@ class Options(NamedTuple):
     """
 
     jobs: Integers
+    numbers: Integers
     machines: Integers
     heads: Integers
     setups: Integers
@@ -90,8 +91,9 @@ class Work:
             machines[station.stage].append(machine)
         ready = np.array(shop.releases)
         self.ends = np.zeros_like(ready)
-        for stage, transport in enumerate(shop.transports):
-            done = completions(self.fixed[machine] for machine in machines[stage])
+        self.transports = [to_ticks(stage.transport_time) for stage in shop.instance.stages]
+        for stage, transport in enumerate(self.transports):
+            done = completions([self.fixed[machine] for machine in machines[stage]])
             options = self._options(machines[stage], ready)
             firsts = options.firsts()
             self.ends[options.jobs[firsts]] = np.minimum.reduceat(options.ends, firsts)
@@ -110,12 +112,13 @@ class Work:
     def _options_on(self, machine: int, ready: Integers) -> Options:
         station = self.shop.stations[machine]
         place, hours = station.place, station.hours
-        free, opens = place.free_jobs, place.opening[0]
+        free, opens = place.free_options, place.opening[0]
         if place.misfits and hours.weeks:
             # The search leaves out every misfit, but a caller's plan may use one that fits somehow.
             free = [job for job in free if station.times[job] <= hours.weeks.longest_uptime]
         least = least_setups(self.shop, station, free)
-        jobs = np.array(free, dtype=np.int64)
+        numbers = np.array(free, dtype=np.int64)
+        jobs = self.shop.routes.columns[0, numbers]
         setups = np.array([setup.time for setup in least], dtype=np.int64)
         lengths = setups + np.array([station.times[job] for job in free], dtype=np.int64)
         heads = np.maximum(ready[jobs] - setups, opens)
@@ -123,13 +126,13 @@ class Work:
         for k, job in enumerate(free if hours.is_ever_down else ()):
             if job not in place.misfits:
                 setup, time = least[k].time, station.times[job]
-                start, ends[k] = hours.first_slot(opens, int(ready[job]), setup, time)
+                start, ends[k] = hours.first_slot(opens, int(ready[jobs[k]]), setup, time)
                 heads[k] = hours.begin_of(start, setup, time)
         energies = np.array(
             [station.energies[job] + setup.energy for job, setup in zip(free, least, strict=True)]
         )
         machines, tails = np.full_like(jobs, machine), np.zeros_like(jobs)
-        return Options(jobs, machines, heads, setups, lengths, ends, tails, energies)
+        return Options(jobs, numbers, machines, heads, setups, lengths, ends, tails, energies)
 
     def _closed(self, machines: list[int], options: Options) -> Iterator[Periods]:
         """Yield each machine's downtime and pins; a calendar's as far as it takes to do a good share."""
@@ -149,7 +152,7 @@ class Work:
     def _enter_tails(self) -> None:
         rest = np.zeros(len(self.shop.job_ids), dtype=np.int64)
         goes_on = np.zeros(len(rest), dtype=np.bool_)
-        for options, transport in zip(self.stages[::-1], self.shop.transports[::-1], strict=True):
+        for options, transport in zip(self.stages[::-1], self.transports[::-1], strict=True):
             options.tails[:] = rest[options.jobs] + transport * goes_on[options.jobs]
             firsts = options.firsts()
             jobs = options.jobs[firsts]
@@ -162,7 +165,7 @@ def least_setups(shop: ShopTables, station: Station, jobs: list[int]) -> list[Ch
     if not station.setups.listed:
         return [NO_CHANGEOVER] * len(jobs)
     least = {}
-    for family in {shop.families[job] for job in jobs}:
+    for family in {shop.routes.families[job] for job in jobs}:
         times, energies = zip(*station.place.predecessors.setups_into(family), strict=True)
         least[family] = Changeover(min(times), min(energies))
-    return [least[shop.families[job]] for job in jobs]
+    return [least[shop.routes.families[job]] for job in jobs]

@@ -1,6 +1,6 @@
 """What a plan comes to in money and in carbon."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import chain
 from math import floor, fsum, log10
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from wattshop.judge.runs import Run
+from wattshop.judge.runs import Run, joined
 from wattshop.judge.shop import ShopTables
 from wattshop.model.rates import Billed, Floats
 
@@ -47,15 +47,15 @@ def _draws(runs: Sequence[Run]) -> Draws:
     """Return the draws of all work and all gaps. It is in arrays, since a plan may pause a million times."""
     owners = np.repeat(np.arange(len(runs)), [len(run.jobs) for run in runs])
     begins, starts, ends = (
-        _joined(getattr(run, name) for run in runs) for name in ("begins", "starts", "ends")
+        joined(getattr(run, name) for run in runs) for name in ("begins", "starts", "ends")
     )
     setups = [energy for run in runs for energy in run.setup_energies]
-    work = [run.station.energies.get(job, 0.0) for run in runs for job in run.jobs]
+    work = [run.station.energies[option] for run in runs for option in run.options]
     # Each setup, and then its processing. What is too short for a tick is billed on its side of the start.
     since = np.column_stack([np.minimum(begins, starts - 1), starts]).ravel()
     until = np.column_stack([starts, np.maximum(ends, starts + 1)]).ravel()
     paused = [run.pauses.get(place, ()) for run in runs for place in range(len(run.jobs))]
-    stops, resumes = _joined(chain.from_iterable(paused)).reshape(-1, 2).T
+    stops, resumes = joined(chain.from_iterable(paused)).reshape(-1, 2).T
     places = np.repeat(np.arange(len(paused)), list(map(len, paused)))
     spans = 2 * places + (stops >= starts[places])
     stops, resumes = np.minimum([stops, resumes], until[spans])
@@ -71,10 +71,6 @@ def _draws(runs: Sequence[Run]) -> Draws:
     )
     draws = Draws._make(map(np.append, pieces, idle))
     return Draws._make(column[draws.energies != 0] for column in draws)
-
-
-def _joined(lists: Iterable[Iterable[int]]) -> Integers:
-    return np.fromiter(chain.from_iterable(lists), np.int64)
 
 
 def _without_pauses(work: Draws, spans: Integers, stops: Integers, resumes: Integers) -> Draws:

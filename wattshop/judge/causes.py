@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from wattshop.judge.bills import bills_of
@@ -104,14 +104,14 @@ class _Queue:
         self.readies = readies
         self.soonest: list[int] = []
         starts, unusable_from, free = [], [], 0
-        for k, (job, ready, start) in enumerate(zip(given.jobs, readies, given.starts, strict=True)):
+        for k, (option, ready, start) in enumerate(zip(given.options, readies, given.starts, strict=True)):
             setup = sum(end - begin for begin, end in _setup_pieces(given, k))
-            free = free if job in station.place.history else max(free, station.opens)
-            self.soonest.append(min(hours.first_slot(free, ready, setup, station.times[job])[0], start))
-            starts.append(start if job in station.fixed else self.soonest[k])
-            unusable_from.append(NEVER if job in station.fixed else max(free, ready - setup))
-            free = hours.end_of(starts[k], station.times[job])
-        self.run = run = Run(station, *station.place.row(given.jobs, starts))
+            free = free if option in station.place.history else max(free, station.opens)
+            self.soonest.append(min(hours.first_slot(free, ready, setup, station.times[option])[0], start))
+            starts.append(start if option in station.fixed else self.soonest[k])
+            unusable_from.append(NEVER if option in station.fixed else max(free, ready - setup))
+            free = hours.end_of(starts[k], station.times[option])
+        self.run = run = Run(station, given.jobs, *station.place.row(given.options, starts))
         since = min(max(min(readies), station.opens), starts[0])
         stops = [*hours.periods(since, free), *zip(unusable_from, run.begins, strict=True)]
         setups = [piece for k in range(len(starts)) for piece in _setup_pieces(run, k)]
@@ -150,16 +150,25 @@ class _Inquiry:
         self._now = max(shop.instance.ticks(shop.instance.now), 0)
         self._queues: list[_Queue] = []
         self._routes: dict[int, list[tuple[_Queue, int]]] = defaultdict(list)
-        self._least_times: list[dict[int, int]] = [{} for _ in shop.stage_ids]
-        ready = list(shop.releases)
-        for run in runs:
-            least = self._least_times[run.station.stage]
-            least |= {job: min(time, least.get(job, time)) for job, time in run.station.times.items()}
-            if run.jobs:
-                self._queues.append(queue := _Queue(run, [ready[job] for job in run.jobs]))
-                for place, (job, end) in enumerate(zip(run.jobs, queue.run.ends, strict=True)):
-                    self._routes[job].append((queue, place))
-                    ready[job] = end + shop.transports[run.station.stage]
+        routes = shop.routes
+        self._least_times = [min(routes.times[a:b]) for a, b in pairwise(routes.first_option)]
+        leaves = {
+            routes.operations[option]: end + routes.waits[option]
+            for run in runs
+            for option, end in zip(run.options, run.ends, strict=True)
+        }
+        for run in (run for run in runs if run.jobs):
+            operations = [routes.operations[option] for option in run.options]
+            readies = [
+                leaves[operation - 1] if routes.step(operation) else shop.releases[job]
+                for job, operation in zip(run.jobs, operations, strict=True)
+            ]
+            self._queues.append(queue := _Queue(run, readies))
+            for place, (job, end) in enumerate(zip(run.jobs, queue.run.ends, strict=True)):
+                self._routes[job].append((queue, place))
+                leaves[operations[place]] = end + routes.waits[run.options[place]]
+        for route in self._routes.values():
+            route.sort(key=lambda each: each[0].run.options[each[1]])
 
     def cause(self, job: int) -> Cause:
         queue, place = self._routes[job][-1]
@@ -179,9 +188,10 @@ class _Inquiry:
     def _delays(self, job: int) -> Iterator[_Delay]:
         """Time before `now` or a release counts only as far as the job's own work needed it."""
         shop, route = self._shop, self._routes[job]
-        stages = [queue.run.station.stage for queue, _ in route]
-        steps = [self._least_times[stage][job] + shop.transports[stage] for stage in stages]
-        latest = shop.dues[job] - sum(steps) + shop.transports[stages[-1]]
+        options = [queue.run.options[place] for queue, place in route]
+        least = [self._least_times[operation] for operation in shop.routes.route(job)]
+        steps = [time + shop.routes.waits[option] for time, option in zip(least, options, strict=True)]
+        latest = shop.dues[job] - sum(steps)
         for k, (queue, place) in enumerate(route):
             station, ready, start = queue.run.station, queue.readies[place], queue.run.starts[place]
             since = min(max(ready, self._now), start)
@@ -198,7 +208,7 @@ class _Inquiry:
             else:
                 yield _Delay(overdue, "fixed" if start < self._now else "now", station.id, since)
             yield _Delay(start - max(queue.soonest[place], since), "fixed", station.id, start)
-            slower = station.times[job] - self._least_times[station.stage][job]
+            slower = station.times[options[k]] - least[k]
             yield _Delay(slower, "slower_machine", station.id)
             latest += steps[k]
 

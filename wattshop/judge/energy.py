@@ -27,7 +27,7 @@ def energy_of(runs: Iterable[Run]) -> Energy:
     setup, standby, switching = [], [], []
     for run in runs:
         station = run.station
-        processing += [station.energies.get(job, 0.0) for job in run.jobs]
+        processing += [station.energies[option] for option in run.options]
         setup.append(fsum(run.setup_energies))
         gaps = [gap for gap in run.gaps() if gap > 0]
         gaps += [end - start for pauses in run.pauses.values() for start, end in pauses]

@@ -1,14 +1,15 @@
 """The judge of one instance's plans."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from wattshop.judge import notices, views
-from wattshop.judge.baseline import by_due_date, mended
+from wattshop.judge.baseline import by_due_date
 from wattshop.judge.bills import bills_of
 from wattshop.judge.energy import energy_of
 from wattshop.judge.given import read_plan
+from wattshop.judge.mending import mended
 from wattshop.judge.moves import Moves
 from wattshop.judge.placing import Floor
 from wattshop.judge.retiming import retime
@@ -41,6 +42,7 @@ _INCOMPLETE = {
     "repeated_operation",
     "ineligible_machine",
     "skipped_stage",
+    "wrong_mode",
 }
 
 
@@ -72,13 +74,13 @@ class Judge:
 
     @cached_property
     def _earliest_ends(self) -> dict[int, int]:
-        return self._floor.earliest_ends(list(self._shop.dues)) if self._shop.dues else {}
+        return self._floor.earliest_ends() if self._shop.dues else {}
 
     def assess(self, plan: Plan) -> Verdict:
         runs = runs_of(self._shop, plan)
         energy, bills = energy_of(runs), bills_of(self._shop, runs)
         return Verdict(
-            violations=list(violations(self._shop, runs)),
+            violations=list(violations(self._shop, plan, runs)),
             makespan=makespan(runs) / TICKS,
             energy=energy.total(),
             tardiness=tardiness(self._shop, delays(self._shop, runs)),
@@ -105,7 +107,7 @@ class Judge:
             energy_breakdown=verdict.breakdown,
             operations=views.operations(self._shop, runs, moves.moved(plan) if moves else ()),
             jobs=views.job_ends(self._shop, runs, self._earliest_ends),
-            changes=baseline and views.changes(runs, runs_of(self._shop, baseline)),
+            changes=baseline and views.changes(self._shop, runs, runs_of(self._shop, baseline)),
         )
 
     def gantt(self, plan: Plan) -> Gantt:
@@ -143,6 +145,11 @@ class Judge:
             verdict = self.assess(plan)
         return Baseline("given", replace(verdict.point(plan), moves=0), new_jobs)
 
+    def feasible(self, plan: Plan) -> Plan:
+        """Return a feasible plan as it is, and any other mended. Raises InputError as `baseline` does."""
+        is_broken = any(violations(self._shop, plan, runs_of(self._shop, plan)))
+        return mended(self._floor, plan) if is_broken else plan
+
     def new_jobs(self, followed: Plan) -> frozenset[int]:
         """Return the jobs that the caller's plan lacks."""
         return frozenset(range(len(self._shop.job_ids))).difference(followed.jobs.tolist())
@@ -152,11 +159,16 @@ class Judge:
         return notices.about_instance(self._floor, self._earliest_ends)
 
     def evaluate(
-        self, operations: Sequence[GivenOperation], objectives: Objectives | None = None
+        self,
+        operations: Sequence[GivenOperation],
+        objectives: Objectives | None = None,
+        *,
+        check: Callable[[Plan], None] | None = None,
     ) -> Evaluation:
         """Judge the caller's own plan and, if it is feasible, retime it to save on the second objective.
 
-        Raises InputError if the instance lacks what the objectives need.
+        Raises InputError if the instance lacks what the objectives need. `check` sees the plan as it was
+        read, and may refuse it before any work is done.
         """
         objectives = objectives or default_objectives(self._shop.instance)
         faults, saved = lacking_for(objectives, self._shop.instance), objectives[1]
@@ -166,6 +178,8 @@ class Judge:
             raise InputError(Fault(pointer=f"/{place}", detail=why) for place, why in faults.items())
         curve = self._shop.curves[saved] if saved in ("cost", "carbon") else None
         plan, found = self.plan(operations)
+        if check:
+            check(plan)
         verdict = self.assess(plan)
         found += verdict.violations
         complete = _INCOMPLETE.isdisjoint(each.rule for each in found)

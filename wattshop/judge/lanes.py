@@ -42,7 +42,9 @@ class Lane:
         ]
         eased = (step + min(gap, 0) for step, gap in zip(self.steps, run.gaps(), strict=True))
         self.offsets = list(accumulate(eased, initial=0))
-        self.held = {k for k, job in enumerate(run.jobs) if job in run.station.fixed} | run.pauses.keys()
+        self.held = {
+            k for k, option in enumerate(run.options) if option in run.station.fixed
+        } | run.pauses.keys()
         self.floors: Starts = []
         self.ceilings: Starts = []
         self.before: list[tuple[int, int] | None] = []
@@ -126,23 +128,24 @@ class Lane:
 def lanes_of(shop: ShopTables, runs: list[Run], new_lane: Callable[[Run, int], Lane]) -> list[Lane]:
     horizon = makespan(runs)
     lanes: list[Lane] = []
-    previous: dict[int, tuple[Lane, int, int]] = {}
+    placed: dict[int, tuple[Lane, int, int]] = {}
     for run in (run for run in runs if run.jobs):
         lane = new_lane(run, lanes[-1].places.stop if lanes else 0)
         lanes.append(lane)
-        for k, (job, start) in enumerate(zip(run.jobs, run.starts, strict=True)):
+        for k, (job, option, start) in enumerate(zip(run.jobs, run.options, run.starts, strict=True)):
             fixed = k in lane.held
             floor = max(shop.releases[job], run.station.opens + lane.setups[k])
             lane.floors.append(start if fixed else min(start, floor))
             deadline = min(horizon, shop.dues.get(job, horizon))
             lane.ceilings.append(start if fixed else max(start, deadline - lane.times[k]))
             lane.before.append(None)
-            if job in previous:
-                other, place, other_start = previous[job]
-                lag = min(other.times[place] + shop.transports[other.station.stage], start - other_start)
-                lane.before[k] = other.places.start + place, lag
-                other.after[place] = lane.places.start + k, lag
-                if place not in other.held:
-                    other.ceilings[place] = horizon
-            previous[job] = lane, k, start
+            placed[option] = lane, k, start
+    for previous, option in pairwise(sorted(placed)):
+        if shop.routes.job_of(previous) == shop.routes.job_of(option):
+            (other, place, other_start), (lane, k, start) = placed[previous], placed[option]
+            lag = min(other.times[place] + shop.routes.waits[previous], start - other_start)
+            lane.before[k] = other.places.start + place, lag
+            other.after[place] = lane.places.start + k, lag
+            if place not in other.held:
+                other.ceilings[place] = horizon
     return lanes

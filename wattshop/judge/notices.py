@@ -132,7 +132,7 @@ def _look(name: str) -> str:
 
 def _lookalikes(shop: ShopTables) -> _Found:
     alike, seen = defaultdict(list), set()
-    for family in dict.fromkeys(shop.families):
+    for family in dict.fromkeys(shop.routes.families):
         alike[_look(family)].append(family)
     for place, machine, _ in _machines(shop):
         for field, name in _named_families(machine):
@@ -160,7 +160,7 @@ def _unused_setups(shop: ShopTables) -> _Found:
     for place, machine, station in _machines(shop):
         if not machine.setups:
             continue
-        jobs = Counter(shop.families[job] for job in station.times)
+        jobs = Counter(shop.routes.families[option] for option in station.times)
         before = jobs + Counter(filter(None, {machine.initial_family, machine.current_family}))
         if not any(_can_apply(each, before, jobs) for each in machine.setups):
             yield (
@@ -188,12 +188,12 @@ def _unused_calendars(instance: Instance) -> _Found:
 
 def _misfits(shop: ShopTables) -> _Found:
     for station in shop.stations:
-        for job in station.place.misfits:
-            option = [each.machine for each in shop.instance.jobs[job].options].index(station.id)
+        for option in station.place.misfits:
+            job = shop.routes.job_of(option)
             yield (
-                ("jobs", job, "options", option),
+                shop.routes.place(option),
                 f"an option of job {shop.job_ids[job]!r} is not used, since it fits no shift: "
-                f"{misfit(station.place, job)}",
+                f"{misfit(station.place, option)}",
             )
 
 
@@ -210,18 +210,18 @@ def _after_last_downtime(floor: Floor) -> _Found:
         longest = max(
             start - max(end, free) for (_, end), (start, _) in zip([(0, free), *ahead], ahead, strict=False)
         )
-        jobs = [
-            job
-            for job, time in station.times.items()
-            if time > longest and station.stage in floor.routes[job] and floor.ready[job] < ahead[-1][0]
+        options = [
+            option
+            for option in station.place.free_options
+            if station.times[option] > longest and floor.ready[shop.routes.job_of(option)] < ahead[-1][0]
         ]
-        if jobs:
+        if jobs := list(dict.fromkeys(map(shop.routes.job_of, options))):
             others = f" and {len(jobs) - 1:,} more" if len(jobs) > 1 else ""
             yield (
                 (*place, "downtime"),
                 f"on machine {machine.id!r}, job {shop.job_ids[jobs[0]]!r}{others} can only run after the "
                 f"last downtime, which ends at {shop.instance.said(ahead[-1][1])}: it takes "
-                f"{shown(station.times[jobs[0]])}, and the machine is up for at most {shown(longest)} "
+                f"{shown(station.times[options[0]])}, and the machine is up for at most {shown(longest)} "
                 "before then",
             )
 

@@ -31,7 +31,7 @@ class PricedLane(Lane):
         offsets = np.array(self.offsets)
         self._marks: Integers = np.array([offsets - self.setups, offsets, offsets + self.times])
         """By operation, from its level to its begin, its start and its end."""
-        self._energies = np.array([run.setup_energies, [run.station.energies[job] for job in run.jobs]])
+        self._energies = np.array([run.setup_energies, [run.station.energies[each] for each in run.options]])
         self._energies[:, list(self.held)] = 0
         lengths = np.diff(self._marks, axis=0)
         self._powers = self._energies / np.where(lengths, lengths, np.inf)

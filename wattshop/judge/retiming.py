@@ -44,7 +44,7 @@ def retime(shop: ShopTables, plan: Plan, curve: Curve | None = None) -> Plan:
     timings = [given, *(_descend(lanes, starts, rounds // len(tries), late=late) for starts, late in tries)]
     best = min(timings, key=lambda starts: _cost(lanes, starts))
     _undo_needless_moves(lanes, best, given)
-    return Plan.from_ticks(plan.jobs, plan.machines, best)
+    return shop.routes.plan(shop.routes.options_of(plan), best)
 
 
 def _cost(lanes: list[Lane], starts: Starts) -> float:

@@ -1,7 +1,7 @@
 """A plan as each machine lives it: setups, operations and the gaps between them."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 from math import fsum
 from typing import NamedTuple
 
@@ -9,14 +9,16 @@ import numpy as np
 
 from wattshop.judge.shop import ShopTables, Station
 from wattshop.model import Plan
+from wattshop.model.routes import UNKNOWN, Numbers
 from wattshop.model.times import TICKS, Span
 
 
 class Run(NamedTuple):
-    """A machine and its `Row`."""
+    """A machine, the job of each of its operations, and its `Row`."""
 
     station: Station
     jobs: list[int]
+    options: list[int]
     begins: list[int]
     starts: list[int]
     ends: list[int]
@@ -30,18 +32,26 @@ class Run(NamedTuple):
 
 def fixed_run(station: Station, count: int | None = None) -> Run:
     """Return a machine's fixed work, or its first `count` operations."""
-    row = station.place.fixed_row
-    return Run(station, *station.place.row(row.jobs[:count], row.starts[:count]))
+    place = station.place
+    options, starts = place.fixed_row.options[:count], place.fixed_row.starts[:count]
+    return Run(station, list(map(place.routes.job_of, options)), *place.row(options, starts))
 
 
 def runs_of(shop: ShopTables, plan: Plan) -> list[Run]:
-    """Return a run for every machine, used or not."""
-    cuts = np.searchsorted(plan.machines, range(len(shop.stations) + 1)).tolist()
-    jobs, starts = plan.jobs.tolist(), plan.ticks.tolist()
+    """Return a run for every machine, used or not. What is no option of the shop is left out."""
+    columns = np.array([plan.machines, plan.jobs, shop.routes.options_of(plan), plan.ticks])
+    if UNKNOWN in columns[2]:
+        columns = columns[:, columns[2] != UNKNOWN]
+    cuts = np.searchsorted(columns[0], range(len(shop.stations) + 1)).tolist()
+    jobs, options, starts = columns[1:].tolist()
     return [
-        Run(station, *station.place.row(jobs[first:last], starts[first:last]))
+        Run(station, jobs[first:last], *station.place.row(options[first:last], starts[first:last]))
         for station, (first, last) in zip(shop.stations, pairwise(cuts), strict=True)
     ]
+
+
+def joined(lists: Iterable[Iterable[int]]) -> Numbers:
+    return np.fromiter(chain.from_iterable(lists), np.int64)
 
 
 def pieces(span: Span, pauses: list[Span]) -> Iterator[tuple[int, int, float | None]]:
@@ -56,15 +66,18 @@ def pieces(span: Span, pauses: list[Span]) -> Iterator[tuple[int, int, float | N
             yield start, end, (end - start) / working if pauses else 1
 
 
-def completions(runs: Iterable[Run]) -> dict[int, int]:
+def completions(runs: Sequence[Run]) -> dict[int, int]:
     """Return the end of each job's last operation."""
-    done: dict[int, int] = {}
-    for run in runs:
-        done.update(zip(run.jobs, run.ends, strict=True))
-    return done
+    if not any(run.options for run in runs):
+        return {}
+    options, ends = joined(run.options for run in runs), joined(run.ends for run in runs)
+    order = options.argsort()
+    jobs = runs[0].station.place.routes.columns[0, options[order]]
+    lasts = np.append(jobs[1:] != jobs[:-1], True)
+    return dict(zip(jobs[lasts].tolist(), ends[order[lasts]].tolist(), strict=True))
 
 
-def delays(shop: ShopTables, runs: Iterable[Run]) -> dict[int, int]:
+def delays(shop: ShopTables, runs: Sequence[Run]) -> dict[int, int]:
     """Return by how much each late job misses its due date."""
     if not shop.dues:
         return {}

@@ -1,7 +1,12 @@
 """An instance as look-up tables: times in ticks, jobs and machines by index."""
 
+from functools import cached_property
+
+import numpy as np
+
 from wattshop.model.instance import Instance
 from wattshop.model.rates import curves_of
+from wattshop.model.routes import beyond_a_flow_shop
 from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.workplaces import Workplace, workplaces_of
 
@@ -19,19 +24,19 @@ class Station:
     place
         Its rules. `hours`, `setups`, `times`, `fixed` and `opens` are those of that.
     energies
-        Of processing, for each eligible job.
+        Of processing, by option. All machines share the list.
     standby_rate
         Energy of one tick on standby.
     off_from
         The shortest gap in which the machine is switched off.
     """
 
-    def __init__(self, instance: Instance, place: Workplace) -> None:
+    def __init__(self, instance: Instance, place: Workplace, energies: list[float]) -> None:
         machine, scale = place.machine, instance.energy_scale
         self.place, self.id, self.stage = place, machine.id, place.stage
         self.hours, self.setups, self.opens = place.hours, place.setups, place.opens
         self.times, self.fixed = place.times, place.fixed
-        self.energies: dict[int, float] = {}
+        self.energies = energies
         self.available_from = instance.ticks(machine.available_from)
         self.standby_rate = machine.standby_power * scale / TICKS
         self.switch_energy = machine.switch_energy or 0.0
@@ -49,8 +54,8 @@ class ShopTables:
     ----------
     stations
         In the order of `Instance.machines`.
-    visitors
-        For each stage, the jobs that do not skip it.
+    station_of, waits
+        By option. The waits are those of the `routes`, as an array.
     dues
         For the jobs that have one.
     curves
@@ -61,21 +66,27 @@ class ShopTables:
         self.instance = instance
         self.job_ids = [job.id for job in instance.jobs]
         self.stage_ids = [stage.id for stage in instance.stages]
-        self.families = [job.setup_family for job in instance.jobs]
         self.releases = [max(0, instance.ticks(job.release)) for job in instance.jobs]
         self.dues = {j: instance.ticks(job.due) for j, job in enumerate(instance.jobs) if job.due is not None}
         self.weights = [job.tardiness_weight for job in instance.jobs]
-        self.transports = [to_ticks(stage.transport_time) for stage in instance.stages]
-        self.stations = [Station(instance, place) for place in workplaces_of(instance)]
-        self._enter_energies()
+        places, scale = workplaces_of(instance), instance.energy_scale
+        self.routes = places[0].routes
+        energies = [option.time * option.power * scale for option in self.routes.given]
+        self.stations = [Station(instance, place, energies) for place in places]
+        self.station_of = [self.stations[machine] for machine in self.routes.machines]
+        self.waits = np.array(self.routes.waits)
         self.curves = curves_of(instance)
-        self.visitors: list[set[int]] = [set() for _ in instance.stages]
-        for station in self.stations:
-            self.visitors[station.stage].update(station.times)
 
-    def _enter_energies(self) -> None:
-        named = {station.id: station for station in self.stations}
-        scale = self.instance.energy_scale
-        for j, job in enumerate(self.instance.jobs):
-            for option in job.options:
-                named[option.machine].energies[j] = option.time * option.power * scale
+    @cached_property
+    def is_flow_shop(self) -> bool:
+        return not beyond_a_flow_shop(self.instance)
+
+    def visits(self, job: int) -> dict[int, int]:
+        """Return the operations of a job with `options`, by their stages."""
+        return {
+            self.station_of[self.routes.first_option[each]].stage: each for each in self.routes.route(job)
+        }
+
+    def own_step(self, operation: int) -> int | None:
+        """Return an operation's place in its route, if its job has `steps`."""
+        return self.routes.step(operation) if self.instance.jobs[self.routes.jobs[operation]].steps else None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import cache
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any
 
 import numpy as np
@@ -33,19 +33,27 @@ def _periods(shop: ShopTables) -> _Periods:
     return period
 
 
-def operations(shop: ShopTables, runs: Sequence[Run], moved: Collection[tuple[int, int]]) -> list[Operation]:
-    """`moved` has the machine and the job of some."""
-    period = _periods(shop)
+def _names(shop: ShopTables, job: int, option: int) -> dict[str, Any]:
+    """Return the fields that say which operation it is, and how it is done."""
+    routes, steps = shop.routes, shop.instance.jobs[job].steps
+    step = routes.operations[option] - routes.first_operation[job]
+    step_id = steps[step].id if steps else None
+    return {"job": shop.job_ids[job], "step": step, "step_id": step_id, "mode": routes.given[option].mode}
+
+
+def operations(shop: ShopTables, runs: Sequence[Run], moved: Collection[int]) -> list[Operation]:
+    """`moved` has the positions of some."""
+    period, positions = _periods(shop), count()
     return [
         Operation(
-            job=shop.job_ids[job],
             stage=shop.stage_ids[run.station.stage],
             machine=run.station.id,
-            moved=(machine, job) in moved or None,
+            moved=next(positions) in moved or None,
+            **_names(shop, job, option),
             **period(start, end),
         )
-        for machine, run in enumerate(runs)
-        for job, start, end in zip(run.jobs, run.starts, run.ends, strict=True)
+        for run in runs
+        for job, option, start, end in zip(run.jobs, run.options, run.starts, run.ends, strict=True)
     ]
 
 
@@ -71,25 +79,25 @@ def clock_or_none(instance: Instance, time: float) -> datetime | None:
         return None
 
 
-def changes(runs: Sequence[Run], others: Sequence[Run]) -> Changes:
+def changes(shop: ShopTables, runs: Sequence[Run], others: Sequence[Run]) -> Changes:
     """Count the operations that have another machine, and another start, than in `others`."""
+    operation_of = shop.routes.operations
     before = {
-        (run.station.stage, job): (run.station, start)
+        operation_of[option]: (run.station, start)
         for run in others
-        for job, start in zip(run.jobs, run.starts, strict=True)
+        for option, start in zip(run.options, run.starts, strict=True)
     }
     machines = starts = 0
     for run in runs:
-        for job, start in zip(run.jobs, run.starts, strict=True):
-            station, old_start = before.get((run.station.stage, job), (None, NEVER))
+        for option, start in zip(run.options, run.starts, strict=True):
+            station, old_start = before.get(operation_of[option], (None, NEVER))
             machines += station is not run.station
             starts += abs(start - old_start) > SLACK
     return Changes(machine=machines, start=starts)
 
 
 def gantt(shop: ShopTables, runs: Sequence[Run]) -> Gantt:
-    last_stage = {job: run.station.stage for run in runs for job in run.jobs}
-    late = {(job, last_stage[job]): delay / TICKS for job, delay in delays(shop, runs).items()}
+    late = {shop.routes.route(job)[-1]: delay / TICKS for job, delay in delays(shop, runs).items()}
     since, until = chart_start(shop, runs), makespan(runs)
     period = _periods(shop)
     rows = [
@@ -132,23 +140,21 @@ def _downtime(hours: Hours, since: int, until: int) -> list[Span]:
     return [(max(start, since), min(end, until)) for start, end in hours.periods(since, until)]
 
 
-def _segments(
-    shop: ShopTables, period: _Periods, run: Run, late: Mapping[tuple[int, int], float]
-) -> Iterator[Segment]:
+def _segments(shop: ShopTables, period: _Periods, run: Run, late: Mapping[int, float]) -> Iterator[Segment]:
     station = run.station
-    for place, (job, gap, begin, start, end) in enumerate(
-        zip(run.jobs, [0, *run.gaps()], run.begins, run.starts, run.ends, strict=False)
+    for place, (job, option, gap, begin, start, end) in enumerate(
+        zip(run.jobs, run.options, [0, *run.gaps()], run.begins, run.starts, run.ends, strict=False)
     ):
-        name, pauses = shop.job_ids[job], run.pauses.get(place, [])
+        names, pauses = _names(shop, job, option), run.pauses.get(place, [])
         # Less is left by rounding, in a plan that was made to the millionth.
         if gap >= MILLIONTH:
             yield _gap(period, station, begin - gap, begin)
         if begin < start or run.setup_energies[place]:
-            fields: dict[str, Any] = {"kind": "setup", "job": name}
+            fields: dict[str, Any] = {"kind": "setup", **names}
             yield from _pieces(period, station, (begin, start), pauses, run.setup_energies[place], fields)
-        fields = {"kind": "processing", "job": name, "fixed": job in station.fixed or None}
-        parts = list(_pieces(period, station, (start, end), pauses, station.energies.get(job, 0.0), fields))
-        parts[-1].tardiness = late.get((job, station.stage))
+        fields = {"kind": "processing", **names, "fixed": option in station.fixed or None}
+        parts = list(_pieces(period, station, (start, end), pauses, station.energies[option], fields))
+        parts[-1].tardiness = late.get(shop.routes.operations[option])
         yield from parts
 
 

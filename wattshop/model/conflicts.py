@@ -1,13 +1,13 @@
 """Finds work that has no place in time: fixed operations that collide, and jobs that fit no shift."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from wattshop.model.calendars import MOST_SHIFTS
 from wattshop.model.fields import Place
 from wattshop.model.parts import UncheckedInstance
 from wattshop.model.rates import MOST_BANDS
-from wattshop.model.times import SLACK, shown, to_ticks
+from wattshop.model.routes import UNKNOWN, Routes
+from wattshop.model.times import NEVER, SLACK, shown
 from wattshop.model.weeks import MOST_DAYS
 from wattshop.model.workplaces import Workplace, workplaces_of
 
@@ -31,66 +31,80 @@ def past_the_calendar(limit: int) -> str:
     )
 
 
-def _start_of(instance: UncheckedInstance, job: int, place: Workplace) -> Place:
-    machines = [fixed.machine for fixed in instance.jobs[job].fixed]
-    return "jobs", job, "fixed", machines.index(place.machine.id), "start"
+def _start_of(routes: Routes, option: int) -> Place:
+    return "jobs", routes.job_of(option), "fixed", routes.step(routes.operations[option]), "start"
 
 
 def _fixed_too_soon(instance: UncheckedInstance, places: list[Workplace]) -> Found:
-    """History need only keep its order: it may have beaten its release and its transport times."""
-    before: dict[int, tuple[Workplace, int]] = {}
+    """History need only keep its order: it may have beaten its release, its parts and its waits."""
+    routes, fixed = places[0].routes, {}
     for place in places:
-        for job, start, end in zip(
-            place.fixed_row.jobs, place.fixed_row.starts, place.fixed_row.ends, strict=True
-        ):
-            is_history = job in place.history
-            if job in before:
-                other, ready = before[job]
-                ready += 0 if is_history else to_ticks(instance.stages[other.stage].transport_time)
-                cause = (
-                    f"its fixed operation on {other.machine.id!r}{'' if is_history else ' and any transport'}"
-                )
-            else:
-                ready, cause = 0 if is_history else instance.ticks(instance.jobs[job].release), "its release"
-            if start < ready - SLACK:
-                yield (
-                    _start_of(instance, job, place),
-                    f"is before the job is ready at {shown(ready)} ({cause})",
-                )
-            if end > place.limit:
-                yield _start_of(instance, job, place), f"ends {past_the_calendar(place.limit)}"
-            before[job] = place, end
+        row = place.fixed_row
+        fixed |= {
+            routes.operations[option]: (option, end)
+            for option, end in zip(row.options, row.ends, strict=True)
+        }
+    for operation, (option, end) in sorted(fixed.items()):
+        place, where = places[routes.machines[option]], _start_of(routes, option)
+        for ready, cause in _awaited(instance, routes, fixed, operation, is_history=option in place.history):
+            if ready == NEVER:
+                yield where, f"cannot be kept: {cause} is not wholly fixed. Fix that too, or leave this free"
+            elif place.fixed[option] < ready - SLACK:
+                yield where, f"is before the job is ready at {shown(ready)} ({cause})"
+        if end > place.limit:
+            yield where, f"ends {past_the_calendar(place.limit)}"
+
+
+def _awaited(
+    instance: UncheckedInstance,
+    routes: Routes,
+    fixed: Mapping[int, tuple[int, int]],
+    operation: int,
+    *,
+    is_history: bool,
+) -> Iterator[tuple[int, str]]:
+    """Yield what a fixed operation waits for, and until when. `fixed` has the option and end of each."""
+    job, step = instance.jobs[routes.jobs[operation]], routes.step(operation)
+    if step:
+        option, end = fixed[operation - 1]
+        cause = f"its fixed operation on {routes.given[option].machine!r}"
+        wait = "its min_wait" if job.steps and job.steps[step - 1].min_wait is not None else "any transport"
+        yield (end, cause) if is_history else (end + routes.waits[option], f"{cause} and {wait}")
+    elif not is_history:
+        yield instance.ticks(job.release), "its release"
+        for name, part in zip(job.after, routes.parts[routes.jobs[operation]], strict=True):
+            _, end = fixed.get(routes.route(part)[-1], (UNKNOWN, NEVER))
+            yield end, f"job {name!r} of its after"
 
 
 def _fixed_overlaps(instance: UncheckedInstance, place: Workplace) -> Found:
-    row = place.fixed_row
+    row, routes = place.fixed_row, place.routes
     for k, end in enumerate(row.ends[:-1], start=1):
         if row.begins[k] < end - SLACK:
             fault = "overlaps" if row.starts[k] < end - SLACK else "leaves no time for the setup after"
-            other = f"the fixed operation of job {instance.jobs[row.jobs[k - 1]].id!r}"
-            yield _start_of(instance, row.jobs[k], place), f"{fault} {other}, which ends at {shown(end)}"
+            other = f"the fixed operation of job {instance.jobs[routes.job_of(row.options[k - 1])].id!r}"
+            yield _start_of(routes, row.options[k]), f"{fault} {other}, which ends at {shown(end)}"
 
 
 def _no_shift(instance: UncheckedInstance, places: list[Workplace]) -> Found:
-    stages = defaultdict(list)
-    for place in places:
-        stages[place.stage].append(place)
-    for stage, machines in stages.items():
-        for job in sorted({job for place in machines for job in place.misfits}):
-            eligible = [place for place in machines if job in place.times]
-            if all(job in place.misfits for place in eligible):
-                yield (
-                    ("jobs", job, "options"),
-                    f"fits no shift at stage {instance.stages[stage].id!r}: {misfit(eligible[0], job)}. "
-                    "Make the machine pausable, or lengthen a shift",
-                )
+    routes, misfits = places[0].routes, {option: place for place in places for option in place.misfits}
+    for operation in sorted({routes.operations[option] for option in misfits}):
+        if all(option in misfits for option in routes.options(operation)):
+            option = min(routes.options(operation), key=routes.machines.__getitem__)
+            place, has_steps = misfits[option], instance.jobs[routes.jobs[operation]].steps
+            stage = "" if has_steps else f" at stage {instance.stages[place.stage].id!r}"
+            yield (
+                routes.place(option)[:-1],
+                f"fits no shift{stage}: {misfit(place, option)}. "
+                "Make the machine pausable, or lengthen a shift",
+            )
 
 
-def misfit(place: Workplace, job: int) -> str:
-    """Put into words why a job fits no shift of a machine."""
+def misfit(place: Workplace, option: int) -> str:
+    """Put into words why an option fits no shift of its machine."""
     assert place.hours.weeks is not None
-    setup = " with its longest setup" if place.misfits[job] > place.times[job] else ""
+    setup = " with its longest setup" if place.misfits[option] > place.times[option] else ""
     return (
-        f"on machine {place.machine.id!r} it takes {shown(place.misfits[job])}{setup}, and the longest "
+        f"on machine {place.machine.id!r} it takes {shown(place.misfits[option])}{setup}, and the longest "
         f"shift of calendar {place.machine.calendar!r} lasts {shown(place.hours.weeks.longest_shift)}"
     )

@@ -1,14 +1,16 @@
 """Finds what contradicts itself in an instance whose fields are each valid."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 
 from wattshop.model.calendars import overlap, weekly_overlap
 from wattshop.model.conflicts import conflicts
-from wattshop.model.fields import Place
+from wattshop.model.fields import Place, repeats
 from wattshop.model.hints import nearest
-from wattshop.model.parts import Downtime, Job, UncheckedInstance
+from wattshop.model.parts import Downtime, UncheckedInstance
 from wattshop.model.rates import RATE_OF, rates_of
+from wattshop.model.route_faults import fixed_faults, route_faults
+from wattshop.model.routes import route_of, stages_of
 from wattshop.model.times import LATEST_TIME, TICKS
 
 Found = Iterator[tuple[Place, str]]
@@ -18,7 +20,12 @@ _LAST_CALENDAR_YEAR = 9980
 
 def contradictions(instance: UncheckedInstance) -> Found:
     """Yield the place and cause of each fault. A check runs only if those that it relies on pass."""
-    for checks in ((_clock, _names), (_routes, _periods, _rates), (_fixed_routes, _horizon), (_work_fits,)):
+    for checks in (
+        (_clock, _names),
+        (route_faults, _periods, _rates),
+        (fixed_faults, _horizon),
+        (_work_fits,),
+    ):
         clean = True
         for check in checks:
             for fault in check(instance):
@@ -85,14 +92,6 @@ def clock_faults(instance: UncheckedInstance, moments: Iterable[tuple[Place, flo
                 yield place, f"is more than {LATEST_TIME:,.0f} time units from start_time"
 
 
-def repeats(keys: Iterable[Hashable]) -> Iterator[int]:
-    seen = set()
-    for index, key in enumerate(keys):
-        if key in seen:
-            yield index
-        seen.add(key)
-
-
 def _names(instance: UncheckedInstance) -> Found:
     for s in repeats(stage.id for stage in instance.stages):
         yield ("stages", s, "id"), "is repeated; stage ids must be unique"
@@ -117,46 +116,6 @@ def _names(instance: UncheckedInstance) -> Found:
                 )
     for m in repeats(machine.id for machine in instance.machines):
         yield (*places[m], "id"), "is repeated; machine ids must be unique over the shop"
-
-
-def _stage_of(instance: UncheckedInstance) -> dict[str, int]:
-    return {machine.id: s for s, stage in enumerate(instance.stages) for machine in stage.machines}
-
-
-def _routes(instance: UncheckedInstance) -> Found:
-    stage_of = _stage_of(instance)
-    stage_index = {stage.id: s for s, stage in enumerate(instance.stages)}
-    for j, job in enumerate(instance.jobs):
-        for place, why in _route(instance, job, stage_of, stage_index):
-            yield ("jobs", j, *place), why
-
-
-def _route(
-    instance: UncheckedInstance, job: Job, stage_of: dict[str, int], stage_index: dict[str, int]
-) -> Found:
-    for k, name in enumerate(job.skip):
-        if name not in stage_index:
-            yield ("skip", k), f"the shop has no stage {name!r}"
-    for k in repeats(job.skip):
-        yield ("skip", k), f"stage {job.skip[k]!r} is repeated"
-    skipped = {stage_index[name] for name in job.skip if name in stage_index}
-    if len(skipped) == len(instance.stages):
-        yield ("skip",), "lists every stage; a job must visit at least one"
-        return
-    for k in repeats(option.machine for option in job.options):
-        yield ("options", k, "machine"), "is repeated among the job's options"
-    covered = set(skipped)
-    for k, option in enumerate(job.options):
-        stage = stage_of.get(option.machine)
-        if stage is None:
-            yield ("options", k, "machine"), "the shop has no such machine"
-        elif stage in skipped:
-            yield ("options", k), f"is an option at stage {instance.stages[stage].id!r}, which the job skips"
-        else:
-            covered.add(stage)
-    if len(covered) < len(instance.stages):
-        for name in (name for name, s in stage_index.items() if s not in covered):
-            yield ("options",), f"has none for stage {name!r}; add one, or list the stage in skip"
 
 
 def _periods(instance: UncheckedInstance) -> Found:
@@ -188,26 +147,6 @@ def _rates(instance: UncheckedInstance) -> Found:
             yield from (((field, *place), "must not be negative; only a price may be") for place in negative)
 
 
-def _fixed_routes(instance: UncheckedInstance) -> Found:
-    stage_of = _stage_of(instance)
-    for j, job in enumerate(instance.jobs):
-        if not job.fixed:
-            continue
-        eligible = {option.machine for option in job.options}
-        route = sorted({stage_of[machine] for machine in eligible})
-        for f, fixed in enumerate(job.fixed):
-            place = ("jobs", j, "fixed", f)
-            if fixed.machine not in eligible:
-                yield (*place, "machine"), "is not eligible: the job has no option for it"
-                break
-            if f >= len(route) or stage_of[fixed.machine] != route[f]:
-                expected = f"stage {instance.stages[route[f]].id!r}" if f < len(route) else "nothing"
-                yield (*place, "machine"), f"is out of route order: {expected} comes next"
-                break
-            if instance.ticks(fixed.start) < 0:
-                yield (*place, "start"), "is before time 0"
-
-
 def _work_fits(instance: UncheckedInstance) -> Found:
     if instance.calendars or any(job.fixed for job in instance.jobs):
         yield from conflicts(instance)
@@ -215,7 +154,7 @@ def _work_fits(instance: UncheckedInstance) -> Found:
 
 def horizon(instance: UncheckedInstance) -> float:
     """Return a time by which all work is done, even one operation at a time on the slowest machines."""
-    stage_of = _stage_of(instance)
+    stage_of = stages_of(instance)
     waits = (
         at for place, at in _moments(instance) if place[-1] != "due" and place[0] in ("now", "stages", "jobs")
     )
@@ -227,11 +166,9 @@ def horizon(instance: UncheckedInstance) -> float:
         for stage in instance.stages
     ]
     for job in instance.jobs:
-        longest: dict[int, float] = {}
-        for option in job.options:
-            stage = stage_of[option.machine]
-            longest[stage] = max(longest.get(stage, 0), option.time)
-        total += sum(time + overhead[stage] for stage, time in longest.items())
+        for options in route_of(job, stage_of):
+            total += max(option.time + overhead[stage_of[option.machine]] for option in options)
+        total += sum(step.min_wait or 0 for step in job.steps[:-1])
     return total
 
 

@@ -20,6 +20,7 @@ _NAMED_BY = {
     "downtime": [("machine", "machine")],
     "stages": [("stage", "id")],
     "machines": [("machine", "id")],
+    "steps": [("step", "id")],
     "options": [("machine", "machine")],
     "fixed": [("fixed on machine", "machine")],
     "operations": [("job", "job"), ("machine", "machine")],
@@ -91,6 +92,8 @@ def names_along(data: Any, place: Place) -> list[str]:
         except (LookupError, TypeError):
             break
         if isinstance(step, int) and isinstance(data, dict):
+            if parent == "steps" and type(data.get("id")) not in (str, int):
+                names.append(f"step {step}")
             for noun, key in _NAMED_BY.get(str(parent), []):
                 if type(data.get(key)) in (str, int):
                     names.append(f"{noun} {str(data[key])[:256]!r}")

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
 from functools import cache
 from typing import Annotated, Any, Literal, NoReturn
@@ -39,6 +39,15 @@ def refuse(faults: Iterable[tuple[Place, str]]) -> NoReturn:
         for place, why in faults
     ]
     raise ValidationError.from_exception_data("input", errors)
+
+
+def repeats(keys: Iterable[Hashable]) -> Iterator[int]:
+    """Yield the index of each key that has come before."""
+    seen = set()
+    for index, key in enumerate(keys):
+        if key in seen:
+            yield index
+        seen.add(key)
 
 
 def optional(default: object, description: str, **limits: Any) -> Any:
@@ -127,6 +136,7 @@ Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER, allow_inf_nan=False), n
 Signed = Annotated[float, Field(ge=-LARGEST_NUMBER, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Weight = Annotated[float, Field(gt=0, le=LARGEST_NUMBER, allow_inf_nan=False), numeric]
 Duration = Annotated[float, Field(ge=0, le=LATEST_TIME, allow_inf_nan=False), numeric]
+StepNumber = Annotated[int, Field(ge=0, le=2**31 - 1), numeric]
 WeekdayName = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Weekday = Annotated[WeekdayName, BeforeValidator(weekday)]
 TimeOfDay = Annotated[

@@ -1,4 +1,4 @@
-"""A hybrid flow shop and the jobs to plan in it."""
+"""A shop and the jobs to plan in it."""
 
 from itertools import islice
 from typing import Self

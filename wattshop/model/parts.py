@@ -182,6 +182,11 @@ class Job(Input):
         """Those of all its steps, whichever way it is written."""
         return self.options or [option for step in self.steps for option in step.options]
 
+    def step_name(self, step: int) -> str:
+        """Return one of its `steps` as a message shows it."""
+        name = self.steps[step].id
+        return f"step {step}" if name is None else f"step {name!r}"
+
 
 class UncheckedInstance(Input):
     """A shop and its jobs, whose fields may yet contradict each other."""

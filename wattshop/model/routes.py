@@ -1,6 +1,6 @@
 """A shop's operations and their options by number, whichever way its jobs are written."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
 from itertools import pairwise
@@ -34,6 +34,12 @@ def route_of(job: Job, stages: Mapping[str, int]) -> list[list[Option]]:
     for option in job.options:
         by_stage.setdefault(stages[option.machine], []).append(option)
     return [by_stage[stage] for stage in sorted(by_stage)]
+
+
+def no_such_mode(mode: str | None, options: Iterable[Option]) -> str:
+    """Put into words that none of a step's options on a machine has a mode."""
+    modes = " or ".join("none" if each.mode is None else repr(each.mode) for each in options)
+    return f"has {'no mode' if mode is None else f'the mode {mode!r}'}, but its mode there must be {modes}"
 
 
 class Routes:
@@ -105,13 +111,22 @@ class Routes:
         )
         return next(found, UNKNOWN)
 
+    def place(self, option: int) -> Place:
+        """Return where the instance has an option."""
+        operation, j = self.operations[option], self.job_of(option)
+        if (job := self._instance.jobs[j]).steps:
+            return "jobs", j, "steps", self.step(operation), "options", option - self.first_option[operation]
+        return "jobs", j, "options", job.options.index(self.given[option])
+
     @cached_property
     def parts_first(self) -> list[int]:
         """The jobs in an order in which each follows all that it comes `after`."""
+        if not any(self.parts):
+            return list(range(len(self.parts)))
         return list(TopologicalSorter(dict(enumerate(self.parts))).static_order())
 
     @cached_property
-    def _columns(self) -> Numbers:
+    def columns(self) -> Numbers:
         """By option: its job, machine, step and mode, as a `Plan` has them."""
         operations, machines = np.array(self.operations), np.array(self.machines)
         jobs = np.array(self.jobs)[operations]
@@ -126,7 +141,7 @@ class Routes:
 
     def plan(self, options: ArrayLike, ticks: ArrayLike) -> Plan:
         """Return the plan that takes these options at these starts, machine by machine in running order."""
-        jobs, machines, steps, modes = self._columns[:, np.asarray(options, np.int64)]
+        jobs, machines, steps, modes = self.columns[:, np.asarray(options, np.int64)]
         return Plan.from_ticks(jobs, machines, ticks, steps if self._has_steps else None, modes)
 
     def options_of(self, plan: Plan) -> Numbers:
@@ -149,7 +164,7 @@ class Routes:
     def _look_up(self, by_step: bool) -> tuple[list[int], Numbers, Numbers]:
         """Return the sizes of a key's parts, the options' keys in rising order, and those options."""
         if by_step not in self._look_ups:
-            columns = self._columns * np.array([[1], [1], [by_step], [1]])
+            columns = self.columns * np.array([[1], [1], [by_step], [1]])
             sizes = (columns.max(axis=1) + 1).tolist()
             keys = np.ravel_multi_index(list(columns), sizes)
             order = np.argsort(keys, kind="stable")

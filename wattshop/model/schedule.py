@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, Field, JsonValue, model_validator
 
-from wattshop.model.fields import Id, Input, Moment, Timestamp
+from wattshop.model.fields import Id, Input, Moment, StepNumber, Timestamp, optional
 
 _ECHO = "Accepted so that a fetched schedule can be sent back; it is worked out anew."
 
@@ -25,6 +25,13 @@ MoveCount = Annotated[
         description="If the baseline is given: the fewest operations that must change place on its lists.",
     ),
 ]
+StepPlace = Annotated[
+    int | None, Field(exclude_if=_absent, description="Its place in the job's route, from 0.")
+]
+StepId = Annotated[str | None, Field(exclude_if=_absent, description="That step's `id`, if it has one.")]
+Mode = Annotated[
+    str | None, Field(exclude_if=_absent, description="That of the option taken, if it has one.")
+]
 
 
 class GivenOperation(Input):
@@ -33,6 +40,9 @@ class GivenOperation(Input):
     job: Id
     machine: Id
     stage: Id | None = None
+    step: StepNumber | None = optional(None, "Its place in the job's route, from 0, if that is in doubt.")
+    step_id: Id | None = optional(None, "That step's `id`. It outranks `step`.")
+    mode: Id | None = optional(None, "That of the option taken, if it has one.")
     start: Moment | None = None
     end: Moment | None = None
     start_at: Timestamp | None = None
@@ -68,6 +78,9 @@ class Operation(BaseModel):
     job: str
     stage: str
     machine: str
+    step: StepPlace = None
+    step_id: StepId = None
+    mode: Mode = None
     start: float
     end: float
     start_at: datetime | None = Field(default=None, exclude_if=_absent)
@@ -98,6 +111,8 @@ CauseKind = Literal[
     "slower_machine",
     "work",
     "held_back",
+    "parts",
+    "wait",
 ]
 
 
@@ -106,6 +121,9 @@ class Cause(BaseModel):
 
     kind: CauseKind
     machine: str | None = Field(default=None, exclude_if=_absent, description="Where, if at a machine.")
+    job: str | None = Field(
+        default=None, exclude_if=_absent, description="For `parts`: the job that it waited for."
+    )
     time: float = Field(description="The length of the delay.")
     detail: str
 
@@ -166,6 +184,9 @@ class Segment(Period):
     cost: Cost = None
     carbon: Carbon = None
     job: str | None = Field(default=None, exclude_if=_absent)
+    step: StepPlace = None
+    step_id: StepId = None
+    mode: Mode = None
     fixed: bool | None = Field(default=None, exclude_if=_absent, description="True on a fixed operation.")
     pause: bool | None = Field(
         default=None, exclude_if=_absent, description="True on a gap within a setup or an operation."
@@ -210,6 +231,7 @@ class Violation(BaseModel):
     rule: str
     job: str | None
     machine: str | None
+    step: int | None = Field(default=None, exclude_if=_absent, description="In a job with `steps`, from 0.")
     detail: str
 
 

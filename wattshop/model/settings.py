@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from wattshop.model.faults import Fault, InputError
+from wattshop.model.faults import Fault, InputError, pointer
 from wattshop.model.fields import Input, Moment, numeric
 from wattshop.model.front import DEFAULT_OBJECTIVES, Objectives
 from wattshop.model.instance import Instance
 from wattshop.model.rates import RATE_OF, rates_of
+from wattshop.model.routes import beyond_a_flow_shop
 from wattshop.model.schedule import GivenSchedule
 
 Probability = Annotated[float, Field(ge=0, le=1, allow_inf_nan=False), numeric]
@@ -108,6 +109,14 @@ class Settings(Input):
                     "objectives: moves needs a plan to count them from; re-plan a job, "
                     "or give the plan in initial_schedules"
                 )
+        if self.algorithm != "nsga2_ls" and (rules := beyond_a_flow_shop(instance)):
+            needs = ", ".join(
+                f"{rule} (job {instance.jobs[int(place[1])].id!r}, at {pointer(('instance', *place))})"
+                for rule, place in rules.items()
+            )
+            faults["algorithm"] = (
+                f"algorithm: {self.algorithm} plans only flow shops, and this one needs {needs}; use nsga2_ls"
+            )
         if isinstance(self.max_makespan, datetime) and instance.start_time is None:
             faults["max_makespan"] = "max_makespan: is a timestamp, which needs the instance's start_time"
         if faults:

@@ -77,8 +77,8 @@ class Workplace:
         return min(max(math.floor(break_even) + 1, to_ticks(machine.min_off_time) - SLACK), NEVER)
 
     def row(self, options: list[int], starts: list[int]) -> Row:
-        """Lay out options at their starts. One that is not eligible takes no time."""
-        hours, times = self.hours, [self.times.get(option, 0) for option in options]
+        """Lay out some of its options at their starts."""
+        hours, times = self.hours, [self.times[option] for option in options]
         if not (self.setups.listed or hours.pauses):
             ends = [start + time for start, time in zip(starts, times, strict=True)]
             return Row(options, starts, starts, ends, [0.0] * len(options), {})

@@ -12,7 +12,7 @@ from wattshop.model.faults import MOST_FAULTS
 from wattshop.model.fields import Place
 from wattshop.model.parts import Fixed
 from wattshop.model.schedule import GivenOperation
-from wattshop.model.times import SLACK, TICKS
+from wattshop.model.times import SLACK, TICKS, to_ticks
 from wattshop.replanning.clocks import Conversion, written
 from wattshop.replanning.steps import Step, Steps, copy_of
 
@@ -84,7 +84,7 @@ class Carrier:
                 if (
                     each.job is None
                     or each.start >= self._past
-                    or self._stage(each.step) not in self._floor.routes[each.job]
+                    or self._stage(each.step) not in self._free(each.job)
                 ):
                     continue
                 job, since = shop.jobs[each.job], self._old.said(each.step.start)
@@ -101,8 +101,22 @@ class Carrier:
 
     def _has_shrunk(self, each: _Carried, machine: int) -> bool:
         assert each.job is not None
-        was = self._conversion.length(self._steps.places[each.step.machine].times[each.step.job])
-        return self._floor.shop.stations[machine].times[each.job] < was - self._conversion.slack
+        was = self._conversion.length(self._steps.places[each.step.machine].times[each.step.option])
+        return self._time(each.job, machine) < was - self._conversion.slack
+
+    def _free(self, job: int) -> dict[int, list[int]]:
+        """Return the machines that can do each of a job's free operations, by stage."""
+        floor = self._floor
+        return {
+            stage: [floor.routes.machines[option] for option in floor.options[operation]]
+            for stage, operation in floor.shop.visits(job).items()
+            if operation in floor.free[job]
+        }
+
+    def _time(self, job: int, machine: int) -> int:
+        shop = self._floor.shop
+        station = shop.stations[machine]
+        return station.times[shop.routes.option(shop.visits(job)[station.stage], station.id, None)]
 
     def _stage(self, step: Step) -> int | None:
         """Return the stage of the new shop that an operation belongs to."""
@@ -113,7 +127,7 @@ class Carrier:
 
     def _carried(self, step: Step) -> _Carried:
         job, stage = self._jobs.get(self._old.jobs[step.job].id), self._stage(step)
-        is_there = stage is not None and job in self._floor.shop.visitors[stage]
+        is_there = job is not None and stage in self._floor.shop.visits(job)
         times = map(self._conversion.moment, (step.begin, step.start, step.end))
         return _Carried(step, job if is_there else None, *times)
 
@@ -123,20 +137,23 @@ class Carrier:
         for each, before in ((each, carried[step.before]) for step, each in carried.items() if step.before):
             if each.job is None or before.job is not None or (stage := self._stage(before.step)) is None:
                 continue
-            job, arrives = self._shop.jobs[each.job], before.end + self._floor.shop.transports[stage]
+            job, arrives = (
+                self._shop.jobs[each.job],
+                before.end + to_ticks(self._shop.stages[stage].transport_time),
+            )
             is_on_its_way = before.end - self._conversion.slack <= self._now < min(arrives, each.start)
             if is_on_its_way and not job.fixed and arrives > self._shop.ticks(job.release):
                 job.release = arrives / TICKS
 
     def _opening(self, old: int, machine: int) -> _Opening | None:
         was, place = self._steps.places[old].machine, self._floor.shop.stations[machine].place
-        queue, jobs = self._queues[old], self._shop.jobs
+        queue = self._queues[old]
         # A family that the export merely repeats from the old shop is no news.
         stated = place.machine.current_family if place.machine.current_family != was.current_family else None
         for each in reversed(queue):
             if busy := self._goes_on(each, machine):
                 return busy._replace(family=stated or busy.family)
-        ran = [(place.fixed[job], jobs[job].setup_family) for job in place.history]
+        ran = [(place.fixed[option], place.routes.families[option]) for option in sorted(place.history)]
         ran += [
             (each.start, self._old.jobs[each.step.job].setup_family)
             for each in queue
@@ -155,10 +172,10 @@ class Carrier:
         was_held = each.step.was_fixed and not each.step.was_history and each.step.start <= was.opens
         if each.job is None or not (each.begin < self._past or was_held):
             return None
-        route, slack = self._floor.routes[each.job], self._conversion.slack
+        route, slack = self._free(each.job), self._conversion.slack
         if machine not in route.get(station.stage, []):
             return None
-        family, time = self._floor.shop.families[each.job], station.times[each.job]
+        family, time = self._shop.jobs[each.job].setup_family, self._time(each.job, machine)
         is_next, has_started = station.stage == min(route), each.start < self._past
         has_shrunk = self._has_shrunk(each, machine)
         if has_started and not (is_next and (has_shrunk or each.end > self._now + slack)):

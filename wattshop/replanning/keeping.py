@@ -59,7 +59,7 @@ class Keeper:
         for step in self._steps.by_job.values():
             if step.is_fact or step in wanted:
                 place = self._places[step.machine]
-                step.end = place.hours.end_of(step.start, place.times[step.job])
+                step.end = place.hours.end_of(step.start, place.times[step.option])
                 queues[step.machine].append(step)
             elif step.kept is not None:
                 self._report(self._places[step.machine], step, "the news rules that out")
@@ -110,7 +110,7 @@ class Keeper:
 
     def _begin(self, place: Workplace, before: str | None, step: Step) -> int:
         setup = place.setups.between(before, self._family(step)).time
-        return place.hours.begin_of(step.start, setup, place.times[step.job])
+        return place.hours.begin_of(step.start, setup, place.times[step.option])
 
     def _walk(self, place: Workplace, queue: list[Step]) -> None:
         """Decide a machine's operations in running order. Those of earlier stages are decided."""
@@ -145,7 +145,7 @@ class Keeper:
         outages = self._outages[place.machine.id] + self._closures(place, step)
         if not outages or (step.is_fact and not self._may_be_cut(step)):
             return False
-        if place.hours.pauses_from(step.start, place.times[step.job]) and (
+        if place.hours.pauses_from(step.start, place.times[step.option]) and (
             step.is_fact or not step.ran_through
         ):
             return overlaps((step.begin, step.start), outages)
@@ -160,7 +160,7 @@ class Keeper:
 
     def _resumes(self, place: Workplace, step: Step) -> bool:
         """Note the rest of an operation that had started, if the outage that cuts it short lets it resume."""
-        name, time = place.machine.id, place.times[step.job]
+        name, time = place.machine.id, place.times[step.option]
         cuts = [span for span in self._outages[name] if overlaps((step.start, step.end), [span])]
         if not cuts or (name, min(cuts)) not in self._resumed:
             return False
@@ -217,7 +217,7 @@ class Keeper:
         # Its setup may be longer than planned, if the work before it has changed.
         if begin < step.begin - SLACK and step not in self._promised:
             opens = place.opens if step.begin >= self._now else 0
-            if not place.is_clear(begin, step.start, place.times[step.job]) or begin < opens - SLACK:
+            if not place.is_clear(begin, step.start, place.times[step.option]) or begin < opens - SLACK:
                 return "there is no time for its setup"
         return None
 

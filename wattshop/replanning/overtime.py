@@ -17,7 +17,9 @@ def enter_hours(shop: Instance, steps: Steps, news: News) -> list[Workplace]:
     if running := [step for step, actual in told.items() if actual.start is not None and actual.end is None]:
         places = workplaces_of(shop)
         for step in running:
-            _early_start(shop, places[step.machine], step, step.start + places[step.machine].times[step.job])
+            _early_start(
+                shop, places[step.machine], step, step.start + places[step.machine].times[step.option]
+            )
     machines = {machine.id: machine for machine in shop.machines}
     for outage in news.downtime:
         machine = machines[outage.machine]
@@ -66,7 +68,7 @@ def _enter_real_time(shop: Instance, place: Workplace, step: Step) -> None:
     job, time = shop.jobs[step.job], step.end - step.start
     if place.hours.pauses_from(step.start, time):
         time -= sum(end - start for start, end in place.hours.pauses_within(step.start, step.end))
-    place.times[step.job] = time
+    place.times[step.option] = time
     job.options = [
         each.model_copy(update={"time": time / TICKS}) if each.machine == place.machine.id else each
         for each in job.options

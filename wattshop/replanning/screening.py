@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from wattshop.model import InputError, Instance
-from wattshop.model.consistency import clock_faults, contradictions, repeats
+from wattshop.model.consistency import clock_faults, contradictions
 from wattshop.model.faults import MOST_FAULTS, fault_at
-from wattshop.model.fields import Place
+from wattshop.model.fields import Place, repeats
 from wattshop.model.news import News
 from wattshop.model.parts import Job, Machine, Option, Rate, Stage
 from wattshop.replanning.clocks import Conversion

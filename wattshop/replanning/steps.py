@@ -34,6 +34,7 @@ class Step:
     """
 
     job: int
+    option: int
     machine: int
     begin: int
     start: int
@@ -75,21 +76,23 @@ def steps_of(instance: Instance, plan: Plan) -> Steps:
     steps = Steps(workplaces_of(instance))
     latest: dict[int, Step] = {}
     cuts, ticks = np.searchsorted(plan.machines, range(len(steps.places) + 1)), plan.ticks
+    options = steps.places[0].routes.options_of(plan)
     for machine, place in enumerate(steps.places):
         own, queue = slice(cuts[machine], cuts[machine + 1]), []
-        row = place.row(plan.jobs[own].tolist(), ticks[own].tolist())
-        for k, (job, begin, start, end) in enumerate(
-            zip(row.jobs, row.begins, row.starts, row.ends, strict=True)
+        row = place.row(options[own].tolist(), ticks[own].tolist())
+        for k, (option, begin, start, end) in enumerate(
+            zip(row.options, row.begins, row.starts, row.ends, strict=True)
         ):
             setup = (
                 start - begin - sum(until - since for since, until in row.pauses.get(k, []) if since < start)
             )
             marks = (
-                job in place.fixed,
-                job in place.history,
-                place.hours.pauses and not place.hours.pauses_from(start, place.times[job]),
+                option in place.fixed,
+                option in place.history,
+                place.hours.pauses and not place.hours.pauses_from(start, place.times[option]),
             )
-            step = Step(job, machine, begin, start, end, setup, *marks, latest.get(job))
+            job = place.routes.job_of(option)
+            step = Step(job, option, machine, begin, start, end, setup, *marks, latest.get(job))
             steps.by_job[job, place.stage] = latest[job] = step
             queue.append(step)
         steps.queues.append(queue)
@@ -105,7 +108,11 @@ def enter_actuals(instance: Instance, steps: Steps, news: News) -> Iterator[tupl
         step = steps.by_job[jobs[actual.job], steps.places[machine].stage]
         step.actual, step.is_fact, step.is_open = k, actual.has_begun, not actual.has_begun
         if actual.has_begun:
-            step.machine = machine
+            routes = steps.places[machine].routes
+            step.machine, step.option = (
+                machine,
+                routes.option(routes.operations[step.option], actual.machine, None),
+            )
             step.begin = step.start = step.start if actual.start is None else instance.ticks(actual.start)
             if actual.end is not None:
                 step.end = instance.ticks(actual.end)

@@ -18,16 +18,17 @@ _ROOMY_OPERATIONS = 2
 _SAMPLE = 50
 
 
-def with_fixed_work(shop: Shop, places: Sequence[Workplace], families: Sequence[str]) -> Shop:
+def with_fixed_work(shop: Shop, places: Sequence[Workplace]) -> Shop:
     """Take the fixed operations out of a shop whose times are still ticks."""
     pins: list[tuple[float, ...]] = []
     makespan, energy = 0, 0.0
     for machine, place in enumerate(places):
         row, state = place.fixed_row, shop.machines[machine]
         state.first_pin, state.busy_until, state.pinned_until = len(pins), NOBODY, 0
-        for k, (job, begin, start, end) in enumerate(
-            zip(row.jobs, row.begins, row.starts, row.ends, strict=True)
+        for k, (option, begin, start, end) in enumerate(
+            zip(row.options, row.begins, row.starts, row.ends, strict=True)
         ):
+            job = place.routes.job_of(option)
             in_setup, in_work = _pause_costs(state, row.pauses[k], start) if k in row.pauses else (0, 0)
             setup = row.setup_energies[k] + in_setup
             energy += shop.energy[machine, job] + in_work
@@ -36,14 +37,15 @@ def with_fixed_work(shop: Shop, places: Sequence[Workplace], families: Sequence[
                 state.busy_until = end
             else:
                 pausing, roomy = (
-                    place.hours.pauses_from(start, place.times[job]),
-                    _roomy_until(place, job, families),
+                    place.hours.pauses_from(start, place.times[option]),
+                    _roomy_until(place, option),
                 )
                 pins.append((start, end, shop.jobs[job].family, pausing, begin, roomy, setup))
                 state.pinned_until = end
             shop.jobs.release[job], makespan = end + shop.transport[place.stage], max(makespan, end)
         state.last_pin = len(pins)
-        shop.time[machine, [*place.done, *place.misfits]] = INELIGIBLE
+        barred = place.times.keys() - place.free_options | place.misfits.keys()
+        shop.time[machine, list(map(place.routes.job_of, barred))] = INELIGIBLE
     return shop._replace(pins=pin_table(pins), fixed=Score(0.0, makespan, float(energy)))
 
 
@@ -60,12 +62,14 @@ def pin_table(pins: Sequence[tuple[float, ...]] = ()) -> Records:
     return table
 
 
-def _roomy_until(place: Workplace, pin: int, families: Sequence[str]) -> int:
+def _roomy_until(place: Workplace, pin: int) -> int:
     """Return up to when work may end although it could not directly precede the pin, if other work can."""
     if not place.setups.listed:
         return 0
-    sample = place.free_jobs[:: max(len(place.free_jobs) // _SAMPLE, 1)]
-    if not any(place.setup_fits(family, 0, pin) for family in {families[job] for job in sample}):
+    sample = place.free_options[:: max(len(place.free_options) // _SAMPLE, 1)]
+    if not any(
+        place.setup_fits(family, 0, pin) for family in {place.routes.families[each] for each in sample}
+    ):
         return 0
-    room = _ROOMY_OPERATIONS * (place.setups.longest + int(median(place.times[job] for job in sample)))
+    room = _ROOMY_OPERATIONS * (place.setups.longest + int(median(place.times[each] for each in sample)))
     return max(place.hours.before(place.fixed[pin], room), 0)

@@ -70,7 +70,7 @@ class FlatShop:
         fixed = [
             (m, *each)
             for m, row in enumerate(rows)
-            for each in zip(row.starts, row.ends, row.jobs, strict=True)
+            for each in zip(row.starts, row.ends, map(places[m].routes.job_of, row.options), strict=True)
         ]
         self._fixed = np.array(fixed, np.int64).reshape(-1, 4)
 
@@ -106,7 +106,7 @@ class FlatShop:
             or bool(len(setups) or len(downtime)),
             goal=Goal(False, NEVER, NEVER),
         )
-        shop = with_fixed_work(shop, places, [job.setup_family for job in instance.jobs])
+        shop = with_fixed_work(shop, places)
         self.grid, shop = _coarsen(shop, np.r_[changes, np.asarray(starts, np.int64)])
         is_down = machines.last_down > machines.first_down
         machines.pauses = is_down & [place.hours.pauses for place in places]
@@ -192,7 +192,12 @@ class FlatShop:
     def pinned_jobs(self) -> Integers:
         """The job of each of the shop's `pins`."""
         return np.array(
-            [job for each in self._places for job in each.fixed_row.jobs[each.settled :]], np.int64
+            [
+                each.routes.job_of(pin)
+                for each in self._places
+                for pin in each.fixed_row.options[each.settled :]
+            ],
+            np.int64,
         )
 
     def sketch(self, plan: Plan) -> Sketch:
@@ -241,7 +246,7 @@ class FlatShop:
         jobs, index = self._instance.jobs, {place.machine.id: m for m, place in enumerate(self._places)}
         time = np.full((len(index), len(jobs)), INELIGIBLE)
         for row, place in zip(time, self._places, strict=True):
-            row[list(place.times)] = list(place.times.values())
+            row[place.routes.columns[0, list(place.times)]] = list(place.times.values())
         options = [option for job in jobs for option in job.options]
         cells = (
             np.array([index[option.machine] for option in options]),

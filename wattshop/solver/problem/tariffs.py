@@ -96,7 +96,10 @@ def _fixed_bills(steps: Steps, place: Workplace, standby: float, energies: Float
     begins, starts, ends = np.array([row.begins, row.starts, row.ends])
     # Work of no length is billed by the tick in which it would lie.
     marks = np.array([np.minimum(begins, starts - 1), starts, np.maximum(ends, starts + 1)])
-    lengths, amounts = np.diff(marks, axis=0), np.array([row.setup_energies, energies[row.jobs]])
+    lengths, amounts = (
+        np.diff(marks, axis=0),
+        np.array([row.setup_energies, energies[list(map(place.routes.job_of, row.options))]]),
+    )
     areas, paused = steps.mean(marks[:-1], marks[1:]) * lengths, np.zeros(lengths.shape)
     if row.pauses:
         owners = np.repeat(list(row.pauses), list(map(len, row.pauses.values())))
