@@ -28,7 +28,7 @@ from rq.worker import WorkerStatus
 
 from app.config import Config
 from app.launch.processes import describe_exit, die_with_parent, give_way
-from app.store import Attempt, AttemptLostError, JobStore, Rota, Sweeper, connect
+from app.store import Attempt, AttemptLostError, FairQueue, JobStore, Sweeper, connect
 from app.store.connection import TIMEOUT
 from app.store.full import run_even_if_full
 from app.store.sweeper import BEATS_PER_LEASE
@@ -56,7 +56,7 @@ class SolveWorker(Worker):
         assert config.redis_url is not None
         self._store = JobStore(config.redis_url)
         self._sweeper = Sweeper(self._store, config.lease_seconds)
-        self._rota = Rota(self._store)
+        self._fair_queue = FairQueue(self._store)
         self._lease = config.lease_seconds
         self._solver = solver
         self._threads = config.threads or usable_cores()
@@ -131,7 +131,7 @@ class SolveWorker(Worker):
             self._solver.load_if_compiled()
             self.heartbeat()
             self._sweeper.sweep()
-            while ticket := self._rota.next_ticket():
+            while ticket := self._fair_queue.next_ticket():
                 if job := self._store.tickets.take(ticket):
                     return job, self.queues[0]
             # In an empty queue, the turn is whoever's comes first.

@@ -66,7 +66,7 @@ def _remaining(settings: Settings, job: SolveJob) -> Settings:
     if settings.max_generations is not None:
         left["max_generations"] = max(settings.max_generations - done.generations, 1)
     if settings.seed is not None:
-        # The same seed would retrace the steps already taken.
+        # The same seed would repeat the tries already made.
         left["seed"] = settings.seed ^ done.evaluations
     return settings.model_copy(update=left)
 

@@ -10,6 +10,7 @@ from typing import Any
 from app.api.pauses import check_least_pauses
 from app.config import Limits, variable
 from wattshop.model import Fault, InputError, Instance, Settings
+from wattshop.model.parts import Option
 from wattshop.model.rates import RATE_OF, rates_of
 
 Measure = tuple[str, str, float, str]
@@ -52,11 +53,15 @@ def check_magnitudes(instance: Instance, limits: Limits) -> None:
 def check_settings(settings: Settings, instance: Instance, limits: Limits) -> None:
     """Raise InputError if the search would take too much time or memory."""
     population = "/settings/population_size"
-    genes = settings.population_size * len(instance.jobs) * len(instance.stages)
+    # The paper's genes are a grid of jobs and stages, however the jobs are written.
+    by_steps = settings.algorithm == "nsga2_ls" and any(job.steps for job in instance.jobs)
+    stages = len(instance.stages)
+    size = sum(len(job.steps) or stages for job in instance.jobs) if by_steps else len(instance.jobs) * stages
+    what = "population_size x " + ("steps" if by_steps else "jobs x stages")
     measures = [
         ("/settings/time_limit", "time_limit", settings.time_limit, "max_time_limit"),
         (population, "population_size", settings.population_size, "max_population"),
-        (population, "population_size x jobs x stages", genes, "max_population_operations"),
+        (population, what, settings.population_size * size, "max_population_operations"),
         (
             "/settings/mutation_attempts",
             "mutation_attempts",
@@ -90,12 +95,19 @@ def _instance_sizes(instance: Any) -> Iterator[Measure]:
     yield "/instance/stages", "the number of stages", len(stages), "max_stages"
     machines, calendars = _entries(stages, "machines"), _entries([instance], "calendars")
     yield "/instance/stages", "the number of machines", len(machines), "max_machines"
-    yield "/instance", "jobs x stages", len(jobs) * len(stages), "max_operations"
-    yield "/instance", "jobs x machines", len(jobs) * len(machines), "max_options"
+    steps, plain = _entries(jobs, "steps"), sum(not _member(job, "steps") for job in jobs)
+    for entries, name, others, other_name, limit in (
+        (steps, "steps", stages, "stages", "max_operations"),
+        (_entries(steps, "options"), "options in steps", machines, "machines", "max_options"),
+    ):
+        # A job without steps counts as if it could use the whole shop.
+        terms = [f"the number of {name}"] * bool(steps) + [f"jobs x {other_name}"] * bool(plain)
+        yield "/instance", " plus ".join(terms), len(entries) + plain * len(others), limit
     for pointer, parents, name, limit in (
         ("/instance/jobs", jobs, "options", "max_options"),
         ("/instance/jobs", jobs, "fixed", "max_operations"),
         ("/instance/jobs", jobs, "skip", "max_operations"),
+        ("/instance/jobs", jobs, "after", "max_operations"),
         ("/instance/stages", machines, "setups", "max_setups"),
         ("/instance/stages", machines, "downtime", "max_downtimes"),
         ("/instance/calendars", calendars, "closed", "max_downtimes"),
@@ -123,6 +135,12 @@ def _large_numbers(instance: Instance, largest: float) -> Iterator[Measure]:
             if (value := abs(getattr(part, name) or 0)) > largest:
                 yield f"/instance/{pointer}/{name}", f"{subject}, {name}", value, "max_magnitude"
 
+    def among_options(options: list[Option], pointer: str, subject: str) -> Iterator[Measure]:
+        for k, option in enumerate(options):
+            if max(option.time, option.power) > largest:
+                there = f"{subject}, machine {option.machine!r}"
+                yield from among(option, f"{pointer}/options/{k}", there, "time", "power")
+
     for figure, rate in rates_of(instance).items():
         field = RATE_OF[figure]
         yield from among(rate, field, field, "default")
@@ -137,8 +155,9 @@ def _large_numbers(instance: Instance, largest: float) -> Iterator[Measure]:
             for k, setup in enumerate(machine.setups):
                 yield from among(setup, f"{pointer}/setups/{k}", subject, "time", "power")
     for j, job in enumerate(instance.jobs):
-        yield from among(job, f"jobs/{j}", f"job {job.id!r}", "tardiness_weight")
-        for k, option in enumerate(job.options):
-            if max(option.time, option.power) > largest:
-                subject = f"job {job.id!r}, machine {option.machine!r}"
-                yield from among(option, f"jobs/{j}/options/{k}", subject, "time", "power")
+        pointer, subject = f"jobs/{j}", f"job {job.id!r}"
+        yield from among(job, pointer, subject, "tardiness_weight")
+        yield from among_options(job.options, pointer, subject)
+        for k, step in enumerate(job.steps):
+            yield from among(step, f"{pointer}/steps/{k}", subject, "min_wait")
+            yield from among_options(step.options, f"{pointer}/steps/{k}", subject)

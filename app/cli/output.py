@@ -39,7 +39,8 @@ def write_files(
 def _saved(instance: Instance, plan: Plan) -> bytes:
     """Return the body of a request for a solve job, with the plan as the one to start from."""
     schedule = Judge(instance).schedule(plan)
-    operations = [each.model_dump(include={"job", "machine", "start"}) for each in schedule.operations]
+    fields = {"job", "step", "step_id", "machine", "mode", "start"}
+    operations = [each.model_dump(include=fields) for each in schedule.operations]
     settings = {"initial_schedules": [{"operations": operations}]}
     shop = instance.model_dump(mode="json", exclude_defaults=True)
     return json.dumps({"instance": shop, "settings": settings}).encode()

@@ -3,6 +3,7 @@
 from app.store.attempts import Attempt, AttemptLostError
 from app.store.codec import unpack_instance, unpack_plan
 from app.store.connection import connect
+from app.store.fair_queue import FairQueue
 from app.store.jobs import IdempotencyError, JobStore, QueueFullError
 from app.store.poller import Poller
 from app.store.records import (
@@ -16,8 +17,10 @@ from app.store.records import (
     StoredFront,
     Submission,
 )
-from app.store.rota import Rota
 from app.store.sweeper import Sweeper
+
+Rota = FairQueue
+"""A released name, which must keep working."""
 
 __all__ = [
     "Attempt",
@@ -25,6 +28,7 @@ __all__ = [
     "BaselinePoint",
     "Counters",
     "Delivery",
+    "FairQueue",
     "FrontPoint",
     "IdempotencyError",
     "JobSettings",

@@ -16,6 +16,8 @@ from wattshop.model.times import TICKS, Span
 
 _VERSION = b"\x01"
 _PIECE = 2**15
+_EXTRA_COLUMNS = {"remainders": "<i1", "steps": "<i4", "modes": "<i4"}
+"""Those that a plan may lack, in their stored order. Add new ones at the end."""
 
 
 def _pack(raw: bytes) -> bytes:
@@ -106,21 +108,37 @@ def unpack_settings(packed: bytes) -> Settings:
 
 
 def pack_plan(plan: Plan) -> bytes:
-    """Store jobs, machines and the steps between starts as little-endian 64-bit integers.
+    """Store jobs, machines and the differences between starts as little-endian 64-bit integers.
 
     All first bytes come first, then all second bytes, and so on: the high ones are nearly all zero.
-    Any remainders follow the zlib data, where a release that does not know them overlooks them.
+    The extra columns follow as zlib data of their own, up to the last that the plan has. So a plan is
+    stored as by the first release that could express it, and that release can read it.
     """
     columns = np.concatenate([plan.jobs, plan.machines, np.diff(plan.starts, prepend=0)]).astype("<i8")
-    remainders = b"" if plan.remainders is None else zlib.compress(plan.remainders.tobytes())
-    return _pack(columns.view(np.uint8).reshape(-1, 8).T.tobytes()) + remainders
+    extras = [
+        b"" if (column := getattr(plan, name)) is None else column.astype(layout).tobytes()
+        for name, layout in _EXTRA_COLUMNS.items()
+    ]
+    while extras and not extras[-1]:
+        extras.pop()
+    return _pack(columns.view(np.uint8).reshape(-1, 8).T.tobytes()) + b"".join(map(zlib.compress, extras))
 
 
 def unpack_plan(packed: bytes) -> Plan:
-    stream = zlib.decompressobj()
-    planes = np.frombuffer(stream.decompress(_compressed(packed)), np.uint8).reshape(8, -1)
-    jobs, machines, steps = np.frombuffer(planes.T.tobytes(), "<i8").reshape(3, -1)
-    remainders = np.frombuffer(zlib.decompress(stream.unused_data), np.int8) if stream.unused_data else None
-    return Plan(
-        jobs.astype(np.int32), machines.astype(np.int32), np.cumsum(steps, dtype=np.int64), remainders
-    )
+    first, *others = _streams(bytes(_compressed(packed)))
+    planes = np.frombuffer(first, np.uint8).reshape(8, -1)
+    jobs, machines, differences = np.frombuffer(planes.T.tobytes(), "<i8").reshape(3, -1)
+    extras = {
+        name: np.frombuffer(raw, layout)
+        for (name, layout), raw in zip(_EXTRA_COLUMNS.items(), others, strict=False)
+        if raw
+    }
+    starts = np.cumsum(differences, dtype=np.int64)
+    return Plan(jobs.astype(np.int32), machines.astype(np.int32), starts, **extras)
+
+
+def _streams(data: bytes) -> Iterator[bytes]:
+    while data:
+        stream = zlib.decompressobj()
+        yield stream.decompress(data)
+        data = stream.unused_data

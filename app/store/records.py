@@ -1,4 +1,4 @@
-"""What is stored of a solve job, in format version 4. Every later release must read it, and 1 to 3.
+"""What is stored of a solve job, in format version 5. Every later release must read it, and 1 to 4.
 
 Each version only adds fields. A job of an earlier one stays readable by that release while it is changed,
 since workers are upgraded before the API.
@@ -89,7 +89,7 @@ class SolveJob(BaseModel):
         The first are known from the start; the others go with the front.
     """
 
-    format: Literal[1, 2, 3, 4] = 4
+    format: Literal[1, 2, 3, 4, 5] = 5
     id: str
     owner: str
     status: Status = "queued"

@@ -56,10 +56,10 @@ class Sweeper:
             beats, _, seconds = note.decode().partition(" ")
             noted[ticket.decode(), beats] = float(seconds)
         before, self._swept_at = self._swept_at, time.monotonic()
-        # Capped, because a long step means that Redis or this process stood still.
-        step = 0 if before is None else min(self._swept_at - before, self._lease / 3)
+        # Capped, because a long interval means that Redis or this process stood still.
+        passed = 0 if before is None else min(self._swept_at - before, self._lease / 3)
         self._silence = {
-            sign: max(self._silence.get(sign, -step) + step, noted.get(sign, 0)) for sign in signs
+            sign: max(self._silence.get(sign, -passed) + passed, noted.get(sign, 0)) for sign in signs
         }
         if broken := [ticket for ticket, _ in noted.keys() - self._silence.keys()]:
             redis.hdel(keys.SILENCE, *broken)

@@ -7,7 +7,7 @@ from app.store.jobs import JobStore
 from app.store.owners import Owners
 
 
-class Rota:
+class FairQueue:
     def __init__(self, store: JobStore) -> None:
         self._store = store
         self._owners = Owners(store)
