@@ -141,32 +141,44 @@ class _Machine:
 
 
 class _Job:
-    def __init__(self, job, stages, index, now, units):
-        self.family = job.get("family", job["id"])
+    """Each of its `steps` lists its options as (machine, time, energy, family, the wait after it)."""
+
+    def __init__(self, job, instance, index, now, units):
         self.release = max(0, units.whole(job.get("release", 0)))
         self.due = units.whole(job["due"]) if "due" in job else inf
         self.weight = job.get("tardiness_weight", 1)
-        self.fixed = [(index[f["machine"]], units.whole(f["start"])) for f in job.get("fixed", [])]
-        route = [stage for stage in stages if stage["id"] not in job.get("skip", [])]
-        self.transports = [units.whole(stage.get("transport_time", 0)) for stage in route[:-1]] + [0]
-        self.history = sum(start < now for _, start in self.fixed)
-        # What has happened did not wait for its release or its transport.
+        self.parts = [j for j, other in enumerate(instance["jobs"]) if other["id"] in job.get("after", [])]
+        fixed = job.get("fixed", [])
+        self.fixed = [units.whole(each["start"]) for each in fixed]
+        self.history = sum(start < now for start in self.fixed)
+        # What has happened did not wait for its release, its parts or its transport.
         if self.history:
-            self.release, self.transports[: self.history - 1] = 0, [0] * (self.history - 1)
-        self.steps = [
-            {
-                index[o["machine"]]: (units.whole(o["time"]), o["time"] * o["power"] * units.scale)
-                for o in job["options"]
-                if any(machine["id"] == o["machine"] for machine in stage["machines"])
-            }
-            for stage in route
+            self.release, self.parts = 0, []
+        stages = {machine["id"]: stage for stage in instance["stages"] for machine in stage["machines"]}
+        route = job.get("steps") or [
+            {"options": [o for o in job["options"] if stages[o["machine"]] is stage]}
+            for stage in instance["stages"]
+            if stage["id"] not in job.get("skip", [])
         ]
-        for step, (machine, _) in enumerate(self.fixed):
-            self.steps[step] = {machine: self.steps[step][machine]}
-        least = [[min(values) for values in zip(*step.values(), strict=True)] for step in self.steps]
-        rests = range(len(route) + 1)
-        self.time_left = [sum(time for time, _ in least[k:]) + sum(self.transports[k:]) for k in rests]
-        self.energy_left = [sum(energy for _, energy in least[k:]) for k in rests]
+        self.steps = [
+            [
+                (
+                    index[o["machine"]],
+                    units.whole(o["time"]),
+                    o["time"] * o["power"] * units.scale,
+                    o.get("family", job.get("family", job["id"])),
+                    units.whole(step.get("min_wait", stages[o["machine"]].get("transport_time", 0)))
+                    * (self.history <= k + 1 < len(route)),
+                )
+                for o in step["options"]
+                if k >= len(fixed) or all(o.get(key) == fixed[k].get(key) for key in ("machine", "mode"))
+            ]
+            for k, step in enumerate(route)
+        ]
+        times = [min(time + wait for _, time, _, _, wait in step) for step in self.steps]
+        energies = [min(energy for _, _, energy, _, _ in step) for step in self.steps]
+        self.time_left = [sum(times[k:]) for k in range(len(route) + 1)]
+        self.energy_left = [sum(energies[k:]) for k in range(len(route) + 1)]
 
 
 class _Search:
@@ -183,12 +195,12 @@ class _Search:
         index = {machine["id"]: m for m, machine in enumerate(machines)}
         now = max(0, units.whole(instance.get("now", 0)))
         self.machines = [_Machine(machine, instance, now, units) for machine in machines]
-        self.jobs = [_Job(job, instance["stages"], index, now, units) for job in instance["jobs"]]
+        self.jobs = [_Job(job, instance, index, now, units) for job in instance["jobs"]]
         for j, job in enumerate(self.jobs):
             for k, step in enumerate(job.steps):
-                for m in step:
+                for m, *_ in step:
                     self.machines[m].uses.append((j, k))
-        events = [start for job in self.jobs for _, start in job.fixed]
+        events = [start for job in self.jobs for start in job.fixed]
         for machine in self.machines:
             last = max([machine.opens, *(unit + 1 for unit in machine.down)])
             events.append(last + machine.longest_setup)
@@ -248,14 +260,16 @@ class _Search:
         for j, job in enumerate(self.jobs):
             step = done[j]
             fixed = step < len(job.fixed)
-            if waits[j] or step == len(job.steps) or (fixed and job.fixed[step][1] != time):
+            if waits[j] or step == len(job.steps) or (fixed and job.fixed[step] != time):
                 continue
-            for m, (length, energy) in job.steps[step].items():
+            if not step and any(waits[p] or done[p] < len(self.jobs[p].steps) for p in job.parts):
+                continue
+            for m, length, energy, own_family, wait in job.steps[step]:
                 machine, (idle, family, last) = self.machines[m], machines[m]
                 kind = _HISTORY if step < job.history else _PROMISED if fixed else _FREE
                 if machine.current is not None and last == _HISTORY != kind:
                     family = machine.current
-                setup, setup_energy = machine.setup(family, job.family)
+                setup, setup_energy = machine.setup(family, own_family)
                 free = -inf if idle is None else time - idle
                 begin, done_of_setup, end, clear, pauses = machine.block(
                     time, setup, length, free if kind == _HISTORY else -inf
@@ -267,9 +281,9 @@ class _Search:
                 energy += setup_energy * done_of_setup / max(setup, 1) + pauses
                 energy += 0 if idle is None else machine.gap_energy(begin - free)
                 now_done = _put(done, j, step + 1)
-                now_state = (job.family, kind) if machine.setups else (None, _HISTORY)
+                now_state = (own_family, kind) if machine.setups else (None, _HISTORY)
                 now_machines = _put(machines, m, (time - end, *now_state))
-                now_waits = _put(waits, j, end - time + job.transports[step])
+                now_waits = _put(waits, j, end - time + wait)
                 end = end if step + 1 == len(job.steps) else -inf
                 yield (
                     (now_done, now_waits, self.without_spent(now_machines, now_done)),
@@ -290,7 +304,7 @@ class _Search:
     def may_wait(self, state, time):
         done, waits, machines = state
         if time <= self.calm and any(
-            step < len(job.fixed) and job.fixed[step][1] <= time
+            step < len(job.fixed) and job.fixed[step] <= time
             for job, step in zip(self.jobs, done, strict=True)
         ):
             return False

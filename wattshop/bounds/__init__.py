@@ -1,4 +1,8 @@
-"""Proven lower bounds on makespan, energy, tardiness, cost and carbon, under every shop constraint."""
+"""Proven lower bounds on makespan, energy, tardiness, cost and carbon.
+
+They hold under every rule that an instance can state. Each module says what its proof assumes, so that a new
+rule can be checked against it.
+"""
 
 from wattshop.bounds.bills import least_bills
 from wattshop.bounds.energy import least_energy

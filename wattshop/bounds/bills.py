@@ -1,14 +1,18 @@
 """The cost and the carbon that no schedule can avoid.
 
-All energy that is not settled pays at least the lowest rate ahead. A stage has only so many cheap hours on
-its machines, so at best its hungriest work gets them. Hours below zero can earn no more than full power does.
+All energy that is not settled pays at least the lowest rate ahead. A pool of machines has only so many cheap
+hours, so at best its hungriest work gets them. Hours below zero can earn no more than full power does.
+
+It assumes that a machine does one operation at a time, and that every kWh pays the rate of its moment. An
+operation counts with its least time and its least power, even if they belong to different options.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from wattshop.bounds.work import Options, Work
+from wattshop.bounds.options import Options
+from wattshop.bounds.work import Work
 from wattshop.judge.bills import bills_of, net
 from wattshop.judge.energy import energy_of
 from wattshop.judge.shop import Station
@@ -30,9 +34,7 @@ def least_bills(work: Work, least_energy: float, until: int | None) -> dict[Bill
         values, lengths, repeats = _ahead(work, curve, until)
         floor, below = max(float(values.min()), 0.0), values < 0
         parts = [settled[figure], floor * max(free_energy, 0.0)]
-        parts += [
-            _above_the_floor(work, options, values - floor, lengths * repeats) for options in work.stages
-        ]
+        parts += [_above_the_floor(options, values - floor, lengths * repeats) for options in work.pools]
         if below.any():
             parts += _earnings(work, values[below], lengths[below], repeats[below])
         found[figure] = net(parts)
@@ -40,7 +42,7 @@ def least_bills(work: Work, least_energy: float, until: int | None) -> dict[Bill
 
 
 def _ahead(work: Work, curve: Curve, until: int | None) -> tuple[Floats, Floats, Floats]:
-    """Return the rate's steps over the time that is not settled: value, length, and how often at most."""
+    """Return the rate's periods over the time that is not settled: value, length, and how often at most."""
     since = min(
         min([*fixed.begins[len(settled.jobs) :], *(settled.ends[-1:] or [fixed.station.opens])])
         for fixed, settled in zip(work.fixed, work.settled, strict=True)
@@ -49,22 +51,18 @@ def _ahead(work: Work, curve: Curve, until: int | None) -> tuple[Floats, Floats,
     week = 7 * ticks_of_a_day(work.shop.instance)
     regular = max([since, *(end for _, end in curve.listed)])
     seen = min(regular + _WEEKS_SEEN * week, until) if curve.rate.weekly else until
-    steps = curve.steps(seen, since)
-    first, last = steps.index([since - SLACK, seen + SLACK])
-    edges = np.r_[since - SLACK, steps.edges[first + 1 : last + 1], seen + SLACK]
-    values, lengths = steps.values[first : last + 1], np.diff(edges).astype(float)
+    rate = curve.steps(seen, since)
+    first, last = rate.index([since - SLACK, seen + SLACK])
+    edges = np.r_[since - SLACK, rate.edges[first + 1 : last + 1], seen + SLACK]
+    values, lengths = rate.values[first : last + 1], np.diff(edges).astype(float)
     repeats = np.where(edges[1:] > regular, (until - seen) // week + 2, 1) if seen < until else 1
     return values, lengths, np.ones(len(values)) * repeats
 
 
-def _above_the_floor(work: Work, options: Options, values: Floats, lengths: Floats) -> float:
-    """Return the least that a stage's processing pays, with its greatest powers in the cheapest hours."""
-    if not len(options.jobs):
-        return 0.0
-    energies, firsts = work.shop.stations[0].energies, options.firsts()
-    times = (options.lengths - options.setups).astype(float)
-    powers = np.array([energies[option] for option in options.numbers.tolist()]) / np.maximum(times, 1)
-    times, powers = np.minimum.reduceat(times, firsts), np.minimum.reduceat(powers, firsts)
+def _above_the_floor(options: Options, values: Floats, lengths: Floats) -> float:
+    """Return the least that a pool's processing pays, with its greatest powers in the cheapest hours."""
+    times = options.least(options.times).astype(float)
+    powers = options.least(options.energies / np.maximum(options.times, 1))
     cheapest, hungriest = np.argsort(values), np.argsort(-powers)
     room = np.minimum(lengths[cheapest] * len(np.unique(options.machines)), times.sum())
     paid = np.interp(
@@ -76,22 +74,22 @@ def _above_the_floor(work: Work, options: Options, values: Floats, lengths: Floa
 
 
 def _earnings(work: Work, values: Floats, lengths: Floats, repeats: Floats) -> Iterator[float]:
-    """Yield the most that work, and then each machine's gaps, can earn in the steps below zero."""
+    """Yield the most that work, and then each machine's gaps, can earn in the periods below zero."""
     lowest, area = float(values.min()), float(values @ (lengths * repeats))
     most_energy: dict[int, float] = {}
     most_power = 0.0
     for station, settled in zip(work.shop.stations, work.settled, strict=True):
-        jobs = [*station.place.free_options, *station.place.fixed_row.options[len(settled.jobs) :]]
-        if not jobs:
+        options = [*station.place.free_options, *station.place.fixed_row.options[len(settled.jobs) :]]
+        if not options:
             continue
         setups = station.setups.listed.values()
         setup = max((each.energy for each in setups), default=0.0)
-        for job in jobs:
-            key = work.shop.routes.operations[job]
-            most_energy[key] = max(most_energy.get(key, 0.0), station.energies[job] + setup)
-        draws = [*setups, *((station.times[job], station.energies[job]) for job in jobs)]
+        for option in options:
+            operation = work.shop.routes.operations[option]
+            most_energy[operation] = max(most_energy.get(operation, 0.0), station.energies[option] + setup)
+        draws = [*setups, *((station.times[option], station.energies[option]) for option in options)]
         most_power += max(energy / max(time, 1) for time, energy in draws)
-        yield _idle_earnings(station, len(jobs), lowest, area, lengths, repeats)
+        yield _idle_earnings(station, len(options), lowest, area, lengths, repeats)
     yield max(most_power * area, sum(most_energy.values()) * lowest)
 
 

@@ -1,19 +1,19 @@
-"""How long parallel machines need for a set of jobs.
+"""How long parallel machines need for a set of operations.
 
-Give each machine any weight. Every job then costs at least its least weighted length, and the machines
+Give each machine any weight. Every operation then costs at least its least weighted length, and the machines
 must find that much weighted time between their first head and their last tail. This is the Lagrangian
-dual of the assignment: every choice of weights, and every subset of the jobs, gives a valid bound.
+dual of the assignment: every choice of weights, and every subset of the operations, gives a valid bound.
+
+It assumes that a machine does one operation at a time. The operations may belong to any jobs and steps.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wattshop.bounds.work import Integers, Options
+from wattshop.bounds.options import Floats, Integers, Options
 from wattshop.model.times import Periods
 
-Floats = NDArray[np.float64]
 Closed = Sequence[Periods]
 """See `Work.closed`."""
 
@@ -21,19 +21,19 @@ _WEIGHT_ROUNDS = 60
 
 
 def load_bound(closed: Closed, options: Options) -> float:
-    """Return a time, in ticks, before which the jobs of `options` cannot all be finished."""
+    """Return a time, in ticks, before which the jobs of `options` and their sequels cannot all end."""
     used, machines = np.unique(options.machines, return_inverse=True)
     closed = [closed[machine] for machine in used]
     options = options._replace(machines=machines)
     return max(
-        max(_by_first_jobs(part, weights), _by_calendars(closed, part, weights))
+        max(_by_first_operations(part, weights), _by_calendars(closed, part, weights))
         for weights in _weightings(options, len(closed))
         for part in _critical_parts(options, weights)
     )
 
 
 def _work(options: Options, weights: Floats) -> Floats:
-    return np.minimum.reduceat(options.lengths * weights[options.machines], options.firsts())
+    return options.least(options.lengths * weights[options.machines])
 
 
 def _least_by_machine(options: Options, values: Integers, count: int) -> Floats:
@@ -53,7 +53,7 @@ def _weightings(options: Options, count: int) -> Iterator[Floats]:
     lengths = options.lengths.astype(np.float64)
     idle = _least_by_machine(options, options.heads, count) + _least_by_machine(options, options.tails, count)
     highest = 0.0
-    for step in 0.7 * 0.9 ** np.arange(_WEIGHT_ROUNDS):
+    for pace in 0.7 * 0.9 ** np.arange(_WEIGHT_ROUNDS):
         costs = lengths * weights[options.machines]
         least = np.minimum.reduceat(costs, firsts)
         bound = (least.sum() + weights @ idle) / weights.sum()
@@ -63,13 +63,13 @@ def _weightings(options: Options, count: int) -> Iterator[Floats]:
         excess = ends - weights @ ends / weights.sum()
         if not excess.any():
             break
-        weights = weights * np.exp(step * excess / np.abs(excess).max())
+        weights = weights * np.exp(pace * excess / np.abs(excess).max())
     if best is not equal:
         yield best
 
 
 def _critical_parts(options: Options, weights: Floats) -> Iterator[Options]:
-    """Yield all jobs, and the most crowded sets of those that come late, leave early, or both."""
+    """Yield all operations, and the most crowded sets of those that come late, leave early, or both."""
     yield options
     late = _most_crowded(options, weights, options.heads, options.tails)
     yield late
@@ -78,21 +78,20 @@ def _critical_parts(options: Options, weights: Floats) -> Iterator[Options]:
 
 
 def _most_crowded(options: Options, weights: Floats, margins: Integers, opposite: Integers) -> Options:
-    firsts = options.firsts()
-    margin, other = np.minimum.reduceat(margins, firsts), np.minimum.reduceat(opposite, firsts)
+    margin, other = options.least(margins), options.least(opposite)
     order = np.argsort(-margin, kind="stable")
     busy = _work(options, weights)[order].cumsum() / weights.sum()
     estimates = margin[order] + busy + np.minimum.accumulate(other[order])
-    return options.where(np.isin(options.jobs, options.jobs[firsts[order[: estimates.argmax() + 1]]]))
+    crowded = options.operations[options.firsts()[order[: estimates.argmax() + 1]]]
+    return options.where(np.isin(options.operations, crowded))
 
 
-def _by_first_jobs(options: Options, weights: Floats) -> float:
-    """Bound by the fact that each machine in use opens, and closes, with a job of its own."""
-    firsts = options.firsts()
-    count = min(np.count_nonzero(np.bincount(options.machines)), len(firsts))
-    heads = np.sort(np.minimum.reduceat(options.heads, firsts))[:count]
+def _by_first_operations(options: Options, weights: Floats) -> float:
+    """Bound by the fact that each machine in use opens, and closes, with an operation of its own."""
+    count = min(np.count_nonzero(np.bincount(options.machines)), len(options.firsts()))
+    heads = np.sort(options.least(options.heads))[:count]
     opens = np.sort(_least_by_machine(options, options.heads, len(weights)))[:count]
-    tails = np.sort(options.tails[firsts])[:count]
+    tails = np.sort(options.least(options.tails))[:count]
     # At best, the heaviest machine gets the least idle time.
     return _time_to_fill(
         np.maximum(heads, opens) + tails, np.sort(weights)[::-1][:count], _work(options, weights).sum()

@@ -1,25 +1,26 @@
-"""The time that no schedule can beat."""
+"""The time that no schedule can beat.
+
+It is the longest route, with the parts before it; the load of each bottleneck; or that of two machines in a
+row. These assume what `work` and `load` do. Rounding up also assumes that starting early breaks no rule.
+"""
 
 import math
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
 from wattshop.bounds.load import load_bound
-from wattshop.bounds.work import Options, Work
-from wattshop.judge.runs import makespan
+from wattshop.bounds.options import Options
+from wattshop.bounds.work import Work
 
-# Load bounds are worked out in floats, and their noise must not round them up a step too far.
+# Load bounds are worked out in floats, and their noise must not round them up too far.
 _SAFETY = 1 - 1e-12
 
 
 def least_makespan(work: Work) -> int:
     """Return the best of several bounds, in ticks."""
-    stages = [options for options in work.stages if len(options.jobs)]
-    exact = [makespan(work.fixed), *map(_longest_job, stages)]
-    exact += [_two_machines(first, second) for first, second in pairwise(stages)]
-    loads = [load_bound(work.closed, part) for options in stages for part in _bottlenecks(options)]
+    exact = [int(work.ends.max()), *(_two_machines(*pair) for pair in pairwise(work.pools))]
+    loads = [load_bound(work.closed, options) for options in work.bottlenecks]
     # Starting all work as early as possible loses nothing, and puts every time on the grid.
     load = max(loads, default=0) * _SAFETY
     grid = _grid(work, math.ceil(load))
@@ -27,9 +28,9 @@ def least_makespan(work: Work) -> int:
 
 
 def _grid(work: Work, load: int) -> int:
-    """Return what divides every time that a schedule can have up to the next step after `load`."""
+    """Return what divides every time that a schedule can have up to the next multiple after `load`."""
     shop = work.shop
-    times = {*shop.releases, *work.transports}
+    times = {*shop.releases, *shop.routes.waits}
     for station, fixed in zip(shop.stations, work.fixed, strict=True):
         times.update(station.times.values(), fixed.starts, fixed.ends, [station.opens])
         times.update(setup.time for setup in station.setups.listed.values())
@@ -40,30 +41,20 @@ def _grid(work: Work, load: int) -> int:
     return math.gcd(*times) or 1
 
 
-def _longest_job(options: Options) -> int:
-    return int(np.minimum.reduceat(options.ends + options.tails, options.firsts()).max())
-
-
-def _bottlenecks(options: Options) -> Iterator[Options]:
-    """Yield a stage's work, and the work that only one of its machines can do."""
-    yield options
-    forced = options.forced()
-    if np.ptp(options.machines):
-        for machine in np.unique(forced.machines):
-            yield forced.where(forced.machines == machine)
-
-
 def _two_machines(first: Options, second: Options) -> int:
-    """Return the least time for two successive stages of one machine each, by Johnson's rule (1954)."""
+    """Return the least time for the work that goes from one lone machine straight to another.
+
+    That is Johnson's rule (1954). Each such pair of operations counts as a job of its own.
+    """
     if np.ptp(first.machines) or np.ptp(second.machines):
         return 0
-    _, in_first, in_second = np.intersect1d(first.jobs, second.jobs, return_indices=True)
-    if not len(in_first):
+    # An operation's number and its job's together rise by just 1 only within a route.
+    places, following = first.operations + first.jobs + 1, second.operations + second.jobs
+    first, second = first.where(np.isin(places, following)), second.where(np.isin(following, places))
+    if not len(first.jobs):
         return 0
-    first, second = first.where(in_first), second.where(in_second)
-    before, after = first.lengths - first.setups, second.lengths - second.setups
+    before, after = first.least(first.times), second.least(second.times)
     quick_start = before < after
     order = np.lexsort((np.where(quick_start, before, -after), ~quick_start))
     span = (before[order].cumsum() + after[order][::-1].cumsum()[::-1]).max()
-    transport = (first.tails - after - second.tails).min()
-    return int((first.heads + first.setups).min() + span + transport + second.tails.min())
+    return int((first.heads + first.setups).min() + span + first.waits.min() + second.tails.min())

@@ -1,72 +1,32 @@
-"""What is fixed, what is left to plan, and how early each part of it could happen."""
+"""What is fixed, what is left to plan, and how early each part of it could happen.
 
-from collections import defaultdict
+Heads and tails assume that an operation ends before the next of its job starts, and before any job that
+comes `after` its own. An operation is assumed to hold one machine alone, for its option's time.
+"""
+
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wattshop.judge.runs import completions, fixed_run
+from wattshop.bounds.options import Integers, Options
+from wattshop.judge.placing import Floor
+from wattshop.judge.runs import fixed_run
 from wattshop.judge.shop import ShopTables, Station
-from wattshop.model.calendars import merged
+from wattshop.model.calendars import as_periods, merged
+from wattshop.model.hours import Hours
 from wattshop.model.setups import NO_CHANGEOVER, Changeover
-from wattshop.model.times import NEVER, Periods, to_ticks
+from wattshop.model.times import NEVER, Periods, Span
 from wattshop.model.weeks import origin_of
 
-Integers = NDArray[np.int64]
-
 _SHARES = 3
-"""A calendar is followed until its machine has had time for so many equal shares of its stage's work."""
+"""A calendar is followed until its machine has had time for so many equal shares of its pool's work."""
 _MOST_CLOSED = 100_000
 """Periods of calendars, over all machines. Leaving out the later ones only weakens the bounds."""
 
 
-class Options(NamedTuple):
-    """The ways to do a stage's free operations: an entry for each job and eligible machine, by job.
-
-    Attributes
-    ----------
-    machines
-        Indices into `ShopTables.stations`.
-    heads
-        The earliest time at which the machine could take up the job.
-    setups
-        The least setup time that the job needs there.
-    lengths
-        That setup time and the processing time.
-    ends
-        The earliest end of the operation, which its pauses may put off.
-    tails
-        The least time from the operation's end to the job's.
-    energies
-        Of processing and the cheapest setup.
-    """
-
-    jobs: Integers
-    numbers: Integers
-    machines: Integers
-    heads: Integers
-    setups: Integers
-    lengths: Integers
-    ends: Integers
-    tails: Integers
-    energies: NDArray[np.float64]
-
-    def where(self, chosen: NDArray[np.bool_] | Integers) -> "Options":
-        return Options._make(column[chosen] for column in self)
-
-    def firsts(self) -> Integers:
-        """Return the place of each job's first entry."""
-        return np.flatnonzero(np.diff(self.jobs, prepend=-1))
-
-    def forced(self) -> "Options":
-        """Return the entries of the jobs that have no choice of machine."""
-        return self.where(np.bincount(self.jobs)[self.jobs] == 1)
-
-
 class Work:
-    """An instance's work, split into the fixed runs and the free options of each stage.
+    """An instance's work, split into the fixed runs and the free options.
 
     Attributes
     ----------
@@ -75,71 +35,132 @@ class Work:
     origin
         The time before which no operation starts.
     ends
-        For each job, a time before which it cannot end.
+        By job: a time before which it cannot end.
+    sequels
+        By job: the least time from its end to the end of all jobs that come after it.
+    options
+        Of all free operations.
+    pools
+        The same, split so that no two parts share a machine. In a flow shop they are its stages, in order.
     closed
         By machine: periods in which it can do no free work, rising. Later ones may be left out.
     """
 
     def __init__(self, shop: ShopTables) -> None:
-        self.shop, self.origin = shop, origin_of(shop.instance)
+        self.shop, self.floor, self.origin = shop, Floor(shop), origin_of(shop.instance)
         self.fixed = [fixed_run(station) for station in shop.stations]
         self.settled = [fixed_run(station, station.place.settled) for station in shop.stations]
-        self.closed: list[Periods] = []
-        self.stages: list[Options] = []
-        machines = defaultdict(list)
-        for machine, station in enumerate(shop.stations):
-            machines[station.stage].append(machine)
-        ready = np.array(shop.releases)
-        self.ends = np.zeros_like(ready)
-        self.transports = [to_ticks(stage.transport_time) for stage in shop.instance.stages]
-        for stage, transport in enumerate(self.transports):
-            done = completions([self.fixed[machine] for machine in machines[stage]])
-            options = self._options(machines[stage], ready)
-            firsts = options.firsts()
-            self.ends[options.jobs[firsts]] = np.minimum.reduceat(options.ends, firsts)
-            self.ends[list(done)] = list(done.values())
-            visitors = [*options.jobs[firsts], *done]
-            ready[visitors] = self.ends[visitors] + transport
-            self.stages.append(options)
-            self.closed += self._closed(machines[stage], options)
-        self._enter_tails()
+        self.options = self._unlinked_options()
+        self._cuts = self.options.operations.searchsorted(range(len(shop.routes.jobs) + 1)).tolist()
+        self.ends = self._enter_heads()
+        self.sequels = self._enter_tails()
+        self._stages = np.array([station.stage for station in shop.stations])
+        labels = self._stages if shop.is_flow_shop else self._alternatives()
+        pools = self.options.split(labels)
+        self.pools = list(pools.values())
+        self.closed = [as_periods([])] * len(labels)
+        for label, options in pools.items():
+            machines = np.flatnonzero(labels == label).tolist()
+            for machine, periods in zip(machines, self._closed(machines, options), strict=True):
+                self.closed[machine] = periods
 
-    def _options(self, machines: list[int], ready: Integers) -> Options:
-        parts = [self._options_on(machine, ready) for machine in machines]
-        options = Options._make(np.concatenate(column) for column in zip(*parts, strict=True))
-        return options.where(np.argsort(options.jobs, kind="stable"))
+    @cached_property
+    def forced(self) -> dict[int, Options]:
+        """By machine: the operations that no other can do."""
+        return self.options.split(np.arange(len(self.fixed)))
 
-    def _options_on(self, machine: int, ready: Integers) -> Options:
-        station = self.shop.stations[machine]
-        place, hours = station.place, station.hours
-        free, opens = place.free_options, place.opening[0]
-        if place.misfits and hours.weeks:
-            # The search leaves out every misfit, but a caller's plan may use one that fits somehow.
-            free = [job for job in free if station.times[job] <= hours.weeks.longest_uptime]
-        least = least_setups(self.shop, station, free)
-        numbers = np.array(free, dtype=np.int64)
-        jobs = self.shop.routes.columns[0, numbers]
-        setups = np.array([setup.time for setup in least], dtype=np.int64)
-        lengths = setups + np.array([station.times[job] for job in free], dtype=np.int64)
-        heads = np.maximum(ready[jobs] - setups, opens)
-        ends = heads + lengths
-        for k, job in enumerate(free if hours.is_ever_down else ()):
-            if job not in place.misfits:
-                setup, time = least[k].time, station.times[job]
-                start, ends[k] = hours.first_slot(opens, int(ready[jobs[k]]), setup, time)
-                heads[k] = hours.begin_of(start, setup, time)
-        energies = np.array(
-            [station.energies[job] + setup.energy for job, setup in zip(free, least, strict=True)]
+    @cached_property
+    def bottlenecks(self) -> list[Options]:
+        """The work that only one pool, one stage or one machine can do, each set of operations once."""
+        found = [*self.pools, *self.options.split(self._stages).values(), *self.forced.values()]
+        return list({options.operations.tobytes(): options for options in found}.values())
+
+    def _unlinked_options(self) -> Options:
+        """Return the free options, with heads, ends and tails yet to be entered."""
+        routes, free, least = self.shop.routes, [], []
+        for station in self.shop.stations:
+            place, weeks = station.place, station.hours.weeks
+            own = place.free_options
+            if place.misfits and weeks:
+                # The search leaves out every misfit, but a caller's plan may use one that fits somehow.
+                own = [option for option in own if station.times[option] <= weeks.longest_uptime]
+            free += own
+            least += least_setups(station, own)
+        order = np.argsort(free)
+        self._numbers = numbers = np.array(free, np.int64)[order]
+        return Options(
+            operations=np.array(routes.operations)[numbers],
+            jobs=routes.columns[0, numbers],
+            machines=routes.columns[1, numbers],
+            heads=np.zeros_like(numbers),
+            setups=np.array([setup.time for setup in least], np.int64)[order],
+            times=np.array(routes.times)[numbers],
+            ends=np.zeros_like(numbers),
+            waits=self.shop.waits[numbers],
+            tails=np.zeros_like(numbers),
+            energies=np.array(self.shop.stations[0].energies)[numbers],
+            setup_energies=np.array([setup.energy for setup in least])[order],
         )
-        machines, tails = np.full_like(jobs, machine), np.zeros_like(jobs)
-        return Options(jobs, numbers, machines, heads, setups, lengths, ends, tails, energies)
+
+    def _enter_heads(self) -> Integers:
+        """Follow each route from its parts on, and return the jobs' ends."""
+        options, floor, cuts, stations = self.options, self.floor, self._cuts, self.shop.stations
+        machines, setups, times, waits = (
+            column.tolist() for column in (options.machines, options.setups, options.times, options.waits)
+        )
+        opens = [station.place.opening[0] for station in stations]
+        misfits = {option for station in stations for option in station.place.misfits}
+        hours = [station.hours if station.hours.is_ever_down else None for station in stations]
+        numbers, first_block = self._numbers.tolist(), cache(_first_block)
+        heads, ends, job_ends = [0] * len(times), [0] * len(times), [0] * len(floor.free)
+        for job in self.shop.routes.parts_first:
+            ready = max([floor.ready[job], *(job_ends[part] for part in floor.parts(job))])
+            for operation in floor.free[job]:
+                leaves = NEVER
+                for k in range(cuts[operation], cuts[operation + 1]):
+                    machine = machines[k]
+                    if hours[machine] and numbers[k] not in misfits:
+                        head, end = first_block(hours[machine], opens[machine], ready, setups[k], times[k])
+                    else:
+                        head = max(ready - setups[k], opens[machine])
+                        end = head + setups[k] + times[k]
+                    heads[k], ends[k], leaves = head, end, min(leaves, end + waits[k])
+                ready = leaves
+            job_ends[job] = ready if floor.free[job] else floor.ends[job]
+        options.heads[:], options.ends[:] = heads, ends
+        return np.array(job_ends)
+
+    def _enter_tails(self) -> Integers:
+        """Follow each route back from the jobs that come after it, and return the sequels."""
+        options, floor, cuts = self.options, self.floor, self._cuts
+        least = np.zeros(len(cuts) - 1, np.int64)
+        least[options.operations[options.firsts()]] = options.least(options.times + options.waits)
+        # From the start of each operation to the end of the last job's last, as if all were one route.
+        onward = np.append(least[::-1].cumsum()[::-1], 0)
+        firsts = np.array(self.shop.routes.first_operation)
+        lengths = (onward[firsts[:-1]] - onward[firsts[1:]]).tolist()
+        sequels = [0] * len(lengths)
+        for job in reversed(self.shop.routes.parts_first):
+            for part in floor.parts(job):
+                sequels[part] = max(sequels[part], lengths[job] + sequels[job])
+        rests = onward[options.operations + 1] - onward[firsts[options.jobs + 1]]
+        options.tails[:] = options.waits + rests + np.array(sequels)[options.jobs]
+        return np.array(sequels)
+
+    def _alternatives(self) -> Integers:
+        """Return a label for each machine, the same for any two that can do one operation."""
+        options, labels = self.options, np.arange(len(self.fixed))
+        linked = options.operations[1:] == options.operations[:-1]
+        for pair in np.unique((options.machines[1:] * len(labels) + options.machines[:-1])[linked]).tolist():
+            one, other = labels[list(divmod(pair, len(labels)))]
+            labels[labels == max(one, other)] = min(one, other)
+        return labels
 
     def _closed(self, machines: list[int], options: Options) -> Iterator[Periods]:
         """Yield each machine's downtime and pins; a calendar's as far as it takes to do a good share."""
-        work = int(np.minimum.reduceat(options.lengths, options.firsts()).sum())
+        work = int(options.least(options.lengths).sum())
         share = min(work, _SHARES * work // len(machines))
-        heads = options.heads.tolist() or [self.origin]
-        first, last = min(heads), max(heads)
+        first, last = int(options.heads.min()), int(options.heads.max())
         for machine in machines:
             run, hours = self.fixed[machine], self.fixed[machine].station.hours
             if hours.weeks:
@@ -149,23 +170,19 @@ class Work:
             pins = list(zip(run.starts, run.ends, strict=True))[len(self.settled[machine].jobs) :]
             yield merged(down, pins)
 
-    def _enter_tails(self) -> None:
-        rest = np.zeros(len(self.shop.job_ids), dtype=np.int64)
-        goes_on = np.zeros(len(rest), dtype=np.bool_)
-        for options, transport in zip(self.stages[::-1], self.transports[::-1], strict=True):
-            options.tails[:] = rest[options.jobs] + transport * goes_on[options.jobs]
-            firsts = options.firsts()
-            jobs = options.jobs[firsts]
-            rest[jobs] = np.minimum.reduceat(options.lengths - options.setups + options.tails, firsts)
-            goes_on[jobs] = True
+
+def _first_block(hours: Hours, opens: int, ready: int, setup: int, time: int) -> Span:
+    """Return the soonest begin of a setup and end of its operation, on a machine that is down at times."""
+    start, end = hours.first_slot(opens, ready, setup, time)
+    return hours.begin_of(start, setup, time), end
 
 
-def least_setups(shop: ShopTables, station: Station, jobs: list[int]) -> list[Changeover]:
-    """Return for each job the least time, and the least energy, of a setup after anything else."""
+def least_setups(station: Station, options: list[int]) -> list[Changeover]:
+    """Return for each option the least time, and the least energy, of a setup after anything else."""
     if not station.setups.listed:
-        return [NO_CHANGEOVER] * len(jobs)
-    least = {}
-    for family in {shop.routes.families[job] for job in jobs}:
+        return [NO_CHANGEOVER] * len(options)
+    families, least = station.place.routes.families, {}
+    for family in {families[option] for option in options}:
         times, energies = zip(*station.place.predecessors.setups_into(family), strict=True)
         least[family] = Changeover(min(times), min(energies))
-    return [least[shop.routes.families[job]] for job in jobs]
+    return [least[families[option]] for option in options]
