@@ -2,9 +2,10 @@
 
 import pytest
 
+from tests.judge.small_routes import routed, speeds, step
 from tests.judge.small_shops import given, job, judge_of, setup, shop
 from tests.plans import random_plan
-from tests.shops import hurried, priced, random_shop
+from tests.shops import hurried, priced, random_shop, routed_shop
 
 CLOCK = {"time_unit": "hour", "start_time": "2027-03-01T06:00:00+01:00"}
 DAYS = CLOCK | {"calendars": [{"id": "day", "shifts": [{"start": "06:00", "end": "14:00"}]}]}
@@ -144,6 +145,51 @@ CASES = {
         ["A a 19", "A b 20"],
         ("downtime", "b", 19, "Waits 19 while b is down, until 20"),
     ),
+    "a queue on its return": (
+        shop("a b", routed("A", step(b=1), step(a=1), step(b=1), due=3), routed("B", step(b=2), step(b=4))),
+        ["A b 0", "A a 1", "B b 1", "B b 3", "A b 7"],
+        ("busy", "b", 5, "Waits 5 for b, behind 1 other order"),
+    ),
+    "a harmless wait on a machine that is listed later": (
+        shop("a b", routed("A", step(b=1), step(a=1), due=5), a=down(0, 20)),
+        ["A b 19", "A a 20"],
+        ("downtime", "a", 19, "Waits 19 while a is down, until 20"),
+    ),
+    "a late part": (
+        shop("abc", job("A", a=2, due=5, after=["B", "C"]), job("B", b=4), job("C", c=9)),
+        ["B b 0", "C c 0", "A a 9"],
+        ("parts", None, 6, "Waits for its part C, which comes 6 too late"),
+    ),
+    "a part that is in time": (
+        shop("abc", job("A", a=2, due=102, after=["B"]), job("B", b=100), job("C", a=101)),
+        ["B b 0", "C a 0", "A a 101"],
+        ("busy", "a", 1, "Waits 1 for a, behind 1 other order"),
+    ),
+    "a part that is hardly later than the release": (
+        shop("ab", job("A", a=2, due=5, release=9, after=["B"]), job("B", b=10)),
+        ["B b 0", "A a 10"],
+        ("release", None, 6, "Released at 9, which is 6 too late"),
+    ),
+    "a part that the plan holds back": (
+        shop("ab", job("A", a=2, due=5, after=["B"]), job("B", b=1)),
+        ["B b 8", "A a 9"],
+        ("held_back", None, 8, "The plan holds it back by 8, though it could start sooner"),
+    ),
+    "outside work": (
+        shop("a b", routed("A", step(b=1, min_wait=48), step(a=1), due=20, release=2), **CLOCK),
+        ["A b 2", "A a 51"],
+        ("wait", "b", 30, "Its wait after b is 30 h longer than the due date allows"),
+    ),
+    "outside work that the due date allows for": (
+        shop("a b", routed("A", step(b=1, min_wait=48), step(a=1), due=50), routed("B", step(b=3))),
+        ["B b 0", "A b 3", "A a 52"],
+        ("busy", "b", 3, "Waits 3 for b, behind 1 other order"),
+    ),
+    "a slow mode": (
+        shop("a", routed("A", speeds("a", fast=(2, 9), eco=(7, 1)), due=5)),
+        [{"job": "A", "machine": "a", "mode": "eco", "start": 0}],
+        ("slower_machine", "a", 5, "Takes 5 longer on a in mode eco than at its fastest"),
+    ),
 }
 
 
@@ -152,11 +198,13 @@ def test_a_late_job_names_the_cause_of_its_longest_delay(name):
     instance, operations, expected = CASES[name]
     found = cause(instance, *operations)
     assert (found.kind, found.machine, found.time, found.detail) == expected
+    assert found.job == ("C" if found.kind == "parts" else None)
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_every_late_job_and_no_other_has_a_cause_that_fits_its_shop(seed):
-    instance = hurried(priced(random_shop(seed, jobs=6, stages=3), seed), seed, latest=30)
+@pytest.mark.parametrize("draw", [random_shop, routed_shop])
+def test_every_late_job_and_no_other_has_a_cause_that_fits_its_shop(draw, seed):
+    instance = hurried(priced(draw(seed, jobs=6, stages=3), seed), seed, latest=30)
     machines = {each["id"]: each for stage in instance["stages"] for each in stage["machines"]}
     needs = {"closed": "calendar", "downtime": "downtime", "changeover": "setups"}
     judge = judge_of(instance)

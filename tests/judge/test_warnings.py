@@ -1,5 +1,6 @@
 import pytest
 
+from tests.judge.small_routes import routed, speeds, step
 from tests.judge.small_shops import job, judge_of, setup, shop
 from wattshop.judge import front_warnings
 from wattshop.model import Instance, Settings, parse
@@ -7,6 +8,12 @@ from wattshop.model import Instance, Settings, parse
 NIGHTS = {"downtime": [{"start": 8, "end": 24}, {"start": 32, "end": 48}]}
 COLOURS = job("A", a=1, family="Dark Red"), job("B", a=1, family="blue")
 USED = setup("blue", "Dark Red", 1)
+SHIFTS = {
+    "time_unit": "hour",
+    "start_time": "2027-03-01T06:00:00Z",
+    "calendars": [{"id": "day", "shifts": [{"start": "06:00", "end": "14:00"}]}],
+}
+INKED = {"options": [{"machine": "a", "time": 1, "power": 1, "family": "Dark Red"}]}
 MACHINE = "/instance/stages/0/machines/0"
 
 
@@ -40,6 +47,40 @@ def warnings(instance):
             "/instance/jobs/1/due",
         ),
         (shop("a", job("A", a=4, release=5, due=20), a=NIGHTS), "late_even_alone", "/instance/jobs/0/due"),
+        (
+            shop("a b", routed("A", step(a=1), step(b=1, a=9)), a={"calendar": "day"}, **SHIFTS),
+            "fits_no_shift",
+            "/instance/jobs/0/steps/1/options/1",
+        ),
+        (
+            shop("a", routed("A", step(a=1, min_wait=2), step(a=1, min_wait=2))),
+            "unused_min_wait",
+            "/instance/jobs/0/steps/1/min_wait",
+        ),
+        (
+            shop(
+                "a",
+                routed("A", INKED, step(a=1)),
+                a={"setups": [setup("*", "*", 1), setup("A", "darkred", 1)]},
+            ),
+            "family_lookalike",
+            f"{MACHINE}/setups/1/to",
+        ),
+        (
+            shop("a", routed("A", speeds("a", fast=(1, 2), eco=(2, 1))), a={"setups": [setup("A", "A", 1)]}),
+            "unused_setups",
+            f"{MACHINE}/setups",
+        ),
+        (
+            shop("a", routed("A", step(a=1), step(a=9)), a=NIGHTS),
+            "after_last_downtime",
+            f"{MACHINE}/downtime",
+        ),
+        (
+            shop("ab", job("A", a=3), job("B", b=1, after=["A"], due=3)),
+            "late_even_alone",
+            "/instance/jobs/1/due",
+        ),
     ],
 )
 def test_what_is_probably_not_meant_is_named_with_its_place(instance, code, pointer):
@@ -54,8 +95,9 @@ def test_what_is_probably_not_meant_is_named_with_its_place(instance, code, poin
         shop("a", job("A", a=8), a=NIGHTS),
         shop("a", job("A", a=9), a={"downtime": NIGHTS["downtime"][:1]}),
         shop("a", job("A", a=2, due=2), job("B", a=2, due=2)),
+        shop("a", routed("A", step(a=1), INKED), a={"setups": [setup("A", "Dark Red", 1)]}),
     ],
-    ids=["a spare family", "from the initial family", "just fits", "one repair", "late only together"],
+    ids=["a spare family", "from the initial family", "just fits", "one repair", "late only together", "ink"],
 )
 def test_an_ordinary_shop_gets_none(instance):
     assert warnings(instance) == []

@@ -5,21 +5,18 @@ for. So delays are read from the same machines and orders with all work as early
 adds to a job's end beyond that is one more delay.
 """
 
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from wattshop.judge.bills import bills_of
 from wattshop.judge.energy import energy_of
-from wattshop.judge.runs import Run, completions, delays, pieces
+from wattshop.judge.precedence import Precedence
+from wattshop.judge.runs import Run, completions, delays
 from wattshop.judge.shop import ShopTables
-from wattshop.model.calendars import between, joined
-from wattshop.model.hours import Hours
+from wattshop.judge.waiting import Delay, waiting_by_machine
 from wattshop.model.schedule import Cause, CauseKind
-from wattshop.model.times import NEVER, SLACK, TICKS, Span
+from wattshop.model.times import SLACK, TICKS, to_ticks
 from wattshop.model.wording import said_duration
 
 _SENTENCES: dict[CauseKind, str] = {
@@ -31,8 +28,10 @@ _SENTENCES: dict[CauseKind, str] = {
     "release": "Released at {at}, which is {time} too late",
     "now": "Not begun on {machine} by {at}, which is {time} too late",
     "fixed": "Its start on {machine} is fixed at {at}, which delays it by {time}",
-    "slower_machine": "Takes {time} longer on {machine} than on the fastest machine",
+    "slower_machine": "Takes {time} longer on {machine} {than}",
     "work": "Its own work takes {time} more than the due date allows",
+    "parts": "Waits for its part {job}, which comes {time} too late",
+    "wait": "Its wait after {machine} is {time} longer than the due date allows",
     "held_back": "The plan holds it back by {time}{saving}",
 }
 
@@ -45,179 +44,97 @@ def causes(shop: ShopTables, runs: Sequence[Run]) -> dict[int, Cause]:
     return {job: inquiry.cause(job) for job in late}
 
 
-class _Delay(NamedTuple):
-    """`at` and `others` are the moment and the number of jobs that its sentence names."""
-
-    time: int
-    kind: CauseKind
-    machine: str | None = None
-    at: int = 0
-    others: int = 0
-
-
-class _Spans:
-    """Stretches of time, to be measured between any two times."""
-
-    def __init__(self, spans: Iterable[Span]) -> None:
-        self._spans = joined(span for span in spans if span[0] < span[1])
-        self._starts, self._ends = [start for start, _ in self._spans], [end for _, end in self._spans]
-        self._lengths = [end - start for start, end in self._spans]
-        self._sums = list(accumulate(self._lengths, initial=0))
-
-    def total(self, since: int, until: int) -> int:
-        first, stop = bisect_right(self._ends, since), bisect_left(self._starts, until)
-        if first >= stop or since >= until:
-            return 0
-        outside = max(since - self._starts[first], 0) + max(self._ends[stop - 1] - until, 0)
-        return self._sums[stop] - self._sums[first] - outside
-
-    def longest(self, since: int, until: int) -> Span:
-        """Return the first of the longest, cut to the two times. It is empty if there is none."""
-        first, stop = bisect_right(self._ends, since), bisect_left(self._starts, until)
-        if first >= stop or since >= until:
-            return since, since
-        inner = self._lengths[first + 1 : stop - 1]
-        places = first, first + 1 + inner.index(max(inner)) if inner else first, stop - 1
-        cut = [(max(self._starts[k], since), min(self._ends[k], until)) for k in places]
-        return max(cut, key=lambda span: span[1] - span[0])
-
-
-class _Queue:
-    """A machine's operations as early as they can be, and what it does meanwhile.
-
-    Attributes
-    ----------
-    readies
-        By operation, when its job arrives.
-    soonest
-        By operation, when it would start if it were not fixed.
-    stops
-        When it is down or closed, with any time before that which is too short for its next operation.
-    breakdowns
-        The working time that it loses to its own downtime.
-    accounted
-        All the time that is not spent on processing, or on waiting for the next job of its list.
-    """
-
-    def __init__(self, given: Run, readies: list[int]) -> None:
-        station, hours = given.station, given.station.hours
-        self.readies = readies
-        self.soonest: list[int] = []
-        starts, unusable_from, free = [], [], 0
-        for k, (option, ready, start) in enumerate(zip(given.options, readies, given.starts, strict=True)):
-            setup = sum(end - begin for begin, end in _setup_pieces(given, k))
-            free = free if option in station.place.history else max(free, station.opens)
-            self.soonest.append(min(hours.first_slot(free, ready, setup, station.times[option])[0], start))
-            starts.append(start if option in station.fixed else self.soonest[k])
-            unusable_from.append(NEVER if option in station.fixed else max(free, ready - setup))
-            free = hours.end_of(starts[k], station.times[option])
-        self.run = run = Run(station, given.jobs, *station.place.row(given.options, starts))
-        since = min(max(min(readies), station.opens), starts[0])
-        stops = [*hours.periods(since, free), *zip(unusable_from, run.begins, strict=True)]
-        setups = [piece for k in range(len(starts)) for piece in _setup_pieces(run, k)]
-        closed = Hours([], hours.weeks, pausable=False).periods(since, free)
-        self.breakdowns = _Spans(between([*between(hours.listed), *closed]))
-        self.stops, self.changeovers = _Spans(stops), _Spans(setups)
-        self.accounted = _Spans([*stops, *setups, (0, station.available_from)])
-
-    def waits(self, place: int, since: int) -> Iterator[_Delay]:
-        """Yield what the machine makes an operation wait for, from a time on.
-
-        A queue counts as a whole and each night by itself, or every long queue would be blamed on its nights.
-        """
-        machine, start = self.run.station.id, self.soonest[place]
-        opens = min(self.run.station.available_from, start)
-        yield _Delay(opens - since, "available_from", machine, opens)
-        pauses = self.run.pauses.get(place, [])
-        for stopped, resumed in (self.stops.longest(since, start), *pauses):
-            kind: CauseKind = "downtime" if self.breakdowns.total(stopped, resumed) else "closed"
-            yield _Delay(resumed - stopped, kind, machine, resumed)
-        if others := place - bisect_right(self.run.ends, since, hi=place):
-            yield _Delay(start - since - self.accounted.total(since, start), "busy", machine, others=others)
-        yield _Delay(self.changeovers.total(since, start), "changeover", machine)
-
-
-def _setup_pieces(run: Run, place: int) -> list[Span]:
-    span = run.begins[place], run.starts[place]
-    if place not in run.pauses:
-        return [span]
-    return [(start, end) for start, end, share in pieces(span, run.pauses[place]) if share is not None]
-
-
 class _Inquiry:
     def __init__(self, shop: ShopTables, runs: Sequence[Run]) -> None:
         self._shop, self._runs, self._ends = shop, runs, completions(runs)
         self._now = max(shop.instance.ticks(shop.instance.now), 0)
-        self._queues: list[_Queue] = []
-        self._routes: dict[int, list[tuple[_Queue, int]]] = defaultdict(list)
-        routes = shop.routes
-        self._least_times = [min(routes.times[a:b]) for a, b in pairwise(routes.first_option)]
-        leaves = {
-            routes.operations[option]: end + routes.waits[option]
-            for run in runs
-            for option, end in zip(run.options, run.ends, strict=True)
-        }
-        for run in (run for run in runs if run.jobs):
-            operations = [routes.operations[option] for option in run.options]
-            readies = [
-                leaves[operation - 1] if routes.step(operation) else shop.releases[job]
-                for job, operation in zip(run.jobs, operations, strict=True)
-            ]
-            self._queues.append(queue := _Queue(run, readies))
-            for place, (job, end) in enumerate(zip(run.jobs, queue.run.ends, strict=True)):
-                self._routes[job].append((queue, place))
-                leaves[operations[place]] = end + routes.waits[run.options[place]]
-        for route in self._routes.values():
-            route.sort(key=lambda each: each[0].run.options[each[1]])
+        precedence = Precedence(shop, runs)
+        self._spots = [precedence.spots[place] for place in precedence.places]
+        self._waiting = waiting_by_machine(shop, runs, precedence)
+        self._early = [each.run for each in self._waiting.values()]
+        self._could_end = completions(self._early)
+        self._least_times = [min(shop.routes.times[a:b]) for a, b in pairwise(shop.routes.first_option)]
 
     def cause(self, job: int) -> Cause:
-        queue, place = self._routes[job][-1]
-        could_end = queue.run.ends[place]
-        found = list(self._delays(job)) if could_end > self._shop.dues[job] else []
-        found.append(_Delay(self._ends[job] - could_end, "held_back"))
-        delay, instance = max(found, key=lambda each: each.time // SLACK), self._shop.instance
+        shop, could_end = self._shop, self._could_end[job]
+        found = list(self._delays(job)) if could_end > shop.dues[job] else []
+        found.append(Delay(self._ends[job] - could_end, "held_back"))
+        delay = max(found, key=lambda each: each.time // SLACK)
+        run = None if delay.machine is None else self._runs[delay.machine]
+        others = len(set(run.jobs[delay.ahead])) if run and delay.ahead else 0
+        machine, part = run and run.station.id, None if delay.job is None else shop.job_ids[delay.job]
         detail = _SENTENCES[delay.kind].format(
-            time=said_duration(instance, delay.time / TICKS),
-            machine=delay.machine,
-            at=instance.said(delay.at),
-            others=f"{delay.others:,} other order" + "s" * (delay.others > 1),
+            time=said_duration(shop.instance, delay.time / TICKS),
+            machine=machine,
+            job=part,
+            at=shop.instance.said(delay.at),
+            others=f"{others:,} other order" + "s" * (others > 1),
+            than=f"in mode {delay.mode} than at its fastest" if delay.mode else "than on the fastest machine",
             saving=self._saving if delay.kind == "held_back" else "",
         )
-        return Cause(kind=delay.kind, machine=delay.machine, time=delay.time / TICKS, detail=detail)
+        return Cause(kind=delay.kind, machine=machine, job=part, time=delay.time / TICKS, detail=detail)
 
-    def _delays(self, job: int) -> Iterator[_Delay]:
-        """Time before `now` or a release counts only as far as the job's own work needed it."""
-        shop, route = self._shop, self._routes[job]
-        options = [queue.run.options[place] for queue, place in route]
-        least = [self._least_times[operation] for operation in shop.routes.route(job)]
-        steps = [time + shop.routes.waits[option] for time, option in zip(least, options, strict=True)]
-        latest = shop.dues[job] - sum(steps)
-        for k, (queue, place) in enumerate(route):
-            station, ready, start = queue.run.station, queue.readies[place], queue.run.starts[place]
+    def _delays(self, job: int) -> Iterator[Delay]:
+        """Time before `now`, a release or a part's end counts only as far as the job's own work needed it."""
+        routes, route = self._shop.routes, self._shop.routes.route(job)
+        spots = self._spots[route.start : route.stop]
+        options = [self._runs[machine].options[k] for machine, k in spots]
+        least = self._least_times[route.start : route.stop]
+        lengths = [time + routes.waits[option] for time, option in zip(least, options, strict=True)]
+        # A route that is too long even from time 0 on is first blamed on its longest `min_wait`.
+        wait, longest = max((self._min_wait(option), step) for step, option in enumerate(options))
+        excess = max(min(wait, sum(lengths) - self._shop.dues[job]), 0)
+        lengths[longest] -= excess
+        latests = accumulate(lengths, initial=self._shop.dues[job] - sum(lengths))
+        for step, ((machine, k), option, latest) in enumerate(zip(spots, options, latests, strict=False)):
+            waiting = self._waiting[machine]
+            ready, start = waiting.readies[k], waiting.run.starts[k]
             since = min(max(ready, self._now), start)
-            yield from queue.waits(place, since)
+            yield from waiting.waits(k, since)
             if since > ready:
-                stopped, resumed = queue.breakdowns.longest(ready, start)
+                stopped, resumed = waiting.breakdowns.longest(ready, start)
                 if resumed > latest:
-                    yield _Delay(resumed - stopped, "downtime", station.id, resumed)
-            overdue = since - (max(ready, latest) if k else latest)
-            if k == 0 and ready >= since > 0:
-                yield _Delay(overdue, "release", at=ready)
-            elif k == 0 and since == 0 < shop.dues[job]:
-                yield _Delay(overdue, "work")
+                    yield Delay(resumed - stopped, "downtime", machine, resumed)
+            if step:
+                yield self._not_begun(machine, start, since, max(ready, latest))
             else:
-                yield _Delay(overdue, "fixed" if start < self._now else "now", station.id, since)
-            yield _Delay(start - max(queue.soonest[place], since), "fixed", station.id, start)
-            slower = station.times[options[k]] - least[k]
-            yield _Delay(slower, "slower_machine", station.id)
-            latest += steps[k]
+                yield from self._before_its_start(job, machine, start, since, latest)
+            yield Delay(start - max(waiting.soonest[k], since), "fixed", machine, start)
+            slower = routes.times[option] - least[step]
+            yield Delay(slower, "slower_machine", machine, mode=routes.given[option].mode)
+        if excess:
+            yield Delay(excess, "wait", spots[longest][0])
+
+    def _before_its_start(
+        self, job: int, machine: int, start: int, since: int, latest: int
+    ) -> Iterator[Delay]:
+        """Yield what keeps a job from its first machine until `since`. It had to start by `latest`."""
+        release = self._shop.releases[job]
+        alone = min(max(release, self._now), start)
+        if release >= alone > 0:
+            yield Delay(alone - latest, "release", at=release)
+        elif alone == 0 < self._shop.dues[job]:
+            yield Delay(-latest, "work")
+        else:
+            yield self._not_begun(machine, start, alone, latest)
+        if since > alone:
+            last = max(self._shop.routes.parts[job], key=self._could_end.__getitem__)
+            yield Delay(since - max(alone, latest), "parts", job=last)
+
+    def _not_begun(self, machine: int, start: int, since: int, latest: int) -> Delay:
+        return Delay(since - latest, "fixed" if start < self._now else "now", machine, since)
+
+    def _min_wait(self, option: int) -> int:
+        """Return the wait after an option, if that is more than its stage's transport."""
+        wait, stage = self._shop.routes.waits[option], self._shop.station_of[option].stage
+        return wait if wait > to_ticks(self._shop.instance.stages[stage].transport_time) else 0
 
     @cached_property
     def _saving(self) -> str:
         """What the plan gains by not doing all its work as early as it can."""
         given, early = (
             {"energy": energy_of(runs).total(), **bills_of(self._shop, runs)}
-            for runs in (self._runs, [queue.run for queue in self._queues])
+            for runs in (self._runs, self._early)
         )
         for figure, word in (("cost", "money"), ("carbon", "carbon"), ("energy", "energy")):
             if figure in given and given[figure] < early[figure]:

@@ -1,13 +1,13 @@
 """A feasible plan machine by machine, with the room that each has to move its operations in time."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate, pairwise
 from math import fsum
 
 from wattshop.judge.idling import early_levels, late_levels
+from wattshop.judge.precedence import Precedence
 from wattshop.judge.runs import Run, makespan
 from wattshop.judge.shop import ShopTables, tidy
-from wattshop.model.times import NEVER
 
 # Giving up on a long row of short windows keeps the time linear.
 _MOST_DOWNTIMES_PASSED = 16
@@ -22,6 +22,8 @@ class Lane:
 
     Attributes
     ----------
+    strides
+        From each start to the next, when there is no gap.
     offsets
         From the first start to each start, when there are no gaps.
     held
@@ -29,7 +31,10 @@ class Lane:
     floors, ceilings
         The limits on each start that no other operation sets.
     before, after
-        The place of the job's neighbouring operation and the least time between the two starts, or None.
+        By operation: the place of each neighbour on its machine and route, and the least time between the
+        two starts.
+    has_returns
+        Whether one of its operations waits for another of them, for longer than the machine makes it.
     """
 
     def __init__(self, run: Run, first: int) -> None:
@@ -37,43 +42,63 @@ class Lane:
         self.places = slice(first, first + len(run.jobs))
         self.setups = [start - begin for begin, start in zip(run.begins, run.starts, strict=True)]
         self.times = [end - start for start, end in zip(run.starts, run.ends, strict=True)]
-        self.steps = [
+        self.strides = [
             later - start - gap for (start, later), gap in zip(pairwise(run.starts), run.gaps(), strict=True)
         ]
-        eased = (step + min(gap, 0) for step, gap in zip(self.steps, run.gaps(), strict=True))
+        eased = (stride + min(gap, 0) for stride, gap in zip(self.strides, run.gaps(), strict=True))
         self.offsets = list(accumulate(eased, initial=0))
-        self.held = {
-            k for k, option in enumerate(run.options) if option in run.station.fixed
-        } | run.pauses.keys()
+        fixed = run.station.fixed
+        self.held = {k for k, option in enumerate(run.options) if option in fixed} | run.pauses.keys()
         self.floors: Starts = []
         self.ceilings: Starts = []
-        self.before: list[tuple[int, int] | None] = []
-        self.after: list[tuple[int, int] | None] = [None] * len(run.jobs)
+        self.before: list[list[tuple[int, int]]] = [[] for _ in run.jobs]
+        self.after: list[list[tuple[int, int]]] = [[] for _ in run.jobs]
+        self.has_returns = False
+        for k, (offset, later) in enumerate(pairwise(self.offsets)):
+            self.after[k].append((first + k + 1, later - offset))
+            self.before[k + 1].append((first + k, later - offset))
 
     def cost(self, timing: Starts) -> float:
         """Return what a timing has a bearing on: the energy of the gaps."""
         gaps = (
-            later - start - step for (start, later), step in zip(pairwise(timing), self.steps, strict=True)
+            later - start - stride
+            for (start, later), stride in zip(pairwise(timing), self.strides, strict=True)
         )
         return tidy(fsum(map(self.station.idle_energy, gaps)))
 
     def earliest(self, starts: Starts) -> Starts:
         """Return the earliest timing that the other machines' starts allow."""
-        wishes = [
-            max(floor, starts[link[0]] + link[1]) if link else floor
-            for floor, link in zip(self.floors, self.before, strict=True)
-        ]
-        return self._placed(wishes, starts[self.places])
+        return self.placed(starts, self.floors, starts[self.places])
 
     def latest(self, starts: Starts) -> Starts:
-        timing, level = starts[self.places], NEVER
-        for k in reversed(range(len(timing))):
-            start = min(self.ceilings[k], level + self.offsets[k])
-            if link := self.after[k]:
-                start = min(start, starts[link[0]] - link[1])
-            timing[k] = self._clear(k, start, timing[k]) if self._is_ever_down else start
-            level = timing[k] - self.offsets[k]
+        current = starts[self.places]
+        self.put_off(starts, reversed(range(len(current))))
+        timing, starts[self.places] = starts[self.places], current
         return timing
+
+    def placed(self, starts: Starts, wishes: Starts, feasible: Starts) -> Starts:
+        """Return each start as soon after its wish as it fits, and no later than in `feasible`."""
+        current = starts[self.places]
+        self.place(starts, zip(range(len(current)), wishes, feasible, strict=True))
+        timing, starts[self.places] = starts[self.places], current
+        return timing
+
+    def place(self, starts: Starts, wishes: Iterable[tuple[int, int, int]]) -> None:
+        """Move operations in `starts`. Each comes as its position, its wish and a feasible start."""
+        first = self.places.start
+        for k, start, feasible in wishes:
+            for place, lag in self.before[k]:
+                start = max(start, starts[place] + lag)
+            starts[first + k] = self._clear(k, start, feasible) if self._is_ever_down else start
+
+    def put_off(self, starts: Starts, positions: Iterable[int]) -> None:
+        """Move operations in `starts`, each as late as it can be."""
+        first = self.places.start
+        for k in positions:
+            start = self.ceilings[k]
+            for place, lag in self.after[k]:
+                start = min(start, starts[place] - lag)
+            starts[first + k] = self._clear(k, start, starts[first + k]) if self._is_ever_down else start
 
     def cheapest(self, starts: Starts, *, late: bool) -> Starts:
         """Return the best timing found within the room that the other machines leave."""
@@ -82,7 +107,9 @@ class Lane:
         for lows, highs in self._corridors(self.earliest(starts), current, latest):
             levels = (late_levels if late else early_levels)(self.station, lows, highs)
             wishes = [level + offset for level, offset in zip(levels, self.offsets, strict=True)]
-            timings.append(self._placed(wishes, latest) if self._is_ever_down else wishes)
+            # A corridor knows neither downtime nor the waits between the machine's own operations.
+            may_clash = self._is_ever_down or self.has_returns
+            timings.append(self.placed(starts, wishes, latest) if may_clash else wishes)
         return min([*timings, current], key=self.cost)
 
     def _corridors(
@@ -105,15 +132,6 @@ class Lane:
     def levels(self, timing: Starts) -> list[int]:
         return [start - offset for start, offset in zip(timing, self.offsets, strict=True)]
 
-    def _placed(self, wishes: Starts, feasible: Starts) -> Starts:
-        """Start each operation as soon after its wish as it fits, at the latest as in `feasible`."""
-        timing, level = [], -NEVER
-        for k, (wish, offset) in enumerate(zip(wishes, self.offsets, strict=True)):
-            start = max(wish, level + offset)
-            timing.append(self._clear(k, start, feasible[k]) if self._is_ever_down else start)
-            level = timing[k] - offset
-        return timing
-
     def _clear(self, k: int, start: int, feasible: int) -> int:
         """Return the first start that avoids downtime, on the way from `start` to a feasible one."""
         forward = start < feasible
@@ -125,27 +143,27 @@ class Lane:
         return feasible
 
 
-def lanes_of(shop: ShopTables, runs: list[Run], new_lane: Callable[[Run, int], Lane]) -> list[Lane]:
-    horizon = makespan(runs)
-    lanes: list[Lane] = []
-    placed: dict[int, tuple[Lane, int, int]] = {}
-    for run in (run for run in runs if run.jobs):
-        lane = new_lane(run, lanes[-1].places.stop if lanes else 0)
-        lanes.append(lane)
-        for k, (job, option, start) in enumerate(zip(run.jobs, run.options, run.starts, strict=True)):
-            fixed = k in lane.held
-            floor = max(shop.releases[job], run.station.opens + lane.setups[k])
-            lane.floors.append(start if fixed else min(start, floor))
-            deadline = min(horizon, shop.dues.get(job, horizon))
-            lane.ceilings.append(start if fixed else max(start, deadline - lane.times[k]))
-            lane.before.append(None)
-            placed[option] = lane, k, start
-    for previous, option in pairwise(sorted(placed)):
-        if shop.routes.job_of(previous) == shop.routes.job_of(option):
-            (other, place, other_start), (lane, k, start) = placed[previous], placed[option]
-            lag = min(other.times[place] + shop.routes.waits[previous], start - other_start)
-            lane.before[k] = other.places.start + place, lag
-            other.after[place] = lane.places.start + k, lag
-            if place not in other.held:
-                other.ceilings[place] = horizon
+def lanes_of(
+    shop: ShopTables, runs: list[Run], precedence: Precedence, new_lane: Callable[[Run, int], Lane]
+) -> dict[int, Lane]:
+    """Return a lane for each machine in use."""
+    horizon, firsts = makespan(runs), accumulate((len(run.jobs) for run in runs), initial=0)
+    lanes = {
+        m: new_lane(run, first) for m, (run, first) in enumerate(zip(runs, firsts, strict=False)) if run.jobs
+    }
+    deadlines = {precedence.places[shop.routes.route(job)[-1]]: due for job, due in shop.dues.items()}
+    for place, (machine, k) in enumerate(precedence.spots):
+        lane, run = lanes[machine], runs[machine]
+        start, is_held = run.starts[k], k in lane.held
+        floor = max(shop.releases[run.jobs[k]], run.station.opens + lane.setups[k])
+        ceiling = min(horizon, deadlines.get(place, horizon)) - lane.times[k]
+        lane.floors.append(start if is_held else min(start, floor))
+        lane.ceilings.append(start if is_held else max(start, ceiling))
+        for earlier, wait in precedence.before[place]:
+            other, j = precedence.spots[earlier]
+            lag = min(lanes[other].times[j] + wait, start - runs[other].starts[j])
+            if other != machine or j > k or lag > lane.offsets[k] - lane.offsets[j]:
+                lane.before[k].append((earlier, lag))
+                lanes[other].after[j].append((place, lag))
+                lane.has_returns |= other == machine
     return lanes

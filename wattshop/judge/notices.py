@@ -32,6 +32,7 @@ def about_instance(floor: Floor, earliest_ends: Mapping[int, int]) -> list[Notic
         "family_lookalike": _lookalikes(floor.shop),
         "unused_setups": _unused_setups(floor.shop),
         "unused_calendar": _unused_calendars(floor.shop.instance),
+        "unused_min_wait": _unused_waits(floor.shop.instance),
         "fits_no_shift": _misfits(floor.shop),
         "after_last_downtime": _after_last_downtime(floor),
         "late_even_alone": _late_even_alone(floor.shop, earliest_ends),
@@ -160,7 +161,9 @@ def _unused_setups(shop: ShopTables) -> _Found:
     for place, machine, station in _machines(shop):
         if not machine.setups:
             continue
-        jobs = Counter(shop.routes.families[option] for option in station.times)
+        # Of a step's modes, only one is taken.
+        kinds = {(shop.routes.operations[option], shop.routes.families[option]) for option in station.times}
+        jobs = Counter(family for _, family in kinds)
         before = jobs + Counter(filter(None, {machine.initial_family, machine.current_family}))
         if not any(_can_apply(each, before, jobs) for each in machine.setups):
             yield (
@@ -184,6 +187,16 @@ def _unused_calendars(instance: Instance) -> _Found:
     for c, calendar in enumerate(instance.calendars):
         if calendar.id not in used:
             yield ("calendars", c), f"no machine names the calendar {calendar.id!r}, so it has no effect"
+
+
+def _unused_waits(instance: Instance) -> _Found:
+    for j, job in enumerate(instance.jobs):
+        if job.steps and job.steps[-1].min_wait:
+            yield (
+                ("jobs", j, "steps", len(job.steps) - 1, "min_wait"),
+                f"the min_wait on the last step of job {job.id!r} has no effect, since no step follows; "
+                "it delays neither the job's end nor a job that comes after it",
+            )
 
 
 def _misfits(shop: ShopTables) -> _Found:

@@ -55,16 +55,16 @@ class PricedLane(Lane):
         return np.where(lengths >= station.off_from, station.switch_energy * self._rate.at(until), standby)
 
     def cheapest(self, starts: Starts, *, late: bool) -> Starts:
-        current = starts[self.places]
+        current, latest = starts[self.places], self.latest(starts)
         levels = np.array(self.levels(current))
         lows = np.minimum(self.levels(self.earliest(starts)), levels)
-        highs = np.maximum(self.levels(self.latest(starts)), levels)
+        highs = np.maximum(self.levels(latest), levels)
         if (lows == highs).all():
             return current
         if (key := (late, np.array([levels, lows, highs]).tobytes())) not in self._timings:
-            self._timings[key] = min(
-                [self._cheapest_within(levels, lows, highs, late), current], key=self.cost
-            )
+            found = self._cheapest_within(levels, lows, highs, late)
+            found = self.placed(starts, found, latest) if self.has_returns else found
+            self._timings[key] = min([found, current], key=self.cost)
         return self._timings[key]
 
     def _cheapest_within(self, levels: Integers, lows: Integers, highs: Integers, late: bool) -> Starts:

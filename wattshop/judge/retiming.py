@@ -1,16 +1,18 @@
 """Moves a feasible plan's operations in time to save energy, money or carbon. Machines and orders stay.
 
-One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run from the
-last stage back, leaning late, and from the first stage on, leaning early, so that each machine makes room
-for the next. They start from the plan as given, as early as possible and as late as possible.
+One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run against
+the flow of work, leaning late, and with it, leaning early, so that each machine makes room for the next.
+They start from the plan as given, as early as possible and as late as possible.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 from wattshop.judge.bills import net
 from wattshop.judge.lanes import Lane, Starts, lanes_of
+from wattshop.judge.precedence import Precedence
 from wattshop.judge.priced_lane import PricedLane
-from wattshop.judge.runs import makespan, runs_of
+from wattshop.judge.runs import Run, makespan, runs_of
 from wattshop.judge.shop import ShopTables
 from wattshop.model import Plan
 from wattshop.model.rates import Curve
@@ -27,24 +29,34 @@ def retime(shop: ShopTables, plan: Plan, curve: Curve | None = None) -> Plan:
     It has no more energy or, given the `curve` of a rate, no higher a bill.
     """
     runs = runs_of(shop, plan)
+    new_lane: Callable[[Run, int], Lane]
     if curve is None or (curve.is_flat and curve.rate.default > 0):
-        lanes, rounds = lanes_of(shop, runs, Lane), 3 * _MOST_ROUNDS
+        new_lane, rounds = Lane, 3 * _MOST_ROUNDS
     else:
         longest_setup = max(station.setups.longest for station in shop.stations)
         steps = curve.steps(makespan(runs), origin_of(shop.instance) - longest_setup)
-        lanes = lanes_of(shop, runs, partial(PricedLane, steps=steps, operations=len(plan.jobs)))
+        new_lane = partial(PricedLane, steps=steps, operations=len(plan.jobs))
         rounds = min(max(_MOST_PRICED_OPERATIONS // (2 * len(plan.jobs)), 1), 3 * _MOST_ROUNDS)
-    given = plan.ticks.tolist()
-    earliest, latest = list(given), list(given)
-    for lane in lanes:
-        earliest[lane.places] = lane.earliest(earliest)
-    for lane in reversed(lanes):
-        latest[lane.places] = lane.latest(latest)
+    precedence, given = Precedence(shop, runs), plan.ticks.tolist()
+    by_machine = lanes_of(shop, runs, precedence, new_lane)
+    lanes, (earliest, latest) = list(by_machine.values()), _extremes(by_machine, precedence, given)
     tries = [(list(given), True), (earliest, True), (latest, False)][:rounds]
     timings = [given, *(_descend(lanes, starts, rounds // len(tries), late=late) for starts, late in tries)]
     best = min(timings, key=lambda starts: _cost(lanes, starts))
     _undo_needless_moves(lanes, best, given)
-    return shop.routes.plan(shop.routes.options_of(plan), best)
+    return shop.routes.plan([option for run in runs for option in run.options], best)
+
+
+def _extremes(lanes: dict[int, Lane], precedence: Precedence, given: Starts) -> tuple[Starts, Starts]:
+    """Return the plan's starts as early as they can be, and as late."""
+    earliest, latest = list(given), list(given)
+    for place in precedence.order:
+        machine, k = precedence.spots[place]
+        lanes[machine].place(earliest, [(k, lanes[machine].floors[k], given[place])])
+    for place in reversed(precedence.order):
+        machine, k = precedence.spots[place]
+        lanes[machine].put_off(latest, [k])
+    return earliest, latest
 
 
 def _cost(lanes: list[Lane], starts: Starts) -> float:
