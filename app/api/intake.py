@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import Field
@@ -204,6 +205,6 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
 def evaluate(body: bytes, limits: Limits) -> bytes:
     """Return the verdict on a caller's own plan, as JSON."""
     request = _read(EvaluationRequest, body, limits)
-    judge = Judge(request.instance)
-    check_pauses(request.instance, judge.plan(request.operations)[0])
-    return judge.evaluate(request.operations, request.objectives).model_dump_json().encode()
+    check = partial(check_pauses, request.instance)
+    verdict = Judge(request.instance).evaluate(request.operations, request.objectives, check=check)
+    return verdict.model_dump_json().encode()

@@ -51,7 +51,17 @@ def test_a_plan_comes_back_as_it_was_stored():
     thirds = Plan.from_ticks(plan.jobs, plan.machines, plan.ticks + rng.integers(9, size=1000))
     assert unpack_plan(pack_plan(thirds)).ticks.tolist() == thirds.ticks.tolist()
     # An API of the release before reads it while workers are upgraded.
-    assert len(zlib.decompress(pack_plan(thirds)[1:])) == 3 * 8 * 1000
+    stream = zlib.decompressobj()
+    assert len(stream.decompress(pack_plan(thirds)[1:])) == 3 * 8 * 1000
+    assert stream.unused_data == zlib.compress(thirds.remainders.tobytes())
+
+
+@pytest.mark.parametrize("remainders", [0, 1])
+@pytest.mark.parametrize("steps", [None, [0, 0], [70_000, 1]])
+@pytest.mark.parametrize("modes", [[0, 0], [300, 0]])
+def test_a_plan_keeps_its_id_with_any_of_the_extra_columns(remainders, steps, modes):
+    plan = Plan.from_ticks([0, 1], [0, 0], [0, 90 + remainders], steps, modes)
+    assert unpack_plan(pack_plan(plan)).id == plan.id
 
 
 @pytest.mark.parametrize("version", SAMPLES)
