@@ -21,8 +21,9 @@ from app.config import Config
 from app.store import JobStore, Poller
 
 _DESCRIPTION = """
-Plans a hybrid flow shop for both time and energy. Post a shop to `/jobs`, poll the job until it has
-ended, pick a point of its front, and fetch that schedule.
+Plans a factory for time, energy and its bill. A job either visits the stages in order, or has `steps` of
+its own. Post a shop to `/jobs`, poll the job until it has ended, pick a point of its front, and fetch that
+schedule.
 """
 
 

@@ -37,7 +37,7 @@ class _Commands(click.Group):
 @click.group(cls=_Commands)
 @click.version_option(package_name="wattshop")
 def main() -> None:
-    """Plan a hybrid flow shop for both time and energy."""
+    """Plan a factory for time, energy and its bill."""
 
 
 @main.command(epilog=_EPILOG)

@@ -1,8 +1,9 @@
 """Moves a feasible plan's operations in time to save energy, money or carbon. Machines and orders stay.
 
-One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run against
-the flow of work, leaning late, and with it, leaning early, so that each machine makes room for the next.
-They start from the plan as given, as early as possible and as late as possible.
+One machine at a time gets its cheapest timing within the room that the others leave. Sweeps run from the
+last machine back, leaning late, and from the first on, leaning early, so that each makes room for the next.
+They start from the plan as given, as early as possible and as late as possible. Every move keeps the plan
+feasible, so routes need not follow the order of the machines.
 """
 
 from collections.abc import Callable
