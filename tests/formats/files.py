@@ -8,7 +8,9 @@ import pytest
 from openpyxl import Workbook
 
 from wattshop.formats import ReadOptions, read_file, read_instance
-from wattshop.model import InputError
+from wattshop.model import InputError, Instance, parse
+from wattshop.model.routes import Routes
+from wattshop.model.times import TICKS
 
 HEADER = "job,stage,machine,time,power"
 SHEET = "xl/worksheets/sheet1.xml"
@@ -70,6 +72,21 @@ def book(**sheets):
 def times(shop):
     """Return each job's time on each of its machines."""
     return {job["id"]: {each["machine"]: each["time"] for each in job["options"]} for job in shop["jobs"]}
+
+
+def ways(shop):
+    """Spell each job's route, however it is written: `saw 5 +10 > mill eco 7 | lathe 6; after B`."""
+    instance = parse(Instance, shop)
+    routes, found = Routes(instance), {}
+    for j, job in enumerate(instance.jobs):
+        steps = []
+        for options in map(routes.options, routes.route(j)):
+            given = [routes.given[each] for each in options]
+            said = [" ".join(filter(None, [o.machine, o.mode, o.family, f"{o.time:g}"])) for o in given]
+            wait = routes.waits[options[0]] / TICKS
+            steps.append(" | ".join(said) + f" +{wait:g}" * bool(wait))
+        found[job.id] = " > ".join(steps) + f"; after {' '.join(job.after)}" * bool(job.after)
+    return found
 
 
 def route(shop):

@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from tests.formats.files import CLOCK, HEADER, read, refusal
+from tests.formats.files import CLOCK, HEADER, doubts, read, refusal, ways
 from wattshop.formats import ReadLimits, read_file
 from wattshop.model import InputError
 
@@ -136,10 +136,10 @@ def test_stages_that_no_job_orders_stay_as_they_first_appear():
     assert [stage["id"] for stage in read(routes(A="az", B="abz", C="acz", D="y"))["stages"]] == list("abczy")
 
 
-def test_routes_that_disagree_need_the_order_given():
+def test_routes_that_disagree_are_the_jobs_own_unless_an_order_is_given():
     text = routes(A="ab", B="ba")
-    assert "row 5, column stage (B)" in refusal(text)
-    assert "job 'B' has 'a' after 'b' (row 5), but job 'A' has 'b' after 'a' (row 3)" in refusal(text)
+    assert (ways(read(text)), doubts(text)) == ({"A": "ma 1 > mb 1", "B": "mb 1 > ma 1"}, ["own_routes"])
+    assert ways(read(text, stages="b, a")) == {"A": "mb 1 > ma 1", "B": "mb 1 > ma 1"}
     assert [stage["id"] for stage in read(text, stages="b, a")["stages"]] == ["b", "a"]
     assert "each of the file's stages once" in refusal(text, stages="a")
 

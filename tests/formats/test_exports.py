@@ -29,7 +29,8 @@ DUES = {
 }
 DOUBTS = {
     "remaining-quantity.csv": ["unused_column"],
-    "erp-lot-size.xlsx": [*["unused_column"] * 3, "transport"],
+    "erp-lot-size.xlsx": [*["unused_column"] * 2, "last_wait"],
+    "days-outside.csv": ["outside"],
     "due-week.csv": ["week"],
     "swapped-dates.xlsx": ["swapped_dates"],
     "priority-without-dates.csv": ["priority_without_due"],

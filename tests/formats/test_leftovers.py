@@ -26,7 +26,7 @@ def with_column(header, cells):
         ("Needed at", "2027-03-02||"),
         ("Measured in", "h|min|s"),
         ("Colour", "red|white|red"),
-        ("After", "|A|B"),
+        ("Follows", "|A|B"),
         ("Hold code", "QA||"),
         ("Cycle time", "2|3|4"),
         ("", "7|8|10"),
@@ -71,7 +71,7 @@ def test_a_harmless_column_is_only_noted(header, cells):
 def test_dozens_of_columns_make_few_doubts_whose_answers_outlast_a_column():
     def table(count):
         return with_column(
-            ",".join(["Wait time", *(f"Z{k}" for k in range(count))]),
+            ",".join(["Queue time", *(f"Z{k}" for k in range(count))]),
             "|".join([",".join("5" * (count + 1))] * 3),
         )
 

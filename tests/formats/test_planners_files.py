@@ -27,7 +27,6 @@ def baseline(instance):
     [
         ("zero-means-cannot.csv", ["row 3, column time", "set zero to cannot"]),
         ("date-dd-mm.csv", ["row 2, column due", "a day and a month"]),
-        ("returns-to-stage.csv", ["row 5", "job 'A' returns to the stage 'mill'"]),
         ("machine-typo.xlsx", ["row 7", "'ovn'", "did you mean 'oven'?"]),
         ("quantity.csv", ["set time_per"]),
         ("setup-family-case.xlsx", ["'White' is ambiguous", "'white'"]),

@@ -86,18 +86,6 @@ def test_numbered_operations_need_no_stages():
     assert list(route(found).values()) == [["saw"], ["mill 1", "mill 2"], ["oven"]]
 
 
-@pytest.mark.parametrize(
-    "table",
-    [
-        f"{HEADER}\nA,mill,m,30,1\nA,wash,w,1,1\nA,mill,m,30,1",
-        f"{HEADER}\nA,mill,m1,3,1\nB,mill,m1,3,1\nA,wash,w,1,1\nB,wash,w,1,1\nA,mill,m2,4,1",
-        f"{HEADER},seq\nA,mill,m,30,1,10\nA,mill,m,30,1,20",
-    ],
-)
-def test_a_second_visit_is_refused(table):
-    assert "job 'A' returns to the stage 'mill' of row 2" in refusal(table)
-
-
 def test_a_row_added_at_the_bottom_is_another_machine():
     table = f"{HEADER}\nA,mill,m1,3,1\nA,wash,w,1,1\nB,mill,m1,3,1\nA,mill,m2,4,1"
     assert times(read(table))["A"] == {"m1": 3, "w": 1, "m2": 4}

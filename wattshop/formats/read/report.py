@@ -43,6 +43,7 @@ class Working(BaseModel):
 
     job: str
     stage: str
+    step_id: str | None = Field(default=None, description="Its number or name, if the file gives one.")
     text: str
 
 
@@ -106,6 +107,9 @@ class Report:
         if (found := next((each for each in choices if squeezed(each) == squeezed(said)), None)) is None:
             raise refused(f"answers: {shown(name)} takes one of {', '.join(choices)}, not {shown(said)}")
         return found
+
+    def is_answered(self, code: str, subject: str) -> bool:
+        return squeezed(f"{code}:{subject}") in self._answers
 
     def ask(
         self,

@@ -7,7 +7,7 @@ from wattshop.formats.read.grids.grid import Cell, text_of
 from wattshop.formats.read.headers.kind import key, keys
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, is_fixed, time_unit_in, title_of
-from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, JOBS, MOMENTS, SHIFTS
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, JOBS, MOMENTS, OF_STEPS, SHIFTS
 from wattshop.formats.read.values import numbers
 from wattshop.formats.read.values.numbers import is_number
 from wattshop.formats.read.values.shift_cells import is_blank, is_flag, is_kind
@@ -19,6 +19,7 @@ GIVEN = -1
 WEEK = finder("header.week")
 _MEASURE = finder("header.per", "unit.day", "unit.hour", "unit.second")
 DATE_FORMAT = re.compile(r"date|datum|日期|(?:[dmyjt]{2,4}\W?){3}[hms:\s]*", re.IGNORECASE)
+ORDER_LIST = re.compile(r"\s*[,;|\n、\uff0c\uff1b]\s*")
 _FILLER = re.compile(r"\W*(?:|units?|einheit|单位|id|text|pcs|pieces|stk|stück|件)\W*", re.IGNORECASE)
 
 
@@ -42,6 +43,9 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
     are_numbers = 2 * sum(map(is_amount, cells)) > len(cells)
     fits = table.fits(index)
     is_percent = "%" in table.heading(index) or any("%" in text_of(cell) for cell in cells)
+    # Where each stage has a column, `Cooling` is one of them.
+    if column in OF_STEPS and not any(map(table.has, ("machine", "stage", "time", "rate"))):
+        return False
     match column:
         case "stage" if "job" in fits:
             return not any(re.search(r"\d", text_of(cell)) for cell in cells)
@@ -50,7 +54,22 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
         case "calendar":
             return not rank or not are_numbers
         case "sequence":
-            return bool(cells) and all(map(is_number, cells))
+            return all(map(is_number, cells)) and any(map(value_of, table.cells(index)))
+        case "outside" | "inside":
+            return all(map(is_flag, cells))
+        case "min_wait":
+            return all(map(is_amount, cells))
+        case "outside_time":
+            # Beside the shop's own times, a lead time is rather that of the whole order.
+            rows = (row for row in table.rows if table.lasts(row, index))
+            return table.has("outside") or table.has("inside") or not all(map(table.has_time, rows))
+        case "mode":
+            return not rank or _tells_options_apart(table, index)
+        case "parent" | "after":
+            said = {text_of(cell) for cell in table.cells(index)}
+            named = {bare(part) for text in said for part in (text, *ORDER_LIST.split(text))}
+            are_steps = said <= {*map(text_of, table.cells("sequence"))}
+            return not are_steps and any(bare(text_of(cell)) in named for cell in table.cells("job"))
         case "quantity":
             return not rank or not cells or any(map(is_amount, cells))
         case "base_quantity" if "quantity" in fits:
@@ -73,6 +92,17 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
         case "kind" if table.kind is SHIFTS:
             return all(map(is_kind, cells))
     return True
+
+
+def bare(order: str) -> str:
+    """Return an order's id without the case and the leading zeros that another column may lack."""
+    return order.casefold().lstrip("0")
+
+
+def _tells_options_apart(table: Table, index: int) -> bool:
+    own = [table.columns[c] for c in ("job", "product", "sequence", "stage", "machine") if c in table.columns]
+    rows = {tuple(map(row.cells.get, (index, *own))) for row in table.rows}
+    return len(rows) > len({row[1:] for row in rows})
 
 
 def unread_words(title: Title, column: str, is_mapped: bool) -> str:

@@ -135,6 +135,8 @@ class Headers:
                 table.unread[index] = unread_words(table.title(column), column, False)
         if table.has("remaining_time") and not table.has("time") and not table.has("rate"):
             table.columns["time"] = table.columns["remaining_time"]
+        if table.has("outside_time") and not (title := table.title("outside_time")).unit:
+            table.titles[table.columns["outside_time"]] = title._replace(unit="d")
         for needless, beside in (("rate", ("time",)), ("hours", ("start", "end"))):
             if table.has(*beside):
                 table.columns.pop(needless, None)

@@ -8,6 +8,7 @@ from wattshop.formats.read.grids.grid import fold
 from wattshop.formats.read.words import words
 
 _LISTS = {
+    "lot": "lot assembly",
     "machine": "machine work_centre machines",
     "stage": "step stage work_centre",
     "sequence": "sequence step",
@@ -16,7 +17,10 @@ _LISTS = {
     "base_quantity": "base_quantity batch_size",
 }
 """The lists of words for the columns that have several, the surest first."""
-_NAMED = ("job", "lot", "product", "customer", "machine", "stage", "sequence", "family", "status")
+_NAMED = (
+    *("job", "lot", "product", "customer", "machine", "stage", "sequence", "family", "status"),
+    *("operation_family", "other_machine", "parent", "after"),
+)
 """The columns whose headers may go on with an ending, such as `No`."""
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 

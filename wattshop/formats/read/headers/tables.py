@@ -116,6 +116,16 @@ class Table:
         is_plain = column in ("time", "setup_time", "remaining_time") and "unit" in self.columns
         return own if own in self.columns else "unit" if is_plain else None
 
+    def text(self, row: Row, column: Column) -> str:
+        return text_of(row.cells.get(self._index(column), ""))
+
+    def lasts(self, row: Row, column: Column) -> bool:
+        """Is a duration above 0, in whatever form it is written?"""
+        return not set(self.text(row, column)).isdisjoint("123456789")
+
+    def has_time(self, row: Row) -> bool:
+        return self.lasts(row, "time") or self.lasts(row, "rate")
+
     def holds_dates(self, index: int) -> bool:
         cells = [cell for cell in self.sample(index) if not is_blank(cell)][:20]
         return 2 * sum(map(is_date, cells)) >= len(cells) > 0

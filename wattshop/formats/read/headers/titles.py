@@ -27,7 +27,7 @@ _PREFIX = re.compile(
 )
 _PER_TIME = re.compile(rf"(.*?){_PER}(?:mach\w*\.? )?({ANY_UNIT})\.?", re.IGNORECASE)
 _LAST_UNIT = re.compile(
-    rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z])|(?-i:(?<=[a-z]{3})(?=[HMS][a-z]{2})))({ANY_UNIT})\.?",
+    rf"(.*?)(?:^|[\s_/,]+(?:in[\s_]+)?|(?<=[\u4e00-\u9fff])(?=[a-z])|(?-i:(?<=[a-z]{{3}})(?=[HMS][a-z]{{2}})))({ANY_UNIT})\.?",
     re.IGNORECASE,
 )
 _FIRST_UNIT = re.compile(rf"({pattern('header.leading_units')})[\s_]+(.+)", re.IGNORECASE)

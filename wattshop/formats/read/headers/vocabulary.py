@@ -5,9 +5,13 @@ from wattshop.formats.read.headers.kind import Kind, key, keys
 IDS = (
     *("job", "lot", "product", "stage", "machine"),
     *("family", "initial_family", "current_family", "calendar", "from", "to"),
+    *("step_label", "mode", "operation_family", "other_machine", "parent", "after"),
 )
 JOB_COLUMNS = ("family", "release", "due", "tardiness_weight")
-DURATIONS = ("time", "setup_time", "min_off_time", "transport_time", "remaining_time")
+WAITS = ("min_wait", "outside_time")
+DURATIONS = ("time", "setup_time", "min_off_time", "transport_time", "remaining_time", *WAITS)
+LINKS = ("parent", "after")
+OF_STEPS = ("step_label", "mode", "operation_family", "other_machine", "outside", "inside", *WAITS)
 MOMENTS = ("release", "due", "available_from", "start", "end", "fixed_start")
 STATUSES = ("status", "order_status", "done", "open")
 PROGRESS = ("remaining", "percent_done", "confirmed")
@@ -28,17 +32,21 @@ _OF_ORDERS = ("job", "lot", "product", "customer", "quantity", *JOB_COLUMNS, "pr
 JOBS = Kind(
     "jobs",
     ("job", "stage", "machine", "time", "power"),
-    (*_OF_ORDERS, *_WORK, *OF_MACHINES, "fixed_start", "remaining_time"),
+    (*_OF_ORDERS, *_WORK, *OF_MACHINES, "fixed_start", "remaining_time", *OF_STEPS, *LINKS),
     "the work to plan",
 )
 ROUTING = Kind(
     "routing",
     ("product", "stage", "machine", "time", "power"),
-    ("product", "family", *_WORK, *OF_MACHINES),
+    ("product", "family", *_WORK, *OF_MACHINES, *OF_STEPS),
     "the operations of each product",
 )
 ORDERS = Kind(
-    "orders", ("job",), _OF_ORDERS, "the orders, with their quantities and dates", {}, {"lot": "lot line"}
+    "orders",
+    ("job",),
+    (*_OF_ORDERS, *LINKS),
+    "the orders, with their quantities and dates",
+    lists={"lot": "lot line"},
 )
 STAGES = Kind("stages", ("stage",), ("stage", "transport_time"), "the route's order")
 SETUPS = Kind(

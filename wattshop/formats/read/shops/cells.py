@@ -11,7 +11,7 @@ from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Cell, Row, Unreadable, text_of
 from wattshop.formats.read.headers.tables import Table
 from wattshop.formats.read.headers.titles import Title, is_fixed, time_unit_in
-from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS, SHIFTS
+from wattshop.formats.read.headers.vocabulary import DURATIONS, IDS, MOMENTS, SHIFTS, WAITS
 from wattshop.formats.read.shops.header_units import AMOUNTS, STOPWATCH_UNIT, shop_time_unit
 from wattshop.formats.read.shops.moments import Moments
 from wattshop.formats.read.shops.source import Source
@@ -23,7 +23,7 @@ _COUNTS = ("tardiness_weight", "quantity", "base_quantity", "sequence", "rate", 
 _SPREADSHEET_ERRORS = words("cell.errors")
 _STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d))?")
 _WORDS: dict[str, Callable[[Cell], Any]] = {
-    **dict.fromkeys(("pausable", "ticked", "active", "inactive"), shift_cells.yes_or_no),
+    **dict.fromkeys(("pausable", "ticked", "active", "inactive", "outside", "inside"), shift_cells.yes_or_no),
     **dict.fromkeys(("break", "priority"), text_of),
     **dict.fromkeys(("break_start", "break_end"), shift_cells.time_of_day),
     "efficiency": shift_cells.share,
@@ -46,7 +46,7 @@ class Cells:
         self._numbers = numbers.Numbers(texts, source.options.decimal, commas_separate=separator == ",")
         self.moments = Moments(_texts(tables, (*MOMENTS, "date", "days")), self.time_unit, source)
 
-    def reader(self, table: Table, column: str) -> Callable[[Row], Any]:
+    def reader(self, table: Table, column: str, is_wait: bool) -> Callable[[Row], Any]:
         """Return what reads a column's cell in a row, or raises ValueError with the cause."""
         index, title = table.columns[column], table.title(column)
         read: Callable[[Cell], Any] = self._number
@@ -65,12 +65,12 @@ class Cells:
         elif column in (*MOMENTS, "date", "days"):
             read = self.moments.reader(table, column, partial(self._in_time_unit, title))
         elif column in DURATIONS:
-            place = table.place(index)
-            read = partial(self._duration, place, title)
+            duration = partial(self._duration, table.place(index), is_wait or column in WAITS)
+            read = partial(duration, title)
             if (name := table.unit_column(column)) and not unit_named(title.unit):
                 units = table.columns[name]
-                return lambda row: self._duration(
-                    place, time_unit_in(row.cells.get(units, "")) or title, _sound(row.cells[index])
+                return lambda row: duration(
+                    time_unit_in(row.cells.get(units, "")) or title, _sound(row.cells[index])
                 )
         # A column has many rows and few values.
         cached = lru_cache(2**10)(lambda cell: read(_sound(cell)))
@@ -113,7 +113,7 @@ class Cells:
         """Read 40%, 40 or 0.4."""
         return self._number(cell.rstrip("% ") if isinstance(cell, str) else cell) / (100 if in_percent else 1)
 
-    def _duration(self, place: str, title: Title, cell: Cell) -> float:
+    def _duration(self, place: str, is_wait: bool, title: Title, cell: Cell) -> float:
         if isinstance(cell, str) and ":" in cell:
             cell = self._stopwatch(place, title, cell)
         if isinstance(cell, timedelta):
@@ -124,7 +124,8 @@ class Cells:
             if (unit := unit_named(title.unit)) is None:
                 return self._number(cell)
             found = [(cell, unit)]
-        return sum(self._span(self._number(n), self._worked(place, unit), why) for n, unit in found)
+        found = found if is_wait else [(n, self._worked(place, unit)) for n, unit in found]
+        return sum(self._span(self._number(n), unit, why) for n, unit in found)
 
     def _worked(self, place: str, unit: Unit) -> Unit:
         if unit != DAY or not self._has_shifts:

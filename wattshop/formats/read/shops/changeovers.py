@@ -1,6 +1,7 @@
 """Gives machines their setups: from lists, from matrices, and from a column of setup times."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 from wattshop.formats.read.errors import listed, refused, shown
@@ -8,7 +9,7 @@ from wattshop.formats.read.headers.vocabulary import SETUPS
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.shops.fleet import Fleet
 from wattshop.formats.read.shops.names import look
-from wattshop.formats.read.shops.records import Entry, Record, Records
+from wattshop.formats.read.shops.records import Entry, Record, Records, Route
 from wattshop.model.setups import ANY
 
 NO_FAMILY = "(none)"
@@ -45,14 +46,14 @@ class Changeovers:
             self._report.note(f"Sheet {sheet} was read as a changeover matrix: {change}.")
         self._name_families()
 
-    def add_column(self, work: list[Record], machines: list[Record]) -> None:
+    def add_column(self, work: list[Record], routes: Mapping[str, Route], machines: list[Record]) -> None:
         """Take the setup times of jobs and of machines, which do not depend on what ran before."""
         for record in machines:
             if record.values.get("setup_time"):
                 self._add_before(ANY, record)
         # A job's first operation is set up already if it has begun.
-        first = {record.values["job"]: record.step() for record in reversed(work)}
-        work = [r for r in work if r.values.get("state") != "begun" or r.step() != first[r.values["job"]]]
+        first = {route[0][0].step() for route in routes.values()}
+        work = [r for r in work if r.values.get("state") != "begun" or r.step() not in first]
         timed = [record for record in work if record.values.get("setup_time")]
         if not timed:
             return
@@ -60,20 +61,26 @@ class Changeovers:
         for record in work:
             times[record.values["machine"], self._family(record)].add(record.values.get("setup_time", 0))
         where = timed[0].table.top("setup_time")
-        if any(len(each) > 1 for each in times.values()):
+        # A job that returns to a machine sets it up anew, although its family ran last.
+        visits = {
+            (r.step(), r.values["machine"], self._family(r))
+            for r in timed
+            if "operation_family" not in r.values
+        }
+        returns = len({(job, *others) for (job, _), *others in visits}) < len(visits)
+        if returns or any(len(each) > 1 for each in times.values()):
             options = {id(option.record): option for job in self._jobs.values() for option in job["options"]}
             for record in (record for record in timed if id(record) in options):
                 options[id(record)]["time"] += record.values["setup_time"]
                 record.values["has_setup"] = True
-            self._report.note(
-                f"{where}: jobs of one family differ in it, so it was added to each job's time."
-            )
+            why = "a job needs it twice on one machine" if returns else "jobs of one family differ in it"
+            self._report.note(f"{where}: {why}, so it was added to each job's time.")
             return
         for record in timed:
             self._add_before(self._family(record), record)
             self._fleet.machines[record.values["machine"]].setdefault("initial_family", NO_FAMILY)
         detail = f"{where}: is a setup before each job"
-        if any("family" in job for job in self._jobs.values()):
+        if any(self._family(record) != record.values["job"] for record in timed):
             detail += ", unless one of its family ran last"
         if not timed[0].table.has("setup_power"):
             detail += ". It draws no power without a column setup_power"
@@ -81,6 +88,9 @@ class Changeovers:
 
     def check_families(self) -> None:
         families = {job.get("family", name) for name, job in self._jobs.items()}
+        families |= {
+            each["family"] for job in self._jobs.values() for each in job["options"] if "family" in each
+        }
         looks = {look(family): family for family in families}
         named: dict[str, tuple[Record, str]] = {}
         for setup in self._setups.values():
@@ -99,7 +109,8 @@ class Changeovers:
             self._report.note(f"Setups name families that no job has, and so never apply: {listed(unused)}.")
 
     def _family(self, record: Record) -> str:
-        return str(self._jobs[record.values["job"]].get("family", record.values["job"]))
+        job = record.values["job"]
+        return str(record.values.get("operation_family") or self._jobs[job].get("family", job))
 
     def _owners(self, record: Record, given: dict[str, str]) -> list[Entry]:
         """Return the machines of a table that has no column for them."""

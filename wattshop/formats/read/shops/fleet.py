@@ -68,12 +68,14 @@ class Fleet:
                     f"Machine {shown(name)} has a count of {count:g} and an efficiency of {efficiency:.0%}."
                 )
         for job in jobs if alike else ():
-            options = {each["machine"]: each for each in job["options"]}
-            for name in [each for each in options if each in alike]:
-                (names, efficiency), option = alike[name], options[name]
+            options = {each.record.option(each["machine"]): each for each in job["options"]}
+            for option in [each for each in options.values() if each["machine"] in alike]:
+                names, efficiency = alike[option["machine"]]
                 time = scaled(option["time"], 1, efficiency)
                 options |= {
-                    each: Entry(option.record, "machine", **option | {"machine": each, "time": time})
+                    option.record.option(each): Entry(
+                        option.record, "machine", **option | {"machine": each, "time": time}
+                    )
                     for each in names
                 }
             job["options"] = list(options.values())

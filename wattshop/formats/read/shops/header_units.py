@@ -6,7 +6,7 @@ from wattshop.formats.read.errors import refused, shown
 from wattshop.formats.read.grids.grid import Row
 from wattshop.formats.read.headers.context import DATE_FORMAT, WEEK, value_of
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import DURATIONS, MOMENTS
+from wattshop.formats.read.headers.vocabulary import DURATIONS, MOMENTS, WAITS
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.values import units
 from wattshop.formats.read.values.units import TimeUnit, Unit, unit_named
@@ -43,7 +43,7 @@ def shop_time_unit(tables: list[Table], given: TimeUnit | None, report: Report) 
         for column in filter(table.columns.__contains__, (*DURATIONS, "rate", *MOMENTS, *AMOUNTS)):
             unit = _written_unit(table, column)
             if unit and unit.measures == "time":
-                named.append(units.time_unit_of(unit))
+                named += [units.time_unit_of(unit)] * (column not in WAITS or unit != units.DAY)
             elif column in DURATIONS and (table.unit_column(column) or table.title(column).unit):
                 named.append(given or "minute")
             elif column in DURATIONS and any(map(value_of, table.cells(column))):

@@ -40,6 +40,11 @@ def next_options(given: Mapping[str, Any], known: Instance | None) -> ReadOption
     return parse(ReadOptions, merged)
 
 
+def step_key(step_id: str | None) -> str | None:
+    """A spreadsheet drops the zeros of 0010, which must not make it another step."""
+    return step_id and step_id.lstrip("0")
+
+
 class Known:
     """A shop, or none. `stages` has each machine's stage, in the order of the route."""
 
@@ -47,22 +52,30 @@ class Known:
         self.shop = shop
         self.stages: dict[str, str] = {}
         self.metadata: dict[str, dict[str, Any]] = defaultdict(dict)
-        self._powers: dict[tuple[str | None, str], float] = {}
-        drawn: dict[str, Counter[float]] = defaultdict(Counter)
+        self.jobs = {job.id: job for job in shop.jobs} if shop else {}
+        self.has_steps = any(job.steps for job in self.jobs.values())
+        self._drawn: dict[tuple[str | None, ...], Counter[float]] = defaultdict(Counter)
         for stage in shop.stages if shop else ():
             self.stages |= {each.id: stage.id for each in stage.machines}
             self.metadata |= {m.id: m.metadata for m in stage.machines if isinstance(m.metadata, dict)}
-        for job in shop.jobs if shop else ():
-            for option in job.options:
-                self._powers[job.id, option.machine] = option.power
-                drawn[option.machine][option.power] += 1
-        for machine, powers in drawn.items():
-            self._powers[None, machine] = powers.most_common(1)[0][0]
+        for job in self.jobs.values():
+            for step, options in [(step_key(each.id), each.options) for each in job.steps] or [
+                (None, job.options)
+            ]:
+                for option in options:
+                    for count in range(4):
+                        self._drawn[option.machine, *(option.mode, job.id, step)[:count]][option.power] += 1
 
-    def power(self, job: str | None, machine: str) -> float | None:
-        """Return what the job drew on a machine, or else what most jobs did, or what an idle one keeps."""
-        power = self._powers.get((None, machine), self.metadata[machine].get("power"))
-        return self._powers.get((job, machine), power if isinstance(power, int | float) else None)
+    def power(self, machine: str, *used: str | None) -> float | None:
+        """Return what a machine drew most often in the most similar work, or else what an idle one keeps.
+
+        `used` are a mode, a job and a `step_key`.
+        """
+        for count in range(len(used), -1, -1):
+            if powers := self._drawn.get((machine, *used[:count])):
+                return powers.most_common(1)[0][0]
+        power = self.metadata[machine].get("power")
+        return power if isinstance(power, int | float) else None
 
     def add_rates(self, document: dict[str, Any]) -> None:
         if self.shop:

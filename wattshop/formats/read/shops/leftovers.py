@@ -15,17 +15,19 @@ from wattshop.formats.read.values.shift_cells import is_blank, is_clock, is_flag
 from wattshop.formats.read.values.units import unit_named
 from wattshop.formats.read.words import finder, pattern
 
-_HARMLESS, _DESCRIBING = finder("header.harmless"), finder("header.describing")
+is_harmless, _DESCRIBING = finder("header.harmless").search, finder("header.describing")
 _DEADLINE = finder("header.deadline")
 _NAMING = re.compile(rf"(?<![a-z])(?:{pattern('header.endings')})\W*$|nummer$|#$", re.IGNORECASE)
 _WEIGHTY = re.compile(pattern("header.weighty"), re.IGNORECASE)
 _MAY_BE = {
-    "numbers": ("quantity", "remaining", "confirmed", "base_quantity"),
-    "times": ("setup_time", "transport_time", "remaining_time"),
+    "numbers": ("quantity", "remaining", "confirmed", "base_quantity", "sequence"),
+    "times": ("setup_time", "transport_time", "remaining_time", "min_wait", "outside_time"),
     "dates": ("due", "release", "available_from"),
-    "flags": ("done", "open", "fixed_time", "pausable"),
+    "flags": ("done", "open", "fixed_time", "pausable", "outside"),
     "statuses": ("status", "order_status"),
-    "a few repeated words": ("status", "family"),
+    "a few repeated words": ("status", "family", "operation_family"),
+    "names of jobs": ("parent", "after"),
+    "names of machines": ("other_machine",),
 }
 _AMOUNTS = ("power", "energy", "priority", "count", "efficiency")
 _MEANINGS = {
@@ -37,6 +39,14 @@ _MEANINGS = {
     "fixed_time": "with this flag, a time is for the whole order",
     "due": "it is when the order is due",
     "release": "the order cannot start before it",
+    "sequence": "it numbers the operations of an order",
+    "min_wait": "the order waits so long after the operation",
+    "outside": "with this flag, the work is done outside",
+    "outside_time": "outside work takes so long",
+    "operation_family": "it is what the machine is set up for, such as a mould",
+    "parent": "that order waits for this one",
+    "after": "this order waits for that one",
+    "other_machine": "that machine can do the operation too",
 }
 _FEW_WORDS, _SHORT, _MOST_NOTED, _MOST_APART = 12, 30, 20, 3
 
@@ -112,7 +122,7 @@ def _suspect(table: Table, index: int, used: set[int]) -> str | None:
     if (
         rival in (*IDS, "customer")
         or table.ranks.get(rival or "") == GIVEN
-        or (_HARMLESS.search(heading) and not (_DEADLINE.search(heading) and table.holds_dates(index)))
+        or (is_harmless(heading) and not (_DEADLINE.search(heading) and table.holds_dates(index)))
         or (key(table.title(index).name) in keys("header.total") and not table.has("time"))
         or any(all(row.cells.get(k) == row.cells.get(index) for row in table.rows) for k in used)
     ):

@@ -2,16 +2,19 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Mapping
+from itertools import pairwise
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import fold
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, JOBS, ORDERS, PROGRESS, ROUTING, STATUSES
 from wattshop.formats.read.report import Report
+from wattshop.formats.read.shops.links import parts_of
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.progress import CLOSED, FIGURES
 from wattshop.formats.read.shops.records import Entry, Record, Records, grouped
 from wattshop.formats.read.shops.remains import OF_A_JOB, still_open, whole_times
+from wattshop.formats.read.shops.steps import part_shared_numbers
 from wattshop.formats.read.values import numbers
 from wattshop.formats.read.words import words
 
@@ -23,35 +26,44 @@ _URGENT = {
 }
 
 
-def operations(records: Records) -> list[Record]:
+def operations(
+    records: Records, homes: Mapping[str, str | None]
+) -> tuple[list[Record], dict[str, list[str]]]:
+    """Return the rows of open work, and the jobs that each job waits for. `homes` has machines' stages."""
     report, work, orders = records.report, records.of(JOBS, ROUTING), records.of(ORDERS)
     report.stop_on_faults()
     table = records.tables[0]
     if not work:
         raise refused(f"{table.top()}: there are no rows of jobs below the header")
     if table.kind is ROUTING:
-        _name_lots(orders, lambda _: None)
+        _name_lots(orders)
+        rows = orders
         work = _routed(_each_once(still_open(orders, report), records), work, records.source.limits.options)
+        part_shared_numbers(work, homes, report)
     else:
         _date_orders(work, report)
         if orders:
             work = _joined(orders, work, report)
-        _name_lots(work, lambda values: values.get("stage") or values.get("machine"))
-        work = still_open(work, report)
+        _name_lots(work)
+        part_shared_numbers(work, homes, report)
+        rows, work = [*work, *orders], still_open(work, report)
+    parts = parts_of(rows, {record.values["job"] for record in work}, records.source)
     report.stop_on_faults()
     whole_times(work, records)
     _weigh(work, records.source.options, report)
-    return work
+    return work, parts
 
 
-def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None]) -> None:
-    """Make a job of each lot or product of an order, where two of them take the same `step`."""
+def _name_lots(rows: list[Record]) -> None:
+    """Make a job of each lot or product of an order, where two of them have the same stage or number."""
     for column in ("lot", "product"):
-        first: dict[tuple[str, str | None], str] = {}
+        first: dict[tuple[str, object], str] = {}
         split = set()
         for values in (record.values for record in rows if column in record.values):
-            if first.setdefault((values["job"], step(values)), values[column]) != values[column]:
-                split.add(values["job"])
+            stage = values.get("stage") or values.get("machine")
+            for step in (stage, values.get("sequence", stage)):
+                if first.setdefault((values["job"], step), values[column]) != values[column]:
+                    split.add(values["job"])
         names = {record.values["job"] for record in rows} if split else set()
         parted = [record for record in rows if record.values["job"] in split] if split else []
         for record in parted:
@@ -61,7 +73,7 @@ def _name_lots(rows: list[Record], step: Callable[[dict[str, str]], str | None])
             elif (name := f"{values['job']}/{values[column]}") in names:
                 record.fault(column, f"would make the job {shown(name)}, which is also an order")
             else:
-                values["job"] = name
+                values |= {"job": name, "order": values.get("order", values["job"])}
         if parted:
             job, report = shown(parted[0].values["job"]), parted[0].report
             report.note(f"Each {column} of an order that has several is a job of its own, such as {job}.")
@@ -76,8 +88,10 @@ def _date_orders(work: list[Record], report: Report) -> None:
         for rows in dated.values():
             rows.sort(key=lambda record: record.values.get("sequence", 0))
             moments = [record.values[column] for record in rows]
-            by_step = {(record.step(), record.values[column]) for record in rows}
-            if len({*moments}) == 1 or len({*map(type, moments)}) > 1 or len(by_step) > len(dict(by_step)):
+            disagree = any(
+                a.step() == b.step() and a.values[column] != b.values[column] for a, b in pairwise(rows)
+            )
+            if len({*moments}) == 1 or len({*map(type, moments)}) > 1 or disagree:
                 continue
             if moments == sorted(moments):
                 for record in rows:

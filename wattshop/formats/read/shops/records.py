@@ -9,15 +9,17 @@ from wattshop.formats.read.errors import UnclearError, shown
 from wattshop.formats.read.grids.grid import Row, text_of
 from wattshop.formats.read.headers.kind import Kind
 from wattshop.formats.read.headers.tables import Table
-from wattshop.formats.read.headers.vocabulary import DOWNTIME, PROGRESS, SHIFTS, STATUSES
+from wattshop.formats.read.headers.vocabulary import DOWNTIME, LINKS, OF_STEPS, PROGRESS, SHIFTS, STATUSES
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.cells import Cells
+from wattshop.formats.read.shops.outside import Outside
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
 from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.values.shift_cells import is_blank
 from wattshop.model import Fault
 
 _MAY_BE_DASHED = (*PROGRESS, "remaining_time", "setup_time", "customer", "priority", "setup_unit")
+_OF_A_STEP = ("step", "sequence", "step_label", "stage", "machine")
 
 
 class Record(NamedTuple):
@@ -37,7 +39,25 @@ class Record(NamedTuple):
     def step(self) -> tuple[str, Any]:
         """Return what the rows of one operation have in common."""
         values = self.values
-        return values["job"], values.get("sequence", values.get("stage", values.get("machine")))
+        for column in _OF_A_STEP:
+            if column in values:
+                return values["job"], values[column]
+        return values["job"], None
+
+    @property
+    def is_outside(self) -> bool:
+        return "is_outside" in self.values
+
+    def option(self, machine: str | None = None) -> tuple[object, ...]:
+        """Return what tells its option from all others, or the same on another machine."""
+        return *self.step(), machine or self.values.get("machine"), self.values.get("mode")
+
+    def step_id(self) -> str | None:
+        """Return the operation's number with its leading zeros, or else its name."""
+        if self.table.has("step_label") or "step_label" in self.values or "sequence" not in self.values:
+            return self.values.get("step_label")
+        text = text_of(self.row.cells[self.table.columns["sequence"]])
+        return text if text.isdecimal() else f"{self.values['sequence']:.15g}"
 
     def said(self, column: str) -> str:
         """Quote a value as the file has it."""
@@ -58,6 +78,10 @@ class Record(NamedTuple):
         here, there = self.said(column), earlier.said(column)
         place = earlier.order.where() if earlier.order and column in earlier.order.values else earlier.where()
         self.fault(column, f"{subject} has {here} here, but {there} in {place}; they disagree{advice}")
+
+
+Route = list[list[Record]]
+"""The rows of each step of a job. They are its options."""
 
 
 class Entry(dict[str, Any]):
@@ -129,6 +153,7 @@ class Records:
         advice = ""
         if others and table is earlier.table and "lot" in table.kind.columns:
             advice = f"; if {table.name(others[0])} tells two jobs apart, {table.mapping(others[0], 'lot')}"
+            advice += ", or if two speeds, to mode" * ("time" in columns)
         differing = [each for each in columns if record.values.get(each, 0) != earlier.values.get(each, 0)]
         for column in differing[:1]:
             record.disagree(earlier, column, subject, advice)
@@ -138,19 +163,27 @@ class Records:
 
     def _read(self, table: Table) -> Iterator[Record]:
         columns = {column: index for column, index in table.columns.items() if column not in STATUSES}
-        readers = [(column, index, self.cells.reader(table, column)) for column, index in columns.items()]
+        inside, away = (
+            [(column, index, self.cells.reader(table, column, is_wait)) for column, index in columns.items()]
+            for is_wait in (False, True)
+        )
         needed = [each for each in table.kind.core if each in columns and each != "power"]
         needed = [] if table.kind in (SHIFTS, DOWNTIME) or table.has("date") else needed
-        state_of = state_reader(table, self.report)
+        # In a workbook that Wattshop wrote, a dash may be a name.
+        dashed = (*_MAY_BE_DASHED, *(() if self.source.is_ours else (*OF_STEPS, *LINKS)))
+        state_of, outside = state_reader(table, self.report), Outside(table, self.report)
         for row in table.rows:
-            record, faults = Record(table, row, dict(table.constants), self.report), []
-            empty = [column for column in needed if columns[column] not in row.cells]
+            record, faults, state = Record(table, row, dict(table.constants), self.report), [], state_of(row)
+            is_outside = state not in CLOSED and outside.holds(row)
+            empty = [
+                each for each in (needed[:1] if is_outside else needed) if columns[each] not in row.cells
+            ]
             # An export may name the machine only once the work has begun, and else just its work centre.
             if empty and not (empty == ["machine"] and columns.get("stage") in row.cells and "job" in needed):
                 hint = "; remove any row that is not one of the table's" if len(empty) > 1 else ""
                 faults.append((empty[0], f"is empty, but every row needs {', '.join(empty)}{hint}"))
-            for column, index, read in readers:
-                if index not in row.cells or (column in _MAY_BE_DASHED and is_blank(row.cells[index])):
+            for column, index, read in away if is_outside else inside:
+                if index not in row.cells or (column in dashed and is_blank(row.cells[index])):
                     continue
                 try:
                     value = read(row)
@@ -165,7 +198,9 @@ class Records:
                     record.values[column] = value
                 if isinstance(value, datetime) and not self.cells.moments.has_clock:
                     self.cells.moments.need_clock(f"{record.where(column)}: is a date")
-            if (state := state_of(row)) != "open":
+            if is_outside:
+                outside.mark(row, record.values)
+            if state != "open":
                 record.values["state"] = state
             # What is wrong with closed work does not matter.
             for column, why in faults if state not in CLOSED else ():

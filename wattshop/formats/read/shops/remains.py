@@ -1,5 +1,6 @@
 """The work that remains, and the time that each operation takes for it."""
 
+from collections import defaultdict
 from itertools import groupby
 
 from wattshop.formats.read.errors import listed, refused
@@ -24,13 +25,16 @@ def still_open(rows: list[Record], report: Report) -> list[Record]:
             record.values["state"] = "cancelled"
         elif record.values.get("state") not in CLOSED:
             _count(record, quantities.get(record.values["job"]), report)
-    kept: list[Record] = []
-    for _, group in groupby(rows, Record.step):
-        options = list(group)
-        # Work that has begun on one of its machines stays there.
-        taken = {r.values.get("machine") for r in options if r.values.get("state") in ("begun", "done")}
-        options = [each for each in options if not taken or each.values.get("machine") in taken]
-        kept += [each for each in options if each.values.get("state") not in CLOSED]
+    # Without numbers, only rows that stand together are surely one operation.
+    runs = groupby(rows, Record.step)
+    steps = [step if "sequence" in r.values else k for k, (step, run) in enumerate(runs) for r in run]
+    taken = defaultdict(set)
+    for step, record in zip(steps, rows, strict=True):
+        if record.values.get("state") in ("begun", "done"):
+            taken[step].add(record.option())
+    # Work that has begun on one of its machines stays there.
+    kept = [r for step, r in zip(steps, rows, strict=True) if step not in taken or r.option() in taken[step]]
+    kept = [each for each in kept if each.values.get("state") not in CLOSED]
     if left_out := [each for each in rows if each.values.get("state") in CLOSED]:
         _leave_out(left_out, grouped(kept, "job"), report)
     return kept
@@ -102,7 +106,7 @@ def _pieces(record: Record, has_quantities: bool, records: Records) -> float:
     """Return for how many pieces a row's time is, or WHOLE_ORDER."""
     values, table, report = record.values, record.table, records.report
     time_per = records.source.options.time_per
-    column = "time" if table.has("time") else "rate"
+    column = "time" if "time" in values else "rate"
     title, quantity = table.title(column), values.get("quantity")
     pieces = values["unit"].pieces if "unit" in values else None
     if "base_quantity" in values:

@@ -32,7 +32,7 @@ from wattshop.formats.read.headers.vocabulary import (
 from wattshop.formats.read.options import assignments
 from wattshop.formats.read.report import ColumnReading, Report, SheetReading
 from wattshop.formats.read.shops.header_units import doubt_headers
-from wattshop.formats.read.shops.leftovers import doubt_columns
+from wattshop.formats.read.shops.leftovers import doubt_columns, is_harmless
 from wattshop.formats.read.shops.options import ReadOptions
 from wattshop.formats.read.shops.other_rows import drop_other_rows, rows_above
 from wattshop.formats.read.shops.progress import CLOSED, state_reader
@@ -150,6 +150,8 @@ class Sorter:
                 needed.append("machine")
             for column in needed:
                 guess_column(work, column, self._report)
+            if work.has("stage") and all(is_harmless(work.heading(index)) for index in suspects):
+                needed = [column for column in needed if column != "machine"]
             if self._require(work, needed):
                 self._finish(work, [work])
             return [work]

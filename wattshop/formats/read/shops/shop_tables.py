@@ -2,51 +2,44 @@
 
 from typing import Any
 
-from wattshop.formats.read.errors import listed, refused, shown
+from wattshop.formats.read.errors import listed, shown
 from wattshop.formats.read.headers.vocabulary import JOB_COLUMNS, MACHINES, STAGES
-from wattshop.formats.read.report import Report, Working
+from wattshop.formats.read.report import Working
 from wattshop.formats.read.shops.changeovers import Changeovers
 from wattshop.formats.read.shops.fleet import Fleet
+from wattshop.formats.read.shops.known import Known
 from wattshop.formats.read.shops.names import look_alikes
 from wattshop.formats.read.shops.nights import add_answers, ask_about_nights
 from wattshop.formats.read.shops.orders import operations
+from wattshop.formats.read.shops.outside import OUTSIDE
 from wattshop.formats.read.shops.placement import Placement
-from wattshop.formats.read.shops.records import Entry, Record, Records, grouped
+from wattshop.formats.read.shops.records import Entry, Record, Records, Route, grouped
 from wattshop.formats.read.shops.remains import amount
-from wattshop.formats.read.shops.stage_order import check_returns, given_order, stage_order
+from wattshop.formats.read.shops.routes import write_routes
+from wattshop.formats.read.shops.stage_order import given_order, stage_order
+from wattshop.formats.read.shops.steps import routes_of
 from wattshop.formats.read.shops.working_time import WorkingTime
 
 _METADATA = {"item": "product", "quantity": "quantity", "customer": "customer"}
+_OF_OPTIONS = {each: each for each in ("machine", "time", "power", "mode")} | {"family": "operation_family"}
 
 
 def shop_document(records: Records) -> dict[str, Any]:
     """Return the tables as an instance's JSON, made of entries."""
-    source, report, fleet = records.source, records.report, Fleet()
+    source, report = records.source, records.report
     options, limits, known = source.options, source.limits, source.known
     machines = records.of(MACHINES)
     placement = Placement(machines, source)
-    work = placement.placed(operations(records))
-    _share_transport(work, report)
-    for record in (*work, *machines):
-        fleet.add(record)
-    for name, stage in known.stages.items() if not machines else ():
-        if name not in fleet.machines:
-            fleet.add(work[0]._replace(values={"machine": name, "stage": stage}))
-    for name in fleet.machines.keys() - {record.values["machine"] for record in work}:
-        # Powers belong to options, so a machine that has none keeps its own for the next export.
-        if (power := placement.power(None, name)) is not None:
-            fleet.machines[name]["metadata"] = {"power": power}
-    if not report.asked and not source.exact:
-        check_returns(work, bool(options.stages) or any(each.kind is STAGES for each in records.tables))
-        report.stop_on_faults()
-    jobs = _jobs(work, records)
+    work, parts = operations(records, placement.homes)
+    work = placement.placed(work)
+    routes = routes_of(work, records)
+    inside = [record for record in work if not record.is_outside]
+    fleet = _fleet(work, machines, placement, known)
+    jobs = _jobs(work, routes, parts, records)
     report.stop_on_faults()
-    if len(jobs) * len(fleet.stages) > limits.operations:
-        size = f"{len(jobs):,} jobs x {len(fleet.stages):,} stages"
-        raise refused(f"{size} is past the limit of {limits.operations:,} operations")
     changeovers = Changeovers(fleet, jobs, records)
     changeovers.add_listed()
-    changeovers.add_column(work, machines)
+    changeovers.add_column(inside, routes, machines)
     calendars = WorkingTime(fleet, records).calendars()
     if not source.exact:
         _check_names(fleet, jobs, calendars)
@@ -54,9 +47,12 @@ def shop_document(records: Records) -> dict[str, Any]:
     report.stop()
     given = _listed_order(fleet, machines, records)
     given = given_order(list(fleet.stages), options.stages) if options.stages else given
-    usual = [each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages]
-    order = stage_order([*dict.fromkeys(usual)], work, given, report)
-    _add_routes(jobs, fleet, order, report)
+    usual = dict.fromkeys(each for each in (*known.stages.values(), *fleet.stages) if each in fleet.stages)
+    order = stage_order([*usual], routes.values(), inside or work, given, source)
+    # Only now, so that no shift or changeover that holds for all machines is a partner's.
+    for record in _handovers(routes):
+        fleet.add(record)
+    order = list(dict.fromkeys([*order, *fleet.stages]))
     fleet.add_capacity(jobs.values(), {} if machines else known.metadata, limits.options)
     report.workings = _workings(work, jobs, fleet, records)
     if repeats := records.repeats:
@@ -72,67 +68,102 @@ def shop_document(records: Records) -> dict[str, Any]:
     add_answers(document, options)
     said = {each for table in records.tables for each in (table.kind.name, *table.columns)}
     known.add_machines(document, said, report)
+    write_routes(document, routes, source)
+    report.stop()
     if known.shop is None:
         ask_about_nights(document, report)
     return document
 
 
+def _fleet(work: list[Record], machines: list[Record], placement: Placement, known: Known) -> Fleet:
+    """Return the shop's own machines. A sheet of machines may list partners too."""
+    fleet = Fleet()
+    for record in (record for record in work if not record.is_outside):
+        fleet.add(record)
+    busy = set(fleet.machines)
+    partners = {record.values["machine"].removesuffix(OUTSIDE) for record in work if record.is_outside} - busy
+    for record in (record for record in machines if record.values["machine"] not in partners):
+        fleet.add(record)
+    for name, stage in known.stages.items() if not machines else ():
+        if name not in fleet.machines and not name.endswith(OUTSIDE):
+            fleet.add(work[0]._replace(values={"machine": name, "stage": stage}))
+    for name in fleet.machines.keys() - busy:
+        # Powers belong to options, so a machine that has none keeps its own for the next export.
+        if (power := placement.power(name)) is not None:
+            fleet.machines[name]["metadata"] = {"power": power}
+    return fleet
+
+
+def _handovers(routes: dict[str, Route]) -> list[Record]:
+    """Return the steps of no time in which a route begins or ends at a partner's."""
+    return [step[0] for route in routes.values() for step in route if step[0].is_outside]
+
+
 def _workings(work: list[Record], jobs: dict[str, Entry], fleet: Fleet, records: Records) -> list[Working]:
     """Return the arithmetic of the first operations on their first machines, up to the time planned."""
-    found: dict[tuple[str, str], Working] = {}
-    for values in (record.values for record in work if "working" in record.values):
+    found: dict[object, Working] = {}
+    for record in (record for record in work if "working" in record.values):
+        values = record.values
         job, machine, text = values["job"], values["machine"], values["working"]
-        planned = next(each["time"] for each in jobs[job]["options"] if each["machine"] == machine)
-        efficiency = fleet.machines[machine].get("metadata", {}).get("capacity", {}).get("efficiency", 1)
-        causes = ["its setup"] if "has_setup" in values else []
-        causes += [f"an efficiency of {efficiency:.0%}"] if efficiency != 1 else []
-        if causes:
-            text += f", and {amount(planned, records)} with {' and '.join(causes)}"
-        found.setdefault((job, values["stage"]), Working(job=job, stage=values["stage"], text=text))
+        if record.is_outside:
+            text += ", as a wait"
+        else:
+            planned = next(o["time"] for o in jobs[job]["options"] if o.record.option() == record.option())
+            efficiency = fleet.machines[machine].get("metadata", {}).get("capacity", {}).get("efficiency", 1)
+            causes = ["its setup"] if "has_setup" in values else []
+            causes += [f"an efficiency of {efficiency:.0%}"] if efficiency != 1 else []
+            text += f", and {amount(planned, records)} with {' and '.join(causes)}" if causes else ""
+        if values.get("min_wait"):
+            text += f"; then it waits {amount(values['min_wait'], records)}"
+        found.setdefault(
+            record.step(), Working(job=job, stage=values["stage"], step_id=record.step_id(), text=text)
+        )
     return list(found.values())
 
 
-def _share_transport(work: list[Record], report: Report) -> None:
-    """A transport time belongs to a stage, but an export gives one for each operation."""
-    timed = [record for record in work if "transport_time" in record.values]
-    stages = grouped(timed, "stage")
-    times = {stage: {each.values["transport_time"] for each in stages[stage]} for stage in stages}
-    if differing := [stage for stage, each in times.items() if len(each) > 1]:
-        detail = f"jobs differ in it at {listed(differing)}, but a stage has one for all. It is the longest."
-        place = timed[0].table.top("transport_time")
-        choices = {"longest": "take the longest for all", "shortest": "take the shortest for all"}
-        pick = max if report.answer("transport", "", place, detail, choices) == "longest" else min
-        for record in timed:
-            record.values["transport_time"] = pick(times[record.values["stage"]])
-
-
-def _jobs(work: list[Record], records: Records) -> dict[str, Entry]:
+def _jobs(
+    work: list[Record], routes: dict[str, Route], parts: dict[str, list[str]], records: Records
+) -> dict[str, Entry]:
+    """Return the jobs, each with the options of all its steps in one list."""
     jobs: dict[str, Entry] = {}
-    first: dict[tuple[str, str], Record] = {}
+    first: dict[object, Record] = {}
+    _part_families(work)
     for record in work:
-        values = record.values
-        name, machine = values["job"], values["machine"]
+        values, name = record.values, record.values["job"]
         job = jobs.get(name) or jobs.setdefault(name, Entry(record, "job", id=name, options=[]))
-        if (earlier := first.setdefault((name, machine), record)) is record:
-            option = Entry(record, "machine", machine=machine, time=values["time"], power=values["power"])
-            job["options"].append(option)
-            if "fixed_start" in values:
-                fixed = Entry(record, "machine", machine=machine, start=values["fixed_start"])
-                job.setdefault("fixed", []).append(fixed)
-        else:
-            subject = f"job {shown(name)}, machine {shown(machine)}"
-            records.repeated(record, earlier, ("time", "power"), subject)
         job.merge(record, JOB_COLUMNS, "job")
         for field, column in _METADATA.items():
             if (value := values.get(column)) is not None and (column != "product" or value != name):
                 value = int(value) if column == "quantity" and value.is_integer() else value
                 job.setdefault("metadata", {}).setdefault(field, value)
+    for record in (*(each for each in work if not each.is_outside), *_handovers(routes)):
+        values = record.values
+        if (earlier := first.setdefault(record.option(), record)) is record:
+            fields = {field: values[column] for field, column in _OF_OPTIONS.items() if column in values}
+            jobs[values["job"]]["options"].append(Entry(record, "machine", **fields))
+        else:
+            subject = f"job {shown(values['job'])}, machine {shown(values['machine'])}"
+            records.repeated(record, earlier, ("time", "power", "operation_family", "min_wait"), subject)
+    for name, own in parts.items():
+        jobs[name]["after"] = own
     return jobs
+
+
+def _part_families(work: list[Record]) -> None:
+    """Where a job's operations differ in their family, each has its own."""
+    for rows in grouped((each for each in work if "family" in each.values), "job").values():
+        families = {(record.step(), record.values["family"]) for record in rows}
+        if len({family for _, family in families}) > 1 and len(families) == len(dict(families)):
+            rows[0].report.note("Where a job's operations differ in their family, each keeps its own.")
+            for record in rows:
+                record.values.setdefault("operation_family", record.values.pop("family"))
 
 
 def _check_names(fleet: Fleet, jobs: dict[str, Entry], calendars: list[Entry]) -> None:
     named = (job for job in jobs.values() if "family" in job)
     families = {job["family"]: Entry(job.source("family"), "family", id=job["family"]) for job in named}
+    for option in (each for job in jobs.values() for each in job["options"] if "family" in each):
+        families.setdefault(option["family"], Entry(option.record, "operation_family", id=option["family"]))
     groups = (fleet.stages.values(), fleet.machines.values(), families.values(), calendars)
     pairs = [pair for entries in groups for pair in look_alikes(entries)]
     # Two jobs that each run on the same machine are surely two.
@@ -163,15 +194,3 @@ def _listed_order(fleet: Fleet, machines: list[Record], records: Records) -> lis
     for stage in fleet.stages.values():
         stage["machines"].sort(key=lambda machine: places.get(machine["id"], len(machines)))
     return order
-
-
-def _add_routes(jobs: dict[str, Entry], fleet: Fleet, order: list[str], report: Report) -> None:
-    places = {each["id"]: k for k, stage in enumerate(order) for each in fleet.stages[stage]["machines"]}
-    for job in jobs.values():
-        visited = {places[machine] for machine in _machines_of(job)}
-        if len(visited) < len(order):
-            job["skip"] = [stage for place, stage in enumerate(order) if place not in visited]
-        job.get("fixed", []).sort(key=lambda fixed: places[fixed["machine"]])
-    if skipping := [job for job in jobs.values() if "skip" in job]:
-        example = f"{shown(skipping[0]['id'])} at {shown(skipping[0]['skip'][0])}"
-        report.note(f"Jobs that skip a stage, having no time for it: {len(skipping)}, such as {example}.")

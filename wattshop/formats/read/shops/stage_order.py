@@ -2,14 +2,17 @@
 
 import heapq
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from graphlib import CycleError, TopologicalSorter
-from itertools import groupby, pairwise
+from itertools import pairwise
+from statistics import fmean
 
 from wattshop.formats.read.errors import listed, refused, shown
 from wattshop.formats.read.grids.grid import clean
 from wattshop.formats.read.report import Report
-from wattshop.formats.read.shops.records import Record, grouped
+from wattshop.formats.read.shops.records import Record, Route
+from wattshop.formats.read.shops.source import Source
 from wattshop.formats.read.words import pattern
 
 _STEP = rf"(?:(?:{pattern('header.step')})[\s_.-]*)?"
@@ -17,14 +20,58 @@ _NUMBERED = re.compile(rf"{_STEP}(\d{{1,9}})(?:[.,]0+)?(?:[\s_.:-]+\D.*)?", re.I
 
 
 def stage_order(
-    stages: Sequence[str], work: list[Record], given: Sequence[str] | None, report: Report
+    stages: Sequence[str],
+    routes: Collection[Route],
+    work: list[Record],
+    given: list[str] | None,
+    source: Source,
 ) -> list[str]:
-    """Return the route. `stages` are as they first appear."""
-    if given:
-        return list(given)
-    if all("sequence" in record.values for record in work):
-        work = sorted(work, key=lambda record: record.values["sequence"])
-        return _implied_order(stages, grouped(work, "job"))
+    """Return the order of the stages, and put the routes into it that have none of their own.
+
+    `stages` are the known ones, and then the others as they first appear.
+    """
+    order = given or _shown_order(stages, routes, work, source.report)
+    places = {stage: place for place, stage in enumerate(order or ())}
+    for route in routes if order else ():
+        visits = [places.get(step[0].values["stage"], -1) for step in route]
+        if visits != sorted(visits) and len({-1, *visits}) > len(visits) and _yields(route, source.report):
+            route.sort(key=lambda step: places[step[0].values["stage"]])
+    if given or source.known.has_steps:
+        return given or list(stages)
+    return order or (list(stages) if source.known.shop else _along(stages, routes))
+
+
+def _yields(route: Route, report: Report) -> bool:
+    """Does a route give way to an order of the stages that is against it?"""
+    first = route[0][0]
+    if first.table.has("step_label") or "sequence" not in first.values:
+        return first.values.keys().isdisjoint(("sequence", "step_label"))
+    detail = f"the numbers of job {shown(first.values['job'])} go against the given order of the stages."
+    choices = {"numbers": "each job follows its numbers", "stages": "all jobs follow the stages"}
+    return (
+        report.answer(
+            "against_stages", "", first.where("sequence"), f"{detail} The numbers were followed.", choices
+        )
+        == "stages"
+    )
+
+
+def _along(stages: Sequence[str], routes: Iterable[Route]) -> list[str]:
+    """Return the stages by how early in their routes jobs visit them, so that a chart runs from the top."""
+    shares = defaultdict(list)
+    for route in routes:
+        for place, step in enumerate(route):
+            for record in step:
+                shares[record.values["stage"]].append((place + 0.5) / len(route))
+    return sorted(stages, key=lambda stage: fmean(shares[stage] or [1]))
+
+
+def _shown_order(
+    stages: Sequence[str], routes: Collection[Route], work: list[Record], report: Report
+) -> list[str] | None:
+    """Return the stages as the file orders them, or None if jobs go opposite ways."""
+    if is_numbered(work) or any("step_label" in record.values for record in work):
+        return _implied_order(stages, routes)
     if "machine" in work[0].table.constants:
         by_column = sorted(work, key=lambda record: record.table.columns["time"])
         return list(dict.fromkeys([*(record.values["stage"] for record in by_column), *stages]))
@@ -35,14 +82,18 @@ def stage_order(
                 f"The route follows the stages' numbers, whatever the order of the rows: {listed(order)}."
             )
         return order
-    order = _implied_order(stages, routes := grouped(work, "job"))
-    if len(routes) > 1 and len(stages) > 1 and (column := _sorted_by(work)):
-        detail = f"The rows are sorted by {column}, so the route {listed(order)} may not be yours."
-        choices = {"as_read": f"it is {listed(order)}", "reversed": "it is the other way round"}
+    implied = _implied_order(stages, routes)
+    if implied is None:
+        detail = "Jobs take the stages in different orders, and not all operations have numbers. "
+        detail += "Such a job follows its rows from the top. If all share one route, set stages."
+        report.answer("own_routes", "", work[0].table.prefix, detail, {"rows": "each job follows its rows"})
+    elif len(routes) > 1 and len(stages) > 1 and (column := sorted_by(work)):
+        detail = f"The rows are sorted by {column}, so the route {listed(implied)} may not be yours."
+        choices = {"as_read": f"it is {listed(implied)}", "reversed": "it is the other way round"}
         detail += " To give another, set stages."
         said = report.answer("route", "", work[0].table.prefix, detail, choices)
-        return order if said == "as_read" else order[::-1]
-    return order
+        return implied if said == "as_read" else implied[::-1]
+    return implied
 
 
 def given_order(stages: Sequence[str], text: str) -> list[str]:
@@ -54,17 +105,15 @@ def given_order(stages: Sequence[str], text: str) -> list[str]:
     return order
 
 
-def check_returns(work: list[Record], is_order_given: bool) -> None:
-    """Report each job that comes back to a stage."""
-    if all("sequence" in record.values for record in work):
-        first: dict[tuple[str, str], Record] = {}
-        for record in work:
-            earlier = first.setdefault((record.values["job"], record.values["stage"]), record)
-            if earlier.values["sequence"] != record.values["sequence"]:
-                advice = record.table.mapping(record.table.columns["sequence"], "ignore")
-                _refuse_return(record, earlier, f", or if the rows are alternatives, {advice}")
-    elif "machine" not in work[0].table.constants and not _numbers({each.values["stage"] for each in work}):
-        _check_rows(work, is_order_given)
+def is_numbered(rows: Iterable[Record]) -> bool:
+    return all("sequence" in record.values for record in rows)
+
+
+def has_own_order(work: list[Record]) -> bool:
+    """Do the stages have an order whatever that of the rows, by their columns or their numbers?"""
+    is_named = any("step_label" in record.values for record in work)
+    stages = {record.values["stage"] for record in work if not record.is_outside}
+    return "machine" in work[0].table.constants or (not is_named and bool(_numbers(stages)))
 
 
 def _numbers(stages: Collection[str]) -> dict[str, int]:
@@ -73,72 +122,24 @@ def _numbers(stages: Collection[str]) -> dict[str, int]:
     return numbers if len(set(numbers.values())) == len(stages) else {}
 
 
-def _sorted_by(work: list[Record]) -> str | None:
+def sorted_by(work: list[Record]) -> str | None:
     for column in ("machine", "stage"):
         if all(a.values[column].casefold() <= b.values[column].casefold() for a, b in pairwise(work)):
             return column
     return None
 
 
-def _refuse_return(record: Record, earlier: Record, advice: str = "") -> None:
-    job, stage = record.values["job"], record.values["stage"]
-    why = f"job {shown(job)} returns to the stage {shown(stage)} of row {earlier.row.number}, but a job "
-    why += "visits each stage once; give the second visit a stage and machines of its own"
-    record.fault("stage", why + advice)
-
-
-def _check_rows(work: list[Record], is_order_given: bool) -> None:
-    """A row added below the other jobs, or one of a table sorted by machine, is rather another machine."""
-    routes = grouped(work, "job")
-    is_order_idle = is_order_given or (len(routes) > 1 and _sorted_by(work) == "machine")
-    blocks: dict[str, list[Record]] = {}
-    for job, rows in groupby(work, key=lambda record: record.values["job"]):
-        blocks.setdefault(job, list(rows))
-    noted = False
-    for job, route in routes.items():
-        first: dict[str, Record] = {}
-        block = blocks[job]
-        is_block_a_route = block[0].values["stage"] != block[-1].values["stage"]
-        for stage, group in groupby(enumerate(route), key=lambda each: each[1].values["stage"]):
-            place, record = next(group)
-            if (earlier := first.setdefault(stage, record)) is record:
-                continue
-            if not is_order_idle and not (is_block_a_route and place >= len(block)):
-                _refuse_return(record, earlier, ", or if the rows are alternatives, put them together")
-            elif not noted:
-                noted = True
-                record.report.note(
-                    f"{record.where()}: this and any row like it is another machine for the job at "
-                    f"{shown(stage)}, and not a second visit."
-                )
-
-
-def _implied_order(stages: Sequence[str], routes: Mapping[str, list[Record]]) -> list[str]:
-    """Return the stages in an order that fits every route, and otherwise as they first appear."""
+def _implied_order(stages: Sequence[str], routes: Iterable[Route]) -> list[str] | None:
+    """Return an order that fits the first visits of every route, and otherwise keeps that of `stages`."""
     rank = {stage: index for index, stage in enumerate(stages)}
-    witnesses: dict[tuple[str, str], Record] = {}
     sorter = TopologicalSorter[str](dict.fromkeys(stages, ()))
-    for route in routes.values():
-        first: dict[str, Record] = {}
-        for record in route:
-            first.setdefault(record.values["stage"], record)
-        for earlier, later in pairwise(first):
-            if (earlier, later) not in witnesses:
-                witnesses[earlier, later] = first[later]
-                sorter.add(later, earlier)
+    visits = {tuple(dict.fromkeys(step[0].values["stage"] for step in route)) for route in routes}
+    for earlier, later in {pair for each in visits for pair in pairwise(filter(rank.__contains__, each))}:
+        sorter.add(later, earlier)
     try:
         sorter.prepare()
-    except CycleError as error:
-        steps = sorted(pairwise(error.args[1]), key=lambda step: -witnesses[step].row.number)[:5]
-        claims = [
-            f"job {shown(witnesses[step].values['job'])} has {shown(step[1])} after {shown(step[0])} "
-            f"(row {witnesses[step].row.number})"
-            for step in steps
-        ]
-        raise refused(
-            f"{witnesses[steps[0]].where('stage')}: the rows disagree on the order of the stages: "
-            f"{', but '.join(claims)}; all jobs share one order, so sort the rows or set stages"
-        ) from None
+    except CycleError:
+        return None
     order: list[str] = []
     ready: list[int] = []
     while sorter.is_active():
