@@ -1,5 +1,7 @@
 """Reads back what `--schedule` wrote, so that it can be followed although it holds no shop."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Any
@@ -12,12 +14,19 @@ from wattshop.formats.read.grids.grid import Row, text_of
 from wattshop.formats.read.grids.workbooks import is_workbook, read_sheets
 from wattshop.formats.read.report import Report
 from wattshop.model import Instance, Plan, parse
-from wattshop.model.parts import Job, Machine, Option
+from wattshop.model.parts import Job, Machine, Option, Step
 from wattshop.model.schedule import GivenOperation, GivenSchedule
 from wattshop.model.times import TICKS
 
 _TIMES = ("start", "end", "start_at", "end_at")
-_ON_THE_FLOORS_PAGES = {"Job": "job", "From": "start", "Until": "end", "Do": "activity"}
+_ON_THE_FLOORS_PAGES = {
+    "Job": "job",
+    "From": "start",
+    "Until": "end",
+    "Do": "activity",
+    "Step": "label",
+    "Mode": "mode",
+}
 
 
 def read_schedule(data: bytes, export: Instance) -> tuple[Instance, Plan]:
@@ -36,7 +45,13 @@ def read_schedule(data: bytes, export: Instance) -> tuple[Instance, Plan]:
 
 def _from_tables(sheets: list[list[Row]], export: Instance) -> dict[str, Any]:
     jobs, machines = {job.id for job in export.jobs}, {machine.id for machine in export.machines}
-    operations: dict[tuple[str, str], dict[str, Any]] = {}
+    labels = {
+        name
+        for job in export.jobs
+        for name in (*(s.id for s in job.steps), *(o.mode for o in job.all_options))
+        if name
+    }
+    operations: dict[tuple[str, ...], dict[str, Any]] = {}
     for entry in (entry for rows in sheets for entry in _entries(rows, export)):
         job, machine = _name(text_of(entry["job"]), jobs), _name(text_of(entry["machine"]), machines)
         # A workbook has the clock on the wall.
@@ -47,7 +62,8 @@ def _from_tables(sheets: list[list[Row]], export: Instance) -> dict[str, Any]:
         if export.start_time is None:
             times |= {"start_at": None, "end_at": None}
         # An operation that pauses has a row for each part.
-        operation = operations.setdefault((job, machine), {"job": job, "machine": machine, **times})
+        names = {"job": job, "machine": machine, **_step(entry, labels)}
+        operation = operations.setdefault(tuple(names.values()), names | times)
         operation.update(end=times["end"], end_at=times["end_at"])
     return {"operations": list(operations.values())}
 
@@ -67,6 +83,19 @@ def _entries(rows: list[Row], export: Instance) -> Iterator[dict[str, Any]]:
             header = {column: _ON_THE_FLOORS_PAGES.get(title, title) for column, title in titles.items()}
 
 
+def _step(entry: dict[str, Any], labels: set[str]) -> dict[str, str]:
+    """Return what a row says of its step. A machine's page has the step's id, or #1 for a first step."""
+    said = {
+        name: _name(text_of(entry[name]), labels)
+        for name in ("step", "step_id", "mode", "label")
+        if entry.get(name) is not None
+    }
+    if label := said.pop("label", None):
+        is_place = label not in labels and re.fullmatch(r"#[1-9]\d{0,8}", label)
+        said |= {"step": str(int(label[1:]) - 1)} if is_place else {"step_id": label}
+    return said
+
+
 def _name(text: str, known: set[str]) -> str:
     """In CSV, a name that looks like a formula has a quote before it."""
     return text[1:] if text not in known and text.startswith("'") else text
@@ -83,23 +112,25 @@ def _stand_in(operations: list[GivenOperation], export: Instance) -> tuple[Insta
     )
     spans = [_span(each, export) for each in operations]
     shop.start_time = min((start for start, _ in spans if isinstance(start, datetime)), default=None)
-    machines, families = (
-        {each.id: m for m, each in enumerate(shop.machines)},
-        {job.id: job.family for job in export.jobs},
-    )
-    jobs = {name: j for j, name in enumerate(dict.fromkeys(each.job for each in operations))}
-    shop.jobs = [Job(id=name, family=families.get(name), options=[]) for name in jobs]
-    rows = []
-    for each, span in zip(operations, spans, strict=True):
+    machines = {each.id: m for m, each in enumerate(shop.machines)}
+    families = {job.id: job.family for job in export.jobs}
+    routes: dict[str, list[tuple[int, int, GivenOperation]]] = defaultdict(list)
+    for each, (began, ended) in zip(operations, spans, strict=True):
         if each.machine in machines:
-            start, end = map(shop.ticks, span)
-            time = max(end - start, 0) / TICKS
-            shop.jobs[jobs[each.job]].options.append(Option(machine=each.machine, time=time, power=0))
-            rows.append((machines[each.machine], start, end, jobs[each.job]))
-    if not rows:
+            routes[each.job].append((shop.ticks(began), shop.ticks(ended), each))
+    if not routes:
         raise refused("none of its machines is in the shop")
-    on, starts, _, of = zip(*sorted(rows, key=lambda row: row[:3]), strict=True)
-    return shop, Plan.from_ticks(of, on, starts)
+    rows = []
+    for j, (name, route) in enumerate(routes.items()):
+        route.sort(key=lambda row: (*row[:2], row[2].step or 0))
+        steps = []
+        for k, (start, end, each) in enumerate(route):
+            option = Option(machine=each.machine, time=max(end - start, 0) / TICKS, power=0, mode=each.mode)
+            steps.append(Step(id=each.step_id, options=[option]))
+            rows.append((machines[each.machine], start, end, j, k))
+        shop.jobs.append(Job(id=name, family=families.get(name), steps=steps))
+    on, starts, _, of, places = zip(*sorted(rows, key=lambda row: row[:3]), strict=True)
+    return shop, Plan.from_ticks(of, on, starts, places)
 
 
 def _span(operation: GivenOperation, export: Instance) -> tuple[float | datetime, float | datetime]:

@@ -10,7 +10,7 @@ from openpyxl import load_workbook
 
 from tests.formats.files import TABLES, WEEK, refusal, saved
 from tests.formats.test_writers import AWKWARD
-from tests.shops import priced, random_shop
+from tests.shops import priced, random_shop, routed_shop, with_steps
 from wattshop.formats import ReadOptions, read_instance, write_instance
 from wattshop.model import Instance, parse
 
@@ -53,6 +53,35 @@ def test_each_case_reads_back(path):
 @pytest.mark.parametrize("seed", range(30))
 def test_any_mix_of_rules_reads_back(seed):
     assert_reads_back(priced(random_shop(seed, jobs=5, stages=3, machines=3), seed))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_any_routes_read_back(seed):
+    assert_reads_back(routed_shop(seed, jobs=5, stages=3, steps=4))
+    if seed < 4:
+        assert_reads_back(with_steps(random_shop(seed)))
+
+
+def test_any_name_of_a_step_a_mode_or_a_part_reads_back():
+    for names in (NAMES, ["0", "-", "007", "7", "a, b", "b", "a", "outside"]):
+        shop = named(names)
+        shop["jobs"][0] = {
+            "id": names[0],
+            "after": names[:0:-1],
+            "steps": [
+                {
+                    "id": name,
+                    "options": [{"machine": "a", "time": 1, "power": 1, "mode": name, "family": name}],
+                }
+                for name in names
+            ],
+        }
+        assert_reads_back(shop)
+
+
+def test_a_workbook_of_the_last_release_still_reads():
+    stored = json.loads((TABLES / "released.json").read_text())
+    assert read_instance((TABLES / "released.xlsx").read_bytes()) == parse(Instance, stored)
 
 
 def named(names, **fields):

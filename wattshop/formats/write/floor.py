@@ -2,21 +2,23 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cache
-from itertools import pairwise
+from itertools import count
 from typing import Literal, NamedTuple
 
 from pydantic import JsonValue
 
 from wattshop.formats.write.csv_writer import to_csv
-from wattshop.formats.write.plans import TableFormat, summary
+from wattshop.formats.write.journeys import Journey, Visit, has_routes, journeys, step_name
+from wattshop.formats.write.plans import TableFormat, step_columns, summary
 from wattshop.formats.write.sheets import Sheet, Value
 from wattshop.formats.write.xlsx_writer import to_xlsx
 from wattshop.model import Gantt, Instance, Schedule
 from wattshop.model.fields import LARGEST_NUMBER
-from wattshop.model.schedule import GanttRow, JobEnd, Segment
+from wattshop.model.routes import route_of, stages_of
+from wattshop.model.schedule import GanttRow, JobEnd, Operation, Segment
 from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.wording import due_date, said_duration
 
@@ -41,15 +43,15 @@ _PARTICULARS = ("item", "quantity", "customer")
 _LONGEST_PARTICULAR = 256
 
 
-class Step(NamedTuple):
+class Task(NamedTuple):
     activity: Activity
     start: float
     end: float
-    job: str | None = None
+    visit: Visit | None = None
 
 
 def write_dispatch(schedule: Schedule, gantt: Gantt, instance: Instance, format: TableFormat) -> bytes:
-    """Return the steps of all machines as one table, or as a workbook that prints a machine to a page."""
+    """Return the tasks of all machines as one table, or as a workbook that prints a machine to a page."""
     floor = _Floor(schedule, instance)
     if format == "csv":
         return to_csv(floor.table(gantt))
@@ -58,24 +60,27 @@ def write_dispatch(schedule: Schedule, gantt: Gantt, instance: Instance, format:
     return to_xlsx([*pages, floor.orders(), summary(schedule)])
 
 
-def _steps(segments: list[Segment]) -> Iterator[Step]:
-    """A plan counts no energy before a machine's first work or after its last, so it is off then too."""
+def _tasks(segments: list[Segment], steps: Mapping[str, int]) -> Iterator[Task]:
+    """A plan counts no energy before a machine's first work or after its last, so it is off then too.
+
+    `steps` has each job's on this machine, for a chart of a release whose segments did not name it.
+    """
     if not segments:
         return
-    yield Step("start_up", segments[0].start, segments[0].start)
-    job = None
+    yield Task("start_up", segments[0].start, segments[0].start)
+    visit = None
     for each in segments:
-        job = each.job or job
+        visit = (each.job, steps[each.job] if each.step is None else each.step) if each.job else visit
         if each.job:
-            yield Step("changeover" if each.kind == "setup" else "processing", each.start, each.end, job)
+            yield Task("changeover" if each.kind == "setup" else "processing", each.start, each.end, visit)
         elif each.pause:
-            yield Step("pause", each.start, each.end, job)
+            yield Task("pause", each.start, each.end, visit)
         elif each.kind == "standby":
-            yield Step("standby", each.start, each.end)
+            yield Task("standby", each.start, each.end)
         if each.kind == "off":
-            yield Step("switch_off", each.start, each.end)
-            yield Step("switch_on", each.end, each.end)
-    yield Step("shut_down", segments[-1].end, segments[-1].end)
+            yield Task("switch_off", each.start, each.end)
+            yield Task("switch_on", each.end, each.end)
+    yield Task("shut_down", segments[-1].end, segments[-1].end)
 
 
 def _particular(metadata: JsonValue, name: str) -> Value:
@@ -93,7 +98,6 @@ class _Floor:
         self._schedule, self._shop, self._clock = schedule, instance, cache(instance.clock)
         self._now = instance.ticks(instance.now) / TICKS
         self._ends = {each.job: each for each in schedule.jobs}
-        self._families = {job.id: job.family for job in instance.jobs}
         self._particulars = {
             job.id: [_particular(job.metadata, name) for name in _PARTICULARS] for job in instance.jobs
         }
@@ -101,10 +105,34 @@ class _Floor:
         self._late_by = {
             each.job: said_duration(instance, each.lateness) for each in schedule.jobs if each.lateness
         }
-        routes: dict[str, list[str]] = defaultdict(list)
-        for operation in schedule.operations:
-            routes[operation.job].append(operation.machine)
-        self._then_to = {job: dict(pairwise(route)) for job, route in routes.items()}
+        self._operations: dict[Visit, Operation] = {}
+        self._steps: dict[str, dict[str, int]] = defaultdict(dict)
+        counts: dict[str, Iterator[int]] = defaultdict(count)
+        for each in schedule.operations:
+            step = next(counts[each.job]) if each.step is None else each.step
+            self._operations[each.job, step], self._steps[each.machine][each.job] = each, step
+        self._journeys = journeys(instance, {visit: each.machine for visit, each in self._operations.items()})
+        self._has_routes, stages = has_routes(instance), stages_of(instance)
+        self._families = {
+            (job.id, k, each.machine, each.mode): each.family or job.family
+            for job in instance.jobs
+            for k, options in enumerate(route_of(job, stages))
+            for each in options
+        }
+
+    def _visit_cells(self, visit: Visit) -> dict[str, Value]:
+        each = self._operations[visit]
+        cells: dict[str, Value] = {
+            "job": each.job,
+            "step": each.step,
+            "step_id": each.step_id,
+            "mode": each.mode,
+        }
+        return (
+            cells
+            | self._journeys[visit]._asdict()
+            | {"family": self._families[*visit, each.machine, each.mode]}
+        )
 
     def table(self, gantt: Gantt) -> Sheet:
         has_clock, clock = self._shop.start_time is not None, self._clock
@@ -122,25 +150,24 @@ class _Floor:
             for k, name in enumerate(_PARTICULARS)
             if any(each[k] is not None for each in self._particulars.values())
         ]
+        if self._has_routes:
+            header += [*(step_columns(self._schedule) or ["step"]), *Journey._fields]
         orders = {job: self._order_cells(end) for job, end in self._ends.items()}
         rows = []
         for row in gantt.rows:
-            positions: dict[str | None, int] = {}
-            for step in _steps(row.segments):
-                cells: dict[str, Value] = {"machine": row.machine, "stage": row.stage, **step._asdict()}
-                cells |= {"start_at": clock(step.start), "end_at": clock(step.end)}
-                if step.job is not None:
-                    cells |= {
-                        "position": positions.setdefault(step.job, len(positions) + 1),
-                        **orders[step.job],
-                    }
+            positions: dict[Visit, int] = {}
+            for activity, start, end, visit in _tasks(row.segments, self._steps[row.machine]):
+                cells: dict[str, Value] = {"machine": row.machine, "stage": row.stage, "activity": activity}
+                cells |= {"start": start, "end": end, "start_at": clock(start), "end_at": clock(end)}
+                if visit:
+                    cells["position"] = positions.setdefault(visit, len(positions) + 1)
+                    cells |= orders[visit[0]] | self._visit_cells(visit)
                 rows.append([cells.get(name) for name in header])
         return Sheet("dispatch", header, rows)
 
     def _order_cells(self, end: JobEnd) -> dict[str, Value]:
         due = end.due_at and due_date(end.due_at)
         return {
-            "family": self._families[end.job],
             "due": end.due,
             "due_at": end.due_at,
             "lateness": end.lateness,
@@ -149,35 +176,36 @@ class _Floor:
         }
 
     def page(self, row: GanttRow, name: str) -> Sheet:
-        header = [
-            "From",
-            "Until",
-            "Do",
-            "Job",
-            *map(str.title, _PARTICULARS),
-            "Family",
-            "Due",
-            "Late by",
-            "Then to",
-        ]
-        steps = [step for step in _steps(row.segments) if step.end > self._now or step.start >= self._now]
-        lines = [self._line(step, row.machine) for step in steps] or [[None, None, "Nothing to do"]]
+        header = ["From", "Until", "Do", "Job", "Step", "Mode", *map(str.title, _PARTICULARS), "Family"]
+        header += ["Due", "Late by", "Waits for", "Comes from", "Then to"]
+        tasks = list(_tasks(row.segments, self._steps[row.machine]))
+        tasks = [task for task in tasks if task.end > self._now or task.start >= self._now]
+        lines = [*map(self._line, tasks)] or [[None, None, "Nothing to do"]]
         rows = [[*line, *[None] * (len(header) - len(line))] for line in lines]
         since = f" · from {self._text(self._now)}" if self._now > 0 else ""
         title = [
             f"{row.machine} ({row.stage})",
             f"{self._shop.name or 'Plan'} {self._schedule.id[:8]}{self._zone()}{since}",
         ]
-        is_run = [step.activity == "processing" for step in steps]
+        is_run = [task.activity == "processing" for task in tasks]
         return _without_empty_columns(Sheet(name, header, rows, title, is_run))
 
-    def _line(self, step: Step, machine: str) -> list[Value]:
-        job, end = step.job, self._moment(step.end) if step.end > step.start or step.job else None
-        cells: list[Value] = [self._moment(step.start), end, _WORDS[step.activity], job]
-        if job is not None:
-            cells += [*self._particulars[job], self._families[job]]
-            if step.activity == "processing":
-                cells += [self._dues[job], self._late_by.get(job), self._then_to[job].get(machine)]
+    def _line(self, task: Task) -> list[Value]:
+        end = self._moment(task.end) if task.end > task.start or task.visit else None
+        cells: list[Value] = [self._moment(task.start), end, _WORDS[task.activity]]
+        if task.visit:
+            (job, step), own = task.visit, self._operations[task.visit]
+            cells += [job, step_name(step, own.step_id) if self._has_routes else None, own.mode]
+            cells += [*self._particulars[job], self._families[job, step, own.machine, own.mode]]
+            if task.activity == "processing":
+                comes_from, then_to, waits_for = self._journeys[task.visit]
+                cells += [
+                    self._dues[job],
+                    self._late_by.get(job),
+                    waits_for,
+                    comes_from if self._has_routes else None,
+                    then_to,
+                ]
         return cells
 
     def orders(self) -> Sheet:
@@ -190,11 +218,12 @@ class _Floor:
                 self._moment(each.end),
                 self._late_by.get(each.job),
                 self._why(each),
+                self._journeys[each.job, 0].waits_for,
             ]
             for each in ends
         ]
         late = [bool(each.lateness) for each in ends]
-        header = ["Job", *map(str.title, _PARTICULARS), "Due", "Ends", "Late by", "Why"]
+        header = ["Job", *map(str.title, _PARTICULARS), "Due", "Ends", "Late by", "Why", "Waits for"]
         title = ["Orders", f"{sum(late)} of {len(ends)} late{self._zone()}"]
         return _without_empty_columns(Sheet("orders", header, rows, title, late))
 
@@ -227,8 +256,8 @@ def _without_empty_columns(sheet: Sheet) -> Sheet:
 def _sheet_name(machine: str, taken: set[str]) -> str:
     """Excel counts a name's length in UTF-16, and ignores its case."""
     stem = _NOT_IN_A_SHEET_NAME.sub(" ", machine).strip() or "machine"
-    for count in range(1, len(taken) + 2):
-        tail = f" ({count})" if count > 1 else ""
+    for number in range(1, len(taken) + 2):
+        tail = f" ({number})" if number > 1 else ""
         name = (
             stem.encode("utf-16-le")[: 2 * (_LONGEST_SHEET_NAME - len(tail))].decode("utf-16-le", "ignore")
             + tail

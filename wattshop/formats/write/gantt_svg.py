@@ -7,6 +7,7 @@ from itertools import groupby
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from wattshop.formats.write.journeys import has_routes, journeys, step_name
 from wattshop.formats.write.short_names import short_names
 from wattshop.formats.write.time_axis import ticks
 from wattshop.model import Gantt, Instance
@@ -53,6 +54,8 @@ class _Chart:
         self._start, self._length = gantt.start, gantt.makespan - gantt.start or 1
         self._end = self._start + self._length
         self._names = short_names([job.id for job in instance.jobs])
+        machines = {(s.job, s.step or 0): row.machine for row in gantt.rows for s in row.segments if s.job}
+        self._journeys = journeys(instance, machines) if has_routes(instance) else {}
         lengths = sorted(
             s.end - s.start for row in gantt.rows for s in row.segments if s.kind == "processing"
         )
@@ -153,10 +156,12 @@ class _Chart:
             if segment.tardiness:
                 self._bar("late", segment, y)
 
-    def _job_label(self, job: str, period: Period, y: float) -> None:
-        left, right = self._x(period.start), self._x(period.end)
+    def _job_label(self, job: str, segment: Segment, y: float) -> None:
+        left, right = self._x(segment.start), self._x(segment.end)
         x, names = (left + right) / 2, self._names[job]
-        level = [name for name in names if _text_width(name, 11) <= right - left - 2]
+        details = " ".join(filter(None, (segment.step_id, segment.mode)))
+        full = [f"{name} · {details}" for name in names if details]
+        level = [name for name in (*full, *names) if _text_width(name, 11) <= right - left - 2]
         upright = [name for name in names if _text_width(name, 8.5) <= _BAR]
         cut = _fit(names[-1][::-1], right - left - 2, 11)[::-1]
         if upright and right - left >= _UPRIGHT - 4 and len(upright[0]) > len(level[0] if level else ""):
@@ -210,10 +215,18 @@ class _Chart:
         return self._left + self._span * min(max((time - self._start) / self._length, 0), 1)
 
     def _tooltip(self, segment: Segment) -> str:
-        what = segment.kind if segment.job is None else f"{segment.job}: {segment.kind}"
+        what, way = segment.kind if segment.job is None else f"{segment.job}: {segment.kind}", ""
+        if segment.job and (journey := self._journeys.get((segment.job, segment.step or 0))):
+            what += f", step {step_name(segment.step or 0, segment.step_id)}"
+            what += f", mode {segment.mode}" if segment.mode else ""
+            way = "".join(
+                f"; {name.replace('_', ' ')} {text}" for name, text in journey._asdict().items() if text
+            )
         what = f"pause: {what}" if segment.pause else what
         late = f", {_figure(segment.tardiness)}{self._time_sign} late" if segment.tardiness else ""
-        return f"{what}, {self._when(segment)}, energy {_figure(segment.energy)}{self._energy_sign}{late}"
+        return (
+            f"{what}, {self._when(segment)}, energy {_figure(segment.energy)}{self._energy_sign}{late}{way}"
+        )
 
     def _when(self, period: Period) -> str:
         if period.start_at and period.end_at:

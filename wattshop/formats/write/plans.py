@@ -1,6 +1,6 @@
 """A schedule and a front as tables."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Literal, Protocol
 
@@ -58,15 +58,26 @@ def write_front(
 def write_schedule(schedule: Schedule, format: TableFormat) -> bytes:
     """Return a schedule as a dispatch list: machine by machine, in running order."""
     has_clock = any(operation.start_at for operation in schedule.operations)
-    header = ["machine", "stage", "position", "job", "start", "end"]
+    others = ["start_at", "end_at"] * has_clock + step_columns(schedule)
     positions: Counter[str] = Counter()
     rows = []
     for each in schedule.operations:
         positions[each.machine] += 1
         row: list[Value] = [each.machine, each.stage, positions[each.machine], each.job, each.start, each.end]
-        rows.append([*row, each.start_at, each.end_at] if has_clock else row)
-    dispatch = Sheet("dispatch", [*header, "start_at", "end_at"] if has_clock else header, rows)
+        rows.append([*row, *(getattr(each, name) for name in others)])
+    dispatch = Sheet("dispatch", ["machine", "stage", "position", "job", "start", "end", *others], rows)
     return to_csv(dispatch) if format == "csv" else to_xlsx([dispatch, summary(schedule), _jobs(schedule)])
+
+
+def step_columns(schedule: Schedule) -> list[str]:
+    """Return the fields that tell a job's operations apart. A flow shop's stages do that, so it has none."""
+    named = [name for name in ("step_id", "mode") if any(getattr(each, name) for each in schedule.operations)]
+    stages: dict[str, dict[str, None]] = defaultdict(dict)
+    for each in schedule.operations:
+        stages[each.job][each.stage] = None
+        if named or each.step not in (None, len(stages[each.job]) - 1):
+            return ["step", *named]
+    return []
 
 
 def _jobs(schedule: Schedule) -> Sheet:

@@ -11,11 +11,13 @@ from wattshop.formats.write.sheets import Sheet, Value
 from wattshop.formats.write.templates import HELP
 from wattshop.formats.write.xlsx_writer import MOST_ROWS, to_xlsx
 from wattshop.model import Fault, InputError, Instance
-from wattshop.model.parts import Job, Rate
+from wattshop.model.parts import Job, Rate, Step
+from wattshop.model.routes import stages_of
 from wattshop.model.wording import due_date
 
 _SIGNS = {"second": "s", "minute": "min", "hour": "h"}
-_DURATIONS = ("time", "min_off_time", "transport_time")
+_DURATIONS = ("time", "min_off_time", "transport_time", "min_wait")
+_AS_NEEDED = ("sequence", "step_label", "mode", "operation_family", "min_wait", "fixed_start")
 _UNITS = {"power": "kW", "standby_power": "kW", "switch_energy": "kWh"}
 _MACHINE_FIELDS = (
     *("standby_power", "switch_energy", "min_off_time", "available_from"),
@@ -48,25 +50,11 @@ class _Book:
     def sheets(self) -> Iterator[Sheet]:
         shop, machines = self._shop, self._shop.machines
         stage_of = {machine.id: stage.id for stage in shop.stages for machine in stage.machines}
-        fixed = {(job.id, each.machine): each.start for job in shop.jobs for each in job.fixed}
-        yield self._sheet(
-            "jobs",
-            ["job", "stage", "machine", "time", "power", *["fixed_start"] * bool(fixed)],
-            [
-                [
-                    job.id,
-                    stage_of[o.machine],
-                    o.machine,
-                    o.time,
-                    o.power,
-                    *[fixed.get((job.id, o.machine))] * bool(fixed),
-                ]
-                for job in shop.jobs
-                for o in job.options
-            ],
-        )
-        yield self._sheet("orders", ["job", *_JOB_FIELDS], list(map(self._order, shop.jobs)))
-        rows: Rows = [[each.id, stage_of[each.id], *_given(each, _MACHINE_FIELDS)] for each in machines]
+        yield self._jobs()
+        after = ["after"] * any(job.after for job in shop.jobs)
+        rows = [row for job in shop.jobs for row in self._order(job, bool(after))]
+        yield self._sheet("orders", ["job", *_JOB_FIELDS, *after], rows)
+        rows = [[each.id, stage_of[each.id], *_given(each, _MACHINE_FIELDS)] for each in machines]
         yield self._sheet("machines", ["machine", "stage", *_MACHINE_FIELDS], rows)
         rows = [[stage.id, *_given(stage, ("transport_time",))] for stage in shop.stages]
         yield self._sheet("stages", ["stage", "transport_time"], rows)
@@ -82,12 +70,41 @@ class _Book:
         if metadata := list(self._metadata()):
             yield Sheet("metadata", ["of", "id", "json"], metadata)
 
-    def _order(self, job: Job) -> list[Value]:
-        """A date cell at midnight is read as the end of its day, so it names the day before."""
+    def _jobs(self) -> Sheet:
+        """The rows of a job with `steps` have a `sequence`. The column `step_label` tells a reader so."""
+        stages, rows = stages_of(self._shop), []
+        for job in self._shop.jobs:
+            fixed = {
+                (k if job.steps else 0, each.machine, each.mode): each.start
+                for k, each in enumerate(job.fixed)
+            }
+            for k, step in enumerate(job.steps or [Step.model_construct(options=job.options)]):
+                own = (
+                    {"sequence": k + 1, "step_label": step.id, "min_wait": step.min_wait} if job.steps else {}
+                )
+                for each in step.options:
+                    cells = {"job": job.id, "stage": self._shop.stages[stages[each.machine]].id, **dict(each)}
+                    cells |= {
+                        "fixed_start": fixed.get((k, each.machine, each.mode)),
+                        "operation_family": each.family,
+                    }
+                    rows.append(cells | own)
+        used = {name for row in rows for name in _AS_NEEDED if row.get(name) is not None}
+        used |= (
+            {"step_label"} if used - {"fixed_start"} or any(job.after for job in self._shop.jobs) else set()
+        )
+        header = ["job", "stage", "machine", "time", "power", *filter(used.__contains__, _AS_NEEDED)]
+        return self._sheet("jobs", header, [[*map(row.get, header)] for row in rows])
+
+    def _order(self, job: Job, has_after: bool) -> Rows:
+        """Return its row, and a further one for each job but the first that it comes after."""
         cells = dict(zip(_JOB_FIELDS, _given(job, _JOB_FIELDS), strict=True))
+        # A date cell at midnight is read as the end of its day, so it names the day before.
         if isinstance(job.due, datetime) and self._is_local(job.due):
             cells["due"] = due_date(job.due)
-        return [job.id, *cells.values()]
+        first = [next(iter(job.after), None)] * has_after
+        rows: Rows = [[job.id, *cells.values(), *first]]
+        return rows + [[job.id, *[None] * len(cells), each] for each in job.after[1:]]
 
     def _calendars(self) -> Iterator[Sheet]:
         calendars = self._shop.calendars
@@ -119,7 +136,7 @@ class _Book:
             ["time_zone", shop.time_zone],
             ["now", shop.now or None],
             ["currency", shop.currency],
-            ["zero", "instant" if any(o.time == 0 for job in shop.jobs for o in job.options) else None],
+            ["zero", "instant" if any(o.time == 0 for job in shop.jobs for o in job.all_options) else None],
             ["due_dates", "end_of_day"],
             ["exact", "yes" if _needs_exact(shop) else None],
         ]
@@ -180,6 +197,11 @@ def _needs_exact(shop: Instance) -> bool:
         name for m in machines for name in (m.initial_family, m.current_family)
     }
     families |= {name for machine in machines for each in machine.setups for name in (each.from_, each.to)}
+    options = [each for job in shop.jobs for each in job.all_options]
+    families |= {each.family for each in options}
+    labels = {each.mode for each in options} | {step.id for job in shop.jobs for step in job.steps}
+    if any(_is_spoilt(text) for text in labels if text):
+        return True
     ids = [{each.id for each in parts} for parts in (shop.jobs, shop.stages, machines, shop.calendars)]
     for names in (*ids, {name for name in families if name}):
         looks = {
