@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
 
+from wattshop.judge.matching import Entry, match
 from wattshop.judge.rules import violation
 from wattshop.judge.shop import ShopTables, Station
 from wattshop.model import Instance, Plan
@@ -20,29 +21,19 @@ _LAST_DAY = datetime(9999, 12, 30, tzinfo=UTC)
 _Breaches = Iterator[tuple[str, str]]
 
 
-@dataclass(slots=True)
-class _Entry:
-    """A given operation, and what has been made of it. Without an `operation` it is left out of the plan."""
-
-    given: GivenOperation
-    breaches: list[tuple[str, str]] = field(default_factory=list)
-    machine: int = UNKNOWN
-    start: int = 0
-    operation: int = UNKNOWN
-
-
 def read_plan(shop: ShopTables, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
     """Return the operations that can be placed, and what is wrong with the way that they are written."""
-    instance, routes, latest = shop.instance, shop.routes, _latest(shop.instance)
-    entries = [_Entry(each) for each in operations]
+    routes, latest = shop.routes, _latest(shop.instance)
+    entries = [Entry(each) for each in operations]
     for job, own in _by_job(shop, entries).items():
-        (_find_steps if instance.jobs[job].steps else _find_stages)(shop, job, own)
+        match(shop, job, own)
     rows, found = [], []
     for entry in entries:
         given, step = entry.given, None
         if entry.operation != UNKNOWN:
             station, option = shop.stations[entry.machine], _option(shop, entry)
             end = station.hours.end_of(entry.start, station.times.get(option, 0))
+            # The end of what is only a guess says nothing.
             is_sure = option in station.times and not entry.breaches
             entry.breaches += _false_claims(shop, given, station, entry.start, end if is_sure else None)
             if end > latest:
@@ -57,7 +48,7 @@ def read_plan(shop: ShopTables, operations: Sequence[GivenOperation]) -> tuple[P
     return replace(routes.plan(options, starts), machines=machines.astype(np.int32)), found
 
 
-def _by_job(shop: ShopTables, entries: list[_Entry]) -> dict[int, list[_Entry]]:
+def _by_job(shop: ShopTables, entries: list[Entry]) -> dict[int, list[Entry]]:
     """Return the entries whose names and times can be read."""
     instance, found = shop.instance, defaultdict(list)
     jobs = {name: index for index, name in enumerate(shop.job_ids)}
@@ -66,68 +57,13 @@ def _by_job(shop: ShopTables, entries: list[_Entry]) -> dict[int, list[_Entry]]:
         given = entry.given
         entry.breaches += _unreadable(instance, given, jobs.get(given.job), machines.get(given.machine))
         if not entry.breaches:
-            entry.machine, entry.start = (
-                machines[given.machine],
-                _ticks(instance, given.start, given.start_at)[0],
-            )
+            entry.machine = machines[given.machine]
+            entry.start = _ticks(instance, given.start, given.start_at)[0]
             found[jobs[given.job]].append(entry)
     return found
 
 
-def _find_stages(shop: ShopTables, job: int, entries: list[_Entry]) -> None:
-    """Find the operations of a job with `options`, for which the machine leaves no doubt."""
-    visits, first = shop.visits(job), shop.routes.first_operation[job]
-    for entry in entries:
-        stage = shop.stations[entry.machine].stage
-        entry.operation = visits.get(stage, first)
-        if stage in visits and entry.given.step not in (None, entry.operation - first):
-            entry.breaches.append(_wrong_step(entry.given, entry.operation - first))
-
-
-def _find_steps(shop: ShopTables, job: int, entries: list[_Entry]) -> None:
-    """Find the operations of a job with `steps`: as they are named, and else by machine and by start."""
-    routes, route = shop.routes, shop.routes.route(job)
-    ids = {step.id: each for step, each in zip(shop.instance.jobs[job].steps, route, strict=True) if step.id}
-    able: dict[int, dict[int, None]] = defaultdict(dict)
-    for option in range(routes.first_option[route.start], routes.first_option[route.stop]):
-        able[routes.machines[option]][routes.operations[option]] = None
-    for entry in entries:
-        given = entry.given
-        if given.step_id and ids:
-            entry.operation = ids.get(given.step_id, UNKNOWN)
-        elif given.step is not None and route.start + given.step in able[entry.machine]:
-            entry.operation = route.start + given.step
-    taken, is_whole, last = {entry.operation for entry in entries}, len(entries) == len(route), UNKNOWN
-    for entry in sorted(entries, key=lambda each: (each.start, _ticks(shop.instance, each.given.end))):
-        given = entry.given
-        if given.step_id and given.step_id not in ids:
-            entry.breaches.append(
-                ("wrong_step", f"has the step_id {given.step_id!r}, but the job has no such step")
-            )
-            if ids:
-                continue
-        if entry.operation == UNKNOWN:
-            left = [each for each in able[entry.machine] if each not in taken]
-            if len(left) > 1 and not is_whole and given.step is None:
-                entry.breaches.append(
-                    ("ambiguous_step", "could be one of several steps; give its step or step_id")
-                )
-                left = [each for each in left if each > last] or left
-            # With no step left for its machine, it is either on the wrong one or one too many.
-            named = route[given.step : given.step + 1] if given.step is not None else ()
-            spare = [each for each in route if each not in taken] if is_whole and not left else ()
-            entry.operation = [*left, *named, *spare, *able[entry.machine], route.start][0]
-            taken.add(entry.operation)
-        if given.step not in (None, entry.operation - route.start):
-            entry.breaches.append(_wrong_step(given, entry.operation - route.start))
-        last = entry.operation
-
-
-def _wrong_step(given: GivenOperation, step: int) -> tuple[str, str]:
-    return "wrong_step", f"is listed as step {given.step}, but is step {step} of its route, counted from 0"
-
-
-def _option(shop: ShopTables, entry: _Entry) -> int:
+def _option(shop: ShopTables, entry: Entry) -> int:
     """Return the option that an entry means. If its machine has none, the operation's first stands in."""
     routes, given = shop.routes, entry.given
     if (option := routes.option(entry.operation, given.machine, given.mode)) != UNKNOWN:

@@ -83,8 +83,6 @@ class _Mending:
                 self._lists[machine].remove(operation)
                 self._lists[machine].appendleft(operation)
             self._follow(machine)
-            if operation in self._ready:
-                heappush(self._agenda, (self._tier(operation), _JUMP, self._wishes[operation][1], operation))
         return self._queues
 
     def _tier(self, operation: int) -> int:
@@ -101,7 +99,8 @@ class _Mending:
     def _arrive(self, operation: int, ready: int) -> None:
         self._ready[operation], job = ready, self._routes.jobs[operation]
         if operation in self._wishes:
-            task = _FOLLOW, 0
+            option, wish = self._wishes[operation]
+            task = _FOLLOW if self._lists[self._routes.machines[option]][0] == operation else _JUMP, wish
         elif operation <= self._awaited.get(job, -1) and not self._floor.shop.is_flow_shop:
             task = _AWAITED, ready
         else:

@@ -12,8 +12,8 @@ from wattshop.model import Fault, InputError, Plan
 from wattshop.model.conflicts import past_the_calendar
 from wattshop.model.times import NEVER, SLACK
 
-_THOROUGH_MISSES = 50_000
-"""After so many tries in vain, a gap that one operation does not fit is given up for all of like length."""
+_FREE_MISSES, _MISSES_AN_OPERATION = 100, 50
+"""A machine's tries in vain before its gaps are narrowed to their idle time, and before they are given up."""
 
 
 class Queue:
@@ -25,7 +25,7 @@ class Queue:
         self.operations = list(floor.pins[machine])
         self._rooms = array("q", map(self._room, range(len(self.operations))))
         """The longest processing that is worth a try before each operation."""
-        self._misses_left = _THOROUGH_MISSES // len(floor.openings)
+        self._misses = 0
 
     def add(self, operation: Placed) -> None:
         position = self._behind(operation)
@@ -45,10 +45,12 @@ class Queue:
             found = floor.slot(option, self._opening(position), ready)
             if found.end >= before or floor.may_precede(found, operations[position]):
                 return found
-            self._misses_left -= 1
-            # The first gap may have been too short only because the job came late.
-            if self._misses_left < 0 and position > first:
-                self._rooms[position] = time * 7 // 8 - 1
+            self._misses += 1
+            if self._misses > _FREE_MISSES:
+                self._rooms[position] = min(self._rooms[position], self._idle(position))
+            # This keeps the time linear. The first gap may be too short only because the job came late.
+            if self._misses > _FREE_MISSES + _MISSES_AN_OPERATION * len(operations) and position > first:
+                self._rooms[position] = min(self._rooms[position], time * 7 // 8 - 1)
         return floor.slot(option, self._opening(len(operations)), ready)
 
     def following(self, last: Placed | None) -> Iterator[tuple[Opening, Placed | None]]:
@@ -74,6 +76,15 @@ class Queue:
     def _room(self, position: int) -> int:
         free = self.operations[position - 1].end if position else self._first.free
         return self.operations[position].start - free + SLACK
+
+    def _idle(self, position: int) -> int:
+        """Return a gap's working time, less its setup. More fits only if two setups are quicker than one."""
+        (free, family, _), (start, _, option) = self._opening(position), self.operations[position]
+        down = sum(
+            min(until, start) - max(since, free) for since, until in self.station.hours.periods(free, start)
+        )
+        setup = self.station.setups.between(family, self._floor.routes.families[option]).time
+        return start - free - down - setup + SLACK
 
     def _roomy(self, first: int, time: int) -> Iterable[int]:
         if first == len(self._rooms):

@@ -6,7 +6,7 @@ import numpy as np
 
 from wattshop.model.instance import Instance
 from wattshop.model.rates import curves_of
-from wattshop.model.routes import beyond_a_flow_shop
+from wattshop.model.routes import is_flow_shop
 from wattshop.model.times import TICKS, to_ticks
 from wattshop.model.workplaces import Workplace, workplaces_of
 
@@ -79,7 +79,7 @@ class ShopTables:
 
     @cached_property
     def is_flow_shop(self) -> bool:
-        return not beyond_a_flow_shop(self.instance)
+        return is_flow_shop(self.instance)
 
     def visits(self, job: int) -> dict[int, int]:
         """Return the operations of a job with `options`, by their stages."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, cached_property
 from graphlib import TopologicalSorter
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Literal
 
 import numpy as np
@@ -19,6 +19,8 @@ RouteRule = Literal["steps", "after", "mode", "family", "min_wait"]
 
 UNKNOWN = -1
 """In place of the option of an operation that the shop does not have."""
+
+_MOST_NAMED = 5
 
 
 def stages_of(instance: UncheckedInstance) -> dict[str, int]:
@@ -38,8 +40,23 @@ def route_of(job: Job, stages: Mapping[str, int]) -> list[list[Option]]:
 
 def no_such_mode(mode: str | None, options: Iterable[Option]) -> str:
     """Put into words that none of a step's options on a machine has a mode."""
-    modes = " or ".join("none" if each.mode is None else repr(each.mode) for each in options)
+    names = ["none" if each.mode is None else repr(each.mode) for each in islice(options, _MOST_NAMED + 1)]
+    modes = " or ".join(names[:_MOST_NAMED] + ["another of its options'"] * len(names[_MOST_NAMED:]))
     return f"has {'no mode' if mode is None else f'the mode {mode!r}'}, but its mode there must be {modes}"
+
+
+def _listed_options(instance: UncheckedInstance) -> tuple[list[Option], Numbers, Numbers, Numbers]:
+    """Return all options as listed, each with its job, a number that rises with its step, and its machine."""
+    stages, by_job = stages_of(instance), [job.all_options for job in instance.jobs]
+    numbers = {name: number for number, name in enumerate(stages)}
+    listed = [option for options in by_job for option in options]
+    owners = np.repeat(np.arange(len(by_job)), list(map(len, by_job)))
+    machines = np.array([numbers[option.machine] for option in listed], np.int64)
+    steps = np.array(list(stages.values()))[machines]
+    steps[np.array([bool(job.steps) for job in instance.jobs], bool)[owners]] = [
+        k for job in instance.jobs for k, step in enumerate(job.steps) for _ in step.options
+    ]
+    return listed, owners, steps, machines
 
 
 class Routes:
@@ -65,29 +82,31 @@ class Routes:
     """
 
     def __init__(self, instance: UncheckedInstance) -> None:
-        self._instance, stages, ticks = instance, stages_of(instance), cache(to_ticks)
-        machines = {name: number for number, name in enumerate(stages)}
-        transports = [ticks(stage.transport_time) for stage in instance.stages for _ in stage.machines]
-        routes = [route_of(job, stages) for job in instance.jobs]
-        sizes = [len(options) for route in routes for options in route]
-        self.first_operation: list[int] = np.cumsum([0, *map(len, routes)]).tolist()
-        self.first_option: list[int] = np.cumsum([0, *sizes]).tolist()
-        self.jobs = [j for j, route in enumerate(routes) for _ in route]
-        self.given = [option for route in routes for options in route for option in options]
-        self.operations = [operation for operation, size in enumerate(sizes) for _ in range(size)]
-        self.machines = [machines[option.machine] for option in self.given]
+        self._instance, jobs, ticks = instance, instance.jobs, cache(to_ticks)
+        listed, owners, steps, machines = _listed_options(instance)
+        order = np.lexsort((steps, owners))
+        owners, steps, machines = owners[order], steps[order], machines[order]
+        is_first = (np.diff(owners, prepend=-1) != 0) | (np.diff(steps, prepend=-1) != 0)
+        self.first_operation: list[int] = owners[is_first].searchsorted(range(len(jobs) + 1)).tolist()
+        self.first_option: list[int] = [*np.flatnonzero(is_first).tolist(), len(listed)]
+        self.jobs: list[int] = owners[is_first].tolist()
+        self.given = [listed[k] for k in order.tolist()]
+        self.operations: list[int] = (is_first.cumsum() - 1).tolist()
+        self.machines: list[int] = machines.tolist()
         self.times = [ticks(option.time) for option in self.given]
+        families = [job.setup_family for job in jobs]
+        self.families = [
+            each.family or families[j] for each, j in zip(self.given, owners.tolist(), strict=True)
+        ]
+        transports = [ticks(stage.transport_time) for stage in instance.stages for _ in stage.machines]
         self.waits = [transports[machine] for machine in self.machines]
-        self.families: list[str] = []
-        for j, (job, route) in enumerate(zip(instance.jobs, routes, strict=True)):
-            family = job.setup_family
-            self.families += [option.family or family for options in route for option in options]
+        for j, job in enumerate(jobs):
             waits = {k: step.min_wait for k, step in enumerate(job.steps) if step.min_wait is not None}
-            for k, wait in (waits | {len(route) - 1: 0}).items():
+            for k, wait in (waits | {len(self.route(j)) - 1: 0}).items():
                 for option in self.options(self.first_operation[j] + k):
                     self.waits[option] = ticks(wait)
-        numbers = {job.id: j for j, job in enumerate(instance.jobs)}
-        self.parts = [[numbers[name] for name in job.after] for job in instance.jobs]
+        numbers = {job.id: j for j, job in enumerate(jobs)}
+        self.parts = [[numbers[name] for name in job.after] for job in jobs]
 
     def route(self, job: int) -> range:
         """Return a job's operations."""
@@ -105,11 +124,10 @@ class Routes:
 
     def option(self, operation: int, machine: str, mode: str | None) -> int:
         """Return the number of an operation's option, or UNKNOWN."""
-        given, wanted = self.given, (machine, mode)
-        found = (
-            each for each in self.options(operation) if (given[each].machine, given[each].mode) == wanted
-        )
-        return next(found, UNKNOWN)
+        for option in self.options(operation):
+            if self.given[option].machine == machine and self.given[option].mode == mode:
+                return option
+        return UNKNOWN
 
     def place(self, option: int) -> Place:
         """Return where the instance has an option."""
@@ -182,13 +200,19 @@ def beyond_a_flow_shop(instance: UncheckedInstance) -> dict[RouteRule, Place]:
     return found
 
 
+def is_flow_shop(instance: UncheckedInstance) -> bool:
+    stages = stages_of(instance)
+    return not any(any(_rules_of(instance, job, stages)) for job in instance.jobs)
+
+
 def _rules_of(
     instance: UncheckedInstance, job: Job, stages: Mapping[str, int]
 ) -> Iterator[tuple[RouteRule, Place]]:
     if job.after:
         yield "after", ("after",)
     field = "steps" if job.steps else "options"
-    if len({option.family or job.setup_family for option in job.all_options}) > 1:
+    family = job.setup_family
+    if len({option.family or family for option in job.all_options}) > 1:
         yield "family", (field,)
     for options in [step.options for step in job.steps] or [job.options]:
         if len({option.machine for option in options}) < len(options):
