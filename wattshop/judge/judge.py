@@ -63,27 +63,30 @@ class Verdict:
 
 
 class Judge:
-    """Checks, costs and describes plans. Build it once for an instance, and ask it many times."""
+    """Checks, costs and describes plans. Build it once for an instance, and ask it many times.
+
+    `shop` and `floor` are its tables, which the rest of Wattshop shares. They may change with any release.
+    """
 
     def __init__(self, instance: Instance) -> None:
-        self._shop = ShopTables(instance)
+        self.shop = ShopTables(instance)
 
     @cached_property
-    def _floor(self) -> Floor:
-        return Floor(self._shop)
+    def floor(self) -> Floor:
+        return Floor(self.shop)
 
     @cached_property
     def _earliest_ends(self) -> dict[int, int]:
-        return self._floor.earliest_ends() if self._shop.dues else {}
+        return self.floor.earliest_ends() if self.shop.dues else {}
 
     def assess(self, plan: Plan) -> Verdict:
-        runs = runs_of(self._shop, plan)
-        energy, bills = energy_of(runs), bills_of(self._shop, runs)
+        runs = runs_of(self.shop, plan)
+        energy, bills = energy_of(runs), bills_of(self.shop, runs)
         return Verdict(
-            violations=list(violations(self._shop, plan, runs)),
+            violations=list(violations(self.shop, plan, runs)),
             makespan=makespan(runs) / TICKS,
             energy=energy.total(),
-            tardiness=tardiness(self._shop, delays(self._shop, runs)),
+            tardiness=tardiness(self.shop, delays(self.shop, runs)),
             breakdown=energy.breakdown(),
             cost=bills.get("cost"),
             carbon=bills.get("carbon"),
@@ -94,7 +97,7 @@ class Judge:
 
         The operations of `new_jobs`, as a `Baseline` has them, count as no `moves`.
         """
-        verdict, runs = self.assess(plan), runs_of(self._shop, plan)
+        verdict, runs = self.assess(plan), runs_of(self.shop, plan)
         moves = Moves(baseline, new_jobs) if baseline else None
         return Schedule(
             id=plan.id,
@@ -105,21 +108,19 @@ class Judge:
             carbon=verdict.carbon,
             moves=moves.of(plan) if moves else None,
             energy_breakdown=verdict.breakdown,
-            operations=views.operations(self._shop, runs, moves.moved(plan) if moves else ()),
-            jobs=views.job_ends(self._shop, runs, self._earliest_ends),
-            changes=baseline and views.changes(self._shop, runs, runs_of(self._shop, baseline)),
+            operations=views.operations(self.shop, runs, moves.moved(plan) if moves else ()),
+            jobs=views.job_ends(self.shop, runs, self._earliest_ends),
+            changes=baseline and views.changes(self.shop, runs, runs_of(self.shop, baseline)),
         )
 
     def gantt(self, plan: Plan) -> Gantt:
         """Chart a feasible plan, with a row for every machine."""
-        return views.gantt(self._shop, runs_of(self._shop, plan))
+        return views.gantt(self.shop, runs_of(self.shop, plan))
 
     def span(self, plan: Plan) -> Span:
         """Return in ticks all the time that a feasible plan's schedule and chart look at."""
-        runs, instance = runs_of(self._shop, plan), self._shop.instance
-        since = min(
-            views.chart_start(self._shop, runs), views.first_begin(runs), instance.ticks(instance.now)
-        )
+        runs, instance = runs_of(self.shop, plan), self.shop.instance
+        since = min(views.chart_start(self.shop, runs), views.first_begin(runs), instance.ticks(instance.now))
         return since, makespan(runs)
 
     def plan(self, operations: Sequence[GivenOperation]) -> tuple[Plan, list[Violation]]:
@@ -128,7 +129,7 @@ class Judge:
         An operation with an unknown job or machine, or a timestamp in a shop without a clock, is left
         out. The plan may still break any rule of the shop: `assess` tells.
         """
-        return read_plan(self._shop, operations)
+        return read_plan(self.shop, operations)
 
     def baseline(self, settings: Settings) -> Baseline:
         """Return the first of `initial_schedules`, mended if need be, or else the jobs by due date.
@@ -136,27 +137,27 @@ class Judge:
         Raises InputError if that runs past the time up to which calendars and weekly rates are followed.
         """
         if not settings.initial_schedules:
-            plan = by_due_date(self._floor)
+            plan = by_due_date(self.floor)
             return Baseline("due_date_order", self.assess(plan).point(plan))
         plan, _ = self.plan(settings.initial_schedules[0].operations)
         new_jobs = self.new_jobs(plan)
         if (verdict := self.assess(plan)).violations:
-            plan = mended(self._floor, plan)
+            plan = mended(self.floor, plan)
             verdict = self.assess(plan)
         return Baseline("given", replace(verdict.point(plan), moves=0), new_jobs)
 
     def feasible(self, plan: Plan) -> Plan:
         """Return a feasible plan as it is, and any other mended. Raises InputError as `baseline` does."""
-        is_broken = any(violations(self._shop, plan, runs_of(self._shop, plan)))
-        return mended(self._floor, plan) if is_broken else plan
+        is_broken = any(violations(self.shop, plan, runs_of(self.shop, plan)))
+        return mended(self.floor, plan) if is_broken else plan
 
     def new_jobs(self, followed: Plan) -> frozenset[int]:
         """Return the jobs that the caller's plan lacks."""
-        return frozenset(range(len(self._shop.job_ids))).difference(followed.jobs.tolist())
+        return frozenset(range(len(self.shop.job_ids))).difference(followed.jobs.tolist())
 
     def warnings(self) -> list[Notice]:
         """Return what is legal in the instance but probably not meant."""
-        return notices.about_instance(self._floor, self._earliest_ends)
+        return notices.about_instance(self.floor, self._earliest_ends)
 
     def evaluate(
         self,
@@ -170,13 +171,13 @@ class Judge:
         Raises InputError if the instance lacks what the objectives need. `check` sees the plan as it was
         read, and may refuse it before any work is done.
         """
-        objectives = objectives or default_objectives(self._shop.instance)
-        faults, saved = lacking_for(objectives, self._shop.instance), objectives[1]
+        objectives = objectives or default_objectives(self.shop.instance)
+        faults, saved = lacking_for(objectives, self.shop.instance), objectives[1]
         if saved == "moves":
             faults["objectives/1"] = "objectives: retiming moves nothing; save energy, cost or carbon"
         if faults:
             raise InputError(Fault(pointer=f"/{place}", detail=why) for place, why in faults.items())
-        curve = self._shop.curves[saved] if saved in ("cost", "carbon") else None
+        curve = self.shop.curves[saved] if saved in ("cost", "carbon") else None
         plan, found = self.plan(operations)
         if check:
             check(plan)
@@ -192,5 +193,5 @@ class Judge:
             cost=verdict.cost if complete else None,
             carbon=verdict.carbon if complete else None,
             energy_breakdown=verdict.breakdown if complete else None,
-            retimed=None if found else self.schedule(retime(self._shop, plan, curve)),
+            retimed=None if found else self.schedule(retime(self.shop, plan, curve)),
         )
