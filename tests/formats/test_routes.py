@@ -346,6 +346,16 @@ def test_names_of_operations_stay_the_ids_of_steps():
     assert (step_ids(found), list(route(found))) == ({"A": ["Drill", "Trim"]}, ["saw", "drill"])
 
 
+def test_named_operations_that_are_sorted_by_machine_are_a_doubt():
+    rows = "A;020A;mill;1", "A;010;mill;2", "B;010;mill;3", "A;015;wash;4"
+    assert doubts(table(OPS, *rows), **PLAIN) == ["own_routes"]
+
+
+def test_a_file_without_any_of_its_parents_gets_a_note():
+    found = reading(linked("Superior order", "900", "901", ""), **PLAIN)
+    assert (found.doubts, "'900', '901'" in "".join(found.notes)) == ([], True)
+
+
 def test_a_preview_works_out_each_step():
     options = exported("routes/sap-deutsch.csv")
     found = preview_file(options.pop("file"), ReadOptions(**options), ReadLimits(), lambda _: None)

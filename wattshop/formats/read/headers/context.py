@@ -65,7 +65,7 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
             return table.has("outside") or table.has("inside") or not all(map(table.has_time, rows))
         case "mode":
             return not rank or _tells_options_apart(table, index)
-        case "parent" | "after":
+        case "parent" | "after" if key(table.title(index).name) in keys("header.vague_link"):
             said = {text_of(cell) for cell in table.cells(index)}
             named = {bare(part) for text in said for part in (text, *ORDER_LIST.split(text))}
             are_steps = said <= {*map(text_of, table.cells("sequence"))}
@@ -95,8 +95,8 @@ def suits(table: Table, column: str, index: int, rank: int) -> bool:
 
 
 def bare(order: str) -> str:
-    """Return an order's id without the case and the leading zeros that another column may lack."""
-    return order.casefold().lstrip("0")
+    """Return an order's id without the case and the zeros in which two columns may differ."""
+    return re.sub(r"[.,]0$", "", order.casefold()).lstrip("0")
 
 
 def _tells_options_apart(table: Table, index: int) -> bool:

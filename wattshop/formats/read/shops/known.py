@@ -10,6 +10,7 @@ from wattshop.formats.read.options import over_profile
 from wattshop.formats.read.report import Report
 from wattshop.formats.read.shops.nights import machines_of
 from wattshop.formats.read.shops.options import ReadOptions
+from wattshop.formats.read.shops.outside import OUTSIDE
 from wattshop.formats.read.values.shift_cells import DAYS
 from wattshop.formats.read.values.units import SECONDS, scaled
 from wattshop.model import Instance, parse
@@ -97,6 +98,7 @@ class Known:
                 # A new machine works when the others of its stage do.
                 peers = stages.get(stage["id"], {"machines": [*machines.values()]})["machines"]
                 hours = {name: peers[0][name] for name in ("calendar", "pausable") if name in peers[0]}
+                hours = {} if machine["id"].endswith(OUTSIDE) else hours
                 kept = {k: v for k, v in machines.get(machine["id"], hours).items() if k not in dropped}
                 setups = {
                     (each["from"], each["to"]): each

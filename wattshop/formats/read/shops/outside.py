@@ -28,8 +28,8 @@ _OF_THE_SHOP = (
 class Outside:
     """Tells which rows of a table are outside work."""
 
-    def __init__(self, table: Table, report: Report) -> None:
-        self._table, self._report = table, report
+    def __init__(self, table: Table, report: Report, is_ours: bool) -> None:
+        self._table, self._report, self._is_ours = table, report, is_ours
         self._may_have = table.kind in (JOBS, ROUTING) and not table.has("step_label")
         self._telling = [table.columns[column] for column in _TELLING if column in table.columns]
         self._found: dict[tuple[object, ...], bool] = {}
@@ -59,7 +59,7 @@ class Outside:
         centre, has_lead_time = self._centre(row), self._table.lasts(row, "outside_time")
         if has_lead_time and not self._table.has_time(row):
             return True
-        is_suspect = has_lead_time or self._is_in_days(row) or _NAMED.search(centre)
+        is_suspect = has_lead_time or self._is_in_days(row) or (_NAMED.search(centre) and not self._is_ours)
         # The planner may also answer for a work centre that gives no cause for doubt.
         if not is_suspect and not self._report.is_answered("outside", centre):
             return False

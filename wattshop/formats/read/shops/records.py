@@ -171,7 +171,7 @@ class Records:
         needed = [] if table.kind in (SHIFTS, DOWNTIME) or table.has("date") else needed
         # In a workbook that Wattshop wrote, a dash may be a name.
         dashed = (*_MAY_BE_DASHED, *(() if self.source.is_ours else (*OF_STEPS, *LINKS)))
-        state_of, outside = state_reader(table, self.report), Outside(table, self.report)
+        state_of, outside = state_reader(table, self.report), Outside(table, self.report, self.source.is_ours)
         for row in table.rows:
             record, faults, state = Record(table, row, dict(table.constants), self.report), [], state_of(row)
             is_outside = state not in CLOSED and outside.holds(row)

@@ -45,7 +45,7 @@ def _yields(route: Route, report: Report) -> bool:
     """Does a route give way to an order of the stages that is against it?"""
     first = route[0][0]
     if first.table.has("step_label") or "sequence" not in first.values:
-        return first.values.keys().isdisjoint(("sequence", "step_label"))
+        return "sequence" not in first.values
     detail = f"the numbers of job {shown(first.values['job'])} go against the given order of the stages."
     choices = {"numbers": "each job follows its numbers", "stages": "all jobs follow the stages"}
     return (
@@ -71,6 +71,8 @@ def _shown_order(
 ) -> list[str] | None:
     """Return the stages as the file orders them, or None if jobs go opposite ways."""
     if is_numbered(work) or any("step_label" in record.values for record in work):
+        if not is_numbered(work) and len(routes) > 1 and (column := sorted_by(work)):
+            _doubt_rows(work, f"The rows are sorted by {column}", report)
         return _implied_order(stages, routes)
     if "machine" in work[0].table.constants:
         by_column = sorted(work, key=lambda record: record.table.columns["time"])
@@ -84,9 +86,7 @@ def _shown_order(
         return order
     implied = _implied_order(stages, routes)
     if implied is None:
-        detail = "Jobs take the stages in different orders, and not all operations have numbers. "
-        detail += "Such a job follows its rows from the top. If all share one route, set stages."
-        report.answer("own_routes", "", work[0].table.prefix, detail, {"rows": "each job follows its rows"})
+        _doubt_rows(work, "Jobs take the stages in different orders", report)
     elif len(routes) > 1 and len(stages) > 1 and (column := sorted_by(work)):
         detail = f"The rows are sorted by {column}, so the route {listed(implied)} may not be yours."
         choices = {"as_read": f"it is {listed(implied)}", "reversed": "it is the other way round"}
@@ -94,6 +94,12 @@ def _shown_order(
         said = report.answer("route", "", work[0].table.prefix, detail, choices)
         return implied if said == "as_read" else implied[::-1]
     return implied
+
+
+def _doubt_rows(work: list[Record], found: str, report: Report) -> None:
+    detail = f"{found}, and not all operations have numbers. Such a job follows its rows from the top. "
+    detail += "If that is not its route, number its operations, or set stages if all jobs share one route."
+    report.answer("own_routes", "", work[0].table.prefix, detail, {"rows": "each job follows its rows"})
 
 
 def given_order(stages: Sequence[str], text: str) -> list[str]:
