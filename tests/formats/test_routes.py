@@ -228,6 +228,14 @@ def test_a_setup_goes_by_an_operations_own_family():
         assert setups(found) == {"press": {("*", "M1"): 30, ("*", "M2"): 20}}
 
 
+def test_a_column_of_tools_leaves_changeovers_by_family_in_force():
+    work = [f"{HEADER},family,Tool", "A,cut,saw,1,1,red,T1", "B,cut,saw,1,1,white,T2"]
+    data = book(Jobs=work, Setups=["machine,from,to,time", "saw,red,white,5"])
+    [doubt] = reading(data).doubts
+    assert ways(read(data))["A"] == "saw 1"
+    assert [ways(read(data, columns=each))["A"] for each in doubt.choices] == ["saw 1", "saw T1 1"]
+
+
 def test_move_times_belong_to_the_stage_until_jobs_differ_in_them():
     def file(move):
         return table(f"{OPS};Move time", "A;1;saw;1;5", "A;2;mill;1;0", f"B;1;saw;1;{move}", "B;2;mill;1;9")

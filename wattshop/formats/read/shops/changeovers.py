@@ -45,6 +45,7 @@ class Changeovers:
             change = f"from {shown(values['from'])} to {shown(values['to'])} takes {values['time']:g}"
             self._report.note(f"Sheet {sheet} was read as a changeover matrix: {change}.")
         self._name_families()
+        self._doubt_own_families()
 
     def add_column(self, work: list[Record], routes: Mapping[str, Route], machines: list[Record]) -> None:
         """Take the setup times of jobs and of machines, which do not depend on what ran before."""
@@ -143,6 +144,27 @@ class Changeovers:
                 order = name.removesuffix(f"/{values.get('lot')}")
                 if family := next((each for each in (values.get("product"), order) if each in named), None):
                     job["family"] = family
+
+    def _doubt_own_families(self) -> None:
+        """A column such as `Tool` must not put changeovers out of force that go by the jobs' families."""
+        options = [each for job in self._jobs.values() for each in job["options"] if "family" in each]
+        if not options or (table := options[0].record.table).ranks.get("operation_family", 0) <= 0:
+            return
+        named = {name for _, *sides in self._setups for name in sides}
+        known = shop.machines if (shop := self._records.source.known.shop) else []
+        named |= {name for machine in known for each in machine.setups for name in (each.from_, each.to)}
+        is_by_job = any(job.get("family", name) in named for name, job in self._jobs.items())
+        if is_by_job and named.isdisjoint(each["family"] for each in options):
+            for each in options:
+                del each["family"]
+                each.record.values.pop("operation_family", None)
+            handle = table.handle(index := table.columns["operation_family"])
+            choices = {
+                f"{handle}=ignore": "changeovers go by the job",
+                f"{handle}=operation_family": "they go by this",
+            }
+            detail = "it was ignored, since the changeovers name the jobs' families and none of its values."
+            self._report.doubt("unused_column", table.place(index), detail, "columns", choices)
 
     def _add_before(self, family: str, record: Record) -> None:
         machine, values = self._fleet.machines[record.values["machine"]], record.values

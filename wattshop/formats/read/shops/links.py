@@ -44,9 +44,10 @@ def _links(
             named[name] |= {values["job"]: None} if values["job"] in jobs else {}
     nearly = {bare(name): own for name, own in named.items()}
     lacking: dict[str, dict[str, Record]] = defaultdict(dict)
-    cells = {(record.values["job"], column, text): record for record, column, text in reversed(said)}
-    for job, column, text in dict.fromkeys((record.values["job"], *cell) for record, *cell in said):
-        record = cells[job, column, text]
+    cells: dict[tuple[str, str, str], Record] = {}
+    for record, column, text in said:
+        cells.setdefault((record.values["job"], column, text), record)
+    for (job, column, text), record in cells.items():
         for name in [text] if text in named else filter(bare, ORDER_LIST.split(text)):
             others = named.get(name, nearly.get(bare(name)))
             if others is None and named[job]:
@@ -63,8 +64,5 @@ def _links(
         )
     if unknown := [name for name in lacking["after"] if name not in source.known.jobs]:
         detail = f"the file has no order {listed(unknown)}, so nothing waits for it."
-        place, choices = (
-            lacking["after"][unknown[0]].where("after"),
-            {"finished": "such an order is finished"},
-        )
-        source.report.answer("unknown_predecessor", "", place, detail, choices)
+        place = lacking["after"][unknown[0]].where("after")
+        source.report.answer("unknown_predecessor", "", place, detail, {"finished": "such an order is done"})
