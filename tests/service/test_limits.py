@@ -42,7 +42,11 @@ JOBS = len(example()["instance"]["jobs"])
     ],
 )
 def test_a_request_is_taken_at_a_limit_and_refused_past_it(limit, needed, pointer):
-    body = json.dumps(constrained()).encode()
+    check_edge(constrained(), limit, needed, pointer)
+
+
+def check_edge(request, limit, needed, pointer):
+    body = json.dumps(request).encode()
     read_submission(body, Limits(**{limit: needed}))
     with pytest.raises(InputError, match=f"WATTSHOP_{limit.upper()}\\)") as refusal:
         read_submission(body, Limits(**{limit: needed - 1}))
@@ -64,11 +68,7 @@ def with_routes():
     ],
 )
 def test_a_job_with_a_route_counts_its_own_steps_and_options(limit, needed, pointer):
-    body = json.dumps(with_routes()).encode()
-    read_submission(body, Limits(**{limit: needed}))
-    with pytest.raises(InputError, match=f"WATTSHOP_{limit.upper()}\\)") as refusal:
-        read_submission(body, Limits(**{limit: needed - 1}))
-    assert refusal.value.faults[0].pointer == pointer
+    check_edge(with_routes(), limit, needed, pointer)
 
 
 def test_an_option_of_a_step_is_held_to_the_largest_magnitude():
