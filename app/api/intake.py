@@ -23,7 +23,7 @@ from app.config import Limits
 from app.store import BaselinePoint, JobSettings, StoredFront, Submission
 from app.store.codec import pack_instance, pack_plan, pack_settings, unpack_instance
 from app.store.records import unused_additions
-from wattshop.bounds import lower_bounds
+from wattshop.bounds import bounds_on
 from wattshop.formats import decode_json
 from wattshop.judge import Judge
 from wattshop.model import Fault, InputError, Instance, Settings, parse
@@ -182,10 +182,10 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
         settings.seed = secrets.randbits(31)
     judge = Judge(instance)
     baseline = judge.baseline(settings)
-    check_pauses(instance, baseline.point.plan)
+    check_pauses(judge.shop, baseline.point.plan)
     front = StoredFront(
         points=[],
-        bounds=lower_bounds(instance, settings, baseline.point),
+        bounds=bounds_on(judge.floor, settings, baseline.point),
         objectives=settings.objectives,
         baseline=BaselinePoint.of(baseline),
     )
@@ -205,6 +205,6 @@ def _submission(instance: Instance, request: _Order, fingerprint: str, limits: L
 def evaluate(body: bytes, limits: Limits) -> bytes:
     """Return the verdict on a caller's own plan, as JSON."""
     request = _read(EvaluationRequest, body, limits)
-    check = partial(check_pauses, request.instance)
-    verdict = Judge(request.instance).evaluate(request.operations, request.objectives, check=check)
+    judge = Judge(request.instance)
+    verdict = judge.evaluate(request.operations, request.objectives, check=partial(check_pauses, judge.shop))
     return verdict.model_dump_json().encode()

@@ -21,16 +21,15 @@ _Counts = dict[tuple[int, int], tuple[int, str]]
 """By job and step: how often it pauses, and on which machine."""
 
 
-def check_pauses(instance: Instance, plan: Plan) -> None:
+def check_pauses(shop: ShopTables, plan: Plan) -> None:
     """Raise InputError if a plan pauses too often."""
-    if not any(machine.pausable for machine in instance.machines):
+    if not any(station.hours.pauses for station in shop.stations):
         return
-    shop = ShopTables(instance)
     routes, counts = shop.routes, {}
     for run in runs_of(shop, plan):
         for k, pauses in run.pauses.items():
             counts[run.jobs[k], routes.step(routes.operations[run.options[k]])] = len(pauses), run.station.id
-    _enforce(instance, counts)
+    _enforce(shop.instance, counts)
 
 
 def check_least_pauses(instance: Instance) -> None:

@@ -9,6 +9,7 @@ from wattshop.bounds.energy import least_energy
 from wattshop.bounds.makespan import least_makespan
 from wattshop.bounds.tardiness import least_tardiness
 from wattshop.bounds.work import Work
+from wattshop.judge.placing import Floor
 from wattshop.judge.shop import ShopTables
 from wattshop.model import Bounds, Instance, Point, Settings
 from wattshop.model.times import TICKS, to_ticks
@@ -22,9 +23,14 @@ def lower_bounds(instance: Instance, settings: Settings | None = None, known: Po
     If a `known` schedule meets the settings' `max_makespan`, later ones do not count, and the bounds on cost
     and carbon hold only for those within it.
     """
-    work, until = Work(ShopTables(instance)), None
+    return bounds_on(Floor(ShopTables(instance)), settings, known)
+
+
+def bounds_on(floor: Floor, settings: Settings | None, known: Point | None) -> Bounds:
+    """As `lower_bounds`, for a caller whose judge has made the shop's tables already."""
+    work, until = Work(floor), None
     if settings and settings.max_makespan is not None and known:
-        latest = instance.ticks(settings.max_makespan)
+        latest = floor.shop.instance.ticks(settings.max_makespan)
         until = latest if to_ticks(known.makespan) <= latest else None
     energy = least_energy(work)
     bills = least_bills(work, energy, until)

@@ -12,7 +12,7 @@ import numpy as np
 from wattshop.bounds.options import Integers, Options
 from wattshop.judge.placing import Floor
 from wattshop.judge.runs import fixed_run
-from wattshop.judge.shop import ShopTables, Station
+from wattshop.judge.shop import Station
 from wattshop.model.calendars import as_periods, merged
 from wattshop.model.hours import Hours
 from wattshop.model.setups import NO_CHANGEOVER, Changeover
@@ -46,13 +46,14 @@ class Work:
         By machine: periods in which it can do no free work, rising. Later ones may be left out.
     """
 
-    def __init__(self, shop: ShopTables) -> None:
-        self.shop, self.floor, self.origin = shop, Floor(shop), origin_of(shop.instance)
+    def __init__(self, floor: Floor) -> None:
+        self.shop = shop = floor.shop
+        self.floor, self.origin = floor, origin_of(shop.instance)
         self.fixed = [fixed_run(station) for station in shop.stations]
         self.settled = [fixed_run(station, station.place.settled) for station in shop.stations]
-        self.options = self._unlinked_options()
+        numbers, self.options = self._unlinked_options()
         self._cuts = self.options.operations.searchsorted(range(len(shop.routes.jobs) + 1)).tolist()
-        self.ends = self._enter_heads()
+        self.ends = self._enter_heads(numbers.tolist())
         self.sequels = self._enter_tails()
         self._stages = np.array([station.stage for station in shop.stations])
         labels = self._stages if shop.is_flow_shop else self._alternatives()
@@ -75,8 +76,8 @@ class Work:
         found = [*self.pools, *self.options.split(self._stages).values(), *self.forced.values()]
         return list({options.operations.tobytes(): options for options in found}.values())
 
-    def _unlinked_options(self) -> Options:
-        """Return the free options, with heads, ends and tails yet to be entered."""
+    def _unlinked_options(self) -> tuple[Integers, Options]:
+        """Return the free options' numbers, and their columns with no heads, ends and tails as yet."""
         routes, free, least = self.shop.routes, [], []
         for station in self.shop.stations:
             place, weeks = station.place, station.hours.weeks
@@ -87,8 +88,8 @@ class Work:
             free += own
             least += least_setups(station, own)
         order = np.argsort(free)
-        self._numbers = numbers = np.array(free, np.int64)[order]
-        return Options(
+        numbers = np.array(free, np.int64)[order]
+        return numbers, Options(
             operations=np.array(routes.operations)[numbers],
             jobs=routes.columns[0, numbers],
             machines=routes.columns[1, numbers],
@@ -102,7 +103,7 @@ class Work:
             setup_energies=np.array([setup.energy for setup in least])[order],
         )
 
-    def _enter_heads(self) -> Integers:
+    def _enter_heads(self, numbers: list[int]) -> Integers:
         """Follow each route from its parts on, and return the jobs' ends."""
         options, floor, cuts, stations = self.options, self.floor, self._cuts, self.shop.stations
         machines, setups, times, waits = (
@@ -111,8 +112,9 @@ class Work:
         opens = [station.place.opening[0] for station in stations]
         misfits = {option for station in stations for option in station.place.misfits}
         hours = [station.hours if station.hours.is_ever_down else None for station in stations]
-        numbers, first_block = self._numbers.tolist(), cache(_first_block)
+        first_block = cache(_first_block)
         heads, ends, job_ends = [0] * len(times), [0] * len(times), [0] * len(floor.free)
+        # Calls of `min` and `max` would double the time of the inner loop.
         for job in self.shop.routes.parts_first:
             ready = max([floor.ready[job], *(job_ends[part] for part in floor.parts(job))])
             for operation in floor.free[job]:
@@ -122,9 +124,10 @@ class Work:
                     if hours[machine] and numbers[k] not in misfits:
                         head, end = first_block(hours[machine], opens[machine], ready, setups[k], times[k])
                     else:
-                        head = max(ready - setups[k], opens[machine])
+                        head = ready - setups[k] if ready - setups[k] > opens[machine] else opens[machine]
                         end = head + setups[k] + times[k]
-                    heads[k], ends[k], leaves = head, end, min(leaves, end + waits[k])
+                    heads[k], ends[k] = head, end
+                    leaves = end + waits[k] if end + waits[k] < leaves else leaves
                 ready = leaves
             job_ends[job] = ready if floor.free[job] else floor.ends[job]
         options.heads[:], options.ends[:] = heads, ends
@@ -135,7 +138,7 @@ class Work:
         options, floor, cuts = self.options, self.floor, self._cuts
         least = np.zeros(len(cuts) - 1, np.int64)
         least[options.operations[options.firsts()]] = options.least(options.times + options.waits)
-        # From the start of each operation to the end of the last job's last, as if all were one route.
+        # Summed over all jobs in a row, so that a difference gives any stretch of one route.
         onward = np.append(least[::-1].cumsum()[::-1], 0)
         firsts = np.array(self.shop.routes.first_operation)
         lengths = (onward[firsts[:-1]] - onward[firsts[1:]]).tolist()
