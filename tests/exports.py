@@ -3,38 +3,49 @@
 from datetime import timedelta
 
 from wattshop.judge import Judge
+from wattshop.model.routes import route_of, stages_of
 
 _MOMENTS = {"available_from", "start", "end", "release", "due"}
-_DURATIONS = {"time", "min_off_time", "transport_time"}
+_DURATIONS = {"time", "min_off_time", "transport_time", "min_wait"}
 
 
 def export_at(instance, plan, now, *, zero=None, unit=None):
     """Return the JSON of the work that is left at `now`, with running work by what remains of it.
 
-    A shop with a clock gets time 0 at its old time `zero`, and `unit`. Nothing is fixed.
+    A shop with a clock gets time 0 at its old time `zero`, and `unit`. Nothing is fixed, and a job that
+    has begun waits for no part.
     """
     judge = Judge(instance)
-    ends = {(each.job, each.stage): each for each in judge.schedule(plan).operations}
+    ends = {(each.job, each.step): each for each in judge.schedule(plan).operations}
     done = {}
     for row in judge.gantt(plan).rows:
         for each in row.segments:
             if each.kind == "processing" and each.start < now:
-                key = each.job, row.stage
+                key = each.job, each.step
                 done[key] = done.get(key, 0) + min(each.end, now) - each.start
     shop = instance.model_dump(mode="json", exclude_none=True) | {"now": now}
-    stage_of = {machine.id: stage.id for stage in instance.stages for machine in stage.machines}
-    for job in shop["jobs"]:
-        options, job["fixed"] = {each["machine"]: each for each in job["options"]}, []
-        for stage in dict.fromkeys(map(stage_of.get, options)):
-            planned, here = ends[job["id"], stage], [name for name in options if stage_of[name] == stage]
+    stages, jobs = stages_of(instance), []
+    for job, written in zip(instance.jobs, shop["jobs"], strict=True):
+        steps = []
+        for k, options in enumerate(route_of(job, stages)):
+            planned, left = ends[job.id, k], 1
             if planned.start < now - 1e-5 and planned.end <= now + 1e-5:
-                job["skip"].append(stage)
-                job["options"] = [each for each in job["options"] if each["machine"] not in here]
-            elif work := done.get((job["id"], stage)):
-                left = 1 - work / options[planned.machine]["time"]
-                for name in here:
-                    options[name]["time"] *= left
-    shop["jobs"] = [job for job in shop["jobs"] if job["options"]]
+                continue
+            if work := done.get((job.id, k)):
+                [time] = (o.time for o in options if (o.machine, o.mode) == (planned.machine, planned.mode))
+                left = 1 - work / time
+            rest = [each.model_dump() | {"time": each.time * left} for each in options]
+            steps.append((written["steps"][k] if job.steps else {}) | {"options": rest})
+        options = [each for step in steps for each in step["options"]]
+        visited = {stages[each["machine"]] for each in options}
+        skip = [stage.id for s, stage in enumerate(instance.stages) if s not in visited]
+        route = {"steps": steps} if job.steps else {"options": options, "skip": skip}
+        jobs += [written | route | {"fixed": []}] * bool(steps)
+    names = {job["id"] for job in jobs}
+    for job in jobs:
+        has_begun = ends[job["id"], 0].start < now - 1e-5
+        job["after"] = [part for part in job.get("after", []) if part in names and not has_begun]
+    shop["jobs"] = jobs
     if instance.start_time is None:
         return shop
     unit = unit or instance.time_unit

@@ -238,7 +238,11 @@ def test_news_from_the_floor_gives_the_right_figures(name, news, figures):
         ({"now": "2027-01-04T09:00:00Z"}, "/now", "start_time"),
         ({"now": 0, "remove_jobs": ["A", "B", "C"]}, "/remove_jobs", "no job"),
         ({"now": None}, "/now", "is required"),
-        ({"remove_jobs": ["A"], "add_jobs": [job("A", c=1, z=1)]}, "/add_jobs/0/options", "machine 'z'"),
+        (
+            {"remove_jobs": ["A"], "add_jobs": [job("A", c=1, z=1)]},
+            "/add_jobs/0/options/1/machine",
+            "machine 'z'",
+        ),
         ({"keep": [{"job": "C", "machine": "b"}]}, "/keep/0", "no operation"),
         ({"keep": [{"job": "C", "machine": "a"}], "remove_jobs": ["C"]}, "/keep/0/job", "remove_jobs"),
         ({"price": {"periods": []}}, "/price/default", "is required"),

@@ -4,7 +4,8 @@ import pytest
 
 from tests.judge.small_shops import given, job, judge_of, shop
 from tests.plans import random_plan
-from tests.shops import random_shop
+from tests.shops import random_shop, routed_shop
+from tests.test_replanning_routes import routed
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.news import News
 from wattshop.model.parts import Job
@@ -47,18 +48,41 @@ def test_a_night_is_no_slack():
     assert starts(promised(instance, ["A a 0"], job("new", a=3))) == ["A a 0", "new a 10"]
 
 
+def test_a_route_that_returns_goes_ahead_of_other_work_each_time():
+    instance = shop("a b", routed("A", "a4", due=6), routed("B", "a4", due=20))
+    schedule = promised(instance, ["A a 0", "B a 4"], routed("new", "a2 b3 a1"))
+    assert starts(schedule) == ["new a 0", "A a 2", "new a 6", "B a 7", "new b 2"]
+
+
+def test_an_assembly_follows_its_parts_which_are_brought_forward_and_never_goes_ahead_of_them():
+    instance = shop("a b", routed("A", "a4 b2", due=90), routed("B", "a4", due=90))
+    schedule = promised(instance, ["A a 10", "B a 14", "A b 30"], routed("new", "a3", after=["A"]))
+    assert starts(schedule) == ["A a 0", "new a 6", "B a 14", "A b 4"]
+
+
+def test_a_part_gives_way_only_as_far_as_its_assembly_allows():
+    instance = shop("a b", routed("part", "a4", due=90), routed("A", "b4", after=["part"], due=9))
+    assert starts(promised(instance, ["part a 0", "A b 4"], routed("new", "a2")))[:2] == [
+        "part a 0",
+        "new a 4",
+    ]
+
+
 def test_an_order_that_the_shop_has_is_refused():
     with pytest.raises(InputError, match="already"):
         promised(shop("a", job("A", a=4)), ["A a 0"], job("A", a=3))
 
 
-def test_no_order_gets_later_in_random_shops_and_many_promises_beat_the_mended_plan():
+@pytest.mark.parametrize("draw", [random_shop, routed_shop])
+def test_no_order_gets_later_in_random_shops_and_many_promises_beat_the_mended_plan(draw):
     sooner = 0
-    for seed in range(150):
-        data = random_shop(seed, jobs=7, stages=3)
+    for seed in range(100):
+        data = draw(seed, jobs=7, stages=3)
         instance, first = parse(Instance, data), data["jobs"][0]
         plan = judge_of(data).plan(given(random_plan(data, seed)))[0]
-        new = parse(Job, {"id": "new", "options": first["options"], "skip": first.get("skip", [])})
+        new = parse(
+            Job, {"id": "new"} | {key: first.get(key) for key in ("options", "skip", "steps", "after")}
+        )
         now = max(instance.ticks(instance.now), 0) / TICKS + seed % 3
         try:
             found = replan(instance, plan, News(now=now, add_jobs=[new]))
@@ -67,9 +91,10 @@ def test_no_order_gets_later_in_random_shops_and_many_promises_beat_the_mended_p
         judge = judge_of(found.instance.model_dump(mode="json"))
         mended = judge.schedule(judge.baseline(Settings(initial_schedules=[found.followed])).point.plan)
         schedule = promise(instance, plan, now, new)
-        assert judge.evaluate(given(schedule.model_dump(mode="json")["operations"])).feasible
+        written, faults = judge.plan(given(schedule.model_dump(mode="json")["operations"]))
+        assert faults == judge.assess(written).violations == []
         for before, after in zip(mended.jobs, schedule.jobs, strict=True):
             assert after.end <= max(before.end, before.due or 0) + 1e-6
         assert schedule.moves == 0
         sooner += schedule.jobs[-1].end < mended.jobs[-1].end
-    assert sooner > 50
+    assert sooner > 33

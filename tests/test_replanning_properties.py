@@ -1,12 +1,13 @@
 """Re-planning on random shops: on track it changes nothing, and after any news it keeps what has happened."""
 
 import random
+from collections import Counter
 
 import pytest
 
 from tests.exports import export_at
 from tests.plans import random_plan
-from tests.shops import CONSTRAINTS, priced, random_shop
+from tests.shops import CONSTRAINTS, priced, random_shop, routed_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
 from wattshop.model.news import News
@@ -15,6 +16,14 @@ from wattshop.model.schedule import GivenOperation
 from wattshop.model.times import TICKS
 from wattshop.replanning import order_changes, replan
 from wattshop.solver import solve
+
+
+def shops(flow, routed):
+    """Run a test on so many seeds of each kind of shop."""
+    cases = [
+        (draw, seed) for draw, count in ((random_shop, flow), (routed_shop, routed)) for seed in range(count)
+    ]
+    return pytest.mark.parametrize(("draw", "seed"), cases)
 
 
 def planned(shop, seed):
@@ -32,7 +41,22 @@ def solved(instance, plan, news, generations=1):
 
 
 def operations(instance, plan):
-    return {(each.job, each.stage): each for each in Judge(instance).schedule(plan).operations}
+    return {(each.job, each.step): each for each in Judge(instance).schedule(plan).operations}
+
+
+def from_the_end(instance, plan):
+    """As `operations`, with keys that hold when a job's first steps are gone."""
+    found = operations(instance, plan)
+    lengths = Counter(job for job, _ in found)
+    return {(job, step - lengths[job]): each for (job, step), each in found.items()}
+
+
+def named(operation):
+    return {"job": operation.job, "machine": operation.machine, "step": operation.step}
+
+
+def is_fixed(instance, operation):
+    return any(job.id == operation["job"] and operation["step"] < len(job.fixed) for job in instance.jobs)
 
 
 def moments(instance, plan, rng):
@@ -43,10 +67,10 @@ def moments(instance, plan, rng):
     return [max(time, instance.ticks(instance.now) / TICKS) for time in (*rng.choices(found, k=3), now)]
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_on_track_the_baseline_is_the_old_plan_and_the_front_matches_or_beats_it(seed):
+@shops(40, 20)
+def test_on_track_the_baseline_is_the_old_plan_and_the_front_matches_or_beats_it(draw, seed):
     rng = random.Random(seed)
-    instance, plan = planned(random_shop(seed, jobs=7, stages=3, share=(0.5, 0.9)[seed % 2]), seed)
+    instance, plan = planned(draw(seed, jobs=7, stages=3, share=(0.5, 0.9)[seed % 2]), seed)
     old, before = Judge(instance).assess(plan), operations(instance, plan)
     for now in moments(instance, plan, rng):
         frozen = rng.choice([None, now + 5])
@@ -91,7 +115,7 @@ def drawn_news(instance, plan, now, rng, name):
         told = rng.choice(
             [{"start": late.start, "end": late.end + rng.randint(1, 5)}] * 3 + [{"start": None}]
         )
-        news["actuals"] = [{"job": late.job, "machine": late.machine, **told}]
+        news["actuals"] = [named(late) | told]
     if rng.random() < 0.7:
         like = rng.choice([job for job in instance.jobs if not job.fixed] or [None])
         if like:
@@ -103,12 +127,10 @@ def drawn_news(instance, plan, now, rng, name):
     return news
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_a_week_is_replanned_ten_times_and_keeps_its_past(seed):
+@shops(12, 12)
+def test_a_week_is_replanned_ten_times_and_keeps_its_past(draw, seed):
     rng, rules = random.Random(seed), set(CONSTRAINTS) - {"now", "zero_times"}
-    shop = random_shop(
-        seed, jobs=24, stages=3, constraints=sorted(rules), share=(0.6, 1)[seed % 2], longest=8
-    )
+    shop = draw(seed, jobs=24, stages=3, constraints=sorted(rules), share=(0.6, 1)[seed % 2], longest=8)
     instance, plan = planned(shop, seed)
     now = 0
     for turn in range(10):
@@ -124,11 +146,7 @@ def test_a_week_is_replanned_ten_times_and_keeps_its_past(seed):
         assert all(each.start >= now - 1e-5 or before[key].start == each.start for key, each in after.items())
         assert {job for job, _ in after} >= {job["id"] for job in news.get("add_jobs", [])}
         for told in news.get("actuals", []):
-            [real] = (
-                after[key]
-                for key, op in before.items()
-                if (op.job, op.machine) == (told["job"], told["machine"])
-            )
+            real = after[told["job"], told["step"]]
             assert real.start >= now - 1e-5 if told["start"] is None else real.start == told["start"]
         moved = [
             key for key, each in before.items() if each.start < now - 1e-5 and after[key].start != each.start
@@ -146,22 +164,22 @@ def mended(instance, plan, news):
     return stored, baseline, {each.code for each in found.warnings}
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_exports_without_news_keep_every_machine_and_time_whatever_their_clock(seed):
+@shops(12, 12)
+def test_exports_without_news_keep_every_machine_and_time_whatever_their_clock(draw, seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"fixed"})
-    shop = random_shop(seed, jobs=8, stages=3, constraints=rules, share=(0.5, 0.9)[seed % 2])
+    shop = draw(seed, jobs=8, stages=3, constraints=rules, share=(0.5, 0.9)[seed % 2])
     instance, plan = planned(priced(shop, seed), seed)
     for _ in range(3):
         now = min(moments(instance, plan, rng))
         clock = {"zero": rng.choice([now, now / 2, 0]), "unit": rng.choice(["minute", "hour"])}
         if not (export := export_at(instance, plan, now, **clock))["jobs"]:
             break
-        changes, before = order_changes(instance, parse(Instance, export)), operations(instance, plan)
+        changes, before = order_changes(instance, parse(Instance, export)), from_the_end(instance, plan)
         assert changes.new == changes.changed == []
         instance, plan, codes = mended(instance, plan, {"instance": export})
         assert not codes
-        for key, each in operations(instance, plan).items():
-            assert each.machine == before[key].machine
+        for key, each in from_the_end(instance, plan).items():
+            assert (each.machine, each.mode) == (before[key].machine, before[key].mode)
             if each.end_at:
                 assert abs((each.end_at - before[key].end_at).total_seconds()) < 0.03
             else:
@@ -193,23 +211,17 @@ def further_news(instance, plan, now, rng):
     if rng.random() < 0.6:
         news["remove_jobs"] = [victim.id]
         if rng.random() < 0.5:
-            route = {
-                "options": other.model_dump()["options"],
-                "skip": other.skip,
-                "family": other.setup_family,
-            }
+            route = other.model_dump(include={"options", "skip", "steps"}) | {"family": other.setup_family}
             news["add_jobs"] = [{"id": victim.id, **route}]
     if rng.random() < 0.6:
-        news["keep"] = [
-            {"job": op.job, "machine": op.machine} for op in rng.sample(planned, 2) if op.job != victim.id
-        ]
+        news["keep"] = [named(op) for op in rng.sample(planned, 2) if op.job != victim.id]
     return news
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is_asked(seed):
+@shops(12, 12)
+def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is_asked(draw, seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"now", "zero_times"})
-    shop = random_shop(seed, jobs=12, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
+    shop = draw(seed, jobs=12, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
     instance, plan = planned(priced(shop, seed), seed)
     now = 0
     for _ in range(6):
@@ -223,37 +235,30 @@ def test_any_news_in_a_row_leaves_the_past_its_times_and_rates_and_keeps_what_is
         past = [instance.ticks(now * rng.random()) for _ in range(20)] if now else []
         rates = [Curve(each, each.price).steps(each.ticks(now)) for each in (old, instance)]
         assert len({tuple(each.values[each.index(past).astype(int)]) for each in rates}) == 1
-        fixed = {(job.id, each.machine) for job in instance.jobs for each in job.fixed}
-        assert codes or all((each["job"], each["machine"]) in fixed for each in news.get("keep", []))
+        assert codes or all(is_fixed(instance, each) for each in news.get("keep", []))
         if not news.get("add_jobs"):
             cancelled = [each for each in after.values() if each.job in news.get("remove_jobs", [])]
-            assert all((each.job, each.machine) in fixed for each in cancelled)
+            assert all(is_fixed(instance, named(each)) for each in cancelled)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_an_export_that_the_floor_is_behind_or_ahead_of_still_gives_a_plan_in_the_old_order(seed):
+@shops(12, 12)
+def test_an_export_that_the_floor_is_behind_or_ahead_of_still_gives_a_plan_in_the_old_order(draw, seed):
     rng, rules = random.Random(seed), sorted(set(CONSTRAINTS) - {"zero_times"})
-    shop = random_shop(seed, jobs=10, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
+    shop = draw(seed, jobs=10, stages=3, constraints=rules, share=(0.6, 1)[seed % 2])
     instance, plan = planned(shop, seed)
     for _ in range(3):
         now, reached = rng.sample(sorted(moments(instance, plan, rng))[:2], 2)
         if not (export := export_at(instance, plan, reached, zero=rng.choice([now, 0])))["jobs"]:
             break
-        before = operations(instance, plan)
-        keep = [{"job": each.job, "machine": each.machine} for each in rng.sample(list(before.values()), 1)]
+        before = from_the_end(instance, plan)
+        keep = [named(rng.choice(list(before.values())))]
         news = {"instance": export, "now": instance.clock(now) or now, "keep": keep}
         instance, plan, _ = mended(instance, plan, news)
-        after, fixed = (
-            operations(instance, plan),
-            {(job.id, f.machine) for job in instance.jobs for f in job.fixed},
-        )
+        after = from_the_end(instance, plan)
+        free = {key for key, each in after.items() if not is_fixed(instance, named(each))}
         for machine in instance.machines:
             old, new = (
-                [
-                    key
-                    for key, op in each.items()
-                    if key in after and op.machine == machine.id and (op.job, op.machine) not in fixed
-                ]
+                [key for key, op in each.items() if key in free and op.machine == machine.id]
                 for each in (before, after)
             )
             assert old == new

@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import Field, JsonValue, model_validator
 
-from wattshop.model.fields import Id, Input, Moment, Place, Signed, optional, refuse
+from wattshop.model.fields import Id, Input, Moment, Place, Signed, StepNumber, optional, refuse
 from wattshop.model.instance import Instance
 from wattshop.model.parts import (
     MOST_CALENDARS,
@@ -20,11 +20,20 @@ from wattshop.model.parts import (
 from wattshop.model.rates import RATE_OF
 
 
-class Actual(Input):
-    """An operation that did not go as planned."""
+class Kept(Input):
+    """An operation of the plan being followed. Its step is needed only where the machine leaves doubt."""
 
     job: Id
-    machine: Id = Field(description="The one that it really ran on. It tells the stage.")
+    machine: Id
+    step: StepNumber | None = optional(None, "Its place in the job's route, from 0.")
+    step_id: Id | None = optional(None, "The `id` of its step.")
+    mode: Id | None = optional(None, "That of its option; by default the planned one.")
+
+
+class Actual(Kept):
+    """An operation that did not go as planned. Its step is needed only where the machine leaves doubt."""
+
+    machine: Id = Field(description="The one that it really ran on.")
     start: Moment | None = Field(
         default=None,
         description="Null if it has not begun, nor has the rest of its job. Left out, it is the planned one.",
@@ -65,13 +74,6 @@ class RateNews(Input):
     periods: list[RatePeriod] = Field(default_factory=list, description="Laid over the shop's.")
 
 
-class Kept(Input):
-    """An operation of the plan being followed."""
-
-    job: Id
-    machine: Id
-
-
 class News(Input):
     """What has changed since a plan was made."""
 
@@ -87,7 +89,9 @@ class News(Input):
     freeze_until: Moment | None = Field(
         default=None, description="Operations planned to start before this stay too, as far as they can."
     )
-    keep: list[Kept] = optional([], "Operations that stay, with the earlier ones of their jobs.")
+    keep: list[Kept] = optional(
+        [], "Operations that stay, with the earlier ones of their jobs, and their parts."
+    )
     instance: Instance | None = optional(
         None, "The shop as it is now known, in place of `actuals`, `downtime`, `add_jobs` and `remove_jobs`."
     )

@@ -12,10 +12,18 @@ from wattshop.model.times import NEVER, Span
 from wattshop.model.workplaces import workplaces_of
 from wattshop.replanning.overtime import own_calendar_id
 from wattshop.replanning.periods import Period, edges, trimmed, without
-from wattshop.replanning.steps import copy_of
 
 _REMEMBERED = ("profile", "price_profile")
 """The entries of `metadata` that say how the shop's files are read."""
+
+
+def copy_of(instance: Instance) -> Instance:
+    """Return a copy whose fields may be set, down to those of its machines and jobs."""
+    stages = [
+        stage.model_copy(update={"machines": [machine.model_copy() for machine in stage.machines]})
+        for stage in instance.stages
+    ]
+    return instance.model_copy(update={"stages": stages, "jobs": [job.model_copy() for job in instance.jobs]})
 
 
 def amended(instance: Instance, news: News, since: int) -> Instance:
@@ -70,10 +78,10 @@ def _rate(shop: Instance, old: Rate | None, new: RateNews, past: Span) -> Rate:
     periods = trimmed(shop, new.periods, [(-NEVER, past[1])])
     periods += trimmed(shop, old.periods, shop.spans(periods))
     if (default, weekly) != (old.default, old.weekly) and past[0] < past[1]:
-        steps = Curve(shop, old.model_copy(update={"periods": []})).steps(past[1])
-        first, last = steps.index([past[0], past[1] - 1]).tolist()
-        changes = [past[0], *steps.edges[first + 1 : last + 1].tolist(), past[1]]
-        values = steps.values[first : last + 1].tolist()
+        curve = Curve(shop, old.model_copy(update={"periods": []})).steps(past[1])
+        first, last = curve.index([past[0], past[1] - 1]).tolist()
+        changes = [past[0], *curve.edges[first + 1 : last + 1].tolist(), past[1]]
+        values = curve.values[first : last + 1].tolist()
         bands = [
             RatePeriod(**edges(shop, span), value=value)
             for span, value in zip(pairwise(changes), values, strict=True)

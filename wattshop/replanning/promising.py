@@ -1,15 +1,16 @@
 """The earliest date that can be promised for a new order, without making another later.
 
-The new order goes in stage by stage, wherever it ends first. The other work keeps its machines and its
+The new order goes in step by step, wherever it ends first. The other work keeps its machines and its
 order, and gives way only as far as its slack allows: no order passes its due date, and none that is late
 already, or has no due date, ends later than planned.
 """
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from heapq import merge
 
 from wattshop.judge import Judge
-from wattshop.judge.placing import Floor, Opening, Placed
+from wattshop.judge.placing import Floor, Placed
 from wattshop.judge.queues import plan_of
 from wattshop.judge.runs import completions, runs_of
 from wattshop.judge.shop import ShopTables
@@ -20,7 +21,7 @@ from wattshop.model.times import NEVER
 from wattshop.replanning.rewriting import replan
 
 Starts = Mapping[int, int]
-"""By option."""
+"""By operation."""
 
 
 def promise(instance: Instance, plan: Plan, now: float | datetime, job: Job) -> Schedule:
@@ -34,7 +35,7 @@ def promise(instance: Instance, plan: Plan, now: float | datetime, job: Job) -> 
     new, mended = len(shop.job_ids) - 1, baseline.point.plan
     ends = completions(runs_of(shop, mended))
     deadlines = {each: max(end, shop.dues.get(each, end)) for each, end in ends.items()} | {new: ends[new]}
-    pressed = _Queues(Floor(shop), mended, new).with_the_new_job(deadlines)
+    pressed = _Sequence(Floor(shop), mended, new).with_the_new_job(deadlines)
     # The mended plan has the job in gaps that are there already, which a greedy choice need not beat.
     is_better = not judge.assess(pressed).violations and all(
         end <= deadlines[each] for each, end in completions(runs_of(shop, pressed)).items()
@@ -42,93 +43,130 @@ def promise(instance: Instance, plan: Plan, now: float | datetime, job: Job) -> 
     return judge.schedule(pressed if is_better else mended, mended, baseline.new_jobs)
 
 
-class _Queues:
-    """Each machine's pins and free operations in running order, at first without those of the `new` job."""
+class _Sequence:
+    """The pins and free operations, at first without those of the `new` job.
+
+    They are in one order, in which each follows what it waits for on its machine and on its route.
+    """
 
     def __init__(self, floor: Floor, plan: Plan, new: int) -> None:
-        self._floor, self._shop, self._new = floor, floor.shop, new
-        self._job_of = floor.routes.job_of
-        self._queues: list[list[Placed]] = []
-        for run in runs_of(floor.shop, plan):
-            queue = list(map(Placed, run.starts, run.ends, run.options))[run.station.place.settled :]
-            self._queues.append(
-                [
-                    each
-                    for each in queue
-                    if self._job_of(each.option) != new or each.option in run.station.fixed
-                ]
-            )
+        self._floor, self._new, routes = floor, new, floor.routes
+        ranks = {job: rank for rank, job in enumerate(routes.parts_first)}
+        rows = [
+            list(map(Placed, run.starts, run.ends, run.options))[run.station.place.settled :]
+            for run in runs_of(floor.shop, plan)
+        ]
+        merged = merge(*rows, key=lambda each: (*each[:2], ranks[routes.job_of(each.option)], each.option))
+        self._placed = {routes.operations[each.option]: each for each in merged}
+        self._order = [each for each in self._placed if each not in floor.free[new]]
+        self._before: dict[int, list[int]] = {}
+        """For each free operation, the free ones that its job waits for."""
+        self._released: dict[int, int] = {}
+        for job, free in enumerate(floor.free):
+            self._before |= {each: [each - 1] for each in free}
+            if free:
+                parts = floor.parts(job)
+                self._before[free[0]] = [floor.free[part][-1] for part in parts if floor.free[part]]
+                self._released[free[0]] = max(
+                    [floor.ready[job], *(floor.ends.get(each, 0) for each in parts)]
+                )
 
     def with_the_new_job(self, deadlines: Mapping[int, int]) -> Plan:
-        planned = {each.option: each.start for queue in self._queues for each in queue}
-        end = self._time({}, self._latest_starts(deadlines))
+        planned = {each: self._placed[each].start for each in self._order}
+        latest, end = self._latest_starts(deadlines), deadlines[self._new]
+        for operation in self._floor.free[self._new]:
+            self._time({})
+            end = self._insert(operation, latest)
         latest = self._latest_starts({**deadlines, self._new: end})
-        self._time({key: min(start, latest[key]) for key, start in planned.items()})
-        return plan_of(self._floor, self._queues)
+        self._time({each: min(start, latest[each]) for each, start in planned.items()})
+        return plan_of(self._floor, ([self._placed[each] for each in queue] for queue in self._queues()))
 
-    def _time(self, wishes: Starts, latest: Starts | None = None) -> int:
-        """Start all work from its wish on. With `latest`, also put the new job in, and return its end."""
-        floor, ready, end = self._floor, list(self._floor.ready), self._floor.ends.get(self._new, 0)
-        visits = self._shop.visits(self._new)
-        for stage in range(len(self._shop.stage_ids)):
-            machines = [m for m, station in enumerate(self._shop.stations) if station.stage == stage]
-            if latest is not None and stage in visits and (options := floor.options[visits[stage]]):
-                places = (each for option in options for each in self._places(option, ready, latest))
-                end, machine, position, found = min(places)
-                self._queues[machine].insert(position, found)
-            for machine in machines:
-                self._queues[machine] = [each for each, _ in self._timed(machine, ready, wishes)]
-                for each in self._queues[machine]:
-                    if each.option not in self._shop.stations[machine].fixed:
-                        ready[self._job_of(each.option)] = each.end + floor.routes.waits[each.option]
-        return end
+    def _machine(self, operation: int) -> int:
+        return self._floor.routes.machines[self._placed[operation].option]
 
-    def _timed(self, machine: int, ready: list[int], wishes: Starts) -> Iterator[tuple[Placed, Opening]]:
-        """Yield each operation at its first start, and the opening that it leaves."""
-        floor, opening = self._floor, self._floor.openings[machine]
-        for each in self._queues[machine]:
-            if each.option not in self._shop.stations[machine].fixed:
-                wish = max(ready[self._job_of(each.option)], wishes.get(each.option, 0))
-                each = floor.slot(each.option, opening, wish)
-            opening = floor.after(each)
-            yield each, opening
+    def _queues(self) -> list[list[int]]:
+        queues: list[list[int]] = [[] for _ in self._floor.openings]
+        for operation in self._order:
+            queues[self._machine(operation)].append(operation)
+        return queues
+
+    def _ready(self, operation: int) -> int:
+        ready, waits = self._released.get(operation, 0), self._floor.routes.waits
+        for _, end, option in map(self._placed.__getitem__, self._before[operation]):
+            ready = max(ready, end + waits[option])
+        return ready
+
+    def _time(self, wishes: Starts) -> None:
+        """Start all free work as early as it can, from its wish on."""
+        floor, placed, openings = self._floor, self._placed, list(self._floor.openings)
+        for operation in self._order:
+            machine = self._machine(operation)
+            if operation in self._before:
+                wish = max(self._ready(operation), wishes.get(operation, 0))
+                placed[operation] = floor.slot(placed[operation].option, openings[machine], wish)
+            openings[machine] = floor.after(placed[operation])
+
+    def _insert(self, operation: int, latest: Starts) -> int:
+        """Put an operation of the new job where it ends first, and return that end."""
+        queues, awaited = self._queues(), self._with_all_ahead(self._before[operation])
+        _, machine, position, found = min(
+            place
+            for option in self._floor.options[operation]
+            for place in self._places(option, queues[self._floor.routes.machines[option]], awaited, latest)
+        )
+        ahead = self._with_all_ahead([*awaited, *queues[machine][:position]])
+        self._placed[operation] = found
+        self._order.sort(key=lambda each: each not in ahead)
+        self._order.insert(len(ahead), operation)
+        return found.end
+
+    def _with_all_ahead(self, operations: list[int]) -> set[int]:
+        """Return some operations, and all that they wait for at any remove."""
+        found, machines = set(operations), set()
+        for operation in reversed(self._order):
+            if operation in found or self._machine(operation) in machines:
+                machines.add(self._machine(operation))
+                found.update([operation, *self._before.get(operation, ())])
+        return found
 
     def _places(
-        self, option: int, ready: list[int], latest: Starts
+        self, option: int, queue: list[int], awaited: set[int], latest: Starts
     ) -> Iterator[tuple[int, int, int, Placed]]:
-        """Yield the new job's end, machine, position and slot, wherever the next operation can give way."""
-        machine = self._floor.routes.machines[option]
-        floor, queue = self._floor, self._queues[machine]
-        openings = [floor.openings[machine], *(opening for _, opening in self._timed(machine, ready, {}))]
+        """Yield an option's end, machine, position and slot, wherever the next operation can give way."""
+        floor, placed = self._floor, self._placed
+        machine, ready = floor.routes.machines[option], self._ready(floor.routes.operations[option])
+        openings = [floor.openings[machine], *(floor.after(placed[each]) for each in queue)]
         for position, (opening, following) in enumerate(zip(openings, [*queue, None], strict=True)):
-            found = floor.slot(option, opening, ready[self._new])
+            if following in awaited:
+                continue
+            found = floor.slot(option, opening, ready)
             if following is None:
                 fits = True
-            elif following.option in self._shop.stations[machine].fixed:
-                fits = floor.may_precede(found, following)
+            elif following not in self._before:
+                fits = floor.may_precede(found, placed[following])
             else:
-                pushed = floor.slot(
-                    following.option, floor.after(found), ready[self._job_of(following.option)]
-                )
-                fits = pushed.start <= latest[following.option]
+                pushed = floor.slot(placed[following].option, floor.after(found), self._ready(following))
+                fits = pushed.start <= latest[following]
             if fits:
                 yield found.end, machine, position, found
 
     def _latest_starts(self, deadlines: Mapping[int, int]) -> Starts:
-        routes, latest = self._shop.routes, {}
-        leaves: dict[int, int] = {}
-        for machine, station in reversed(list(enumerate(self._shop.stations))):
-            queue, begin = self._queues[machine], NEVER
-            families = [
-                self._floor.openings[machine].family,
-                *(routes.families[each.option] for each in queue),
-            ]
-            for position, (start, _, option) in reversed(list(enumerate(queue))):
-                setup = station.setups.between(families[position], routes.families[option]).time
-                job, time = routes.job_of(option), station.times[option]
-                if option not in station.fixed:
-                    end = leaves[job] - routes.waits[option] if job in leaves else deadlines[job]
-                    start = leaves[job] = station.hours.last_start(min(begin, end), setup, time)
-                latest[option] = start
-                begin = station.hours.begin_of(start, setup, time)
+        floor, routes, latest = self._floor, self._floor.routes, {}
+        # By operation: what its machine was set up for, and when the next of its route starts at the latest.
+        families: dict[int, str | None] = {}
+        needed: dict[int, int] = {}
+        for opening, queue in zip(floor.openings, self._queues(), strict=True):
+            left = (routes.families[self._placed[each].option] for each in queue)
+            families.update(zip(queue, [opening.family, *left], strict=False))
+        begins = [NEVER] * len(floor.openings)
+        for operation in reversed(self._order):
+            (start, _, option), machine = self._placed[operation], self._machine(operation)
+            station, time = floor.shop.stations[machine], routes.times[option]
+            setup = station.setups.between(families[operation], routes.families[option]).time
+            if operation in self._before:
+                leaves = needed.get(operation, NEVER) - routes.waits[option]
+                end = min(begins[machine], leaves, deadlines[routes.jobs[operation]])
+                start = station.hours.last_start(end, setup, time)
+                needed |= {each: min(start, needed.get(each, NEVER)) for each in self._before[operation]}
+            latest[operation], begins[machine] = start, station.hours.begin_of(start, setup, time)
         return latest

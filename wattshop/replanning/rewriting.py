@@ -1,6 +1,7 @@
 """Writes what stays, and the news, into a new instance that stands alone."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from wattshop.judge import Judge
@@ -15,11 +16,12 @@ from wattshop.model.schedule import GivenOperation, GivenSchedule
 from wattshop.model.times import SLACK, TICKS
 from wattshop.replanning.amending import amended, succeed
 from wattshop.replanning.carrying import Carrier
+from wattshop.replanning.facts import enter_actuals, enter_kept
+from wattshop.replanning.followed import Followed, Planned
 from wattshop.replanning.keeping import Keeper
 from wattshop.replanning.overtime import enter_hours
-from wattshop.replanning.rerouting import jobs_left, leave_the_rest
+from wattshop.replanning.rerouting import jobs_left, leave_the_rest, steps_left
 from wattshop.replanning.screening import refuse_news, screen
-from wattshop.replanning.steps import Steps, enter_actuals, enter_kept, steps_of
 
 
 @dataclass(frozen=True)
@@ -34,76 +36,85 @@ class Replanned:
 def replan(instance: Instance, plan: Plan, news: News) -> Replanned:
     """Bring an instance up to date, given a feasible plan of it. Raise InputError if the news cannot be."""
     refuse_news(news, screen(instance, news))
-    steps = steps_of(instance, plan)
-    refuse_news(news, [*enter_kept(instance, steps, news), *enter_actuals(instance, steps, news)])
+    old = Followed(instance, plan)
+    refuse_news(news, [*enter_kept(old, news), *enter_actuals(old, news)])
     if news.instance is None:
-        return _moved_on(instance, steps, news)
+        return _moved_on(old, news)
     shop = amended(news.instance, news, 0)
     if news.calendars or news.rates() or news.now is not None:
         _check(shop, news)
     succeed(shop, instance)
-    carrier = Carrier(instance, steps, shop)
+    carrier = Carrier(old, shop)
     shop = carrier.carry()
-    followed = GivenSchedule(operations=carrier.followed(shop))
+    carried = carrier.followed(shop)
+    followed = GivenSchedule(operations=list(carried.values()))
     warnings = few("planned_again", carrier.overdue(shop))
     if not news.keep and news.freeze_until is None:
         return Replanned(shop, followed, warnings)
-    held = _held(shop, followed, News(now=shop.now, keep=news.keep, freeze_until=news.freeze_until))
+    mended = Judge(shop).baseline(Settings(initial_schedules=[followed])).point.plan
+    plan_now = Followed(shop, mended)
+    warnings += few("cannot_stay", _hold(plan_now, carried))
+    held = _moved_on(plan_now, News(now=shop.now, keep=news.keep, freeze_until=news.freeze_until))
     return Replanned(held.instance, followed, warnings + held.warnings)
 
 
-def _held(shop: Instance, followed: GivenSchedule, news: News) -> Replanned:
-    """Fix what is kept or frozen of a plan that was carried over, unless mending the plan moves it."""
-    steps = steps_of(shop, Judge(shop).baseline(Settings(initial_schedules=[followed])).point.plan)
-    starts = {(each.job, each.machine): shop.ticks(each.start or 0) for each in followed.operations}
-    missing = enter_kept(shop, steps, news)
-    for step in steps.by_job.values():
-        start = starts.get((shop.jobs[step.job].id, steps.places[step.machine].machine.id))
-        step.is_open = not step.was_fixed and (start is None or abs(start - step.start) > SLACK)
-    held = _moved_on(shop, steps, news)
-    # One that is gone from the export is finished, and needs no word.
-    moved = (
-        (place, f"job {kept.job!r} cannot stay on machine {kept.machine!r}, which can no longer do it")
-        for place, _ in missing
-        if ((kept := news.keep[int(place[1])]).job, kept.machine) in starts
-    )
-    return replace(held, warnings=held.warnings + few("cannot_stay", moved))
+def _hold(plan: Followed, carried: dict[Planned, GivenOperation]) -> Iterator[tuple[Place, str]]:
+    """Mark in a mended plan what is kept, and as open what has moved. Yield what has lost its machine."""
+    sources = {(given.job, given.step): (old, given) for old, given in carried.items()}
+    for each in plan.operations:
+        each.is_open = not each.was_fixed
+        if not (source := sources.get((plan.instance.jobs[each.job].id, each.step))):
+            continue
+        old, given = source
+        if given.machine == plan.places[each.machine].machine.id:
+            each.kept = old.kept
+            each.is_open &= abs(plan.instance.ticks(given.start or 0) - each.start) > SLACK
+        elif old.kept is not None:
+            why = f"cannot stay on machine {given.machine!r}, which can no longer do it"
+            yield ("keep", old.kept), f"job {given.job!r} {why}"
 
 
-def _moved_on(instance: Instance, steps: Steps, news: News) -> Replanned:
-    shop = amended(instance, news, steps.first_moment)
+def _moved_on(plan: Followed, news: News) -> Replanned:
+    shop = amended(plan.instance, news, plan.first_moment)
     for job in shop.jobs:
         job.fixed = []
-    places = enter_hours(shop, steps, news)
-    outcome = Keeper(instance, steps, places, news).decide()
+    outcome = Keeper(plan, enter_hours(shop, plan, news), news).decide()
     refuse_news(news, outcome.faults)
 
-    now = shop.ticks(shop.now) - SLACK
-    for machine, place, family in zip(shop.machines, steps.places, outcome.families, strict=True):
+    now, machines = shop.ticks(shop.now) - SLACK, shop.machines
+    for machine, place, family in zip(machines, plan.places, outcome.families, strict=True):
         if machine.current_family is not None and not place.history:
             machine.initial_family = machine.current_family
         machine.current_family = family
-    for step in steps.by_job.values():
-        if step.stays:
-            machine = places[step.machine].machine
-            shop.jobs[step.job].fixed.append(Fixed(machine=machine.id, start=step.start / TICKS))
+    for each in plan.operations:
+        if each.stays:
+            machine, mode = machines[each.machine], plan.routes.given[each.option].mode
+            shop.jobs[each.job].fixed.append(Fixed(machine=machine.id, start=each.start / TICKS, mode=mode))
             # Nothing may slip in between a setup that is under way and its operation.
-            if step.begin < now <= step.start and step.start > shop.ticks(machine.available_from):
-                machine.available_from = step.start / TICKS
+            if each.begin < now <= each.start and each.start > shop.ticks(machine.available_from):
+                machine.available_from = each.start / TICKS
     shop.jobs = jobs_left(shop, news)
     if not shop.jobs:
         refuse_news(news, [(("remove_jobs",), "leaves no job to plan")])
+    left = steps_left(plan, shop, news)
     for rest in outcome.rests:
-        leave_the_rest(shop, instance.jobs[rest.step.job].id, rest)
+        if rest.operation in left:
+            leave_the_rest(shop, left[rest.operation], rest)
     _check(shop, news)
 
-    skipped = {job.id: job.skip for job in shop.jobs}
     operations = [
-        GivenOperation(job=name, machine=places[step.machine].machine.id, start=step.start / TICKS)
-        for (job, stage), step in steps.by_job.items()
-        if (name := instance.jobs[job].id) in skipped and shop.stages[stage].id not in skipped[name]
+        GivenOperation(
+            job=found.job.id,
+            step=found.step,
+            machine=machines[each.machine].id,
+            mode=found.mode,
+            start=each.start / TICKS,
+        )
+        for queue in plan.queues
+        for each in queue
+        if (found := left.get(each))
     ]
-    warnings = few("planned_again", iter(outcome.planned_again)) + few("cannot_stay", iter(outcome.released))
+    warnings = [each for code, found in outcome.warnings.items() for each in few(code, iter(found))]
     return Replanned(shop, GivenSchedule(operations=operations), warnings)
 
 

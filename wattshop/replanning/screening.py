@@ -6,9 +6,10 @@ from itertools import islice
 from wattshop.model import InputError, Instance
 from wattshop.model.consistency import clock_faults, contradictions
 from wattshop.model.faults import MOST_FAULTS, fault_at
-from wattshop.model.fields import Place, repeats
+from wattshop.model.fields import Place
 from wattshop.model.news import News
 from wattshop.model.parts import Job, Machine, Option, Rate, Stage
+from wattshop.model.route_faults import route_faults
 from wattshop.replanning.clocks import Conversion
 
 Found = Iterator[tuple[Place, str]]
@@ -21,6 +22,7 @@ def screen(instance: Instance, news: News) -> list[tuple[Place, str]]:
         *_now(instance, shop, news),
         *_times(shop, news),
         *_names(shop, news),
+        *_replacements(shop, news),
         *_additions(shop, news),
         *contradictions(rules_alone(shop, news)),
     ]
@@ -77,11 +79,10 @@ def _times(instance: Instance, news: News) -> Found:
 
 
 def _names(instance: Instance, news: News) -> Found:
-    jobs = {job.id: job for job in instance.jobs}
-    stages = {machine.id: stage.id for stage in instance.stages for machine in stage.machines}
+    jobs, machines = {job.id for job in instance.jobs}, {machine.id for machine in instance.machines}
     removed = set(news.remove_jobs)
     for k, outage in enumerate(news.downtime):
-        if outage.machine not in stages:
+        if outage.machine not in machines:
             yield ("downtime", k, "machine"), "the shop has no such machine"
     for k, name in enumerate(news.remove_jobs):
         if name not in jobs:
@@ -95,9 +96,16 @@ def _names(instance: Instance, news: News) -> Found:
     for k, actual in enumerate(news.actuals):
         if actual.job not in jobs:
             yield ("actuals", k, "job"), "the shop has no such job"
-        elif actual.machine not in stages:
+        elif actual.machine not in machines:
             yield ("actuals", k, "machine"), "the shop has no such machine"
-        elif all(option.machine != actual.machine for option in jobs[actual.job].options):
-            yield ("actuals", k, "machine"), "is not eligible: the job has no option for it"
-    for k in repeats((actual.job, stages.get(actual.machine, actual.machine)) for actual in news.actuals):
-        yield ("actuals", k), "is the second for this job at that stage"
+
+
+def _replacements(shop: Instance, news: News) -> Found:
+    """Check the routes that are compared with old ones, which happens before the new shop is checked."""
+    old = {job.id: job for job in shop.jobs}
+    places = [k for k, job in enumerate(news.add_jobs) if job.id in old]
+    jobs = [news.add_jobs[k].model_copy(update={"after": []}) for k in places]
+    for (_, j, *within), cause in route_faults(shop.model_copy(update={"jobs": jobs})):
+        # Between two jobs with `options`, the new one may leave out the stages that have begun.
+        if (job := jobs[int(j)]).steps or old[job.id].steps or within[-1] == "machine":
+            yield ("add_jobs", places[int(j)], *within), cause
