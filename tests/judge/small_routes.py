@@ -5,7 +5,7 @@ from tests.judge.small_shops import job
 
 def step(power=1, **fields):
     """Return a step. A keyword of one letter is a machine, and its value the time there."""
-    return {key: value for key, value in job("", power, **fields).items() if key != "id"}
+    return {key: value for key, value in job("", power, **fields).items() if key != "id" or value}
 
 
 def speeds(machine, **modes):
@@ -19,4 +19,19 @@ def speeds(machine, **modes):
 
 
 def routed(name, *steps, **fields):
-    return {"id": name, "steps": list(steps), **fields}
+    """Return a job. A step is its JSON, or text such as "a2 b3:eco": machines, times and any modes."""
+    return {
+        "id": name,
+        "steps": [_written(each) if isinstance(each, str) else each for each in steps],
+        **fields,
+    }
+
+
+def _written(text):
+    options = [(each[0], *each[1:].partition(":")[::2]) for each in text.split()]
+    return {
+        "options": [
+            {"machine": name, "time": float(time), "power": 1} | ({"mode": mode} if mode else {})
+            for name, time, mode in options
+        ]
+    }

@@ -13,23 +13,6 @@ def job(name, power=1, **fields):
     return {"id": name, "options": options, **{key: value for key, value in fields.items() if len(key) > 1}}
 
 
-def routed(name, *steps, **fields):
-    """Return a job with its own route. A step is its JSON, or text such as "a2 b3": machines and times."""
-    return {"id": name, "steps": [step(each) if isinstance(each, str) else each for each in steps], **fields}
-
-
-def step(options, **fields):
-    """In the options "a2:fast a3:eco", the modes follow the times."""
-    found = [(text[0], *text[1:].partition(":")[::2]) for text in options.split()]
-    return {
-        "options": [
-            {"machine": name, "time": float(time), "power": 1} | ({"mode": mode} if mode else {})
-            for name, time, mode in found
-        ],
-        **fields,
-    }
-
-
 def shop(layout, *jobs, transport=0, **fields):
     """Return an instance. In the layout "ab c", stage S1 has machines a and b, and S2 has c.
 

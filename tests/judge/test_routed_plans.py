@@ -2,13 +2,14 @@ import random
 
 import pytest
 
-from tests.judge.small_shops import evaluate, gantt, given, job, judge_of, routed, setup, shop, step
+from tests.judge.small_routes import routed, speeds, step
+from tests.judge.small_shops import evaluate, gantt, given, job, judge_of, setup, shop
 from tests.plans import random_plan
 from tests.shops import random_shop, routed_shop, with_steps
 from wattshop.judge import queues
 from wattshop.model import Settings
 
-RETURNS = shop("a b", routed("A", step("a2", id=10), step("b1", id=20), step("a3", id=30)))
+RETURNS = shop("a b", routed("A", step(a=2, id=10), step(b=1, id=20), step(a=3, id=30)))
 SPEEDS = shop("a", routed("A", "a2:fast a5:eco"))
 
 
@@ -85,13 +86,13 @@ def test_fixed_work_keeps_its_mode():
     [(None, 4, "transport"), (0, 2, None), (5, 6, "min_wait"), (5, 1, "precedence")],
 )
 def test_a_min_wait_takes_the_place_of_the_transport_time(wait, start, rule):
-    instance = shop("a b", routed("A", step("a2", min_wait=wait), "b1"), transport=3)
+    instance = shop("a b", routed("A", step(a=2, min_wait=wait), "b1"), transport=3)
     assert broken(instance, "A a 0", f"A b {start}") == [(rule, 1)] * bool(rule)
 
 
 def test_an_assembly_waits_for_the_end_of_its_parts_and_no_longer():
     jobs = (
-        routed("P", step("a2", min_wait=9)),
+        routed("P", step(a=2, min_wait=9)),
         job("Q", a=1, skip=["S2"]),
         routed("W", "b1", after=["P", "Q"]),
     )
@@ -116,7 +117,11 @@ def test_an_options_family_outranks_the_jobs_even_between_its_own_steps():
 
 
 def test_schedules_and_charts_name_the_step_and_the_mode():
-    instance = shop("a", routed("A", step("a1:eco", id=10), "a1", due=1), a={"setups": [setup("A", "A", 1)]})
+    instance = shop(
+        "a",
+        routed("A", speeds("a", eco=(1, 1)) | {"id": 10}, "a1", due=1),
+        a={"setups": [setup("A", "A", 1)]},
+    )
     operations = at("A a 0", mode="eco"), "A a 2"
     listed = evaluate(instance, *operations).retimed.model_dump()["operations"]
     [row] = gantt(instance, *operations).model_dump()["rows"]
@@ -141,7 +146,7 @@ def test_the_earliest_end_of_an_assembly_follows_that_of_its_slowest_part():
     jobs = (
         routed("W", "b1", after=["P", "Q"], due=1),
         routed("P", "a4"),
-        routed("Q", step("a1", min_wait=1), "a1"),
+        routed("Q", step(a=1, min_wait=1), "a1"),
     )
     judge = judge_of(shop("a b", *jobs))
     assert judge.schedule(judge.baseline(Settings()).point.plan).jobs[0].earliest_end == 5
@@ -214,7 +219,7 @@ def test_work_stays_before_a_pin_only_if_what_spares_its_setup_comes_in_time(tim
     pin = routed("P", "a1", fixed=[{"machine": "a", "start": 6}])
     jobs = (
         routed("X", "a1"),
-        routed("Y", step(f"b{time}", min_wait=1), "a1", release=1),
+        routed("Y", step(b=time, min_wait=1), "a1", release=1),
         pin,
         routed("N", "b1", "b1"),
     )

@@ -1,6 +1,7 @@
 import pytest
 
-from tests.judge.small_shops import job, routed, shop, step
+from tests.judge.small_routes import routed, step
+from tests.judge.small_shops import job, shop
 from tests.shops import random_shop, with_steps
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.routes import Routes
@@ -30,12 +31,12 @@ def fixed(*operations):
         (job("A", a=1, b=1) | routed("A", "a1"), "steps", "one or the other"),
         (routed("A", "a1", skip=["S2"]), "skip", "only for a job with options"),
         (routed("A", "a1", ""), "steps/1/options", "step 1, options"),
-        (routed("A", step("a1", id=10), step("b1", id="10")), "steps/1/id", "step '10', id: is repeated"),
-        (routed("A", step("z1", id=20)), "steps/0/options/0/machine", "step '20', machine 'z'"),
+        (routed("A", step(a=1, id=10), step(b=1, id="10")), "steps/1/id", "step '10', id: is repeated"),
+        (routed("A", step(z=1, id=20)), "steps/0/options/0/machine", "step '20', machine 'z'"),
         (routed("A", "a1 a2"), "steps/0/options/1/machine", "no mode to tell them apart"),
         (routed("A", "a1:eco b1:eco a2:eco"), "steps/0/options/2/mode", "is repeated"),
-        (routed("A", step("a1", min_wait=-1)), "steps/0/min_wait", "greater than or equal to 0"),
-        (routed("A", step("a1", cooling=5)), "steps/0/cooling", "did you mean 'min_wait'"),
+        (routed("A", step(a=1, min_wait=-1)), "steps/0/min_wait", "greater than or equal to 0"),
+        (routed("A", step(a=1, cooling=5)), "steps/0/cooling", "did you mean 'min_wait'"),
         (routed("A", "a1", predecessors=["B"]), "predecessors", "did you mean 'after'"),
         (routed("A", "a1", after=["A"]), "after/0", "after itself"),
         (routed("A", "a1", after=["B", "X"]), "after/1", "no such job"),
@@ -45,7 +46,7 @@ def fixed(*operations):
         (routed("A", "a1:fast a2:eco", fixed=fixed("a 0")), "fixed/0/mode", "must be 'fast' or 'eco'"),
         (routed("A", "a1", fixed=fixed("a 0 eco")), "fixed/0/mode", "must be none"),
         (routed("A", "b1", "a2", "b1", fixed=fixed("b 0", "a 1", "b 2")), "fixed/2/start", "ready at 3"),
-        (routed("A", step("a1", min_wait=4), "a1", fixed=fixed("a 0", "a 4")), "fixed/1/start", "min_wait"),
+        (routed("A", step(a=1, min_wait=4), "a1", fixed=fixed("a 0", "a 4")), "fixed/1/start", "min_wait"),
         (
             routed("A", "a1", after=["B"], fixed=fixed("a 9")),
             "fixed/0/start",
@@ -83,18 +84,18 @@ def test_a_promised_assembly_follows_its_fixed_parts_but_history_need_not():
 
 def test_history_may_have_beaten_its_wait():
     assert parse(
-        Instance, shop("a", routed("A", step("a1", min_wait=9), "a1", fixed=fixed("a 0", "a 1")), now=2)
+        Instance, shop("a", routed("A", step(a=1, min_wait=9), "a1", fixed=fixed("a 0", "a 1")), now=2)
     )
 
 
 def test_a_step_is_refused_only_if_no_mode_fits_a_shift():
     assert parse(Instance, shop("a", routed("A", "a9:eco a8:fast"), a={"calendar": "days"}, **SHIFTS))
-    [fault] = faults(shop("a", routed("A", "a1", step("a9", id=20)), a={"calendar": "days"}, **SHIFTS))
+    [fault] = faults(shop("a", routed("A", "a1", step(a=9, id=20)), a={"calendar": "days"}, **SHIFTS))
     assert fault.pointer == "/jobs/0/steps/1/options"
     assert fault.detail.startswith("job 'A', step '20', options: fits no shift")
 
 
-@pytest.mark.parametrize("steps", [("a3e9", "a3e9"), (step("a1", min_wait=3e9), "a3e9")])
+@pytest.mark.parametrize("steps", [("a3e9", "a3e9"), (step(a=1, min_wait=3e9), "a3e9")])
 def test_returns_and_waits_count_towards_the_last_time(steps):
     assert "its times add up" in faults(shop("a", routed("A", *steps)))[0].detail
 
@@ -114,7 +115,7 @@ def test_options_are_numbered_along_the_route_however_they_are_listed():
         ("steps", routed("A", "b1", "a1")),
         ("after", job("A", a=1, b=1, after=["B"])),
         ("mode", routed("A", "a1:fast a2:eco")),
-        ("min_wait", routed("A", step("a1", min_wait=1), "b1")),
+        ("min_wait", routed("A", step(a=1, min_wait=1), "b1")),
         ("family", routed("A", "a1", {"options": [{"machine": "b", "time": 1, "power": 1, "family": "x"}]})),
     ],
 )

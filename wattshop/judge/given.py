@@ -92,7 +92,7 @@ def _unreadable(
     if machine is None:
         yield "unknown_machine", "names a machine that the shop does not have"
     moments = (operation.start, operation.end, operation.start_at, operation.end_at)
-    if instance.start_time is None and any(isinstance(moment, datetime) for moment in moments):
+    if instance.start_time is None and datetime in map(type, moments):
         yield "clock", "has a timestamp, which needs the instance's start_time"
 
 
@@ -102,9 +102,8 @@ def _false_claims(
     stage = shop.stage_ids[station.stage]
     if operation.stage not in (None, stage):
         yield "wrong_stage", f"is listed at stage {operation.stage!r}, but the machine belongs to {stage!r}"
-    for clocked in _ticks(shop.instance, operation.start_at):
-        if abs(clocked - start) > SLACK:
-            yield "clock", f"has start {shown(start)}, but its start_at means {shown(clocked)}"
+    if operation.start_at and abs((clocked := shop.instance.ticks(operation.start_at)) - start) > SLACK:
+        yield "clock", f"has start {shown(start)}, but its start_at means {shown(clocked)}"
     if end is None:
         return
     for listed in _ticks(shop.instance, operation.end, operation.end_at):

@@ -135,9 +135,9 @@ class _Mending:
 
     def _next(self, machine: int) -> list[Placed]:
         """Return the head of a list in its first gap, with any that must follow for a pin's setup to fit."""
-        floor, listed, found = self._floor, self._lists[machine], []
+        floor, listed = self._floor, self._lists[machine]
         for opening, closing in self._queues[machine].following(self._lasts[machine]):
-            found = []
+            found: list[Placed] = []
             for operation in listed if self._hopeful else takewhile(self._ready.__contains__, listed):
                 option, wish = self._wishes[operation]
                 found.append(floor.slot(option, opening, max(wish, self._ready.get(operation, 0))))

@@ -37,7 +37,8 @@ def _start_of(routes: Routes, option: int) -> Place:
 
 def _fixed_too_soon(instance: UncheckedInstance, places: list[Workplace]) -> Found:
     """History need only keep its order: it may have beaten its release, its parts and its waits."""
-    routes, fixed = places[0].routes, {}
+    routes = places[0].routes
+    fixed: dict[int, tuple[int, int]] = {}
     for place in places:
         row = place.fixed_row
         fixed |= {

@@ -91,7 +91,8 @@ class Routes:
         self.first_option: list[int] = [*np.flatnonzero(is_first).tolist(), len(listed)]
         self.jobs: list[int] = owners[is_first].tolist()
         self.given = [listed[k] for k in order.tolist()]
-        self.operations: list[int] = (is_first.cumsum() - 1).tolist()
+        operations = is_first.cumsum() - 1
+        self.operations: list[int] = operations.tolist()
         self.machines: list[int] = machines.tolist()
         self.times = [ticks(option.time) for option in self.given]
         families = [job.setup_family for job in jobs]
@@ -99,12 +100,13 @@ class Routes:
             each.family or families[j] for each, j in zip(self.given, owners.tolist(), strict=True)
         ]
         transports = [ticks(stage.transport_time) for stage in instance.stages for _ in stage.machines]
-        self.waits = [transports[machine] for machine in self.machines]
-        for j, job in enumerate(jobs):
-            waits = {k: step.min_wait for k, step in enumerate(job.steps) if step.min_wait is not None}
-            for k, wait in (waits | {len(self.route(j)) - 1: 0}).items():
-                for option in self.options(self.first_operation[j] + k):
-                    self.waits[option] = ticks(wait)
+        goes_on = np.append(np.diff(owners[is_first]) == 0, False)[operations]
+        self.waits: list[int] = (np.array(transports)[machines] * goes_on).tolist()
+        for first, job in zip(self.first_operation, jobs, strict=False):
+            for operation, step in enumerate(job.steps[:-1], start=first):
+                if step.min_wait is not None:
+                    for option in self.options(operation):
+                        self.waits[option] = ticks(step.min_wait)
         numbers = {job.id: j for j, job in enumerate(jobs)}
         self.parts = [[numbers[name] for name in job.after] for job in jobs]
 
