@@ -99,6 +99,8 @@ def test_a_schedule_as_a_workbook(service, solved):
     data = service.http.get(f"{solved}/schedules/fastest?format=xlsx").content
     header, *rows = load_workbook(io.BytesIO(data))["dispatch"].values
     listed = [dict(zip(header, row, strict=True)) for row in rows]
+    # In a flow shop the stage tells the step.
+    operations = [{name: each[name] for name in each.keys() - {"step"}} for each in operations]
     assert [{name: row[name] for name in operations[0]} for row in listed] == operations
 
 

@@ -43,7 +43,9 @@ class Working(BaseModel):
 
     job: str
     stage: str
-    step_id: str | None = Field(default=None, description="Its number or name, if the file gives one.")
+    step_id: str | None = Field(
+        default=None, exclude_if=lambda name: name is None, description="Its number or name, if it has one."
+    )
     text: str
 
 
