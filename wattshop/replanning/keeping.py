@@ -33,7 +33,6 @@ class Outcome:
     )
 
 
-@dataclass
 class _Machine:
     """A machine, after the operations that are decided so far.
 
@@ -49,13 +48,12 @@ class _Machine:
         The last operation that stays, and the last of those that started before `now`.
     """
 
-    place: Workplace
-    family: str | None
-    told: str | None
-    current: str | None
-    facts: list[Span] = field(default_factory=list)
-    last: Planned | None = None
-    ran: Planned | None = None
+    def __init__(self, place: Workplace) -> None:
+        self.place, self.family = place, place.machine.initial_family
+        self.told = self.current = place.machine.current_family
+        self.facts: list[Span] = []
+        self.last: Planned | None = None
+        self.ran: Planned | None = None
 
 
 class Keeper:
@@ -65,12 +63,7 @@ class Keeper:
         self._plan, self._instance, self._news = plan, (instance := plan.instance), news
         self._now = instance.ticks(news.now_in(instance)) - SLACK
         self._frozen = -NEVER if news.freeze_until is None else instance.ticks(news.freeze_until) - SLACK
-        self._machines = [
-            _Machine(
-                each, each.machine.initial_family, each.machine.current_family, each.machine.current_family
-            )
-            for each in places
-        ]
+        self._machines = list(map(_Machine, places))
         self._added = {job.id: job for job in news.add_jobs}
         self._outages: dict[str, list[Span]] = defaultdict(list)
         self._resumed: set[tuple[str, Span]] = set()
@@ -95,7 +88,8 @@ class Keeper:
             machine = self._machines[each.machine]
             if each.is_fact or each in wanted:
                 each.end = machine.place.hours.end_of(each.start, machine.place.times[each.option])
-                machine.facts += [(each.start, each.end)] * each.is_fact
+                if each.is_fact:
+                    machine.facts.append((each.start, each.end))
                 candidates.append(each)
             elif each.kept is not None:
                 self._report(each, "the news rules that out")
@@ -219,18 +213,19 @@ class Keeper:
 
     def _check_fact(self, fact: Planned) -> None:
         """Report what a fact should have waited for. An assembly may have begun without its parts."""
-        told = next(
-            each.actual for each in self._plan.by_job[fact.job][fact.step :] if each.actual is not None
-        )
         for before in fact.before:
-            ends = f"{self._plan.name(before)} ends at {self._instance.said(before.end)}"
-            ends += " as planned; if it went otherwise, give its actual too" * (before.actual is None)
+            is_late = before.end > fact.start + SLACK
             if before is not fact.previous and fact.start < self._now:
-                if not before.stays or before.end > fact.start + SLACK:
-                    sentence = f"{self._plan.name(fact)} has begun without a part, which goes on: {ends}"
-                    self._outcome.warnings["parts_not_done"].append((("actuals", told), sentence))
-            elif fact.actual is not None and before.end > fact.start + SLACK:
-                self._outcome.faults.append((("actuals", told), f"starts before {ends}"))
+                if is_late or not before.stays:
+                    sentence = f"{self._plan.name(fact)} has begun without a part: {self._ends(before)}"
+                    place: Place = ("actuals",) if fact.actual is None else ("actuals", fact.actual)
+                    self._outcome.warnings["parts_not_done"].append((place, sentence))
+            elif is_late and fact.actual is not None:
+                self._outcome.faults.append((("actuals", fact.actual), f"starts before {self._ends(before)}"))
+
+    def _ends(self, each: Planned) -> str:
+        hint = " as planned; if it went otherwise, give its actual too" if each.actual is None else ""
+        return f"{self._plan.name(each)} ends at {self._instance.said(each.end)}{hint}"
 
     def _job_obstacle(self, each: Planned) -> str | None:
         """Return why an operation cannot follow the work that it waits for."""
@@ -240,14 +235,13 @@ class Keeper:
                 if part in self._added or part not in job.after:
                     return f"its part {part!r} is new or changed"
         for before in each.before:
-            part = f"its part {self._instance.jobs[before.job].id!r}"
+            what = "its job" if each.previous else f"its part {self._instance.jobs[before.job].id!r}"
             ready = before.end + self._plan.routes.waits[before.option] * (not each.was_history)
+            # A fact that now comes later is not decided yet.
             if not before.stays and not (before.is_fact and before.start > each.start):
-                return f"""{"its job's operation before it" if each.previous else part} is planned again"""
+                return f"earlier work of {what} is planned again"
             if ready > each.start + SLACK:
-                return (
-                    f"{'its job' if each.previous else part} is not there until {self._instance.said(ready)}"
-                )
+                return f"{what} is not there until {self._instance.said(ready)}"
         return None
 
     def _machine_obstacle(self, machine: _Machine, each: Planned) -> str | None:

@@ -7,10 +7,10 @@ already, or has no due date, ends later than planned.
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from heapq import merge
 
 from wattshop.judge import Judge
 from wattshop.judge.placing import Floor, Placed
+from wattshop.judge.precedence import Precedence
 from wattshop.judge.queues import plan_of
 from wattshop.judge.runs import completions, runs_of
 from wattshop.judge.shop import ShopTables
@@ -21,7 +21,7 @@ from wattshop.model.times import NEVER
 from wattshop.replanning.rewriting import replan
 
 Starts = Mapping[int, int]
-"""By operation."""
+"""By operation, which is known by its place in the mended plan."""
 
 
 def promise(instance: Instance, plan: Plan, now: float | datetime, job: Job) -> Schedule:
@@ -50,31 +50,23 @@ class _Sequence:
     """
 
     def __init__(self, floor: Floor, plan: Plan, new: int) -> None:
-        self._floor, self._new, routes = floor, new, floor.routes
-        ranks = {job: rank for rank, job in enumerate(routes.parts_first)}
-        rows = [
-            list(map(Placed, run.starts, run.ends, run.options))[run.station.place.settled :]
-            for run in runs_of(floor.shop, plan)
-        ]
-        merged = merge(*rows, key=lambda each: (*each[:2], ranks[routes.job_of(each.option)], each.option))
-        self._placed = {routes.operations[each.option]: each for each in merged}
-        self._order = [each for each in self._placed if each not in floor.free[new]]
-        self._before: dict[int, list[int]] = {}
-        """For each free operation, the free ones that its job waits for."""
-        self._released: dict[int, int] = {}
-        for job, free in enumerate(floor.free):
-            self._before |= {each: [each - 1] for each in free}
-            if free:
-                parts = floor.parts(job)
-                self._before[free[0]] = [floor.free[part][-1] for part in parts if floor.free[part]]
-                self._released[free[0]] = max(
-                    [floor.ready[job], *(floor.ends.get(each, 0) for each in parts)]
-                )
+        runs, routes = runs_of(floor.shop, plan), floor.routes
+        precedence = Precedence(floor.shop, runs)
+        self._floor, self._new = floor, new
+        self._placed = [each for run in runs for each in map(Placed, run.starts, run.ends, run.options)]
+        self._before = [[other for other, _ in links] for links in precedence.before]
+        self._free = {precedence.places[each] for free in floor.free for each in free}
+        firsts = (precedence.places[each] for each in routes.first_operation[:-1])
+        self._releases = dict(zip(firsts, floor.shop.releases, strict=True))
+        self._route = [precedence.places[each] for each in floor.free[new]]
+        settled = {each for each, (m, k) in enumerate(precedence.spots) if k < runs[m].station.place.settled}
+        left_out = settled.union(self._route)
+        self._order = [each for each in precedence.order if each not in left_out]
 
     def with_the_new_job(self, deadlines: Mapping[int, int]) -> Plan:
         planned = {each: self._placed[each].start for each in self._order}
         latest, end = self._latest_starts(deadlines), deadlines[self._new]
-        for operation in self._floor.free[self._new]:
+        for operation in self._route:
             self._time({})
             end = self._insert(operation, latest)
         latest = self._latest_starts({**deadlines, self._new: end})
@@ -91,7 +83,7 @@ class _Sequence:
         return queues
 
     def _ready(self, operation: int) -> int:
-        ready, waits = self._released.get(operation, 0), self._floor.routes.waits
+        ready, waits = self._releases.get(operation, 0), self._floor.routes.waits
         for _, end, option in map(self._placed.__getitem__, self._before[operation]):
             ready = max(ready, end + waits[option])
         return ready
@@ -101,7 +93,7 @@ class _Sequence:
         floor, placed, openings = self._floor, self._placed, list(self._floor.openings)
         for operation in self._order:
             machine = self._machine(operation)
-            if operation in self._before:
+            if operation in self._free:
                 wish = max(self._ready(operation), wishes.get(operation, 0))
                 placed[operation] = floor.slot(placed[operation].option, openings[machine], wish)
             openings[machine] = floor.after(placed[operation])
@@ -109,15 +101,15 @@ class _Sequence:
     def _insert(self, operation: int, latest: Starts) -> int:
         """Put an operation of the new job where it ends first, and return that end."""
         queues, awaited = self._queues(), self._with_all_ahead(self._before[operation])
+        options = self._floor.options[self._floor.routes.operations[self._placed[operation].option]]
+        ready = self._ready(operation)
         _, machine, position, found = min(
-            place
-            for option in self._floor.options[operation]
-            for place in self._places(option, queues[self._floor.routes.machines[option]], awaited, latest)
+            place for option in options for place in self._places(option, ready, queues, awaited, latest)
         )
         ahead = self._with_all_ahead([*awaited, *queues[machine][:position]])
         self._placed[operation] = found
-        self._order.sort(key=lambda each: each not in ahead)
-        self._order.insert(len(ahead), operation)
+        self._order.append(operation)
+        self._order.sort(key=lambda each: (each not in ahead, each != operation))
         return found.end
 
     def _with_all_ahead(self, operations: list[int]) -> set[int]:
@@ -126,15 +118,15 @@ class _Sequence:
         for operation in reversed(self._order):
             if operation in found or self._machine(operation) in machines:
                 machines.add(self._machine(operation))
-                found.update([operation, *self._before.get(operation, ())])
+                found.update([operation, *self._before[operation]])
         return found
 
     def _places(
-        self, option: int, queue: list[int], awaited: set[int], latest: Starts
+        self, option: int, ready: int, queues: list[list[int]], awaited: set[int], latest: Starts
     ) -> Iterator[tuple[int, int, int, Placed]]:
         """Yield an option's end, machine, position and slot, wherever the next operation can give way."""
         floor, placed = self._floor, self._placed
-        machine, ready = floor.routes.machines[option], self._ready(floor.routes.operations[option])
+        queue = queues[machine := floor.routes.machines[option]]
         openings = [floor.openings[machine], *(floor.after(placed[each]) for each in queue)]
         for position, (opening, following) in enumerate(zip(openings, [*queue, None], strict=True)):
             if following in awaited:
@@ -142,7 +134,7 @@ class _Sequence:
             found = floor.slot(option, opening, ready)
             if following is None:
                 fits = True
-            elif following not in self._before:
+            elif following not in self._free:
                 fits = floor.may_precede(found, placed[following])
             else:
                 pushed = floor.slot(placed[following].option, floor.after(found), self._ready(following))
@@ -163,9 +155,9 @@ class _Sequence:
             (start, _, option), machine = self._placed[operation], self._machine(operation)
             station, time = floor.shop.stations[machine], routes.times[option]
             setup = station.setups.between(families[operation], routes.families[option]).time
-            if operation in self._before:
+            if operation in self._free:
                 leaves = needed.get(operation, NEVER) - routes.waits[option]
-                end = min(begins[machine], leaves, deadlines[routes.jobs[operation]])
+                end = min(begins[machine], leaves, deadlines[routes.job_of(option)])
                 start = station.hours.last_start(end, setup, time)
                 needed |= {each: min(start, needed.get(each, NEVER)) for each in self._before[operation]}
             latest[operation], begins[machine] = start, station.hours.begin_of(start, setup, time)

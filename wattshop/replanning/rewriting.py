@@ -1,6 +1,5 @@
 """Writes what stays, and the news, into a new instance that stands alone."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -53,14 +52,15 @@ def replan(instance: Instance, plan: Plan, news: News) -> Replanned:
         return Replanned(shop, followed, warnings)
     mended = Judge(shop).baseline(Settings(initial_schedules=[followed])).point.plan
     plan_now = Followed(shop, mended)
-    warnings += few("cannot_stay", _hold(plan_now, carried))
+    warnings += few("cannot_stay", iter(_hold(plan_now, carried)))
     held = _moved_on(plan_now, News(now=shop.now, keep=news.keep, freeze_until=news.freeze_until))
     return Replanned(held.instance, followed, warnings + held.warnings)
 
 
-def _hold(plan: Followed, carried: dict[Planned, GivenOperation]) -> Iterator[tuple[Place, str]]:
-    """Mark in a mended plan what is kept, and as open what has moved. Yield what has lost its machine."""
+def _hold(plan: Followed, carried: dict[Planned, GivenOperation]) -> list[tuple[Place, str]]:
+    """Mark in a mended plan what is kept, and as open what has moved. Return what has lost its machine."""
     sources = {(given.job, given.step): (old, given) for old, given in carried.items()}
+    lost: list[tuple[Place, str]] = []
     for each in plan.operations:
         each.is_open = not each.was_fixed
         if not (source := sources.get((plan.instance.jobs[each.job].id, each.step))):
@@ -71,7 +71,8 @@ def _hold(plan: Followed, carried: dict[Planned, GivenOperation]) -> Iterator[tu
             each.is_open &= abs(plan.instance.ticks(given.start or 0) - each.start) > SLACK
         elif old.kept is not None:
             why = f"cannot stay on machine {given.machine!r}, which can no longer do it"
-            yield ("keep", old.kept), f"job {given.job!r} {why}"
+            lost.append((("keep", old.kept), f"job {given.job!r} {why}"))
+    return lost
 
 
 def _moved_on(plan: Followed, news: News) -> Replanned:
