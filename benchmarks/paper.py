@@ -76,7 +76,10 @@ def _shifts(shops: Sequence[Shop], generations: int, processes: int) -> list[Cla
 
 
 def _energy_by_shifts(shop: Shop, generations: int) -> list[float]:
-    flat, recipe = FlatShop(parse(Instance, shop.instance())).shop, recipe_of(Settings(algorithm="nsga2"))
+    flat, recipe = (
+        FlatShop(parse(Instance, shop.instance())).flow_shop,
+        recipe_of(Settings(algorithm="nsga2")),
+    )
     population, bench = new_population(flat, recipe.size, new_rng(1)), new_workbench(flat, new_archive(flat))
     evolve(flat, recipe, population, bench, NEVER, generations)
     survivors = population.genes[population.slots[: population.state[0].used]]

@@ -11,9 +11,8 @@ from numba import njit
 
 from benchmarks.peers.reconstruction import SIZE, Reconstruction
 from wattshop.solver.compiling.jit import Indices, Integers, routine
-from wattshop.solver.kernels.archive import offer
 from wattshop.solver.kernels.arrays import copy, sort_by
-from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
+from wattshop.solver.kernels.flow import FlowShop, machines_of
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -24,8 +23,15 @@ from wattshop.solver.kernels.ranking import (
 )
 from wattshop.solver.kernels.rng import Rng, below, shuffle
 from wattshop.solver.kernels.scores import Merit, dominates, merit_of
-from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
-from wattshop.solver.kernels.timetable import score_of
+from wattshop.solver.kernels.shop import NEVER
+from wattshop.solver.searches.flow_shop.kernels.placing import (
+    PartialSchedule,
+    append,
+    first_to_finish,
+    least_energy,
+    open_stage,
+)
+from wattshop.solver.searches.flow_shop.kernels.table import offer, score_of
 from wattshop.solver.searches.paper.kernels.evolution import Workbench
 from wattshop.solver.searches.paper.kernels.shifts import shift_left, shift_right
 from wattshop.solver.searches.paper.kernels.variation import cross_orders, draw_span, mutate_order
@@ -47,7 +53,7 @@ class Colony(NamedTuple):
     rng: Rng
 
 
-def begin(shop: Shop, bench: Workbench, rng: Rng) -> Colony:
+def begin(shop: FlowShop, bench: Workbench, rng: Rng) -> Colony:
     (machines, jobs), draw = shop.time.shape, np.random.default_rng(rng)
     genes = [
         np.r_[draw.permutation(jobs), draw.permutation(machines), draw.integers(4, size=len(shop.transport))]
@@ -59,13 +65,13 @@ def begin(shop: Shop, bench: Workbench, rng: Rng) -> Colony:
     return Colony(np.array(genes, np.uint32), np.zeros(_TRIAL, np.int64), standing, slots, spare, rng)
 
 
-def generation(shop: Shop, bench: Workbench, colony: Colony, progress: float) -> int:
+def generation(shop: FlowShop, bench: Workbench, colony: Colony, progress: float) -> int:
     _evolve(shop, bench, colony)
     return SIZE * (1 + _EXPLOITATION_TRIES)
 
 
 @njit(_nrt=False)  # type: ignore[untyped-decorator]
-def _evolve(shop: Shop, bench: Workbench, colony: Colony) -> None:
+def _evolve(shop: FlowShop, bench: Workbench, colony: Colony) -> None:
     genes, rng, jobs, parents = colony.genes, colony.rng, len(shop.jobs), colony.slots[:SIZE]
     for index in range(SIZE):
         child, mother = colony.slots[SIZE + index], tournament(colony.standing, parents, rng)
@@ -91,7 +97,7 @@ def _evolve(shop: Shop, bench: Workbench, colony: Colony) -> None:
 
 
 @routine
-def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
+def _mutate(shop: FlowShop, genes: Indices, rng: Rng) -> None:
     (machines, jobs), kind = shop.time.shape, below(rng, 5)
     if kind == 0:
         mutate_order(genes[jobs : jobs + machines], rng)
@@ -102,7 +108,7 @@ def _mutate(shop: Shop, genes: Indices, rng: Rng) -> None:
 
 
 @routine
-def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
+def _score(shop: FlowShop, bench: Workbench, genes: Indices) -> Merit:
     (machines, jobs), table, partial = shop.time.shape, bench.table, bench.partial
     copy(genes, partial.order, jobs)
     for stage in range(len(shop.transport)):
@@ -129,7 +135,7 @@ def _score(shop: Shop, bench: Workbench, genes: Indices) -> Merit:
 
 
 @routine
-def _first_free(shop: Shop, partial: PartialSchedule, stage: int, ready: int, rank: np.ndarray) -> int:
+def _first_free(shop: FlowShop, partial: PartialSchedule, stage: int, ready: int, rank: np.ndarray) -> int:
     """Return the machine that can start first; of several, the one of least rank."""
     chosen, last = machines_of(shop, stage)
     for machine in range(chosen + 1, last):

@@ -13,6 +13,7 @@ from benchmarks.peers.reconstruction import SIZE, Reconstruction
 from wattshop.model import Settings
 from wattshop.solver.compiling.jit import Floats, Indices, routine, signed
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
+from wattshop.solver.kernels.flow import FlowShop, machines_of
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -23,7 +24,7 @@ from wattshop.solver.kernels.ranking import (
 )
 from wattshop.solver.kernels.rng import Rng, below, uniform
 from wattshop.solver.kernels.scores import Merit, dominates, merit_of
-from wattshop.solver.kernels.shop import NEVER, Shop, machines_of
+from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.searches.paper.kernels.decoders import AS_TIMETABLED
 from wattshop.solver.searches.paper.kernels.evolution import Workbench, evaluate
 from wattshop.solver.searches.paper.paper_search import recipe_of
@@ -46,7 +47,7 @@ class Swarm(NamedTuple):
     rng: Rng
 
 
-def begin(shop: Shop, bench: Workbench, rng: Rng) -> Swarm:
+def begin(shop: FlowShop, bench: Workbench, rng: Rng) -> Swarm:
     stages, jobs = bench.table.start.shape
     position = np.random.default_rng(rng).random((SIZE, stages, jobs)) * np.diff(shop.first_machine)[:, None]
     standing = new_standing(3 * SIZE)
@@ -56,13 +57,13 @@ def begin(shop: Shop, bench: Workbench, rng: Rng) -> Swarm:
     return Swarm(position, np.zeros_like(position), memory, standing, slots, chromosome, np.zeros(jobs), rng)
 
 
-def generation(shop: Shop, bench: Workbench, swarm: Swarm, progress: float) -> int:
+def generation(shop: FlowShop, bench: Workbench, swarm: Swarm, progress: float) -> int:
     _fly(shop, bench, swarm, 0.4 + 0.5 * (1 - progress) ** 2)
     return _FLIGHTS * SIZE
 
 
 @njit(_nrt=False)  # type: ignore[untyped-decorator]
-def _fly(shop: Shop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
+def _fly(shop: FlowShop, bench: Workbench, swarm: Swarm, inertia: float) -> None:
     for _ in range(_FLIGHTS):
         for particle in range(SIZE):
             _move(shop, swarm, particle, tournament(swarm.standing, swarm.slots[:SIZE], swarm.rng), inertia)
@@ -81,7 +82,7 @@ def _remember(swarm: Swarm, particle: int, slot: int, score: Merit) -> None:
 
 
 @routine
-def _move(shop: Shop, swarm: Swarm, particle: int, leader: int, inertia: float) -> None:
+def _move(shop: FlowShop, swarm: Swarm, particle: int, leader: int, inertia: float) -> None:
     position, velocity, rng = swarm.position[particle], swarm.velocity[particle], swarm.rng
     own, led = swarm.memory[2 * SIZE + particle], swarm.memory[leader]
     stages, jobs = position.shape
@@ -99,7 +100,7 @@ def _move(shop: Shop, swarm: Swarm, particle: int, leader: int, inertia: float) 
 
 
 @routine
-def _score(shop: Shop, bench: Workbench, swarm: Swarm, position: Floats) -> Merit:
+def _score(shop: FlowShop, bench: Workbench, swarm: Swarm, position: Floats) -> Merit:
     stages, jobs = position.shape
     for job in range(jobs):
         swarm.keys[job] = position[0, job] % 1

@@ -11,8 +11,8 @@ from benchmarks.solvers import Outcome, schedules_of
 from wattshop.judge import Judge
 from wattshop.model import Instance, parse
 from wattshop.solver.kernels.archive import new_archive
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import Rng, new_rng
-from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.run.best_front import BestFront
 from wattshop.solver.searches.paper.kernels.evolution import Workbench, new_workbench
@@ -25,18 +25,18 @@ class Reconstruction:
     """`begin` returns the state; `generation` takes it and the share of time used, and counts evaluations."""
 
     name: str
-    begin: Callable[[Shop, Workbench, Rng], Any]
-    generation: Callable[[Shop, Workbench, Any, float], int]
+    begin: Callable[[FlowShop, Workbench, Rng], Any]
+    generation: Callable[[FlowShop, Workbench, Any, float], int]
 
     def __call__(self, instance: Json, seconds: float, seed: int, threads: int) -> Outcome:
         model = parse(Instance, instance)
         _compile(self)
         flat = FlatShop(model)
-        bench = new_workbench(flat.shop, new_archive(flat.shop))
+        bench = new_workbench(flat.flow_shop, new_archive(flat.flow_shop))
         began, evaluations = time.monotonic(), 0
-        state = self.begin(flat.shop, bench, new_rng(seed))
+        state = self.begin(flat.flow_shop, bench, new_rng(seed))
         while (elapsed := time.monotonic() - began) < seconds:
-            evaluations += self.generation(flat.shop, bench, state, elapsed / seconds)
+            evaluations += self.generation(flat.flow_shop, bench, state, elapsed / seconds)
         front = BestFront(flat, Judge(model), bench.archive)
         points = front.judged(front.points())
         return Outcome(schedules_of(model, points), elapsed, evaluations)
@@ -46,6 +46,6 @@ class Reconstruction:
 def _compile(solver: Reconstruction) -> None:
     job = {"id": "job", "options": [{"machine": "machine", "time": 1, "power": 1}]}
     stage = {"id": "stage", "machines": [{"id": "machine"}]}
-    shop = FlatShop(parse(Instance, {"stages": [stage], "jobs": [job]})).shop
+    shop = FlatShop(parse(Instance, {"stages": [stage], "jobs": [job]})).flow_shop
     bench = new_workbench(shop, new_archive(shop))
     solver.generation(shop, bench, solver.begin(shop, bench, new_rng(0)), 0.0)

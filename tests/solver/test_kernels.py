@@ -7,22 +7,22 @@ import pytest
 
 from tests.solver.helpers import table_shop
 from wattshop.model import Instance, parse
-from wattshop.solver.kernels.archive import members_of, new_archive, offer
+from wattshop.solver.kernels.archive import members_of, new_archive
 from wattshop.solver.kernels.arrays import relocate, sort_by
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.run.best_front import Candidate, thin
 from wattshop.solver.searches.flow_shop.kernels.dispatch import dispatch, new_dispatcher
 from wattshop.solver.searches.flow_shop.kernels.order_moves import anneal_order
 from wattshop.solver.searches.flow_shop.kernels.stretches import place_early, place_late
+from wattshop.solver.searches.flow_shop.kernels.table import new_table, offer
 from wattshop.solver.searches.flow_shop.kernels.windows import measure, new_windows
 
 
 def flat(shop):
-    return FlatShop(parse(Instance, shop)).shop
+    return FlatShop(parse(Instance, shop)).flow_shop
 
 
 @pytest.mark.parametrize("count", [0, 1, 31, 33, 64, 100, 517])
@@ -52,7 +52,7 @@ def test_a_machine_is_timed_for_the_least_idle_energy_that_its_windows_allow(see
 
     timings = np.array(list(combinations_with_replacement(range(closes.max() + 1), count)))
     least = min(map(cost, timings[((timings >= opens) & (timings <= closes)).all(axis=1)]))
-    table, line = new_timetable(shop), new_windows(shop)
+    table, line = new_table(shop), new_windows(shop)
     table.queue[0], table.length[0] = range(count), count
     for place in (place_late, place_early):
         table.ready[0], table.deadline[1] = opens + range(count), closes + range(1, count + 1)
@@ -66,8 +66,9 @@ def test_a_machine_is_timed_for_the_least_idle_energy_that_its_windows_allow(see
 @pytest.mark.parametrize("widths", [(1, 1, 1), (3, 2, 4), (2, 12, 1), (5, 5, 12)])
 def test_dispatching_in_lanes_costs_an_order_as_dispatching_it_alone_does(widths):
     times = np.random.default_rng(1).integers(1, 30, (3, 10)).tolist()
-    shop = flat(table_shop([[row] * width for row, width in zip(times, widths, strict=True)]))
-    dispatcher = new_dispatcher(shop, np.arange(10, dtype=np.uint32), units_of(shop), new_rng(1))
+    instance = table_shop([[row] * width for row, width in zip(times, widths, strict=True)])
+    shop, units = flat(instance), units_of(FlatShop(parse(Instance, instance)).shop)
+    dispatcher = new_dispatcher(shop, np.arange(10, dtype=np.uint32), units, new_rng(1))
     state = dispatcher.state[0]
     state.budget = 10**6
     assert dispatcher.job_bits > 0
@@ -78,7 +79,7 @@ def test_dispatching_in_lanes_costs_an_order_as_dispatching_it_alone_does(widths
 
 def test_the_archive_keeps_exactly_the_front_of_least_tardiness():
     shop = flat(table_shop([[[1]]]))
-    archive, table, draw = new_archive(shop), new_timetable(shop), np.random.default_rng(0)
+    archive, table, draw = new_archive(shop), new_table(shop), np.random.default_rng(0)
     scores = [
         Score(float(draw.integers(2)), int(m), float(60 - m + draw.integers(9)))
         for m in draw.integers(50, size=300)

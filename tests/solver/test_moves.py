@@ -90,7 +90,7 @@ def test_passing_a_fixed_operation_is_a_move():
     front = replanned(instance, "P a 10", "A a 12", "B a 20")
     assert figures(front)[0] == (0, 1)
     assert figures(front)[-1] == (9, 0)
-    assert spelt(instance, front.points[0]) == ["A a 3", "P a 10", "B a 20"]
+    assert spelt(instance, front.points[0]) == ["A a 0", "P a 10", "B a 20"]
 
 
 @pytest.mark.parametrize("seed", range(40))

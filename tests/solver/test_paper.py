@@ -8,13 +8,13 @@ from tests.shops import random_shop
 from tests.solver.helpers import objectives, solved, table_shop
 from wattshop.judge import Judge
 from wattshop.model import Instance, Settings, parse
-from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.placing import new_partial
+from wattshop.solver.kernels.archive import member, new_archive, timetable_at
 from wattshop.solver.kernels.ranking import new_standing, rank_pool, select_elite, set_merit
 from wattshop.solver.kernels.rng import new_rng
 from wattshop.solver.kernels.scores import Merit
-from wattshop.solver.kernels.timetable import new_timetable, score_of
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.flow_shop.kernels.placing import new_partial
+from wattshop.solver.searches.flow_shop.kernels.table import new_table, score_of
 from wattshop.solver.searches.paper.kernels import evolution, selection, variation
 from wattshop.solver.searches.paper.kernels.decoders import AMC, AME, FF, decode
 from wattshop.solver.searches.paper.kernels.shifts import shift_left, shift_right
@@ -27,12 +27,12 @@ evaluate, select_diverse = njit(evolution.evaluate), njit(selection.select_diver
 
 
 def flat(shop):
-    return FlatShop(parse(Instance, shop)).shop
+    return FlatShop(parse(Instance, shop)).flow_shop
 
 
 def decoded(shop, rows, decoder=AMC, by_job=False):
     """Decode a chromosome written as the paper does, counting from 1."""
-    chromosome, table = np.array(rows, np.uint32) - 1, new_timetable(shop)
+    chromosome, table = np.array(rows, np.uint32) - 1, new_table(shop)
     decode(shop, chromosome, decoder, table, new_partial(shop), by_job)
     return table, (chromosome + 1).tolist()
 
@@ -105,7 +105,7 @@ def test_a_gene_for_an_ineligible_machine_is_repaired():
 def test_shifts_keep_plans_feasible_and_never_cost_energy_time_or_lateness(seed):
     instance = parse(Instance, random_shop(seed, jobs=8, stages=4, machines=3))
     judge, flattened, rng = Judge(instance), FlatShop(instance), new_rng(seed)
-    shop, chromosome = flattened.shop, np.zeros((5, 8), np.uint32)
+    shop, chromosome = flattened.flow_shop, np.zeros((5, 8), np.uint32)
     recipe = recipe_of(Settings(algorithm="nsga2", machine_genes=("position", "job")[seed % 2]))
     for decoder in (AMC, AMC, FF, AME):
         randomise(shop, chromosome, rng)
@@ -113,7 +113,8 @@ def test_shifts_keep_plans_feasible_and_never_cost_energy_time_or_lateness(seed)
         for shifts in range(3):
             bench = evolution.new_workbench(shop, new_archive(shop))
             evaluate(shop, chromosome, decoder, recipe._replace(shifts=shifts), bench)
-            point = flattened.point(bench.archive, bench.archive.slots[0])
+            score = member(bench.archive, 0)
+            point = flattened.point(timetable_at(bench.archive, 0), score, score.energy, {})
             verdicts.append(verdict := judge.assess(point.plan))
             assert verdict.violations == []
             assert (point.makespan, point.tardiness) == (verdict.makespan, verdict.tardiness)

@@ -141,7 +141,5 @@ def test_warm_up_leaves_nothing_for_a_forked_worker_to_compile():
             solved(shop, algorithm=algorithm, threads=2, max_generations=6)
     late = hurried(random_shop(1, jobs=5, share=1), 1)
     solved(late, objectives=["tardiness", "moves"], initial_schedules=[{"operations": random_plan(late, 1)}])
-    # The annealer of queues is compiled with a followed plan, and without.
-    expected = [2 if kernel.__name__ == "anneal_graph" else 1 for kernel in kernels]
-    assert [len(kernel.signatures) for kernel in kernels] == compiled == expected
+    assert [len(kernel.signatures) for kernel in kernels] == compiled == [1] * len(kernels)
     assert len(kernels) > 5

@@ -4,33 +4,54 @@ import numpy as np
 import pytest
 
 from tests.judge.small_shops import job, setup, shop
-from tests.shops import hurried, random_shop
+from tests.shops import hurried, random_shop, routed_shop
 from tests.solver.helpers import objectives, solved, table_shop
-from wattshop.model import Instance, parse
+from wattshop.judge import Judge
+from wattshop.model import Instance, Settings, parse
 from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.hours import earliest_fit
-from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.timetable import new_timetable, score_of, tardiness_of
+from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.kernels.units import units_of
 from wattshop.solver.problem import tables
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.flow_shop.kernels.job_list import totals_at
+from wattshop.solver.searches.flow_shop.kernels.table import score_of, tardiness_of
 from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass
+from wattshop.solver.searches.flow_shop.list_search import ListSearch
+from wattshop.solver.searches.general.cooling import Aim
+from wattshop.solver.searches.general.dispatching import dispatched
 from wattshop.solver.searches.general.dual_prices import DualPrices
-from wattshop.solver.searches.general.kernels.sequencing.graph import new_graph, totals_of
-from wattshop.solver.searches.general.kernels.sequencing.graph_moves import anneal_graph
-from wattshop.solver.searches.general.kernels.sequencing.job_list import new_job_list, totals_at
-from wattshop.solver.searches.general.kernels.sequencing.list_moves import anneal_list
-from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
+from wattshop.solver.searches.general.scorer import Scorer
+from wattshop.solver.searches.general.sequencer import Sequencer
 
 
 def flat(instance):
     return FlatShop(parse(Instance, instance)).shop
 
 
-def assert_timed_afresh(shop, table, totals):
-    as_timed = score_of(shop, table)
+def drawn(seed):
+    draw = routed_shop if seed % 2 else random_shop
+    return hurried(draw(seed, jobs=8 + seed, stages=1 + seed % 5, machines=3), seed, 60)
+
+
+def hot_aim(shop):
+    time = units_of(shop).time
+    return Aim(hot=2 * time, cold=time, tardiness=1, overrun=1, effort=1, thrift=1, limit=int(10 * time))
+
+
+@pytest.mark.parametrize("seed", range(0, 40, 2))
+def test_the_totals_that_a_list_keeps_through_many_moves_are_those_of_the_schedule(seed):
+    made = FlatShop(parse(Instance, drawn(seed)))
+    shop = made.flow_shop
+    search = ListSearch(shop, units_of(made.shop).time, new_archive(shop), seed)
+    search.dispatch(0.0)
+    first = search.timetable.starts.copy()
+    list(search.run(search.timetable, hot_aim(made.shop), 200_000))
+    totals, as_timed = totals_at(search._list, len(search._jobs)), score_of(shop, table := search._table)
     makespan, energy = forward_pass(shop, table)
+    assert (first != search.timetable.starts).any()
     assert totals.tardiness == pytest.approx(tardiness_of(shop, table))
-    # Among pins the searches only estimate, and of pauses they leave slivers to be mended.
+    # Among pins a list only estimates, and of pauses it leaves slivers to be mended.
     if len(shop.pins) == 0 and not (shop.margin and shop.irregular):
         assert (makespan, tardiness_of(shop, table)) == (as_timed.makespan, as_timed.tardiness)
     if len(shop.pins) == 0:
@@ -38,31 +59,20 @@ def assert_timed_afresh(shop, table, totals):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_totals_kept_through_many_moves_are_those_of_the_schedule(seed):
-    shop = flat(hurried(random_shop(seed, jobs=8 + seed, stages=1 + seed % 5, machines=3), seed, 60))
-    routes, table, archive, time = (
-        routes_of(shop),
-        new_timetable(shop),
-        new_archive(shop),
-        shop.time.max() / 2,
-    )
-    jobs, graph = (
-        new_job_list(shop, routes, time, new_rng(seed)),
-        new_graph(shop, routes, time, new_rng(seed)),
-    )
-    for run in (jobs.run, graph.run):
-        run.tardiness = run.overrun = run.effort = run.thrift = 1
-        run.limit, run.temperature, run.leeway = 10 * time, 2 * time, 5 * time
-
-    anneal_list(shop, routes, jobs, table, archive, 0, True)
-    first = table.start.copy()
-    anneal_list(shop, routes, jobs, table, archive, 200_000, False)
-    assert_timed_afresh(shop, table, totals_at(jobs, len(jobs.positions) - 1))
-    second = table.start.copy()
-    anneal_graph(shop, routes, graph, None, table, archive, 200_000, True)
-    assert_timed_afresh(shop, table, totals_of(graph))
-    assert (first != second).any()
-    assert (second != table.start).any()
+def test_the_totals_that_the_queues_keep_through_many_moves_are_those_of_the_schedule(seed):
+    instance = parse(Instance, drawn(seed))
+    made = FlatShop(instance, Settings(), 1000)
+    shop, units = made.shop, units_of(made.shop)
+    sequencer, scorer = Sequencer(shop, made.energy, units.time, new_archive(shop), seed), Scorer(shop)
+    first = next(dispatched(shop, units))
+    sequencer.take(first)
+    for _ in sequencer.run(hot_aim(shop), 200_000):
+        kept = sequencer._own.totals.copy()
+        scorer.take(sequencer.timetable)
+        assert scorer.score(made.energy).tardiness == pytest.approx(kept[0])
+        assert sequencer._anneal(0) == pytest.approx(tuple(kept))
+    assert (first.starts != sequencer.timetable.starts).any()
+    assert Judge(instance).assess(made.plan(sequencer.timetable)).violations == []
 
 
 def test_an_urgent_job_passes_another_between_two_stages():
@@ -104,10 +114,9 @@ def test_downtime_is_found_however_unevenly_it_is_spread(seed):
         assert earliest_fit(shop, 0, begin, 5) == next(starts)
 
 
-def test_a_frugal_machine_is_tolled_only_while_not_all_work_fits_on_it():
+def test_a_frugal_machine_has_a_price_only_while_not_all_work_fits_on_it():
     shop = flat(table_shop([[[1] * 40] * 2], [[[1] * 40, list(range(2, 42))]]))
-    table = new_timetable(shop)
-    table.machine[0] = np.arange(40) % 2
+    table = Timetable(2 * np.arange(40) + np.arange(40) % 2, np.zeros(40))
     # Half the jobs fit. The twentieth largest saving there is 21.
     assert DualPrices(shop).for_energy(table, 20, 20) == pytest.approx([21, 0], abs=1.5)
     assert DualPrices(shop).for_energy(table, 20, 45).tolist() == [0, 0]

@@ -16,7 +16,7 @@ PRICE = {"price": {"default": 1, "periods": [{"start": 20, "end": 60, "value": 2
     [
         (PLAIN, {}, {"dispatch", "stages", "orders"}),
         (PLAIN, {"algorithm": "nsga2"}, {"paper"}),
-        (PLAIN | PRICE, {"threads": 2}, {"priced"}),
+        (PLAIN | PRICE, {"threads": 2}, {"timing"}),
         (hurried(PLAIN, 1), {}, {"list", "queues"}),
     ],
 )

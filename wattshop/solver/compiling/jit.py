@@ -21,7 +21,8 @@ Parts = TypeVar("Parts", bound=tuple[Any, ...])
 Indices = NDArray[np.uint32]
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
-Records = np.recarray[Any, Any]
+Records = Any
+"""A record array, whose fields no type checker knows."""
 
 signed = cast(Callable[[Any], int], np.int64)
 """Makes an index a plain integer, so that a routine called with either kind is compiled just once."""

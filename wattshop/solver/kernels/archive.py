@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, records, routine, signed
-from wattshop.solver.kernels.arrays import relocate
+from wattshop.solver.kernels.arrays import copy, relocate
 from wattshop.solver.kernels.scores import Goal, Score, less, merit_of, sooner
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import Storage, Timetable, count_operations, load, new_storage, save
+from wattshop.solver.kernels.shop import AnyShop
+from wattshop.solver.kernels.timetable import Storage, Timetable, new_storage, stored
 
 _MEMORY = 200 * 2**20
 _BYTES_AN_OPERATION = 12
@@ -34,15 +34,16 @@ class Archive(NamedTuple):
     goal: Goal
 
 
-def new_archive(shop: Shop, share: int = 1) -> Archive:
+def new_archive(shop: AnyShop, share: int = 1) -> Archive:
     """Return an empty archive, as large as one of `share` parts of its memory allows."""
-    room = _MEMORY // share // (_BYTES_AN_OPERATION * count_operations(shop) + 8 * len(shop.time))
+    operations = shop.operation_count
+    room = _MEMORY // share // (_BYTES_AN_OPERATION * max(operations, 1))
     capacity = min(max(room, 32), 4096)
     state = records(1, whole="members revision", real="level")
     state.level = np.inf
     figures = records(capacity, whole="makespan added", real="time energy tardiness")
     return Archive(
-        state, np.arange(capacity, dtype=np.uint32), figures, new_storage(shop, capacity), shop.goal
+        state, np.arange(capacity, dtype=np.uint32), figures, new_storage(operations, capacity), shop.goal
     )
 
 
@@ -88,15 +89,9 @@ def improves(archive: Archive, score: Score) -> bool:
     return tied and score.makespan < rival.makespan
 
 
-@inline
-def offer(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
-    """Keep the timetable, unless a member is as good."""
-    if improves(archive, score):
-        _admit(shop, archive, table, score)
-
-
 @routine
-def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None:
+def admit(archive: Archive, score: Score) -> int:
+    """Take in a score that `improves` the archive, and return the slot for its timetable."""
     state, merit = archive.state[0], merit_of(archive.goal, score)
     if sooner(merit.level, state.level):
         state.level, state.members = merit.level, 0
@@ -112,9 +107,9 @@ def _admit(shop: Shop, archive: Archive, table: Timetable, score: Score) -> None
     figures = archive.figures[slot]
     figures.tardiness, figures.makespan, figures.energy = score
     figures.time, figures.added = merit.time, state.revision
-    save(shop, table, archive.storage, slot)
     if state.members == len(archive.slots):
         _drop(archive, _least_useful(archive))
+    return slot
 
 
 @inline
@@ -152,27 +147,28 @@ def newcomers(archive: Archive, since: int) -> Archive:
     slots = members[archive.figures.added[members] > since]
     state = archive.state.copy()
     state.members[0] = len(slots)
-    storage = Storage(
-        archive.storage.jobs[slots], archive.storage.starts[slots], archive.storage.counts[slots]
-    )
+    storage = Storage(archive.storage.options[slots], archive.storage.starts[slots])
     return Archive(
         state, np.arange(len(slots), dtype=np.uint32), archive.figures[slots], storage, archive.goal
     )
 
 
-@kernel
-def load_slot(shop: Shop, archive: Archive, slot: int, table: Timetable) -> Score:
-    return load(shop, table, archive.storage, slot)
-
-
-def load_member(shop: Shop, archive: Archive, place: int, table: Timetable) -> None:
-    load_slot(shop, archive, int(archive.slots[place]), table)
+def timetable_at(archive: Archive, place: int) -> Timetable:
+    """Return that of the member at a place along the front. It holds until the archive changes."""
+    return stored(archive.storage, int(archive.slots[place]))
 
 
 @kernel
-def absorb(shop: Shop, archive: Archive, other: Archive, table: Timetable) -> None:
-    """Offer the members of `other`, by way of `table`."""
+def offer_timetable(archive: Archive, timetable: Timetable, score: Score) -> None:
+    """Keep a copy, unless a member is as good."""
+    if improves(archive, score):
+        kept = stored(archive.storage, admit(archive, score))
+        copy(timetable.options, kept.options, len(kept.options))
+        copy(timetable.starts, kept.starts, len(kept.starts))
+
+
+@kernel
+def absorb(archive: Archive, other: Archive) -> None:
+    """Offer the members of `other`."""
     for place in range(other.state[0].members):
-        if improves(archive, member(other, place)):
-            load(shop, table, other.storage, signed(other.slots[place]))
-            _admit(shop, archive, table, member(other, place))
+        offer_timetable(archive, stored(other.storage, other.slots[place]), member(other, place))

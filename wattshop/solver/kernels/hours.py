@@ -7,7 +7,7 @@ down, so what is written for other machines holds there too. `worked` and `momen
 from typing import Any
 
 from wattshop.solver.compiling.jit import Integers, Records, inline, rarely, routine, signed
-from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained
+from wattshop.solver.kernels.shop import NEVER, NOBODY, AnyShop, constrained
 
 Machine = Any
 """One record of `Shop.machines`."""
@@ -17,13 +17,13 @@ _MOST_WALKED = 128
 
 
 @inline
-def needs_one_piece(shop: Shop, machine: int) -> bool:
+def needs_one_piece(shop: AnyShop, machine: int) -> bool:
     """Whether the machine has downtime that a setup and its operation must avoid together."""
     return constrained(shop) and shop.machines[machine].one_piece != 0
 
 
 @inline
-def pauses(shop: Shop, machine: int) -> bool:
+def pauses(shop: AnyShop, machine: int) -> bool:
     return constrained(shop) and shop.irregular and shop.machines[machine].pauses != 0
 
 
@@ -41,13 +41,13 @@ def _first_after(downtime: Records, buckets: Integers, station: Machine, time: i
 
 
 @inline
-def next_downtime(shop: Shop, machine: int, time: int) -> int:
+def next_downtime(shop: AnyShop, machine: int, time: int) -> int:
     """Return the index of the first downtime that ends after `time`, on a machine that has any."""
     return _first_after(shop.downtime, shop.buckets, shop.machines[machine], time)
 
 
 @inline
-def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
+def earliest_fit(shop: AnyShop, machine: int, begin: int, length: int) -> int:
     """Return the first time from `begin` on at which the machine is up for `length`, by its own clock."""
     if needs_one_piece(shop, machine):
         for down in range(next_downtime(shop, machine, begin), shop.machines[machine].last_down):
@@ -58,7 +58,7 @@ def earliest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
 
 
 @inline
-def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
+def latest_fit(shop: AnyShop, machine: int, begin: int, length: int) -> int:
     """Return the last time up to `begin` at which the machine is up for `length`, by its own clock."""
     if needs_one_piece(shop, machine):
         last = min(next_downtime(shop, machine, begin + length), shop.machines[machine].last_down - 1)
@@ -70,7 +70,7 @@ def latest_fit(shop: Shop, machine: int, begin: int, length: int) -> int:
 
 
 @inline
-def room_before(shop: Shop, machine: int, begin: int) -> int:
+def room_before(shop: AnyShop, machine: int, begin: int) -> int:
     """Return how far work that begins at `begin` can slide back before the machine is down or closed."""
     edge: int = shop.machines[machine].opens
     if needs_one_piece(shop, machine):
@@ -89,7 +89,7 @@ def _worked(downtime: Records, buckets: Integers, station: Machine, time: int) -
 
 
 @inline
-def worked(shop: Shop, machine: int, time: int) -> int:
+def worked(shop: AnyShop, machine: int, time: int) -> int:
     """Return what the machine's own clock shows at a time."""
     if rarely(pauses(shop, machine)):
         return _worked(shop.downtime, shop.buckets, shop.machines[machine], signed(time))
@@ -107,7 +107,7 @@ def _first_stop(downtime: Records, station: Machine, clock: int) -> int:
 
 
 @inline
-def moment(shop: Shop, machine: int, clock: int, resumed: bool) -> int:
+def moment(shop: AnyShop, machine: int, clock: int, resumed: bool) -> int:
     """Return the time at which the own clock shows `clock`: the first such, or if `resumed` the last."""
     if rarely(pauses(shop, machine)):
         down = _first_stop(shop.downtime, shop.machines[machine], clock + resumed) - 1
@@ -145,14 +145,14 @@ def _slot_with_pauses(
 
 @inline
 def slot_in_one_piece(
-    shop: Shop, machine: int, free: int, ready: int, setup: int, time: int
+    shop: AnyShop, machine: int, free: int, ready: int, setup: int, time: int
 ) -> tuple[int, int]:
     end = earliest_fit(shop, machine, max(free, ready - setup), setup + time) + setup + time
     return end - time, end
 
 
 @inline
-def first_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
+def first_slot(shop: AnyShop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
     """Return the soonest start and end of an operation, from `ready` on, whose setup begins at `free`."""
     if rarely(pauses(shop, machine)):
         station = shop.machines[machine]
@@ -163,7 +163,7 @@ def first_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time
 
 
 @inline
-def last_slot(shop: Shop, machine: int, end: int, setup: int, time: int) -> tuple[int, int, int]:
+def last_slot(shop: AnyShop, machine: int, end: int, setup: int, time: int) -> tuple[int, int, int]:
     """Return the latest begin, start and end of a setup and its operation that are done by `end`."""
     begin = latest_fit(shop, machine, worked(shop, machine, end) - time - setup, setup + time)
     start = moment(shop, machine, begin + setup, time > 0)
@@ -175,28 +175,30 @@ def last_slot(shop: Shop, machine: int, end: int, setup: int, time: int) -> tupl
 
 
 @inline
-def end_of(shop: Shop, machine: int, start: int, time: int) -> int:
+def end_of(shop: AnyShop, machine: int, start: int, time: int) -> int:
     if rarely(pauses(shop, machine)):
         return first_slot(shop, machine, start, start, 0, time)[1]
     return start + time
 
 
 @inline
-def back_from(shop: Shop, machine: int, time: int, work: int) -> int:
+def back_from(shop: AnyShop, machine: int, time: int, work: int) -> int:
     """Return the first moment of so much working time that leads up to `time`."""
     if rarely(pauses(shop, machine)) and work > 0:
-        return moment(shop, machine, worked(shop, machine, time) - work, True)
+        station, down = shop.machines[machine], next_downtime(shop, machine, time - work)
+        if down < station.last_down and shop.downtime[down].start < time:
+            return moment(shop, machine, worked(shop, machine, time) - work, True)
     return time - work
 
 
 @inline
-def ends_by(shop: Shop, machine: int, down: int, time: int) -> bool:
+def ends_by(shop: AnyShop, machine: int, down: int, time: int) -> bool:
     """Whether the machine has a downtime of this index, which is over by a time."""
     return down < shop.machines[machine].last_down and shop.downtime[down].end <= time
 
 
 @inline
-def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
+def pause_cost(shop: AnyShop, machine: int, begin: int, end: int) -> float:
     """Return the energy of the downtimes between two working moments, each as a gap of its own."""
     energy = 0.0
     if rarely(pauses(shop, machine)):
@@ -210,7 +212,7 @@ def pause_cost(shop: Shop, machine: int, begin: int, end: int) -> float:
 
 
 @inline
-def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool) -> int:
+def rest_between(shop: AnyShop, machine: int, since: int, until: int, latest: bool) -> int:
     """Return the first or `latest` reading of the own clock, in a range, at which the machine is switched
     off for a downtime; or NOBODY. Idle time next to that costs nothing."""
     station = shop.machines[machine]
@@ -224,9 +226,24 @@ def rest_between(shop: Shop, machine: int, since: int, until: int, latest: bool)
 
 
 @inline
-def is_by_an_edge(shop: Shop, machine: int, time: int) -> bool:
+def is_by_an_edge(shop: AnyShop, machine: int, time: int) -> bool:
     """Whether a time misses a downtime's start or end by so little that a judge might take it for that."""
     station, down = shop.machines[machine], next_downtime(shop, machine, time)
     ahead = shop.downtime[down].start - time if down < station.last_down else NEVER
     behind = time - shop.downtime[down - 1].end if down > station.first_down else NEVER
     return 0 < ahead <= shop.margin or 0 < behind <= shop.margin
+
+
+@inline
+def clear_slot(shop: AnyShop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
+    """As `first_slot`, but never with a sliver of work across a pause, which a judge would overlook."""
+    while True:
+        start, end = first_slot(shop, machine, free, ready, setup, time)
+        if not (shop.margin > 0 and pauses(shop, machine)):
+            return start, end
+        slivers = 0
+        for edge in (back_from(shop, machine, start, setup), start, end):
+            slivers += is_by_an_edge(shop, machine, edge)
+        if slivers == 0:
+            return start, end
+        ready = start + shop.margin

@@ -4,26 +4,22 @@ Times are whole steps of the instance's grid. Settled work is folded into the st
 jobs start, so kernels see only free operations, and the pins among them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from wattshop.solver.compiling.jit import (
-    Floats,
     Integers,
     Records,
     inline,
     kernel,
-    known_false,
     rarely,
 )
 from wattshop.solver.kernels.scores import Goal, Score
 
 NEVER = 2**60
 NOBODY = -1
-"""In place of a job or a machine."""
-INELIGIBLE = -1
-"""In place of a processing time."""
+"""In place of a job, an operation, an option or a machine."""
 NO_FAMILY, ANY = 0, 1
 
 
@@ -32,15 +28,19 @@ class Shop(NamedTuple):
 
     Attributes
     ----------
-    time, energy
-        By machine and job.
-    first_machine
-        By stage, with one more entry to close the last.
-    transport
-        By stage.
     jobs
-        `release`; `exit`, the transport after the job's last stage; `due`, put off by that so that it
-        compares with a ready time; `weight`; `family`.
+        Its slice `first_operation`:`last_operation` of `operations`, which follows its route; its `due` date
+        and `weight`; and its `release`, which is when its fixed work lets it go on, if it has any.
+    operations
+        Its `job`, and the stage of its first option, its work `centre`. Its slice
+        `first_option`:`last_option` of `options`, and whether it `has_modes` among them. The slices
+        `first_in`:`last_in` and `first_out`:`last_out` of `arcs`. Its `release`; whether it is its job's
+        `last`; and if so that job's `due` and `weight`.
+    options
+        Of each operation, by machine: its `job`, `operation`, `machine`, `time`, `energy` and `family`; the
+        least `wait` from its end to the operations after it; and its `number` in the instance's `Routes`.
+    arcs
+        The operations directly before and after each: along its route, and from parts to their assembly.
     machines
         `stage`, `standby` (energy a step), `switch`, `opens`, `busy_until` (the end of its settled work, or
         NOBODY), `family`, and `first_setup` (where its keys begin, or NOBODY if it has no setups).
@@ -65,20 +65,20 @@ class Shop(NamedTuple):
     hashed_wildcards
         Whether such a table has setups from or to the family ANY. A full table has them spelt out.
     fixed
-        The makespan of the fixed operations, and the energy of the settled work and of the pins' processing.
+        The tardiness of the jobs that are wholly fixed, the makespan of the fixed operations, and the energy
+        of the settled work and of the pins' processing.
     margin
         The steps within which a judge may take two times for one; 0 on any grid but the finest.
     irregular
         Whether any machine is.
     constrained
-        Whether there are setups, downtime, pins, due dates, or jobs that pass a stage by.
+        Whether there are setups, downtime or pins.
     """
 
-    time: Integers
-    energy: Floats
-    first_machine: Integers
-    transport: Integers
     jobs: Records
+    operations: Records
+    options: Records
+    arcs: Integers
     machines: Records
     downtime: Records
     pins: Records
@@ -93,27 +93,46 @@ class Shop(NamedTuple):
     constrained: bool
     goal: Goal
 
+    @property
+    def operation_count(self) -> int:
+        return len(self.operations)
+
+
+AnyShop = Any
+"""A `Shop`, or another view of it with the same fields from `machines` on."""
+
 
 @inline
-def constrained(shop: Shop) -> bool:
+def option_on(shop: Shop, operation: int, machine: int) -> int:
+    """Return one of an operation's options on a machine, or NOBODY."""
+    record, options = shop.operations[operation], shop.options
+    first, last = record.first_option, record.last_option - 1
+    # Most operations can take all machines of a work centre, so this guess is usually right.
+    option = min(max(first + machine - options[first].machine, first), last)
+    while option > first and options[option].machine > machine:
+        option -= 1
+    while option < last and options[option].machine < machine:
+        option += 1
+    return option if options[option].machine == machine else NOBODY
+
+
+@inline
+def next_at_centre(shop: Shop, operation: int, first: int, last: int) -> int:
+    """Return the first of the operations `first`:`last` at the work centre of another, or NOBODY."""
+    for other in range(first, last):
+        if shop.operations[other].centre == shop.operations[operation].centre:
+            return other
+    return NOBODY
+
+
+@inline
+def constrained(shop: AnyShop) -> bool:
     """The one switch that lets a plain shop skip the rules that it does not use."""
     return shop.constrained
 
 
 @inline
-def as_plain(shop: Shop) -> Shop:
-    """Return a shop that is not constrained, so that inlined code leaves out even the switch."""
-    return known_false(shop, "constrained")
-
-
-@inline
-def machines_of(shop: Shop, stage: int) -> tuple[int, int]:
-    """Return a stage's first machine, and the one after its last."""
-    return shop.first_machine[stage], shop.first_machine[stage + 1]
-
-
-@inline
-def setup_key(shop: Shop, machine: int, family_before: int, family: int) -> int:
+def setup_key(shop: AnyShop, machine: int, family_before: int, family: int) -> int:
     return shop.machines[machine].first_setup + family_before * shop.families + family
 
 
@@ -152,7 +171,7 @@ def claim_setup_slots(keys: Integers, wanted: Integers) -> None:
 
 
 @inline
-def family_change(shop: Shop, machine: int, before: int, family: int) -> tuple[int, float]:
+def family_change(shop: AnyShop, machine: int, before: int, family: int) -> tuple[int, float]:
     """Return the time and energy of the setup for a family after the family `before`."""
     if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
         return 0, 0.0
@@ -165,29 +184,13 @@ def family_change(shop: Shop, machine: int, before: int, family: int) -> tuple[i
 
 
 @inline
-def family_after(shop: Shop, machine: int, job: int) -> int:
-    """Return what a machine is set up for after a job, which may be NOBODY."""
-    if not constrained(shop):
-        return NO_FAMILY
-    return shop.machines[machine].family if job == NOBODY else shop.jobs[job].family
-
-
-@inline
-def is_irregular(shop: Shop, machine: int) -> bool:
-    return constrained(shop) and shop.irregular and shop.machines[machine].irregular != 0
-
-
-@inline
-def changeover(shop: Shop, machine: int, before: int, job: int) -> tuple[int, float]:
-    """Return the time and energy of the setup for `job` after the job `before`, which may be NOBODY."""
-    if not (constrained(shop) and shop.machines[machine].first_setup != NOBODY):
-        return 0, 0.0
-    return family_change(shop, machine, family_after(shop, machine, before), shop.jobs[job].family)
-
-
-@inline
-def gap_cost(shop: Shop, machine: int, gap: int) -> float:
+def gap_cost(shop: AnyShop, machine: int, gap: int) -> float:
     """Return the energy of an idle gap: standby, or off and on again if that is allowed and cheaper."""
     station = shop.machines[machine]
     standby: float = gap * station.standby
     return min(standby, station.switch if gap >= station.least_off else np.inf)
+
+
+def shortest_first(shop: AnyShop) -> AnyShop:
+    """Return the shop for a search that must find the fastest plan, whatever the front trades."""
+    return shop._replace(goal=shop.goal._replace(trades_tardiness=False))

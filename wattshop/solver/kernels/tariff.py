@@ -2,31 +2,25 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from wattshop.solver.compiling.jit import (
     Floats,
     Integers,
     Records,
     inline,
-    kernel,
     rarely,
     records,
     routine,
     signed,
 )
-from wattshop.solver.kernels.archive import Archive, offer
-from wattshop.solver.kernels.hours import back_from, end_of, ends_by, next_downtime, pauses
+from wattshop.solver.kernels.hours import ends_by, next_downtime, pauses
 from wattshop.solver.kernels.pins import pin_setup
-from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, family_change
-from wattshop.solver.kernels.timetable import Timetable, score_of
+from wattshop.solver.kernels.shop import NOBODY, AnyShop, family_change
 
 _MOST_PAUSES_WALKED = 32
 
 
 class Tariff(NamedTuple):
-    """A rate, from its first piece on. One without `pieces` counts plain energy.
+    """A rate, from its first piece on. Plain energy is a rate of 1.
 
     Attributes
     ----------
@@ -65,11 +59,6 @@ def new_pauses(count: int) -> Records:
     return records(count, real="area bill")
 
 
-def no_tariff() -> Tariff:
-    whole, real = np.zeros(0, np.int64), np.zeros(0)
-    return Tariff(new_pieces(0), real, whole, 0, whole, new_pauses(0), real, 0.0)
-
-
 @inline
 def piece_at(tariff: Tariff, time: int) -> int:
     bucket = min(max(time, 0) >> tariff.bucket_bits, len(tariff.buckets) - 2)
@@ -83,6 +72,8 @@ def piece_at(tariff: Tariff, time: int) -> int:
 @inline
 def area(tariff: Tariff, start: int, end: int) -> float:
     """Return rate x steps between two times."""
+    if len(tariff.pieces) == 1:
+        return tariff.pieces[0].rate * (end - start)
     first, last = (
         tariff.pieces[piece_at(tariff, start)],
         tariff.pieces[piece_at(tariff, end)],
@@ -91,7 +82,7 @@ def area(tariff: Tariff, start: int, end: int) -> float:
 
 
 @inline
-def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> float:
+def gap_bill(shop: AnyShop, tariff: Tariff, machine: int, start: int, end: int) -> float:
     if start == NOBODY or end <= start:
         return 0.0
     if end - start >= tariff.off_from[machine]:
@@ -100,7 +91,7 @@ def gap_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int) -> 
 
 
 @routine
-def _paused_bill(shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
+def _paused_bill(shop: AnyShop, tariff: Tariff, machine: int, start: int, end: int, energy: float) -> float:
     rates, working, gaps = area(tariff, start, end), end - start, 0.0
     index = next_downtime(shop, machine, start)
     while ends_by(shop, machine, index, end):
@@ -129,7 +120,7 @@ def _instant_bill(tariff: Tariff, time: int, energy: float, is_setup: bool) -> f
 
 @inline
 def work_bill(
-    shop: Shop, tariff: Tariff, machine: int, start: int, end: int, energy: float, is_setup: bool
+    shop: AnyShop, tariff: Tariff, machine: int, start: int, end: int, energy: float, is_setup: bool
 ) -> float:
     """Return the bill of a setup or an operation that is not fixed, with its pauses."""
     if end == start:
@@ -140,7 +131,7 @@ def work_bill(
 
 
 @routine
-def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) -> tuple[int, float]:
+def pin_bill(shop: AnyShop, tariff: Tariff, machine: int, pin: int, family: int) -> tuple[int, float]:
     """Return the begin and the bill of a pin's setup after free work of a family."""
     record, begin = shop.pins[pin], pin_setup(shop, machine, pin, family)[0]
     energy = family_change(shop, machine, family, record.family)[1]
@@ -149,54 +140,3 @@ def pin_bill(shop: Shop, tariff: Tariff, machine: int, pin: int, family: int) ->
     if record.pauses:
         return begin, _paused_bill(shop, tariff, machine, begin, record.start, energy)
     return begin, energy * area(tariff, begin, record.start) / (record.start - begin)
-
-
-@routine
-def _machine_bill(shop: Shop, tariff: Tariff, table: Timetable, machine: int) -> float:
-    station, count = shop.machines[machine], table.length[machine]
-    bill, family, free, pin, after_free_work = (
-        0.0,
-        station.family,
-        station.busy_until,
-        station.first_pin,
-        False,
-    )
-    for position in range(count + 1):
-        job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
-        start = table.start[station.stage, job] if position < count else NEVER
-        while pin < station.last_pin and shop.pins[pin].end <= start:
-            begin, setup_bill = shop.pins[pin].begin, tariff.pin_setups[pin]
-            if after_free_work:
-                begin, setup_bill = pin_bill(shop, tariff, machine, pin, family)
-            bill += setup_bill + gap_bill(shop, tariff, machine, free, begin)
-            family, free, pin, after_free_work = shop.pins[pin].family, shop.pins[pin].end, pin + 1, False
-        if position < count:
-            setup, energy = family_change(shop, machine, family, shop.jobs[job].family)
-            begin, end = (
-                back_from(shop, machine, start, setup),
-                end_of(shop, machine, start, shop.time[machine, job]),
-            )
-            bill += gap_bill(shop, tariff, machine, free, begin)
-            bill += work_bill(shop, tariff, machine, begin, start, energy, True)
-            bill += work_bill(shop, tariff, machine, start, end, shop.energy[machine, job], False)
-            family, free, after_free_work = shop.jobs[job].family, end, True
-    return bill
-
-
-@kernel
-def billed_score(shop: Shop, tariff: Tariff, table: Timetable) -> Score:
-    """As `score_of`, with each part of the energy weighted by its rate."""
-    score = score_of(shop, table)
-    if len(tariff.pieces) == 0:
-        return score
-    bill = tariff.fixed
-    for machine in range(len(table.length)):
-        bill += _machine_bill(shop, tariff, table, machine)
-    return Score(score.tardiness, score.makespan, bill)
-
-
-@kernel
-def offer_billed(shop: Shop, tariff: Tariff, table: Timetable, archive: Archive) -> Score:
-    score = billed_score(shop, tariff, table)
-    offer(shop, archive, table, score)
-    return score

@@ -1,231 +1,35 @@
-"""The schedule that a kernel works on, its score, and compact storage for many."""
+"""The form in which all searches hand each other schedules, and storage for many."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Indices, Integers, inline, rarely, routine, signed
-from wattshop.solver.kernels.arrays import copy
-from wattshop.solver.kernels.hours import back_from, end_of, first_slot, is_by_an_edge, pause_cost, pauses
-from wattshop.solver.kernels.pins import may_precede, pin_setup
-from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Shop,
-    changeover,
-    constrained,
-    family_change,
-    gap_cost,
-    is_irregular,
-    machines_of,
-)
+from wattshop.solver.compiling.jit import Indices, Integers, inline
 
 
 class Timetable(NamedTuple):
-    """A schedule of the free operations.
+    """The option and the start of each free operation, machine by machine in running order."""
 
-    Attributes
-    ----------
-    queue, length
-        By machine: its jobs in running order, and how many they are.
-    machine, start
-        By stage and job. The machine is NOBODY where the job passes the stage by.
-    ready
-        By stage and job: when the job arrives. The extra last row is when it leaves the shop.
-    deadline
-        By stage and job: by when the job must arrive, with an extra last row likewise.
-    """
-
-    queue: Indices
-    length: Integers
-    machine: Integers
-    start: Integers
-    ready: Integers
-    deadline: Integers
+    options: Indices
+    starts: Integers
 
 
-def new_timetable(shop: Shop) -> Timetable:
-    (machines, jobs), stages = shop.time.shape, len(shop.transport)
-    return Timetable(
-        queue=np.zeros((machines, jobs), np.uint32),
-        length=np.zeros(machines, np.int64),
-        machine=np.full((stages, jobs), NOBODY),
-        start=np.zeros((stages, jobs), np.int64),
-        ready=np.tile(shop.jobs.release, (stages + 1, 1)),
-        deadline=np.full((stages + 1, jobs), NEVER),
-    )
-
-
-@inline
-def pass_through(shop: Shop, source: Integers, target: Integers) -> None:
-    """Carry a row of times across a stage, for the jobs that do not stop there."""
-    if constrained(shop):
-        copy(source, target, len(source))
-
-
-@inline
-def tardiness_of(shop: Shop, table: Timetable) -> float:
-    total = 0.0
-    if constrained(shop):
-        leaves = table.ready[len(shop.transport)]
-        for job in range(len(leaves)):
-            total += shop.jobs[job].weight * max(leaves[job] - shop.jobs[job].due, 0)
-    return total
-
-
-@inline
-def machine_energy(shop: Shop, table: Timetable, stage: int, machine: int) -> float:
-    """Return all that a machine's free work costs, and note when its jobs reach the next stage."""
-    energy, before, free = 0.0, NOBODY, shop.machines[machine].busy_until
-    transport = shop.transport[stage]
-    for job in table.queue[machine, : table.length[machine]]:
-        setup, setup_energy = changeover(shop, machine, before, job)
-        start = table.start[stage, job]
-        energy += shop.energy[machine, job] + setup_energy
-        if free != NOBODY:
-            energy += gap_cost(shop, machine, start - setup - free)
-        before, free = job, start + shop.time[machine, job]
-        table.ready[stage + 1, job] = free + transport
-    return energy
-
-
-@routine
-def _irregular_energy(shop: Shop, table: Timetable, machine: int) -> float:
-    """As `machine_energy`, with pauses, and with the setups of pins and the gaps around them."""
-    station, count = shop.machines[machine], table.length[machine]
-    energy, family, free, pin, after_free_work = (
-        0.0,
-        station.family,
-        station.busy_until,
-        station.first_pin,
-        False,
-    )
-    for position in range(count + 1):
-        job = signed(table.queue[machine, min(position, len(shop.jobs) - 1)])
-        start = table.start[station.stage, job] if position < count else NEVER
-        while pin < station.last_pin and shop.pins[pin].end <= start:
-            begin, setup_energy = shop.pins[pin].begin, shop.pins[pin].energy
-            if after_free_work:
-                begin, setup_energy = pin_setup(shop, machine, pin, family)
-            energy += setup_energy + (
-                0.0 if free == NOBODY else gap_cost(shop, machine, max(begin - free, 0))
-            )
-            family, free, pin, after_free_work = shop.pins[pin].family, shop.pins[pin].end, pin + 1, False
-        if position < count:
-            setup, setup_energy = family_change(shop, machine, family, shop.jobs[job].family)
-            begin, end = (
-                back_from(shop, machine, start, setup),
-                end_of(shop, machine, start, shop.time[machine, job]),
-            )
-            energy += shop.energy[machine, job] + setup_energy + pause_cost(shop, machine, begin, end)
-            energy += 0.0 if free == NOBODY else gap_cost(shop, machine, begin - free)
-            family, free, after_free_work = shop.jobs[job].family, end, True
-            table.ready[station.stage + 1, job] = end + shop.transport[station.stage]
-    return energy
-
-
-@routine
-def make_feasible(shop: Shop, table: Timetable) -> None:
-    """Put off whatever starts before it can. Any start times come out feasible, and feasible ones stay."""
-    for stage in range(len(shop.transport)):
-        pass_through(shop, table.ready[stage], table.ready[stage + 1])
-        for machine in range(*machines_of(shop, stage)):
-            station, kept = shop.machines[machine], 0
-            free, family = station.opens, station.family
-            # Before each pin go as many as fit, up to the last after which its setup does too.
-            for pin in range(station.first_pin, station.last_pin + 1):
-                for position in range(kept, table.length[machine]):
-                    job = table.queue[machine, position]
-                    ready = max(table.ready[stage, job], table.start[stage, job])
-                    setup = family_change(shop, machine, family, shop.jobs[job].family)[0]
-                    start, free = _clear_slot(shop, machine, free, ready, setup, shop.time[machine, job])
-                    if pin < station.last_pin and (
-                        free > shop.pins[pin].start or start >= shop.pins[pin].end
-                    ):
-                        break
-                    table.start[stage, job], family = start, shop.jobs[job].family
-                    table.ready[stage + 1, job] = free + shop.transport[stage]
-                    if pin < station.last_pin and may_precede(shop, machine, pin, family, free):
-                        kept = position + 1
-                if pin < station.last_pin:
-                    free, family = shop.pins[pin].end, shop.pins[pin].family
-
-
-@inline
-def _clear_slot(shop: Shop, machine: int, free: int, ready: int, setup: int, time: int) -> tuple[int, int]:
-    """As `first_slot`, but never with a sliver of work across a pause, which a judge would overlook."""
-    while True:
-        start, end = first_slot(shop, machine, free, ready, setup, time)
-        if not (shop.margin > 0 and pauses(shop, machine)):
-            return start, end
-        slivers = 0
-        for edge in (back_from(shop, machine, start, setup), start, end):
-            slivers += is_by_an_edge(shop, machine, edge)
-        if slivers == 0:
-            return start, end
-        ready = start + shop.margin
-
-
-@routine
-def score_of(shop: Shop, table: Timetable) -> Score:
-    """Score a timetable, and bring `ready` up to date. Times that were only guessed are mended first."""
-    if shop.irregular:
-        make_feasible(shop, table)
-    makespan, energy = shop.fixed.makespan, shop.fixed.energy
-    for stage in range(len(shop.transport)):
-        pass_through(shop, table.ready[stage], table.ready[stage + 1])
-        for machine in range(*machines_of(shop, stage)):
-            if rarely(is_irregular(shop, machine)):
-                energy += _irregular_energy(shop, table, machine)
-            else:
-                energy += machine_energy(shop, table, stage, machine)
-            if table.length[machine] > 0:
-                last = table.queue[machine, table.length[machine] - 1]
-                makespan = max(makespan, table.ready[stage + 1, last] - shop.transport[stage])
-    return Score(tardiness_of(shop, table), makespan, energy)
+def new_timetable(operations: int) -> Timetable:
+    return Timetable(np.zeros(operations, np.uint32), np.zeros(operations, np.int64))
 
 
 class Storage(NamedTuple):
-    """Schedules by slot, each as its operations machine by machine."""
+    """Timetables by slot."""
 
-    jobs: Indices
+    options: Indices
     starts: Integers
-    counts: Integers
 
 
-def count_operations(shop: Shop) -> int:
-    return int(np.logical_or.reduceat(shop.time >= 0, shop.first_machine[:-1]).sum())
+def new_storage(operations: int, slots: int) -> Storage:
+    return Storage(np.zeros((slots, operations), np.uint32), np.zeros((slots, operations), np.int64))
 
 
-def new_storage(shop: Shop, slots: int) -> Storage:
-    shape = slots, count_operations(shop)
-    return Storage(
-        np.zeros(shape, np.uint32), np.zeros(shape, np.int64), np.zeros((slots, len(shop.time)), np.int64)
-    )
-
-
-@routine
-def save(shop: Shop, table: Timetable, storage: Storage, slot: int) -> None:
-    index = 0
-    for machine in range(len(table.length)):
-        stage = shop.machines[machine].stage
-        storage.counts[slot, machine] = table.length[machine]
-        for job in table.queue[machine, : table.length[machine]]:
-            storage.jobs[slot, index] = job
-            storage.starts[slot, index] = table.start[stage, job]
-            index += 1
-
-
-@routine
-def load(shop: Shop, table: Timetable, storage: Storage, slot: int) -> Score:
-    index = 0
-    for machine in range(len(table.length)):
-        stage = shop.machines[machine].stage
-        table.length[machine] = storage.counts[slot, machine]
-        for position in range(table.length[machine]):
-            job = table.queue[machine, position] = storage.jobs[slot, index]
-            table.machine[stage, job] = machine
-            table.start[stage, job] = storage.starts[slot, index]
-            index += 1
-    return score_of(shop, table)
+@inline
+def stored(storage: Storage, slot: int) -> Timetable:
+    """Return a view, to read or to write."""
+    return Timetable(storage.options[slot], storage.starts[slot])

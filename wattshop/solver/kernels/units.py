@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wattshop.solver.kernels.shop import INELIGIBLE, Shop
+from wattshop.solver.kernels.shop import Shop
 
 
 class Units(NamedTuple):
@@ -15,9 +15,9 @@ class Units(NamedTuple):
     time
         A typical operation.
     energy
-        What is typically at stake in one operation: its second-best machine, a gap and a setup.
+        What is typically at stake in one operation: its second-best option, a gap and a setup.
     least_energy
-        With every operation on its cheapest machine.
+        With every operation in its cheapest option.
     """
 
     time: float
@@ -26,16 +26,15 @@ class Units(NamedTuple):
 
 
 def units_of(shop: Shop) -> Units:
-    energy = np.where(shop.time == INELIGIBLE, np.inf, shop.energy)
-    stages = [np.sort(stage, axis=0) for stage in np.split(energy, shop.first_machine[1:-1])]
-    cheapest = np.concatenate([stage[0] for stage in stages])
-    second = np.concatenate([stage[min(1, len(stage) - 1)] for stage in stages])
-    regrets = second[second < np.inf] - cheapest[second < np.inf]
+    options, operations = shop.options, shop.operations
+    energies = options.energy[np.lexsort((options.energy, options.operation))]
+    cheapest = energies[operations.first_option]
+    regrets = energies[np.minimum(operations.first_option + 1, operations.last_option - 1)] - cheapest
     # Medians, so that an option priced to keep the search away does not set the scale.
-    time = _typical(shop.time) or 1.0
+    time = _typical(options.time) or 1.0
     gap = np.minimum(shop.machines.standby * time, shop.machines.switch)
     at_stake = _typical(regrets) + _typical(gap) + _typical(shop.setups.energy)
-    return Units(time, at_stake or 1.0, shop.fixed.energy + float(cheapest[cheapest < np.inf].sum()))
+    return Units(time, at_stake or 1.0, shop.fixed.energy + float(cheapest.sum()))
 
 
 def _typical(values: np.ndarray) -> float:

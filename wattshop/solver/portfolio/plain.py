@@ -1,19 +1,19 @@
 """Which search comes next in a shop without due dates, setups, downtime or skips."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 
 import numpy as np
 
 from wattshop.solver.kernels.archive import member
-from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less
 from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.searches.flow_shop.kernels.memetic import improve
-from wattshop.solver.searches.flow_shop.kernels.runs import Annealer
-from wattshop.solver.searches.flow_shop.kernels.tabu import suits_tabu
+from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.problem.rules import Capability
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
 from wattshop.solver.searches.flow_shop.restart import Restart
-from wattshop.solver.searches.flow_shop.tabu_search import TabuSearch
+from wattshop.solver.searches.flow_shop.stage_search import StageSearch
+from wattshop.solver.searches.general.dispatching import thrifts_of
+from wattshop.solver.searches.job_shop.tabu_search import TabuSearch
 from wattshop.solver.searches.patience import is_stuck
 from wattshop.solver.searches.statistics import Ledger, Name, Tries
 
@@ -25,15 +25,19 @@ _RESCUE_SHARE, _MAKESPAN_RESCUE_SHARE = 0.5, 0.75
 
 
 class PlainPortfolio:
-    """Divides the generations between the annealer (0) and the search of orders (1) by what each gains."""
+    """Divides the generations between the annealer (0) and the search of orders (1) by what each gains.
 
-    def __init__(
-        self, shop: Shop, annealer: Annealer, take: Callable[[Sketch], None], ledger: Ledger, seed: int
-    ) -> None:
-        self._shop, self._annealer, self._take, self._ledger = shop, annealer, take, ledger
-        self._orders = OrderSearch(shop, annealer.solution.units, seed)
+    Given the `general` form of the shop, tabu search helps a stuck annealer, and otherwise a restart does.
+    """
+
+    CAPABILITY = Capability(ignores=frozenset({"due_dates", "rate"}))
+
+    def __init__(self, stages: StageSearch, general: Shop | None, ledger: Ledger, seed: int) -> None:
+        shop = stages.shop
+        self._stages, self._general, self._annealer, self._ledger = stages, general, stages.annealer, ledger
+        self._orders = OrderSearch(shop, stages.annealer.solution.units, seed)
         self._rescuer: TabuSearch | Restart | None = None
-        self._rescuer_name: Name = "tabu" if suits_tabu(shop) else "restart"
+        self._rescuer_name: Name = "restart" if general is None else "tabu"
         self._seed, self._last_gain = seed, 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
         self._gains, self._turns, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
@@ -41,10 +45,19 @@ class PlainPortfolio:
     @property
     def tries(self) -> Tries:
         rescuing = self._rescuer.evaluations if self._rescuer else 0
-        return {"orders": self._orders.evaluations, self._rescuer_name: rescuing}
+        return {
+            "stages": self._stages.evaluations,
+            "orders": self._orders.evaluations,
+            self._rescuer_name: rescuing,
+        }
 
-    def dispatch(self, thrift: float) -> None:
-        self._take(self._orders.chains[0].dispatched(thrift))
+    def first_schedules(self) -> Iterator[None]:
+        for thrift in thrifts_of(self._annealer.solution.units):
+            self._stages.take_sketch(self._orders.chains[0].dispatched(thrift))
+            yield
+
+    def take(self, timetable: Timetable) -> None:
+        self._stages.take(timetable)
 
     def advance(self, work: int, left: float) -> None:
         state = self._annealer.archive.state[0]
@@ -55,9 +68,9 @@ class PlainPortfolio:
         if turn == 0 and is_stuck(self._generation, self._last_gain, _PATIENCE):
             self._rescue(work)
         elif turn == 0:
-            improve(self._shop, self._annealer, work)
+            self._stages.advance(work)
         elif (sketch := self._orders.advance(work)) is not None:
-            self._take(sketch)
+            self._stages.take_sketch(sketch)
         self._ledger.charge("orders" if turn else "stages")
         # A gain counts for more the later it comes.
         self._generation += 1
@@ -68,15 +81,15 @@ class PlainPortfolio:
 
     def _rescue(self, work: int) -> None:
         """Share a stuck annealer's turn with tabu search, or where that does not suit, with a restart."""
-        shop, annealer = self._shop, self._annealer
+        annealer = self._annealer
         if self._rescuer is None:
             self._rescuer = (
-                TabuSearch(shop, annealer.archive, self._take, self._seed)
-                if self._rescuer_name == "tabu"
-                else Restart(shop, annealer, self._seed)
+                Restart(self._stages.shop, annealer, self._seed)
+                if self._general is None
+                else TabuSearch(self._general, annealer.archive, self.take, self._seed)
             )
         can_save = less(annealer.solution.units.least_energy, member(annealer.archive, 0).energy)
         theirs = int(work * (_RESCUE_SHARE if can_save else _MAKESPAN_RESCUE_SHARE))
         self._rescuer.advance(theirs)
         self._ledger.charge(self._rescuer_name)
-        improve(shop, annealer, work - theirs)
+        self._stages.advance(work - theirs)

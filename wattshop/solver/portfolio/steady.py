@@ -5,7 +5,7 @@ few moves buy, but may miss a less late plan that is many moves away. So while a
 the usual descent of tardiness gets a share of the work, and its needless moves are then taken back.
 """
 
-from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -13,17 +13,19 @@ import numpy as np
 
 from wattshop.model import Baseline
 from wattshop.solver.compiling.jit import Records
-from wattshop.solver.kernels.archive import Archive, member, members_of, new_archive
-from wattshop.solver.kernels.placing import Sketch, new_partial, realise
+from wattshop.solver.kernels.archive import Archive, member, members_of, new_archive, timetable_at
 from wattshop.solver.kernels.scores import Score, sooner
-from wattshop.solver.kernels.tariff import no_tariff, offer_billed
-from wattshop.solver.kernels.timetable import new_timetable
+from wattshop.solver.kernels.shop import shortest_first
+from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import Units
-from wattshop.solver.portfolio.priced import shortest_first
+from wattshop.solver.portfolio.choice import Choice
+from wattshop.solver.portfolio.portfolio import Spender
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.flow_shop.list_search import ListSearch
+from wattshop.solver.searches.general.cooling import Aim
 from wattshop.solver.searches.general.kernels.sequencing.followed import new_followed
-from wattshop.solver.searches.general.kernels.sequencing.routes import routes_of
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer
+from wattshop.solver.searches.general.scorer import Scorer
+from wattshop.solver.searches.general.sequencer import Sequencer
 from wattshop.solver.searches.general.strategies import Strategies
 from wattshop.solver.searches.statistics import Ledger, Slices, Tries
 
@@ -47,6 +49,7 @@ class SteadyPortfolio:
     def __init__(
         self,
         flat: FlatShop,
+        choice: Choice,
         baseline: Baseline,
         units: Units,
         archive: Archive,
@@ -55,36 +58,37 @@ class SteadyPortfolio:
         seed: int,
     ) -> None:
         self._shop = shop = flat.shop
-        self._archive, self._time, self._bounds, self._ledger = archive, units.time, bounds, ledger
-        self._table, self._partial = new_timetable(shop), new_partial(shop)
-        self._sequencer = Sequencer(shop, units.time, self._table, archive, seed)
-        self._free_archive = new_archive(shortest_first(shop), _FREE_ARCHIVE_SHARE)
-        self._free = Strategies(shortest_first(shop), units, self._table, self._free_archive, seed)
-        self._baseline = flat.sketch(baseline.point.plan)
-        self._followed = new_followed(
-            shop, routes_of(shop), self._baseline, baseline.new_jobs, flat.pinned_jobs
+        self._archive, self._time, self._bounds, self._energy = archive, units.time, bounds, flat.energy
+        self._scorer, self._baseline = Scorer(shop), flat.timetable(baseline.point.plan)
+        listed = ~np.isin(np.r_[shop.operations.job, flat.pinned_jobs], list(baseline.new_jobs))
+        followed = new_followed(shop, self._baseline, listed)
+        self._sequencer = Sequencer(shop, flat.energy, units.time, archive, seed, followed)
+        self._free_archive = free = new_archive(shortest_first(shop), _FREE_ARCHIVE_SHARE)
+        self._list = (
+            ListSearch(shortest_first(flat.flow_shop), units.time, free, seed) if choice.flow else None
         )
-        self._rng = np.random.default_rng(seed)
-        self._slices, self._owed, self._left = self._plan(), 0, 0.0
+        self._free = Strategies(shortest_first(shop), flat.energy, units, free, self._list, seed)
+        self._rng, self._spender = np.random.default_rng(seed), Spender(self._plan(), ledger)
 
     @property
     def tries(self) -> Tries:
-        return Counter(self._sequencer.tries) + Counter(self._free.sequencer.tries)
+        queues = self._sequencer.evaluations + self._free.sequencer.evaluations
+        return {"queues": queues, "list": self._list.evaluations if self._list else 0}
 
-    def take(self, sketch: Sketch) -> None:
-        realise(self._shop, sketch, self._table, self._partial)
-        self._sequencer.offer_steady(self._followed)
+    def first_schedules(self) -> Iterator[None]:
+        """It has none but the baseline."""
+        return iter(())
+
+    def take(self, timetable: Timetable) -> None:
+        self._sequencer.take(timetable)
+        self._sequencer.offer()
 
     def advance(self, work: int, left: float) -> None:
-        """Search for about `work`, of the `left` that the whole search is expected to have."""
-        self._left, self._owed = max(left, work), self._owed + work
-        while self._owed > 0:
-            search, done = next(self._slices)
-            self._ledger.charge(search)
-            self._owed -= done
+        self._left = max(left, work)
+        self._spender.advance(work, left)
 
     def _plan(self) -> Slices:
-        self.take(self._baseline)
+        self.take(self._scorer.take(self._baseline, mends=True))
         operations = self._sequencer.operations
         descent, owed = float(_FIRST_DESCENT * operations), 0.0
         for runs in count(1):
@@ -95,9 +99,9 @@ class SteadyPortfolio:
                 place, aim = 0, self._punctual(self._time * _LEAST_WORTH * self._around(10))
             else:
                 place, aim = self._shortening(members)
-            self._sequencer.load(place)
+            self._sequencer.take(timetable_at(self._archive, place))
             work = min((_SHORTEST_RUN + _RUN * operations) * runs**_GROWTH, self._left)
-            yield from self._sequencer.graph_run(aim, work, self._followed)
+            yield from self._sequencer.run(aim, work)
             owed += work * _FREE_SHARE
             if owed >= descent and 2 * descent < self._left and self._is_late():
                 yield from self._descend(descent)
@@ -108,16 +112,14 @@ class SteadyPortfolio:
 
     def _descend(self, work: float) -> Slices:
         """Drive tardiness down at any number of moves, and then take back those that buy little."""
-        self._sequencer.load(0)
-        offer_billed(self._shop, no_tariff(), self._table, self._free_archive)
+        self._scorer.take(timetable_at(self._archive, 0))
+        self._scorer.offer(self._energy, self._free_archive)
         for done in self._free.punctual(int(work), 1.0):
             yield done
             if not sooner(self._bounds.tardiness, member(self._free_archive, 0).tardiness):
                 break
-        self._free.sequencer.load(0)
-        yield from self._sequencer.graph_run(
-            self._punctual(self._time * _LEAST_WORTH), work / 2, self._followed
-        )
+        self._sequencer.take(timetable_at(self._free_archive, 0))
+        yield from self._sequencer.run(self._punctual(self._time * _LEAST_WORTH), work / 2)
 
     def _trading(self, members: Records) -> tuple[int, Aim]:
         """Draw what a move must buy, up to the most that one has bought, and the best member at that."""

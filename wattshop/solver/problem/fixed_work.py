@@ -7,10 +7,10 @@ import numpy as np
 
 from wattshop.model.times import Span
 from wattshop.model.workplaces import Workplace
-from wattshop.solver.compiling.jit import Records, records
+from wattshop.solver.compiling.jit import Floats, Records, records
 from wattshop.solver.kernels.hours import Machine
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, gap_cost
+from wattshop.solver.kernels.shop import NO_FAMILY, NOBODY, Shop, gap_cost
 from wattshop.solver.problem.tables import gap_costs
 
 _ROOMY_OPERATIONS = 2
@@ -18,8 +18,10 @@ _ROOMY_OPERATIONS = 2
 _SAMPLE = 50
 
 
-def with_fixed_work(shop: Shop, places: Sequence[Workplace]) -> Shop:
-    """Take the fixed operations out of a shop whose times are still ticks."""
+def with_fixed_work(
+    shop: Shop, places: Sequence[Workplace], energies: Floats, families: dict[str | None, int]
+) -> Shop:
+    """Enter the fixed operations into a shop whose times are still ticks."""
     pins: list[tuple[float, ...]] = []
     makespan, energy = 0, 0.0
     for machine, place in enumerate(places):
@@ -28,10 +30,9 @@ def with_fixed_work(shop: Shop, places: Sequence[Workplace]) -> Shop:
         for k, (option, begin, start, end) in enumerate(
             zip(row.options, row.begins, row.starts, row.ends, strict=True)
         ):
-            job = place.routes.job_of(option)
             in_setup, in_work = _pause_costs(state, row.pauses[k], start) if k in row.pauses else (0, 0)
             setup = row.setup_energies[k] + in_setup
-            energy += shop.energy[machine, job] + in_work
+            energy += energies[option] + in_work
             if k < place.settled:
                 energy += setup + (gap_cost(shop, machine, max(begin - row.ends[k - 1], 0)) if k else 0)
                 state.busy_until = end
@@ -40,13 +41,21 @@ def with_fixed_work(shop: Shop, places: Sequence[Workplace]) -> Shop:
                     place.hours.pauses_from(start, place.times[option]),
                     _roomy_until(place, option),
                 )
-                pins.append((start, end, shop.jobs[job].family, pausing, begin, roomy, setup))
+                pins.append(
+                    (
+                        start,
+                        end,
+                        families.get(place.routes.families[option], NO_FAMILY),
+                        pausing,
+                        begin,
+                        roomy,
+                        setup,
+                    )
+                )
                 state.pinned_until = end
-            shop.jobs.release[job], makespan = end + shop.transport[place.stage], max(makespan, end)
+            makespan = max(makespan, end)
         state.last_pin = len(pins)
-        barred = place.times.keys() - place.free_options | place.misfits.keys()
-        shop.time[machine, list(map(place.routes.job_of, barred))] = INELIGIBLE
-    return shop._replace(pins=pin_table(pins), fixed=Score(0.0, makespan, float(energy)))
+    return shop._replace(pins=pin_table(pins), fixed=Score(shop.fixed.tardiness, makespan, float(energy)))
 
 
 def _pause_costs(machine: Machine, pauses: list[Span], start: int) -> tuple[float, float]:
@@ -68,8 +77,8 @@ def _roomy_until(place: Workplace, pin: int) -> int:
         return 0
     sample = place.free_options[:: max(len(place.free_options) // _SAMPLE, 1)]
     if not any(
-        place.setup_fits(family, 0, pin) for family in {place.routes.families[each] for each in sample}
+        place.setup_fits(family, 0, pin) for family in {place.routes.families[option] for option in sample}
     ):
         return 0
-    room = _ROOMY_OPERATIONS * (place.setups.longest + int(median(place.times[each] for each in sample)))
+    room = _ROOMY_OPERATIONS * (place.setups.longest + int(median(place.times[option] for option in sample)))
     return max(place.hours.before(place.fixed[pin], room), 0)

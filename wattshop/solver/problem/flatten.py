@@ -11,16 +11,18 @@ from wattshop.model.rates import Billed, curves_of
 from wattshop.model.times import LATEST_TIME, SLACK, TICKS, to_ticks
 from wattshop.model.weeks import origin_of, ticks_of_a_day
 from wattshop.model.workplaces import workplaces_of
-from wattshop.solver.compiling.jit import Floats, Integers, Records, records
-from wattshop.solver.kernels.archive import Archive, load_slot
-from wattshop.solver.kernels.placing import Sketch, new_sketch
+from wattshop.solver.compiling.jit import Integers, Records, records
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.scores import Goal, Score
-from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, NO_FAMILY, Shop
-from wattshop.solver.kernels.tariff import Tariff, billed_score
-from wattshop.solver.kernels.timetable import Timetable, new_timetable
+from wattshop.solver.kernels.shop import NEVER, NO_FAMILY, NOBODY, Shop
+from wattshop.solver.kernels.tariff import Tariff
+from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.problem.fixed_work import pin_table, with_fixed_work
+from wattshop.solver.problem.flow_shop import flow_shop_of
+from wattshop.solver.problem.operations import energies_of, free_work
+from wattshop.solver.problem.rules import rules_of
 from wattshop.solver.problem.tables import downtime_buckets, downtime_table, family_numbers, setup_tables
-from wattshop.solver.problem.tariffs import Waiting, changes_within, tariff_of
+from wattshop.solver.problem.tariffs import Waiting, changes_within, energy_tariff, tariff_of
 
 _MARGIN = 4 * SLACK
 _NOISE = 1e-7
@@ -44,6 +46,10 @@ class FlatShop:
     figure, tariff
         What the search weighs against time, and the rate that gives it, if that is a bill. Under a
         flat price the cheapest schedules are those of least energy.
+    energy
+        The tariff of plain energy.
+    rules
+        Those that the shop uses.
     is_settled
         Whether every operation is fixed.
     """
@@ -62,19 +68,18 @@ class FlatShop:
             self.figure, curve = "energy", None
         self._waiting = Waiting(instance, curve) if curve else None
         self._places = places = workplaces_of(instance)
-        self._families = family_numbers(instance, places)
+        self._families = family_numbers(places)
         self._weight = _typical_weight(instance)
-        widths = [len(stage.machines) for stage in instance.stages]
-        self._stage_of = np.repeat(np.arange(len(widths)), widths)
-        rows = [place.fixed_row for place in places]
-        fixed = [
-            (m, *each)
-            for m, row in enumerate(rows)
-            for each in zip(row.starts, row.ends, map(places[m].routes.job_of, row.options), strict=True)
-        ]
-        self._fixed = np.array(fixed, np.int64).reshape(-1, 4)
+        self._routes, self._energies = places[0].routes, energies_of(instance, places)
+        work = free_work(instance, places, self._energies, self._families, self._weight)
+        rows = (
+            zip(each.fixed_row.starts, each.fixed_row.ends, each.fixed_row.options, strict=True)
+            for each in places
+        )
+        self._fixed = np.array([(m, *each) for m, row in enumerate(rows) for each in row], np.int64).reshape(
+            -1, 4
+        )
 
-        time, energy = self._options()
         opens, self._since = self._first_times()
         horizon = self._horizon(opens, to_ticks(makespan), settings)
         hour = ticks_of_a_day(instance) // 24 or TICKS
@@ -86,11 +91,10 @@ class FlatShop:
         downtime = downtime_table(machines, periods)
         machines.first_setup, setups, setup_keys = setup_tables(places, self._families)
         shop = Shop(
-            time=time,
-            energy=energy,
-            first_machine=np.cumsum([0, *widths]),
-            transport=np.array([to_ticks(stage.transport_time) for stage in instance.stages]),
-            jobs=self._job_records(),
+            jobs=work.jobs,
+            operations=work.operations,
+            options=work.options,
+            arcs=work.arcs,
             machines=machines,
             downtime=downtime,
             pins=pin_table(),
@@ -99,15 +103,15 @@ class FlatShop:
             setup_keys=setup_keys,
             hashed_wildcards=len(setup_keys) > 0 and any(place.setups.has_wildcards for place in places),
             families=len(self._families) + 1,
-            fixed=Score(0.0, 0, 0.0),
+            fixed=Score(work.tardiness, 0, 0.0),
             margin=0,
             irregular=False,
-            constrained=any(job.skip or job.fixed or job.due is not None for job in instance.jobs)
-            or bool(len(setups) or len(downtime)),
+            constrained=True,
             goal=Goal(False, NEVER, NEVER),
         )
-        shop = with_fixed_work(shop, places)
-        self.grid, shop = _coarsen(shop, np.r_[changes, np.asarray(starts, np.int64)])
+        shop = with_fixed_work(shop, places, self._energies, self._families)
+        transports = np.array([to_ticks(stage.transport_time) for stage in instance.stages])
+        self.grid, shop = _coarsen(shop, np.r_[changes, transports, np.asarray(starts, np.int64)])
         is_down = machines.last_down > machines.first_down
         machines.pauses = is_down & [place.hours.pauses for place in places]
         machines.one_piece = is_down & (machines.pauses == 0)
@@ -116,55 +120,72 @@ class FlatShop:
             buckets=downtime_buckets(machines, downtime),
             margin=_MARGIN // self.grid,
             irregular=bool(np.any(machines.irregular)),
+            constrained=bool(len(setups) or len(downtime) or len(shop.pins)),
             goal=self._goal(settings, horizon),
         )
         self.has_horizon = horizon < NEVER
-        self.is_settled = bool((self.shop.time == INELIGIBLE).all())
+        self.is_settled = len(work.operations) == 0
         self._tariffs: dict[Billed, tuple[int, Tariff]] = {}
         self.tariff = self._tariff(self.figure, horizon) if self.figure in ("cost", "carbon") else None
-
-    def point(self, archive: Archive, slot: int) -> Point:
-        """Return a member of the archive as a plan, fixed operations included."""
-        storage = archive.storage
-        machines, jobs = np.repeat(np.arange(len(self._places)), storage.counts[slot]), storage.jobs[slot]
-        starts = storage.starts[slot]
-        free = np.c_[
-            machines, starts * self.grid, (starts + self.shop.time[machines, jobs]) * self.grid, jobs
-        ]
-        rows = np.r_[self._fixed, free]
-        # Stable, so that of two at one instant the fixed one leads, as in the kernels.
-        rows = (
-            rows[np.lexsort((rows[:, 2] > rows[:, 1], rows[:, 1], rows[:, 0]))] if len(self._fixed) else rows
-        )
-        plan = Plan.from_ticks(rows[:, 3], rows[:, 0], rows[:, 1])
-        figures = archive.figures[slot]
-        is_energy = not self._curves and self.figure == "energy"
-        energy, bills = (figures.energy, {}) if is_energy else self._bills(archive, slot)
-        bills = {figure: float(f"{bill:.12g}") for figure, bill in bills.items()}
-        return Point(
-            makespan=int(figures.makespan) * self.grid / TICKS,
-            energy=float(f"{energy:.12g}"),
-            tardiness=float(f"{figures.tardiness * self._weight * self.grid / TICKS:.15g}"),
-            plan=plan,
-            cost=bills.get("cost"),
-            carbon=bills.get("carbon"),
-            moves=int(figures.energy) if self.figure == "moves" else None,
-        )
-
-    def _bills(self, archive: Archive, slot: int) -> tuple[float, dict[Billed, float]]:
-        shop, table = self.shop, self._table
-        score = load_slot(shop, archive, int(slot), table)
-        tariffs = {figure: self._tariff(figure, score.makespan * self.grid) for figure in self._curves}
-        return score.energy, {name: billed_score(shop, each, table).energy for name, each in tariffs.items()}
+        self.energy = energy_tariff(self.shop, self.grid, places)
+        self.rules = rules_of(instance, self.shop, self.tariff is not None, self.figure == "moves")
 
     @cached_property
-    def _table(self) -> Timetable:
-        return new_timetable(self.shop)
+    def flow_shop(self) -> FlowShop:
+        """For the searches that need one."""
+        return flow_shop_of(self.shop, self._instance, self._routes, self.grid)
+
+    def plan(self, timetable: Timetable) -> Plan:
+        """Return it with the fixed operations."""
+        taken, starts = self.shop.options[timetable.options], timetable.starts * self.grid
+        rows = np.r_[self._fixed, np.c_[taken.machine, starts, starts + taken.time * self.grid, taken.number]]
+        if len(self._fixed):
+            # Stable, so that of two at one instant the fixed one leads, as in the kernels.
+            rows = rows[np.lexsort((rows[:, 2] > rows[:, 1], rows[:, 1], rows[:, 0]))]
+        return self._routes.plan(rows[:, 3], rows[:, 1])
+
+    def timetable(self, plan: Plan) -> Timetable:
+        """Return the free operations of a feasible plan. Some may start too soon, and so need mending.
+
+        Starts are rounded down to the grid, and an option that fits no regular shift gives way to another.
+        """
+        routes, shop, numbers = self._routes, self.shop, self._routes.options_of(plan)
+        owners = np.array(routes.operations)
+        usable = np.full(len(owners), NOBODY)
+        usable[shop.options.number] = np.arange(len(shop.options))
+        firsts = np.full(len(routes.jobs), NOBODY)
+        firsts[owners[shop.options.number[shop.operations.first_option]]] = shop.operations.first_option
+        is_free = firsts[owners[numbers]] != NOBODY
+        numbers, starts = numbers[is_free], plan.ticks[is_free] // self.grid
+        options = np.where(usable[numbers] == NOBODY, firsts[owners[numbers]], usable[numbers])
+        if (usable[numbers] == NOBODY).any():
+            order = np.lexsort((options, starts, shop.options.machine[options]))
+            options, starts = options[order], starts[order]
+        return Timetable(options.astype(np.uint32), starts)
+
+    def point(self, timetable: Timetable, score: Score, energy: float, bills: dict[Billed, float]) -> Point:
+        """`score` is as the search has it."""
+        bills = {figure: float(f"{bill:.12g}") for figure, bill in bills.items()}
+        return Point(
+            makespan=int(score.makespan) * self.grid / TICKS,
+            energy=float(f"{energy:.12g}"),
+            tardiness=float(f"{score.tardiness * self._weight * self.grid / TICKS:.15g}"),
+            plan=self.plan(timetable),
+            cost=bills.get("cost"),
+            carbon=bills.get("carbon"),
+            moves=int(score.energy) if self.figure == "moves" else None,
+        )
+
+    def tariffs(self, makespan: int) -> dict[Billed, Tariff]:
+        """Return those of all rates that the shop has, for a schedule of this makespan."""
+        return {figure: self._tariff(figure, makespan * self.grid) for figure in self._curves}
 
     def _tariff(self, figure: Billed, until: int) -> Tariff:
         if figure not in self._tariffs or self._tariffs[figure][0] < until:
             until += 0 if figure == self.figure else until - self._since
-            tariff = tariff_of(self._curves[figure], (self._since, until), self.shop, self.grid, self._places)
+            tariff = tariff_of(
+                self._curves[figure], (self._since, until), self.shop, self.grid, self._places, self._energies
+            )
             self._tariffs[figure] = until, tariff
         return self._tariffs[figure][1]
 
@@ -191,24 +212,8 @@ class FlatShop:
     @property
     def pinned_jobs(self) -> Integers:
         """The job of each of the shop's `pins`."""
-        return np.array(
-            [
-                each.routes.job_of(pin)
-                for each in self._places
-                for pin in each.fixed_row.options[each.settled :]
-            ],
-            np.int64,
-        )
-
-    def sketch(self, plan: Plan) -> Sketch:
-        """Return what is still of use in a plan, which need not be feasible or whole."""
-        sketch = new_sketch(self.shop)
-        usable = np.flatnonzero(self.shop.time[plan.machines, plan.jobs] != INELIGIBLE)
-        cells = self._stage_of[plan.machines[usable]], plan.jobs[usable]
-        sketch.machine[cells] = plan.machines[usable]
-        sketch.turn[cells] = usable
-        sketch.start[cells] = plan.ticks[usable] // self.grid
-        return sketch
+        options = [option for each in self._places for option in each.fixed_row.options[each.settled :]]
+        return np.array(list(map(self._routes.job_of, options)), np.int64)
 
     def _first_times(self) -> tuple[int, int]:
         """Return from when the kernels are given downtime, and rates, which fixed work needs too."""
@@ -242,40 +247,12 @@ class FlatShop:
             horizon=horizon // self.grid if horizon < NEVER else NEVER // 4,
         )
 
-    def _options(self) -> tuple[Integers, Floats]:
-        jobs, index = self._instance.jobs, {place.machine.id: m for m, place in enumerate(self._places)}
-        time = np.full((len(index), len(jobs)), INELIGIBLE)
-        for row, place in zip(time, self._places, strict=True):
-            row[place.routes.columns[0, list(place.times)]] = list(place.times.values())
-        options = [option for job in jobs for option in job.options]
-        cells = (
-            np.array([index[option.machine] for option in options]),
-            np.repeat(np.arange(len(jobs)), [len(job.options) for job in jobs]),
-        )
-        energy = np.zeros(time.shape)
-        energy[cells] = [option.time * option.power for option in options]
-        return time, energy * self._instance.energy_scale
-
-    def _job_records(self) -> Records:
-        instance = self._instance
-        jobs = records(len(instance.jobs), whole="release exit due family", real="weight")
-        jobs.release = [max(instance.ticks(job.release), 0) for job in instance.jobs]
-        jobs.family = [self._families.get(job.setup_family, NO_FAMILY) for job in instance.jobs]
-        jobs.weight = [job.tardiness_weight / self._weight for job in instance.jobs]
-        lasts = (next(s for s in reversed(instance.stages) if s.id not in job.skip) for job in instance.jobs)
-        jobs.exit = exits = [to_ticks(stage.transport_time) for stage in lasts]
-        jobs.due = [
-            NEVER if job.due is None else instance.ticks(job.due) + transport
-            for job, transport in zip(instance.jobs, exits, strict=True)
-        ]
-        return jobs
-
     def _machine_records(self) -> Records:
         instance, machines = self._instance, self._instance.machines
         whole = "stage min_off least_off opens busy_until family first_setup pinned_until irregular pauses"
         whole += " one_piece first_down last_down first_bucket last_bucket bucket_bits first_pin last_pin"
         table = records(len(machines), whole, real="standby switch")
-        table.stage = self._stage_of
+        table.stage = [place.stage for place in self._places]
         table.standby = [machine.standby_power * instance.energy_scale / TICKS for machine in machines]
         table.switch = [np.inf if m.switch_energy is None else m.switch_energy for m in machines]
         table.min_off = [to_ticks(machine.min_off_time) for machine in machines]
@@ -288,13 +265,13 @@ class FlatShop:
 def _coarsen(shop: Shop, changes: Integers) -> tuple[int, Shop]:
     """Divide every time by the greatest divisor that they share with the rate's `changes`, and return it."""
     jobs, machines, downtime, pins = shop.jobs, shop.machines, shop.downtime, shop.pins
-    columns = [shop.transport, shop.setups.time, jobs.release, jobs.exit, jobs.due]
+    columns = [shop.options.time, shop.options.wait, shop.setups.time, jobs.release, jobs.due]
+    columns += [shop.operations.release, shop.operations.due]
     columns += [downtime.start, downtime.end, downtime.worked, machines.min_off, machines.opens]
     columns += [machines.pinned_until, pins.start, pins.end, pins.begin]
     real = [column != NEVER for column in columns]
-    for column in (shop.time, machines.busy_until):
-        columns.append(column)
-        real.append(column >= 0)
+    columns.append(machines.busy_until)
+    real.append(machines.busy_until >= 0)
     divisors = (int(np.gcd.reduce(column[mask])) for column, mask in zip(columns, real, strict=True))
     grid = math.gcd(shop.fixed.makespan, int(np.gcd.reduce(changes)), *divisors) or TICKS
     for column, mask in zip(columns, real, strict=True):
@@ -302,7 +279,9 @@ def _coarsen(shop: Shop, changes: Integers) -> tuple[int, Shop]:
     pins.roomy_until //= grid
     machines.least_off = -(-machines.least_off // grid)
     machines.standby *= grid
-    return grid, shop._replace(fixed=shop.fixed._replace(makespan=shop.fixed.makespan // grid))
+    return grid, shop._replace(
+        fixed=Score(shop.fixed.tardiness / grid, shop.fixed.makespan // grid, shop.fixed.energy)
+    )
 
 
 def _typical_weight(instance: Instance) -> float:

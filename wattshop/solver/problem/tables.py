@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from wattshop.model import Instance
 from wattshop.model.setups import ANY as WILDCARD
 from wattshop.model.times import Periods
 from wattshop.model.workplaces import Workplace
@@ -17,11 +16,11 @@ _MOST_DENSE_SLOTS = 2**20
 _BUCKETS_A_DOWNTIME, _MOST_BUCKETS = 16, 2**21
 
 
-def family_numbers(instance: Instance, places: Sequence[Workplace]) -> dict[str | None, int]:
+def family_numbers(places: Sequence[Workplace]) -> dict[str | None, int]:
     """Number the families that setups tell apart. All others are alike, and are NO_FAMILY."""
     named = [name for place in places for pair in place.setups.listed for name in pair]
     if any(place.setups.has_wildcards for place in places):
-        named += [job.setup_family for job in instance.jobs]
+        named += places[0].routes.families
         named += filter(None, (place.opening[1] for place in places))
     return {name: number for number, name in enumerate(dict.fromkeys([WILDCARD, *named]), start=ANY)}
 

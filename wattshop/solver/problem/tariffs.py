@@ -51,7 +51,9 @@ def changes_within(steps: Steps, span: Span) -> Integers:
     return steps.edges[(steps.edges >= span[0] - SLACK) & (steps.edges <= span[1] + SLACK)]
 
 
-def tariff_of(curve: Curve, span: Span, shop: Shop, grid: int, places: Sequence[Workplace]) -> Tariff:
+def tariff_of(
+    curve: Curve, span: Span, shop: Shop, grid: int, places: Sequence[Workplace], energies: Floats
+) -> Tariff:
     """Return a tariff that is exact at every step of the grid within a span of ticks."""
     first = span[0] // grid
     steps = curve.steps(span[1], first * grid)
@@ -64,7 +66,7 @@ def tariff_of(curve: Curve, span: Span, shop: Shop, grid: int, places: Sequence[
     pieces.area = (steps.area(ticks) - steps.area(ticks[0])) / grid
     bits = (int(starts[-1]) // (_BUCKETS_A_PIECE * len(starts))).bit_length()
     buckets = starts[1:].searchsorted(np.arange((starts[-1] >> bits) + 2) << bits, side="right")
-    off_from = np.array([-(-place.off_from // grid) if place.off_from < NEVER else NEVER for place in places])
+    off_from = _off_from(places, grid)
     fixed, pin_setups = 0.0, []
     pauses = new_pauses(len(shop.downtime) if shop.irregular else 0)
     for machine, place in enumerate(places):
@@ -76,11 +78,26 @@ def tariff_of(curve: Curve, span: Span, shop: Shop, grid: int, places: Sequence[
             pauses.area[own] = (steps.area(until) - steps.area(since)).cumsum() / grid
             pauses.bill[own] = _gap_bills(steps, place, standby, since, until).cumsum(dtype=np.longdouble)
         if place.fixed:
-            gaps, setups, work = _fixed_bills(steps, place, standby, shop.energy[machine])
+            gaps, setups, work = _fixed_bills(steps, place, standby, energies)
             fixed += work.sum() + gaps[: place.settled].sum() + setups[: place.settled].sum()
             pin_setups += setups[place.settled :].tolist()
     before = steps.values[steps.index(ticks - 1)]
     return Tariff(pieces, before, buckets, bits, off_from, pauses, np.array(pin_setups, float), float(fixed))
+
+
+def energy_tariff(shop: Shop, grid: int, places: Sequence[Workplace]) -> Tariff:
+    """Return the tariff under which a bill is plain energy."""
+    pieces, pauses = new_pieces(1), new_pauses(len(shop.downtime))
+    pieces.rate = pieces.lowest = 1
+    pauses.area, pauses.bill = shop.downtime.end - shop.downtime.worked, shop.downtime.spent
+    buckets, pin_setups = np.zeros(2, np.int64), shop.pins.energy.copy()
+    return Tariff(
+        pieces, np.ones(1), buckets, 0, _off_from(places, grid), pauses, pin_setups, shop.fixed.energy
+    )
+
+
+def _off_from(places: Sequence[Workplace], grid: int) -> Integers:
+    return np.array([-(-place.off_from // grid) if place.off_from < NEVER else NEVER for place in places])
 
 
 def _gap_bills(steps: Steps, place: Workplace, standby: float, since: Integers, until: Integers) -> Floats:
@@ -96,10 +113,7 @@ def _fixed_bills(steps: Steps, place: Workplace, standby: float, energies: Float
     begins, starts, ends = np.array([row.begins, row.starts, row.ends])
     # Work of no length is billed by the tick in which it would lie.
     marks = np.array([np.minimum(begins, starts - 1), starts, np.maximum(ends, starts + 1)])
-    lengths, amounts = (
-        np.diff(marks, axis=0),
-        np.array([row.setup_energies, energies[list(map(place.routes.job_of, row.options))]]),
-    )
+    lengths, amounts = np.diff(marks, axis=0), np.array([row.setup_energies, energies[row.options]])
     areas, paused = steps.mean(marks[:-1], marks[1:]) * lengths, np.zeros(lengths.shape)
     if row.pauses:
         owners = np.repeat(list(row.pauses), list(map(len, row.pauses.values())))

@@ -13,8 +13,10 @@ import numpy as np
 from wattshop.judge import Judge
 from wattshop.model import Point
 from wattshop.solver.kernels.archive import Archive, members_of
-from wattshop.solver.kernels.scores import less, merit_of, sooner
+from wattshop.solver.kernels.scores import Score, less, merit_of, sooner
+from wattshop.solver.kernels.timetable import stored
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.general.scorer import Scorer
 
 log = logging.getLogger(__name__)
 
@@ -89,6 +91,7 @@ class BestFront:
 
     def __init__(self, flat: FlatShop, judge: Judge, archive: Archive) -> None:
         self._flat, self._judge, self._archive = flat, judge, archive
+        self._scorer = Scorer(flat.shop)
         self._given: list[Candidate] = []
         self._unbeaten: list[Candidate] = []
         self._points: dict[int, Point] = {}
@@ -116,9 +119,19 @@ class BestFront:
         for *_, source in thin(front, MOST_POINTS, [int(index) for index in covering if index >= 0]):
             if isinstance(source, int):
                 added = int(self._archive.figures[source].added)
-                source = self._points[added] = built.get(added) or self._flat.point(self._archive, source)
+                source = self._points[added] = built.get(added) or self._point(source)
             points.append(source)
         return points
+
+    def _point(self, slot: int) -> Point:
+        flat, figures = self._flat, self._archive.figures[slot]
+        score = Score(figures.tardiness, int(figures.makespan), figures.energy)
+        timetable, tariffs = stored(self._archive.storage, slot), flat.tariffs(score.makespan)
+        if flat.figure == "energy" and not tariffs:
+            return flat.point(timetable, score, score.energy, {})
+        self._scorer.take(timetable)
+        bills = {figure: self._scorer.score(tariff).energy for figure, tariff in tariffs.items()}
+        return flat.point(timetable, score, self._scorer.score(flat.energy).energy, bills)
 
     def judged(self, points: Sequence[Point]) -> list[Point]:
         """Return the front of those `points` that the judge passes, with the judge's figures."""

@@ -17,8 +17,8 @@ from wattshop.model.front import SearchStatistics, StopReason
 from wattshop.model.times import to_ticks
 from wattshop.solver.compiling.processes import is_compiled
 from wattshop.solver.kernels.archive import Archive, member
-from wattshop.solver.kernels.placing import Sketch
 from wattshop.solver.kernels.scores import less, sooner
+from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.run.best_front import BestFront
 from wattshop.solver.run.caller import Caller
@@ -28,6 +28,7 @@ from wattshop.solver.run.local_search import LocalSearch
 from wattshop.solver.run.pace import Pace
 from wattshop.solver.run.stall import StallWatch
 from wattshop.solver.run.warm_ups import parts_for
+from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.paper.paper_search import PaperSearch
 
 log = logging.getLogger(__name__)
@@ -43,7 +44,7 @@ class Search(Protocol):
     @property
     def evaluations(self) -> int: ...
     def statistics(self) -> tuple[SearchStatistics, ...]: ...
-    def start_from(self, sketch: Sketch) -> None: ...
+    def start_from(self, timetable: Timetable) -> None: ...
     def advance(self, generations_left: float) -> None: ...
     def close(self) -> None: ...
 
@@ -173,9 +174,10 @@ class _Run:
         self.search: Search = (
             LocalSearch(flat, settings, self._least, baseline, seed)
             if settings.algorithm == "nsga2_ls"
-            else PaperSearch(flat.shop, settings, seed, flat.tariff)
+            else PaperSearch(flat.flow_shop, settings, seed, flat.tariff)
         )
         self._front = BestFront(flat, judge, self.search.archive)
+        self._scorer = Scorer(flat.shop)
         self._stall_watch, self._improved_at = StallWatch(), 0.0
 
     @property
@@ -189,14 +191,17 @@ class _Run:
         baseline = self._baseline
         self._front.keep(baseline.point)
         if baseline.source == "given" or self._flat.has_horizon:
-            self.search.start_from(self._flat.sketch(baseline.point.plan))
+            self._hand_over(baseline.point.plan)
         given = (self._judge.plan(each.operations)[0] for each in self._settings.initial_schedules[1:])
         for plan in chain(plans, given):
             verdict = self._judge.assess(plan)
             if not verdict.violations:
                 self._front.keep(*self._counted([verdict.point(plan)]))
-            self.search.start_from(self._flat.sketch(plan))
+            self._hand_over(self._judge.feasible(plan) if verdict.violations else plan)
         self._front.time_the_judge(baseline.point)
+
+    def _hand_over(self, plan: Plan) -> None:
+        self.search.start_from(self._scorer.take(self._flat.timetable(plan), mends=True))
 
     def finish(self) -> tuple[list[Point], StopReason]:
         search, caller, revision, reason = self.search, self._caller, -1, None

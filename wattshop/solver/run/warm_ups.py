@@ -4,43 +4,39 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wattshop.model import Baseline, Instance, Plan, Point, Settings
-from wattshop.solver.kernels.archive import Archive, absorb, load_slot, new_archive
-from wattshop.solver.kernels.placing import new_partial, realise
-from wattshop.solver.kernels.rng import new_rng
+from wattshop.model import Instance, Settings
+from wattshop.solver.kernels.archive import absorb, new_archive
 from wattshop.solver.kernels.shop import NOBODY, claim_setup_slots
-from wattshop.solver.kernels.tariff import billed_score, no_tariff, offer_billed
 from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import units_of
-from wattshop.solver.portfolio.steady import SteadyPortfolio
+from wattshop.solver.portfolio.choice import choice_for
 from wattshop.solver.problem.flatten import FlatShop
-from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_timings
-from wattshop.solver.searches.flow_shop.kernels.population import new_population
-from wattshop.solver.searches.flow_shop.kernels.runs import new_annealer
-from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
-from wattshop.solver.searches.flow_shop.kernels.tabu import new_tabu, restart, search_below, suits_tabu
+from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.flow_shop.order_search import Chain
-from wattshop.solver.searches.general.pricer import Course, Limits, Pricer
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer
+from wattshop.solver.searches.flow_shop.stage_search import StageSearch
+from wattshop.solver.searches.general.cooling import Aim
+from wattshop.solver.searches.general.dispatching import dispatched
+from wattshop.solver.searches.general.scorer import Scorer
+from wattshop.solver.searches.general.sequencer import Sequencer
+from wattshop.solver.searches.general.timer import Course, Limits, Timer
+from wattshop.solver.searches.job_shop.tabu_search import TabuSearch
 from wattshop.solver.searches.paper.paper_search import PaperSearch
-from wattshop.solver.searches.statistics import Ledger
-
-_PLAN = Plan(np.zeros(1, np.int32), np.zeros(1, np.int32), np.zeros(1, np.int64))
 
 
 def parts_for(flat: FlatShop, settings: Settings) -> list[str]:
     if settings.algorithm != "nsga2_ls":
         return ["paper", "common"]
-    if flat.figure == "moves":
-        return ["steady", "common", *["sequencing"] * flat.shop.constrained]
-    return [
-        "local",
-        "common",
-        *["sequencing"] * flat.shop.constrained,
-        "orders",
-        *["tabu"] * suits_tabu(flat.shop),
-        *["pricing"] * (flat.tariff is not None),
-    ]
+    choice, counts_moves = choice_for(flat), "moves" in flat.rules
+    needed = {
+        "stages": choice.flow and not counts_moves,
+        "common": True,
+        "queues": counts_moves or not choice.is_plain,
+        "timing": not counts_moves and ("rate" in flat.rules or not choice.is_plain),
+        "orders": choice.flow and not counts_moves,
+        "list": choice.flow and (counts_moves or not choice.is_plain),
+        "tabu": choice.tabu and not counts_moves,
+    }
+    return [part for part, is_needed in needed.items() if is_needed]
 
 
 def _tiny() -> FlatShop:
@@ -50,82 +46,70 @@ def _tiny() -> FlatShop:
     return FlatShop(Instance.model_validate({"stages": [stage], "jobs": [job], "price": price}))
 
 
-def _archive_of_one(flat: FlatShop) -> Archive:
-    archive = new_archive(flat.shop)
-    archive.storage.counts[0] = archive.state.members[0] = 1
-    return archive
-
-
-def _local() -> None:
-    shop = _tiny().shop
-    solution = new_solution(shop, units_of(shop), new_rng(0))
-    annealer = new_annealer(solution, new_population(shop, 2, 0.5), new_archive(shop))
-    improve(shop, annealer, 0)
-
-
-def _sequencing() -> None:
-    shop = _tiny().shop
-    sequencer, aim = Sequencer(shop, 1.0, new_timetable(shop), new_archive(shop), 0), Aim(1, 1, 1, 1)
-    sequencer.dispatch(0.0)
-    next(sequencer.list_run(aim, 0))
-    next(sequencer.graph_run(aim, 0))
-
-
-def _steady() -> None:
+def _stages() -> None:
     flat = _tiny()
-    baseline = Baseline("given", Point(1, 1, 1, _PLAN))
-    SteadyPortfolio(
-        flat, baseline, units_of(flat.shop), new_archive(flat.shop), flat.shop.fixed, Ledger([]), 0
-    ).take(flat.sketch(_PLAN))
+    StageSearch(flat.flow_shop, units_of(flat.shop), new_archive(flat.shop), Settings(), 0).advance(0)
 
 
 def _common() -> None:
     flat = _tiny()
-    shop, table, archive = flat.shop, new_timetable(flat.shop), new_archive(flat.shop)
-    realise(shop, flat.sketch(_PLAN), table, new_partial(shop))
-    billed_score(shop, no_tariff(), table)
-    offer_billed(shop, no_tariff(), table, archive)
-    load_slot(shop, archive, 0, table)
-    absorb(shop, new_archive(shop), archive, table)
+    scorer, archive = Scorer(flat.shop), new_archive(flat.shop)
+    scorer.take(next(dispatched(flat.shop, units_of(flat.shop))))
+    scorer.offer(flat.energy, archive)
+    absorb(new_archive(flat.shop), archive)
     claim_setup_slots(np.full(2, NOBODY), np.zeros(1, np.int64))
-    Chain(shop, False, units_of(shop), 0).dispatched(0.0)
+
+
+def _queues() -> None:
+    flat = _tiny()
+    sequencer = Sequencer(flat.shop, flat.energy, 1.0, new_archive(flat.shop), 0)
+    sequencer.take(new_timetable(1))
+    sequencer.offer()
+
+
+def _timing() -> None:
+    flat = _tiny()
+    timer = Timer(flat.shop, flat.energy, units_of(flat.shop), new_archive(flat.shop), 0)
+    next(timer.run(new_timetable(1), Course(Limits(3, 3), Limits(3, 3), 1, 1, 1), 1))
 
 
 def _orders() -> None:
-    shop = _tiny().shop
-    Chain(shop, False, units_of(shop), 0).advance(1)
-    offer_timings(shop, new_solution(shop, units_of(shop), new_rng(0)), new_archive(shop))
-
-
-def _pricing() -> None:
     flat = _tiny()
-    assert flat.tariff is not None
-    pricer = Pricer(flat.shop, flat.tariff, units_of(flat.shop), _archive_of_one(flat), 0)
-    pricer.end_front_at(3)
-    next(pricer.run(0, Course(Limits(3, 3), Limits(3, 3), 1, 1, 1), 1))
+    units = units_of(flat.shop)
+    stages = StageSearch(flat.flow_shop, units, new_archive(flat.shop), Settings(), 0)
+    chain = Chain(flat.flow_shop, False, units, 0)
+    stages.take_sketch(chain.dispatched(0.0))
+    stages.take(new_timetable(1))
+    chain.advance(1)
+
+
+def _list() -> None:
+    flat = _tiny()
+    search = ListSearch(flat.flow_shop, 1.0, new_archive(flat.shop), 0)
+    search.dispatch(0.0)
+    next(search.run(search.timetable, Aim(1, 1, 1, 1), 0))
 
 
 def _tabu() -> None:
-    shop = _tiny().shop
-    tabu = new_tabu(shop, new_rng(0))
-    restart(shop, tabu, np.zeros((1, 1)))
-    search_below(shop, tabu, 0, 0)
+    flat = _tiny()
+    archive = new_archive(flat.shop)
+    archive.state.members[0] = 1
+    TabuSearch(flat.shop, archive, lambda _: None, 0).advance(10_000)
 
 
 def _paper() -> None:
-    flat = _tiny()
-    search = PaperSearch(flat.shop, Settings(algorithm="nsga2"), 0)
-    search.start_from(flat.sketch(_PLAN))
+    search = PaperSearch(_tiny().flow_shop, Settings(algorithm="nsga2"), 0)
+    search.start_from(new_timetable(1))
     search.advance(1)
 
 
 WARM_UPS: dict[str, Callable[[], None]] = {
-    "local": _local,
+    "stages": _stages,
     "common": _common,
     "orders": _orders,
-    "sequencing": _sequencing,
-    "pricing": _pricing,
-    "steady": _steady,
+    "queues": _queues,
+    "timing": _timing,
+    "list": _list,
     "paper": _paper,
     "tabu": _tabu,
 }

@@ -10,7 +10,7 @@ import numpy as np
 from wattshop.model.front import SearchStatistics
 from wattshop.solver.kernels.archive import Archive
 
-Name = Literal["dispatch", "stages", "orders", "tabu", "restart", "list", "queues", "priced", "paper"]
+Name = Literal["dispatch", "stages", "orders", "tabu", "restart", "list", "queues", "timing", "paper"]
 Tries = Mapping[Name, int]
 
 

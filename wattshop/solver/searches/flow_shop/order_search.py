@@ -3,27 +3,23 @@
 import numpy as np
 
 from wattshop.solver.compiling.jit import Indices, set_apart
-from wattshop.solver.kernels.placing import Sketch
+from wattshop.solver.kernels.flow import INELIGIBLE, FlowShop
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import INELIGIBLE, NEVER, Shop
+from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.kernels.units import Units
 from wattshop.solver.searches.flow_shop.kernels.dispatch import dispatch, new_dispatcher, starts_empty
 from wattshop.solver.searches.flow_shop.kernels.order_moves import anneal_order
+from wattshop.solver.searches.flow_shop.kernels.placing import Sketch
+from wattshop.solver.searches.general.dispatching import thrifts_of
 
 _TIME_WEIGHTS = (1.0, 0.0, 2.0, 0.5)
 _TARDINESS_WEIGHTS = (4.0, 1.0, 16.0)
 """Coolings take these weights in turn."""
 _WORK_AN_OPERATION, _GROWTH, _MOST_GROWTHS = 10_000, 1.4, 12
 _EVEN_TURNS, _LEADER_TURNS = 100, 4
-_ENERGY_WEIGHTS = (0.0, 1e9, 4.0, 1.0, 16.0)
 
 
-def energy_weights(units: Units) -> list[float]:
-    """Return those of a search's first schedules, which reach from the fastest to the greenest."""
-    return [weight * units.time / units.energy for weight in _ENERGY_WEIGHTS]
-
-
-def mirrored(shop: Shop) -> Shop:
+def mirrored(shop: FlowShop) -> FlowShop:
     """Return the shop with its stages reversed. A schedule of it, read backwards, is one of the shop."""
     machines = shop.machines[::-1].copy().view(np.recarray)
     machines.stage = len(shop.transport) - 1 - machines.stage
@@ -36,7 +32,7 @@ def mirrored(shop: Shop) -> Shop:
     )
 
 
-def first_order(shop: Shop) -> Indices:
+def first_order(shop: FlowShop) -> Indices:
     """Sort by release and due date, then by Palmer's slope: jobs whose work comes late go first."""
     time = np.where(shop.time == INELIGIBLE, NEVER, shop.time)
     shortest = np.minimum.reduceat(time, shop.first_machine[:-1]) % NEVER
@@ -48,7 +44,7 @@ def first_order(shop: Shop) -> Indices:
 class Chain:
     """Coolings of growing length in one direction, each from the best order so far."""
 
-    def __init__(self, shop: Shop, backwards: bool, units: Units, seed: int) -> None:
+    def __init__(self, shop: FlowShop, backwards: bool, units: Units, seed: int) -> None:
         self._shop = mirrored(shop) if backwards else shop
         self._backwards = backwards
         order = first_order(self._shop)
@@ -100,15 +96,15 @@ class Chain:
         return Sketch(machine, np.zeros_like(start), start)
 
 
-def first_sketches(shop: Shop, units: Units) -> list[Sketch]:
+def first_sketches(shop: FlowShop, units: Units) -> list[Sketch]:
     chain = Chain(shop, False, units, 0)
-    return [chain.dispatched(weight) for weight in energy_weights(units)]
+    return [chain.dispatched(weight) for weight in thrifts_of(units)]
 
 
 class OrderSearch:
     """Tries both directions evenly, then gives most turns to the one that is ahead."""
 
-    def __init__(self, shop: Shop, units: Units, seed: int) -> None:
+    def __init__(self, shop: FlowShop, units: Units, seed: int) -> None:
         directions = (False, True) if starts_empty(shop) and len(shop.transport) > 1 else (False,)
         self.chains = [Chain(shop, backwards, units, seed) for backwards in directions]
         self._turn = 0

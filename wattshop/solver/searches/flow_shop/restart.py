@@ -2,11 +2,10 @@
 
 from wattshop.solver.compiling.jit import set_apart
 from wattshop.solver.kernels.archive import absorb, new_archive, newcomers
-from wattshop.solver.kernels.placing import new_partial, realise
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.searches.flow_shop.kernels.memetic import improve, offer_timings
+from wattshop.solver.searches.flow_shop.kernels.placing import new_partial, realise
 from wattshop.solver.searches.flow_shop.kernels.population import new_population
 from wattshop.solver.searches.flow_shop.kernels.runs import Annealer, new_annealer
 from wattshop.solver.searches.flow_shop.kernels.solution import new_solution
@@ -21,11 +20,11 @@ _ARCHIVE_SHARE = 16
 class Restart:
     """An annealer that starts afresh and learns nothing from the main one, so it settles somewhere else."""
 
-    def __init__(self, shop: Shop, main: Annealer, seed: int) -> None:
+    def __init__(self, shop: FlowShop, main: Annealer, seed: int) -> None:
         self._shop, self._main = shop, main
         self._starts = first_sketches(shop, main.solution.units)
         self._solution = set_apart(new_solution(shop, main.solution.units, new_rng(seed, 4)))
-        self._spare, self._partial = new_timetable(shop), new_partial(shop)
+        self._partial = new_partial(shop)
         self._annealer: Annealer | None = None
         self._generation = self._last_gain = 0
 
@@ -42,7 +41,7 @@ class Restart:
         self._generation += 1
         if archive.state[0].revision > before:
             self._last_gain = self._generation
-            absorb(self._shop, self._main.archive, newcomers(archive, before), self._spare)
+            absorb(self._main.archive, newcomers(archive, before))
 
     def _fresh(self) -> Annealer:
         shop, solution, model = self._shop, self._solution, self._main.population
@@ -52,5 +51,5 @@ class Restart:
             offer_timings(shop, solution, archive)
         # All of them may end past the horizon, and an annealer cannot start from nothing.
         if archive.state[0].members == 0:
-            absorb(shop, archive, self._main.archive, self._spare)
+            absorb(archive, self._main.archive)
         return new_annealer(solution, new_population(shop, len(model.slots) // 2, model.crossover), archive)

@@ -1,20 +1,24 @@
 """The kinds of run that search a real shop, each with its prices and temperatures.
 
-Each anneals a list of jobs for the outline of a schedule, and then the machines' queues for its detail.
+Each first finds the outline of a schedule, and then anneals the machines' queues for its detail. In a flow
+shop a list of jobs gives the outline, and elsewhere the queues do, at more heat.
 Temperatures are in the shop's `Units`.
 """
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 from wattshop.solver.compiling.jit import Integers
-from wattshop.solver.kernels.archive import Archive, members_of
+from wattshop.solver.kernels.archive import Archive, members_of, timetable_at
 from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.kernels.tariff import Tariff
 from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import Units
+from wattshop.solver.searches.general.cooling import Aim
 from wattshop.solver.searches.general.dual_prices import DualPrices
-from wattshop.solver.searches.general.sequencer import Aim, Sequencer
+from wattshop.solver.searches.general.sequencer import Sequencer
 from wattshop.solver.searches.statistics import Slices
 
 _LATE_TASTE, _FAST_TASTE, _ENERGY_TASTE = 4.0, 8.0, 20.0
@@ -22,43 +26,76 @@ _LATE_TASTE, _FAST_TASTE, _ENERGY_TASTE = 4.0, 8.0, 20.0
 
 _LATE_HEAT, _MOST_LATE_HEAT, _LATE_COLD = 0.55, 4.5, 0.3
 """The heat grows with the root of the number of late jobs, since a move shifts many of them at once."""
-_LATE_GRAPH_HEAT, _LATE_GRAPH_COOLING = 0.3, 0.25
-_LATE_EFFORT, _LATE_GRAPH_SHARE = 0.08, 0.22
+_LATE_QUEUE_HEAT, _LATE_QUEUE_COOLING = 0.3, 0.25
+_LATE_EFFORT, _LATE_QUEUE_SHARE = 0.08, 0.22
 _CAP_PRICE = 3.0
 
 _FAST_HEAT, _FAST_COLD, _FAST_EFFORT = 0.6, 0.1, 0.8
-_FAST_GRAPH_HEAT, _FAST_GRAPH_COLD, _FAST_GRAPH_SHARE = 0.025, 0.005, 0.25
+_FAST_QUEUE_HEAT, _FAST_QUEUE_COLD, _FAST_QUEUE_SHARE = 0.025, 0.005, 0.25
 _LINE_HEAT, _LINE_COLD, _LINE_EFFORT = 0.7, 0.2, 0.7
-_LINE_GRAPH_HEAT, _LINE_GRAPH_COLD, _LINE_GRAPH_SHARE = 0.15, 0.025, 0.72
+_LINE_QUEUE_HEAT, _LINE_QUEUE_COLD, _LINE_QUEUE_SHARE = 0.15, 0.025, 0.72
 _MELTING_JOBS = 100
 _DUE_PRICE = 5.0
 """Of tardiness, against the overrun that a fast run works off."""
 
 _FRUGAL_HEAT, _FRUGAL_COLD, _FRUGAL_PENALTY = 0.4, 0.04, 0.6
-_FRUGAL_GRAPH_HEAT, _FRUGAL_GRAPH_COLD, _FRUGAL_GRAPH_PENALTY = 0.15, 0.02, 5.0
-_FRUGAL_GRAPH_SHARE, _ANEW_SHARE, _OPTIMISM = 0.33, 0.6, 1.02
+_FRUGAL_QUEUE_HEAT, _FRUGAL_QUEUE_COLD, _FRUGAL_QUEUE_PENALTY = 0.15, 0.02, 5.0
+_FRUGAL_QUEUE_SHARE, _ANEW_SHARE, _OPTIMISM = 0.33, 0.6, 1.02
 _BEYOND_SHARE, _MEMBER_SHARE, _BEYOND = 0.2, 0.4, 0.25
 
 _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
 
 
-class Strategies:
-    """Each run starts from a member of the archive, and leaves its last schedule in `table`."""
+_OUTLINE_HEAT = 0.5
+"""Of the queues, against that of a list."""
 
-    def __init__(self, shop: Shop, units: Units, table: Timetable, archive: Archive, seed: int) -> None:
-        self._shop, self._units, self._table, self._archive = shop, units, table, archive
-        self.sequencer = Sequencer(shop, units.time, table, archive, seed)
+
+class Outliner(Protocol):
+    """A search that is quicker than the queues at a schedule's outline."""
+
+    is_one_queue: bool
+    """Whether jobs meet on one machine at most, so that an outline is all that there is to find."""
+
+    @property
+    def timetable(self) -> Timetable: ...
+    def run(self, start: Timetable, aim: Aim, work: float, anew: bool = False) -> Slices: ...
+
+
+class Strategies:
+    """Each run starts from a member of the archive, and leaves its last schedule in the `sequencer`."""
+
+    def __init__(
+        self, shop: Shop, energy: Tariff, units: Units, archive: Archive, outliner: Outliner | None, seed: int
+    ) -> None:
+        self._shop, self._units, self._archive, self._outliner = shop, units, archive, outliner
+        self.sequencer = Sequencer(shop, energy, units.time, archive, seed)
         self._dual_prices = DualPrices(shop)
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
-        self.is_line = not (self.sequencer.has_choices or len(shop.downtime) or len(shop.pins))
+        self.has_choices = len(shop.options) > len(shop.operations)
+        self.is_one_queue = outliner is not None and outliner.is_one_queue
+        self.is_line = outliner is not None and not (self.has_choices or len(shop.downtime) or len(shop.pins))
+
+    def _load(self, place: int) -> None:
+        self.sequencer.take(timetable_at(self._archive, place))
+
+    def _outline(self, aim: Aim, work: float, anew: bool = False) -> Slices:
+        if self._outliner is None:
+            yield from self.sequencer.run(
+                replace(aim, hot=aim.hot * _OUTLINE_HEAT, cold=aim.cold * _OUTLINE_HEAT), work
+            )
+            return
+        try:
+            yield from self._outliner.run(self.sequencer.timetable, aim, work, anew)
+        finally:
+            self.sequencer.take(self._outliner.timetable)
 
     def punctual(self, work: int, warmth: float) -> Slices:
         """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""
         time, cap, first = self._units.time, self._shop.goal.max_makespan, members_of(self._archive)[0]
-        self.sequencer.load(0)
-        late = np.count_nonzero(self._table.ready[-1] > self._shop.jobs.due)
+        self._load(0)
+        late = self.sequencer.late_jobs
         heat = warmth * min(_LATE_HEAT * np.sqrt(late + 2), _MOST_LATE_HEAT) * self._around(1.2)
         aim = Aim(
             hot=time * heat,
@@ -70,19 +107,17 @@ class Strategies:
             limit=cap,
             thrift=_LATE_TASTE / _LATE_EFFORT,
         )
-        yield from self.sequencer.list_run(aim, work * (1 - _LATE_GRAPH_SHARE))
-        work = int(work * _LATE_GRAPH_SHARE)
-        if self.sequencer.is_one_queue:
-            yield from self.sequencer.list_run(
-                replace(aim, hot=aim.cold, cold=aim.cold / 50, fades=True), work
-            )
+        yield from self._outline(aim, work * (1 - _LATE_QUEUE_SHARE))
+        work = int(work * _LATE_QUEUE_SHARE)
+        if self.is_one_queue:
+            yield from self._outline(replace(aim, hot=aim.cold, cold=aim.cold / 50, fades=True), work)
             return
-        aim = replace(aim, hot=time * min(_LATE_GRAPH_HEAT, heat), cold=aim.cold * _LATE_GRAPH_COOLING)
-        yield from self.sequencer.graph_run(aim, work * 0.6)
-        self.sequencer.load(0)
+        aim = replace(aim, hot=time * min(_LATE_QUEUE_HEAT, heat), cold=aim.cold * _LATE_QUEUE_COOLING)
+        yield from self.sequencer.run(aim, work * 0.6)
+        self._load(0)
         # Effort must not outweigh the last minutes of tardiness.
         aim = replace(aim, hot=aim.hot / 2, cold=aim.cold / 3, fades=True)
-        yield from self.sequencer.graph_run(aim, work * 0.4)
+        yield from self.sequencer.run(aim, work * 0.4)
 
     def fast(self, work: int) -> Slices:
         """Shorten the fastest schedule."""
@@ -99,30 +134,30 @@ class Strategies:
             tolerated=first.tardiness,
             ramp=2.0,
         )
-        self.sequencer.load(0)
+        self._load(0)
         if self.is_line:
             yield from self._fast_line(aim, work)
             return
-        yield from self.sequencer.list_run(aim, work * (1 - _FAST_GRAPH_SHARE))
-        hot, cold = self._units.time * _FAST_GRAPH_HEAT, self._units.time * _FAST_GRAPH_COLD
+        yield from self._outline(aim, work * (1 - _FAST_QUEUE_SHARE))
+        hot, cold = self._units.time * _FAST_QUEUE_HEAT, self._units.time * _FAST_QUEUE_COLD
         aim = replace(aim, hot=hot, cold=cold, energy=0.25 / self._price, effort=0.0)
-        yield from self.sequencer.graph_run(aim, work * _FAST_GRAPH_SHARE)
+        yield from self.sequencer.run(aim, work * _FAST_QUEUE_SHARE)
 
     def _fast_line(self, aim: Aim, work: int) -> Slices:
         """In a plain line a move changes the makespan by about a setup, rather than by an operation."""
         setups = self._shop.setups.time[self._shop.setups.time > 0]
         unit = self._units.time / 25 + (float(np.median(setups)) / 2 if len(setups) else 0.0)
-        aim = replace(aim, effort=_LINE_EFFORT / len(self._shop.transport), ramp=1.0)
+        aim = replace(aim, effort=_LINE_EFFORT / (self._shop.machines.stage[-1] + 1), ramp=1.0)
         coarse = replace(aim, hot=unit * _LINE_HEAT * self._around(1.3), cold=unit * _LINE_COLD, chased=2)
-        yield from self.sequencer.list_run(coarse, work * (1 - _LINE_GRAPH_SHARE))
+        yield from self._outline(coarse, work * (1 - _LINE_QUEUE_SHARE))
         # With few jobs, the best schedules lie far from every list, and the queues must melt to get there.
         unit *= max(_MELTING_JOBS / len(self._shop.jobs), 1.0) ** self._rng.random()
         fine = replace(
-            aim, hot=unit * _LINE_GRAPH_HEAT * self._around(1.5), cold=unit * _LINE_GRAPH_COLD, chased=5
+            aim, hot=unit * _LINE_QUEUE_HEAT * self._around(1.5), cold=unit * _LINE_QUEUE_COLD, chased=5
         )
-        yield from self.sequencer.graph_run(fine, work * _LINE_GRAPH_SHARE * 0.6)
-        self.sequencer.load(0)
-        yield from self.sequencer.graph_run(fine, work * _LINE_GRAPH_SHARE * 0.4)
+        yield from self.sequencer.run(fine, work * _LINE_QUEUE_SHARE * 0.6)
+        self._load(0)
+        yield from self.sequencer.run(fine, work * _LINE_QUEUE_SHARE * 0.4)
 
     def frugal(self, work: int) -> Slices:
         """Seek the least energy by some makespan along the front."""
@@ -130,7 +165,7 @@ class Strategies:
         times = members.makespan
         limit = min(self._draw_limit(times), self._shop.goal.max_makespan)
         place = max(int(np.searchsorted(times, limit, side="right")) - 1, 0)
-        self.sequencer.load(place)
+        self._load(place)
         price = self._price * self._around(2)
         aim = Aim(
             hot=energy * _FRUGAL_HEAT * self._around(2),
@@ -139,19 +174,21 @@ class Strategies:
             overrun=price * _FRUGAL_PENALTY,
             energy=1.0,
             effort=1.0,
-            dual_prices=self._dual_prices.for_energy(self._table, int(times[place]), int(limit * _OPTIMISM)),
+            dual_prices=self._dual_prices.for_energy(
+                self.sequencer.timetable, int(times[place]), int(limit * _OPTIMISM)
+            ),
             limit=limit,
             thrift=_ENERGY_TASTE / self._price,
             tolerated=members[0].tardiness,
             ramp=6.0,
         )
-        yield from self.sequencer.list_run(aim, work * (1 - _FRUGAL_GRAPH_SHARE), rng.random() < _ANEW_SHARE)
-        price *= _FRUGAL_GRAPH_PENALTY
+        yield from self._outline(aim, work * (1 - _FRUGAL_QUEUE_SHARE), rng.random() < _ANEW_SHARE)
+        price *= _FRUGAL_QUEUE_PENALTY
         aim = replace(
-            aim, hot=energy * _FRUGAL_GRAPH_HEAT * self._around(2), cold=energy * _FRUGAL_GRAPH_COLD
+            aim, hot=energy * _FRUGAL_QUEUE_HEAT * self._around(2), cold=energy * _FRUGAL_QUEUE_COLD
         )
         aim = replace(aim, tardiness=price, overrun=price, fades=True, ramp=10.0)
-        yield from self.sequencer.graph_run(aim, work * _FRUGAL_GRAPH_SHARE)
+        yield from self.sequencer.run(aim, work * _FRUGAL_QUEUE_SHARE)
 
     def trading(self, work: int) -> Slices:
         """On a front of tardiness: seek the least that saves a little more energy than a member does."""
@@ -174,12 +211,12 @@ class Strategies:
         if rng.random() < _SAVING_SHARE:
             saving = savings[place] * rng.random() * (rng.random() > _POLISH_SHARE)
             aim = replace(aim, energy=_SPARE_PRICE, excess=_EXCESS_PRICE, saving=saving)
-        self.sequencer.load(place)
-        if self.sequencer.is_one_queue:
-            yield from self.sequencer.list_run(aim, work)
+        self._load(place)
+        if self.is_one_queue:
+            yield from self._outline(aim, work)
         else:
-            yield from self.sequencer.list_run(replace(aim, cold=hot / 10), work * 0.6)
-            yield from self.sequencer.graph_run(replace(aim, hot=hot / 10), work * 0.4)
+            yield from self._outline(replace(aim, cold=hot / 10), work * 0.6)
+            yield from self.sequencer.run(replace(aim, hot=hot / 10), work * 0.4)
 
     def _draw_limit(self, times: Integers) -> int:
         draw, reach = self._rng.random(2)

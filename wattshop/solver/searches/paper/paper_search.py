@@ -7,10 +7,13 @@ import numpy as np
 from wattshop.model import Settings
 from wattshop.model.front import SearchStatistics
 from wattshop.solver.kernels.archive import new_archive
-from wattshop.solver.kernels.placing import Sketch, realise
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop
-from wattshop.solver.kernels.tariff import Tariff, offer_billed
+from wattshop.solver.kernels.shop import NEVER, NOBODY
+from wattshop.solver.kernels.tariff import Tariff
+from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.searches.flow_shop.kernels.table import load_table
+from wattshop.solver.searches.paper.kernels.billing import offer_billed
 from wattshop.solver.searches.paper.kernels.evolution import (
     SHIFTS,
     Recipe,
@@ -44,7 +47,7 @@ def recipe_of(settings: Settings) -> Recipe:
 class PaperSearch:
     """`nsga2`, `nsga2_greedy` or `nsga2_basic`, on one thread as in the paper."""
 
-    def __init__(self, shop: Shop, settings: Settings, seed: int, tariff: Tariff | None = None) -> None:
+    def __init__(self, shop: FlowShop, settings: Settings, seed: int, tariff: Tariff | None = None) -> None:
         self.archive = new_archive(shop)
         self._shop = shop
         self._recipe = recipe_of(settings)
@@ -64,9 +67,9 @@ class PaperSearch:
     def statistics(self) -> tuple[SearchStatistics, ...]:
         return tuple(self._ledger.statistics({"paper": self.evaluations}))
 
-    def start_from(self, sketch: Sketch) -> None:
+    def start_from(self, timetable: Timetable) -> None:
         table, population = self._bench.table, self._population
-        realise(self._shop, sketch, table, self._bench.partial)
+        load_table(self._shop, table, timetable)
         offer_billed(self._shop, self._bench.tariff, table, self.archive)
         used = population.state[0].used
         if 2 * used < self._recipe.size:

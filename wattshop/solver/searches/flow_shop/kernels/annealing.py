@@ -3,14 +3,15 @@
 import numpy as np
 
 from wattshop.solver.compiling.jit import routine, signed
-from wattshop.solver.kernels.archive import Archive, improves, offer
+from wattshop.solver.kernels.archive import Archive, improves
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import uniform
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import NEVER, Shop
-from wattshop.solver.kernels.timetable import score_of, tardiness_of
+from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.searches.flow_shop.kernels.job_moves import anneal_jobs
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution, pass_work
 from wattshop.solver.searches.flow_shop.kernels.stage_moves import anneal_stage
+from wattshop.solver.searches.flow_shop.kernels.table import offer, score_of, tardiness_of
 from wattshop.solver.searches.flow_shop.kernels.timing import (
     forward_pass,
     settle_early,
@@ -25,7 +26,7 @@ _MOST_GRACES = 8
 
 
 @routine
-def anneal_round(shop: Shop, solution: Solution, archive: Archive) -> Score:
+def anneal_round(shop: FlowShop, solution: Solution, archive: Archive) -> Score:
     """Move whole jobs, then sweep the stages from first to last, at one temperature."""
     state, table, windows = solution.state[0], solution.table, solution.windows
     anneal_jobs(shop, solution, archive)
@@ -41,8 +42,8 @@ def anneal_round(shop: Shop, solution: Solution, archive: Archive) -> Score:
 
 
 @routine
-def try_timings(shop: Shop, solution: Solution, archive: Archive) -> None:
-    """Offer the timetable's queues in timings from their earliest to one that closes every gap."""
+def try_timings(shop: FlowShop, solution: Solution, archive: Archive) -> None:
+    """Offer the table's queues in timings from their earliest to one that closes every gap."""
     table, trades = solution.table, shop.goal.trades_tardiness
     shortest, energy = forward_pass(shop, table)
     tardiness = tardiness_of(shop, table)
@@ -65,7 +66,7 @@ def try_timings(shop: Shop, solution: Solution, archive: Archive) -> None:
 
 
 @routine
-def _retime(shop: Shop, solution: Solution, archive: Archive, horizon: int, grace: int) -> int:
+def _retime(shop: FlowShop, solution: Solution, archive: Archive, horizon: int, grace: int) -> int:
     """Offer the cheapest timing found in which no job ends more than `grace` later than it must."""
     table, windows = solution.table, solution.windows
     forward_pass(shop, table)

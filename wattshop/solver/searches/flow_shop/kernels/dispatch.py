@@ -7,10 +7,9 @@ from numpy.typing import NDArray
 
 from wattshop.solver.compiling.jit import Indices, Integers, Records, inline, kernel, records
 from wattshop.solver.kernels.arrays import copy, sort_by
-from wattshop.solver.kernels.placing import PartialSchedule, append, appended_slot, new_partial, open_stage
+from wattshop.solver.kernels.flow import INELIGIBLE, FlowShop, machines_of
 from wattshop.solver.kernels.rng import Rng
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
-from wattshop.solver.kernels.timetable import Timetable, new_timetable, tardiness_of
+from wattshop.solver.kernels.shop import NOBODY
 from wattshop.solver.kernels.units import Units
 from wattshop.solver.searches.flow_shop.kernels.insertion import Insertions, new_insertions
 from wattshop.solver.searches.flow_shop.kernels.lanes import (
@@ -24,6 +23,14 @@ from wattshop.solver.searches.flow_shop.kernels.lanes import (
     spread,
     store_row,
 )
+from wattshop.solver.searches.flow_shop.kernels.placing import (
+    PartialSchedule,
+    append,
+    appended_slot,
+    new_partial,
+    open_stage,
+)
+from wattshop.solver.searches.flow_shop.kernels.table import Table, new_table, tardiness_of
 
 _MEAN_END_WEIGHT = 0.3
 """The last machines' mean end breaks ties, of which the makespan alone has far too many."""
@@ -52,7 +59,7 @@ class Dispatcher(NamedTuple):
     state: Records
     order: Indices
     best: Indices
-    table: Timetable
+    table: Table
     partial: PartialSchedule
     job_bits: int
     keys: NDArray[np.int32]
@@ -63,7 +70,7 @@ class Dispatcher(NamedTuple):
     units: Units
 
 
-def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispatcher:
+def new_dispatcher(shop: FlowShop, order: Indices, units: Units, rng: Rng) -> Dispatcher:
     jobs, job_bits = len(order), len(order).bit_length()
     time = shop.time[shop.first_machine[:-1]]
     in_lanes = (
@@ -78,7 +85,7 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
         ),
         order=order.copy(),
         best=order.copy(),
-        table=new_timetable(shop),
+        table=new_table(shop),
         partial=new_partial(shop),
         job_bits=job_bits if in_lanes else 0,
         keys=np.zeros((jobs, LANES), np.int32),
@@ -90,13 +97,13 @@ def new_dispatcher(shop: Shop, order: Indices, units: Units, rng: Rng) -> Dispat
     )
 
 
-def starts_empty(shop: Shop) -> bool:
+def starts_empty(shop: FlowShop) -> bool:
     """Whether nothing but the jobs' routes bounds their times, so that the shop can also run backwards."""
     return not (shop.constrained or shop.jobs.release.any() or shop.machines.opens.any())
 
 
 @kernel
-def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
+def dispatch(shop: FlowShop, dispatcher: Dispatcher, order: Indices) -> float:
     """Timetable the jobs, first come, first served after the first stage, and return the cost."""
     state, table, partial = dispatcher.state[0], dispatcher.table, dispatcher.partial
     makespan, mean_end = shop.fixed.makespan, 0.0
@@ -136,7 +143,7 @@ def dispatch(shop: Shop, dispatcher: Dispatcher, order: Indices) -> float:
 
 
 @inline
-def dispatch_lanes(shop: Shop, dispatcher: Dispatcher) -> None:
+def dispatch_lanes(shop: FlowShop, dispatcher: Dispatcher) -> None:
     """Dispatch the order in every lane at once, in a plain shop whose parallel machines are equally fast.
 
     A key holds a job in its low bits and the job's latest end above them. A job takes the machine that
@@ -162,7 +169,7 @@ def dispatch_lanes(shop: Shop, dispatcher: Dispatcher) -> None:
 
 
 @inline
-def lane_cost(shop: Shop, dispatcher: Dispatcher, lane: int) -> float:
+def lane_cost(shop: FlowShop, dispatcher: Dispatcher, lane: int) -> float:
     keys, job_bits = dispatcher.keys, dispatcher.job_bits
     first, last = machines_of(shop, len(shop.transport) - 1)
     total = 0

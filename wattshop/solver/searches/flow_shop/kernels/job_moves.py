@@ -3,13 +3,14 @@
 import numpy as np
 
 from wattshop.solver.compiling.jit import inline, routine, signed
-from wattshop.solver.kernels.archive import Archive, improves, offer
+from wattshop.solver.kernels.archive import Archive, improves
 from wattshop.solver.kernels.arrays import copy_rows, relocate
+from wattshop.solver.kernels.flow import INELIGIBLE, FlowShop, as_plain, machines_of
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, as_plain, constrained, machines_of
-from wattshop.solver.kernels.timetable import Timetable, score_of, tardiness_of
+from wattshop.solver.kernels.shop import NOBODY, constrained
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution, pass_work, position_of
+from wattshop.solver.searches.flow_shop.kernels.table import Table, offer, score_of, tardiness_of
 from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass, settle_early, settle_late
 
 _MOVES, _MOVES_A_JOB = 28, 3
@@ -22,7 +23,7 @@ _CROSSING_HEAT = 1.6
 
 
 @routine
-def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
+def anneal_jobs(shop: FlowShop, solution: Solution, archive: Archive) -> None:
     state, table = solution.state[0], solution.table
     cost = _appraise(shop, solution, archive, np.inf)
     if len(shop.transport) == 1:
@@ -47,15 +48,15 @@ def anneal_jobs(shop: Shop, solution: Solution, archive: Archive) -> None:
 
 
 @routine
-def _appraise(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
-    """Return the timetable's cost, or infinity once it is sure to pass `ceiling`."""
+def _appraise(shop: FlowShop, solution: Solution, archive: Archive, ceiling: float) -> float:
+    """Return the table's cost, or infinity once it is sure to pass `ceiling`."""
     if constrained(shop):
         return _cost(shop, solution, archive, ceiling)
     return _cost(as_plain(shop), solution, archive, ceiling)
 
 
 @inline
-def _cost(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> float:
+def _cost(shop: FlowShop, solution: Solution, archive: Archive, ceiling: float) -> float:
     state, table = solution.state[0], solution.table
     makespan, energy = forward_pass(shop, table)
     state.work += int(_FORWARD_PASSES * pass_work(table))
@@ -76,7 +77,7 @@ def _cost(shop: Shop, solution: Solution, archive: Archive, ceiling: float) -> f
 
 
 @inline
-def _move_or_swap(shop: Shop, solution: Solution) -> None:
+def _move_or_swap(shop: FlowShop, solution: Solution) -> None:
     """Move a job next to another, or swap the two, in all stages or all from or up to one."""
     table, rng, stages = solution.table, solution.rng, len(shop.transport)
     job = below(rng, len(shop.jobs))
@@ -102,7 +103,7 @@ def _move_or_swap(shop: Shop, solution: Solution) -> None:
 
 
 @inline
-def _replace_at_end(shop: Shop, solution: Solution) -> None:
+def _replace_at_end(shop: FlowShop, solution: Solution) -> None:
     """Swap a job with one that opens or closes a machine, and hurry it on its way to or from there.
 
     A busy machine's first and last jobs set the makespan, but a good candidate shows its worth only on
@@ -137,7 +138,7 @@ def _replace_at_end(shop: Shop, solution: Solution) -> None:
 
 
 @inline
-def _best_machine(shop: Shop, stage: int, job: int, time_price: float) -> int:
+def _best_machine(shop: FlowShop, stage: int, job: int, time_price: float) -> int:
     chosen, least = NOBODY, np.inf
     for machine in range(*machines_of(shop, stage)):
         price = shop.energy[machine, job] + time_price * shop.time[machine, job]
@@ -147,7 +148,7 @@ def _best_machine(shop: Shop, stage: int, job: int, time_price: float) -> int:
 
 
 @inline
-def _swap(shop: Shop, solution: Solution, stage: int, job: int, other: int) -> None:
+def _swap(shop: FlowShop, solution: Solution, stage: int, job: int, other: int) -> None:
     """Exchange two jobs' times at a stage, and their machines too if that costs little."""
     ours, theirs = solution.table.machine[stage, job], solution.table.machine[stage, other]
     extra = (
@@ -205,7 +206,7 @@ def undo(solution: Solution) -> None:
 
 
 @inline
-def _transfer(table: Timetable, stage: int, machines: tuple[int, int], positions: tuple[int, int]) -> None:
+def _transfer(table: Table, stage: int, machines: tuple[int, int], positions: tuple[int, int]) -> None:
     """Take an operation from the first machine and position to the second."""
     (origin, target), (position, new_position) = machines, positions
     if origin != target:

@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from wattshop.solver.compiling.jit import inline, kernel
 from wattshop.solver.kernels.arrays import copy, relocate
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
-from wattshop.solver.kernels.shop import NOBODY, Shop
+from wattshop.solver.kernels.shop import NOBODY
 from wattshop.solver.searches.flow_shop.kernels.dispatch import (
     Dispatcher,
     dispatch,
@@ -53,7 +54,7 @@ def _change(order: NDArray[Any], one: int, other: int, swap: bool) -> None:
 
 
 @inline
-def _try_lanes(shop: Shop, dispatcher: Dispatcher, temperature: float) -> None:
+def _try_lanes(shop: FlowShop, dispatcher: Dispatcher, temperature: float) -> None:
     """Try a move in each lane, and take the best that annealing allows."""
     state, order, moves = dispatcher.state[0], dispatcher.order, dispatcher.moves
     for position in range(len(order)):
@@ -75,7 +76,7 @@ def _try_lanes(shop: Shop, dispatcher: Dispatcher, temperature: float) -> None:
 
 
 @inline
-def _try_one(shop: Shop, dispatcher: Dispatcher, temperature: float) -> None:
+def _try_one(shop: FlowShop, dispatcher: Dispatcher, temperature: float) -> None:
     state, order = dispatcher.state[0], dispatcher.order
     one, other, swap = _draw_move(dispatcher)
     _change(order, one, other, swap)
@@ -88,7 +89,7 @@ def _try_one(shop: Shop, dispatcher: Dispatcher, temperature: float) -> None:
 
 
 @kernel
-def anneal_order(shop: Shop, dispatcher: Dispatcher, work: int) -> None:
+def anneal_order(shop: FlowShop, dispatcher: Dispatcher, work: int) -> None:
     """Anneal on for about `work`, or to the end of the budget."""
     state, order = dispatcher.state[0], dispatcher.order
     if state.work == 0:

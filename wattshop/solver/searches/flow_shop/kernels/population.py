@@ -6,13 +6,21 @@ import numpy as np
 
 from wattshop.solver.compiling.jit import Floats, Indices, Records, inline, records, routine, signed
 from wattshop.solver.kernels.arrays import copy_rows, sort_by
-from wattshop.solver.kernels.placing import PartialSchedule, Sketch, follow, new_partial, new_sketch
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.ranking import Standing, merit_at, new_standing, select_elite, set_merit
 from wattshop.solver.kernels.rng import below
 from wattshop.solver.kernels.scores import Score, merit_of
-from wattshop.solver.kernels.shop import NOBODY, Shop
-from wattshop.solver.kernels.timetable import Storage, Timetable, load, new_storage, save
+from wattshop.solver.kernels.shop import NOBODY
+from wattshop.solver.kernels.timetable import Storage, new_storage, stored
+from wattshop.solver.searches.flow_shop.kernels.placing import (
+    PartialSchedule,
+    Sketch,
+    follow,
+    new_partial,
+    new_sketch,
+)
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution, pass_work
+from wattshop.solver.searches.flow_shop.kernels.table import Table, load, save
 
 _CONTESTANTS = 5
 _CROSSOVER_PASSES = 20
@@ -42,12 +50,12 @@ class SolutionPopulation(NamedTuple):
     partial: PartialSchedule
 
 
-def new_population(shop: Shop, size: int, crossover: float) -> SolutionPopulation:
+def new_population(shop: FlowShop, size: int, crossover: float) -> SolutionPopulation:
     jobs = len(shop.jobs)
     return SolutionPopulation(
         state=records(1, whole="used"),
         slots=np.arange(2 * size, dtype=np.uint32),
-        storage=new_storage(shop, 2 * size),
+        storage=new_storage(shop.operation_count, 2 * size),
         standing=new_standing(2 * size),
         crossover=crossover,
         centre=np.zeros((2, jobs)),
@@ -58,14 +66,14 @@ def new_population(shop: Shop, size: int, crossover: float) -> SolutionPopulatio
 
 
 @routine
-def enrol(shop: Shop, population: SolutionPopulation, table: Timetable, score: Score) -> None:
+def enrol(shop: FlowShop, population: SolutionPopulation, table: Table, score: Score) -> None:
     """Add an offspring unless it has a twin. Once they match the parents in number, the elite survive."""
     state, merit = population.state[0], merit_of(shop.goal, score)
     for slot in population.slots[: state.used]:
         if merit_at(population.standing, slot) == merit:
             return
     slot = signed(population.slots[state.used])
-    save(shop, table, population.storage, slot)
+    save(shop, table, stored(population.storage, slot))
     set_merit(population.standing, slot, merit)
     state.used += 1
     if state.used == len(population.slots):
@@ -74,7 +82,7 @@ def enrol(shop: Shop, population: SolutionPopulation, table: Timetable, score: S
 
 
 @routine
-def load_parent(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
+def load_parent(shop: FlowShop, population: SolutionPopulation, solution: Solution) -> None:
     """Load the winner of a tournament for least energy under the solution's limit."""
     state, winner, best = solution.state[0], 0, (np.inf, np.inf)
     for _ in range(_CONTESTANTS):
@@ -86,11 +94,11 @@ def load_parent(shop: Shop, population: SolutionPopulation, solution: Solution) 
             cost = merit.energy + _OVERRUN_WEIGHT * state.penalty * max(merit.time - state.limit, 0)
         if (merit.level, cost) < best:
             winner, best = slot, (merit.level, cost)
-    load(shop, solution.table, population.storage, winner)
+    load(shop, solution.table, stored(population.storage, winner))
 
 
 @routine
-def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solution) -> None:
+def cross_with_parent(shop: FlowShop, population: SolutionPopulation, solution: Solution) -> None:
     """Keep the solution's jobs up to a random point, and go on with the others as a parent plans them."""
     table, sketch, jobs = solution.table, population.sketch, len(shop.jobs)
     _sort_by_mean_start(table, population, 0)
@@ -115,7 +123,7 @@ def cross_with_parent(shop: Shop, population: SolutionPopulation, solution: Solu
 
 
 @inline
-def _sort_by_mean_start(table: Timetable, population: SolutionPopulation, parent: int) -> None:
+def _sort_by_mean_start(table: Table, population: SolutionPopulation, parent: int) -> None:
     stages, jobs = table.start.shape
     for job in range(jobs):
         total, visits = 0.0, 0

@@ -6,8 +6,9 @@ up the slack that better moves need.
 
 from wattshop.solver.compiling.jit import Indices, inline, signed
 from wattshop.solver.kernels.arrays import copy, relocate, sort_by
+from wattshop.solver.kernels.flow import INELIGIBLE, FlowShop
 from wattshop.solver.kernels.rng import below, uniform
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop
+from wattshop.solver.kernels.shop import NOBODY
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution, position_at, position_of
 
 _MOST_SPARED = 0.6
@@ -66,7 +67,7 @@ def reorder(solution: Solution, machine: int, job: int) -> int:
 
 @inline
 def exchange(
-    shop: Shop, solution: Solution, stage: int, job: int, there: int, allowed: float
+    shop: FlowShop, solution: Solution, stage: int, job: int, there: int, allowed: float
 ) -> tuple[int, int]:
     """Send `job` `there`, and maybe another back, unless their processing alone costs too much."""
     table, rng, centre = solution.table, solution.rng, solution.centre

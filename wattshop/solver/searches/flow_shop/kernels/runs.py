@@ -5,18 +5,19 @@ Energies are in the shop's `Units`, and penalties in energy units for a unit of 
 
 from typing import NamedTuple
 
-from wattshop.solver.compiling.jit import Records, inline, records, routine, signed
+from wattshop.solver.compiling.jit import Records, inline, records, routine
 from wattshop.solver.kernels.archive import Archive, member, members_within
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import around, below, uniform
 from wattshop.solver.kernels.scores import less
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import load
+from wattshop.solver.kernels.timetable import stored
 from wattshop.solver.searches.flow_shop.kernels.population import (
     SolutionPopulation,
     cross_with_parent,
     load_parent,
 )
 from wattshop.solver.searches.flow_shop.kernels.solution import Solution
+from wattshop.solver.searches.flow_shop.kernels.table import load
 
 _HOT, _COLD, _FAST_END_HEAT = 0.075, 0.015, 1.5
 _PENALTY, _PENALTY_RAMP = 11.0, 7.0
@@ -64,7 +65,7 @@ def new_annealer(solution: Solution, population: SolutionPopulation, archive: Ar
 
 
 @routine
-def begin_run(shop: Shop, annealer: Annealer) -> None:
+def begin_run(shop: FlowShop, annealer: Annealer) -> None:
     run, solution, archive = annealer.run[0], annealer.solution, annealer.archive
     state, rng, units = solution.state[0], solution.rng, solution.units
     if shop.goal.trades_tardiness:
@@ -75,10 +76,10 @@ def begin_run(shop: Shop, annealer: Annealer) -> None:
         # Start from the best member within the limit, or now and then from the first beyond it.
         within = members_within(archive, float(state.limit))
         place = min(max(within - 1 + (uniform(rng) < _BEYOND_SHARE), 0), archive.state[0].members - 1)
-    start = load(shop, solution.table, archive.storage, signed(archive.slots[place]))
+    start = load(shop, solution.table, stored(archive.storage, archive.slots[place]))
 
     # Towards the green end ever smaller savings count, so the search runs cooler there.
-    operations = max(archive.storage.jobs.shape[1], 1)
+    operations = max(archive.storage.starts.shape[1], 1)
     excess = max(start.energy - units.least_energy, 0) / (operations * units.energy * _USUAL_EXCESS)
     scale = units.energy * (excess + _LEAST_EXCESS) ** _EXCESS_POWER
     heat = scale * (_FAST_END_HEAT if within == 0 else 1.0)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.compiling.jit import Floats, Indices, Integers, Records, inline, records
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.rng import Rng
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import Timetable, new_timetable
 from wattshop.solver.kernels.units import Units
+from wattshop.solver.searches.flow_shop.kernels.table import Table, new_table
 from wattshop.solver.searches.flow_shop.kernels.windows import Windows, new_windows
 
 QUEUE_WORK = 8
@@ -16,7 +16,7 @@ QUEUE_WORK = 8
 
 
 class Solution(NamedTuple):
-    """A timetable under search, and its scratch space.
+    """A table under search, and its scratch space.
 
     Attributes
     ----------
@@ -41,7 +41,7 @@ class Solution(NamedTuple):
     """
 
     state: Records
-    table: Timetable
+    table: Table
     windows: Windows
     trial: Indices
     cost: Floats
@@ -53,8 +53,8 @@ class Solution(NamedTuple):
     units: Units
 
 
-def new_solution(shop: Shop, units: Units, rng: Rng) -> Solution:
-    table = new_timetable(shop)
+def new_solution(shop: FlowShop, units: Units, rng: Rng) -> Solution:
+    table = new_table(shop)
     return Solution(
         state=records(
             1,
@@ -75,8 +75,8 @@ def new_solution(shop: Shop, units: Units, rng: Rng) -> Solution:
 
 
 @inline
-def pass_work(table: Timetable) -> int:
-    """Return the work of one pass over the timetable."""
+def pass_work(table: Table) -> int:
+    """Return the work of one pass over the table."""
     return table.machine.size + QUEUE_WORK * len(table.length)
 
 

@@ -7,8 +7,9 @@ then judged on the one or two machines that it touches, not on the whole shop.
 import numpy as np
 
 from wattshop.solver.compiling.jit import Indices, inline, routine
+from wattshop.solver.kernels.flow import FlowShop, as_plain, machines_of
 from wattshop.solver.kernels.rng import another, below, tolerance, uniform
-from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, machines_of
+from wattshop.solver.kernels.shop import NOBODY, constrained
 from wattshop.solver.searches.flow_shop.kernels.proposals import exchange, reorder, tidy
 from wattshop.solver.searches.flow_shop.kernels.solution import QUEUE_WORK, Solution, pass_work
 from wattshop.solver.searches.flow_shop.kernels.stretches import idle_energy, least_idle
@@ -25,7 +26,7 @@ _TOTAL_LATENESS_WEIGHT = 0.16
 
 
 @routine
-def anneal_stage(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
+def anneal_stage(shop: FlowShop, solution: Solution, stage: int, horizon: int) -> None:
     """Change the stage's queues. Its start times are stale afterwards."""
     if constrained(shop):
         _sweep(shop, solution, stage, horizon)
@@ -34,7 +35,7 @@ def anneal_stage(shop: Shop, solution: Solution, stage: int, horizon: int) -> No
 
 
 @inline
-def _sweep(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
+def _sweep(shop: FlowShop, solution: Solution, stage: int, horizon: int) -> None:
     state, table, rng = solution.state[0], solution.table, solution.rng
     first, last = machines_of(shop, stage)
     weight = _LEAST_CENTRE + uniform(rng) * _CENTRE_RANGE
@@ -68,7 +69,7 @@ def _sweep(shop: Shop, solution: Solution, stage: int, horizon: int) -> None:
 
 @inline
 def _appraise(
-    shop: Shop, solution: Solution, machine: int, queue: Indices, horizon: int, ceiling: float
+    shop: FlowShop, solution: Solution, machine: int, queue: Indices, horizon: int, ceiling: float
 ) -> tuple[float, float]:
     """Return a queue's cost, and the part of it that is not processing. Past `ceiling` it is infinite."""
     state = solution.state[0]
@@ -87,7 +88,7 @@ def _appraise(
 
 @inline
 def _try(
-    shop: Shop,
+    shop: FlowShop,
     solution: Solution,
     machines: tuple[int, int],
     sizes: tuple[int, int],
@@ -114,7 +115,7 @@ def _try(
 
 
 @inline
-def _commit(shop: Shop, solution: Solution, machine: int, queue: Indices) -> None:
+def _commit(shop: FlowShop, solution: Solution, machine: int, queue: Indices) -> None:
     table, stage = solution.table, shop.machines[machine].stage
     table.length[machine] = len(queue)
     for position in range(len(queue)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from wattshop.solver.compiling.jit import inline, rarely
+from wattshop.solver.kernels.flow import FlowShop, is_irregular
 from wattshop.solver.kernels.hours import (
     earliest_fit,
     latest_fit,
@@ -13,24 +14,24 @@ from wattshop.solver.kernels.hours import (
     rest_between,
     worked,
 )
-from wattshop.solver.kernels.shop import NEVER, NOBODY, Shop, constrained, gap_cost, is_irregular
-from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.kernels.shop import NEVER, NOBODY, constrained, gap_cost
+from wattshop.solver.searches.flow_shop.kernels.table import Table
 from wattshop.solver.searches.flow_shop.kernels.windows import Fit, Windows
 
 
 @inline
-def least_idle(shop: Shop, machine: int, fit: Fit) -> float:
+def least_idle(shop: FlowShop, machine: int, fit: Fit) -> float:
     """Return a lower bound on the idle energy."""
     return min(fit.rise * shop.machines[machine].standby, shop.machines[machine].switch)
 
 
 @inline
-def _is_plain(shop: Shop, machine: int) -> bool:
+def _is_plain(shop: FlowShop, machine: int) -> bool:
     return not (needs_one_piece(shop, machine) or is_irregular(shop, machine))
 
 
 @inline
-def idle_energy(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
+def idle_energy(shop: FlowShop, windows: Windows, machine: int, fit: Fit) -> float:
     """Return the idle energy of the measured queue; an estimate where there is downtime."""
     standby: float = fit.rise * shop.machines[machine].standby
     if fit.size == 0 or (standby <= shop.machines[machine].switch and _is_plain(shop, machine)):
@@ -46,17 +47,17 @@ def idle_energy(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
 
 
 @inline
-def _first(shop: Shop, machine: int) -> int:
+def _first(shop: FlowShop, machine: int) -> int:
     return 1 if shop.machines[machine].busy_until == NOBODY else 0
 
 
 @inline
-def _is_pin(shop: Shop, windows: Windows, index: int) -> bool:
+def _is_pin(shop: FlowShop, windows: Windows, index: int) -> bool:
     return constrained(shop) and shop.irregular and windows.job[index] == NOBODY
 
 
 @inline
-def _fit_back(shop: Shop, windows: Windows, machine: int, index: int, lag: int) -> int:
+def _fit_back(shop: FlowShop, windows: Windows, machine: int, index: int, lag: int) -> int:
     """Return the greatest lag up to `lag` at which an operation avoids downtime; a pin has but one."""
     if rarely(_is_pin(shop, windows, index)):
         return windows.earliest[index]
@@ -65,7 +66,7 @@ def _fit_back(shop: Shop, windows: Windows, machine: int, index: int, lag: int) 
 
 
 @inline
-def _plan_stretches(shop: Shop, windows: Windows, machine: int, fit: Fit) -> float:
+def _plan_stretches(shop: FlowShop, windows: Windows, machine: int, fit: Fit) -> float:
     """Choose where to switch off, in linear time, and return the idle energy but for that of pauses."""
     station, earliest, latest, count = shop.machines[machine], windows.earliest, windows.latest, fit.size
     lag = NEVER
@@ -101,7 +102,7 @@ def _plan_stretches(shop: Shop, windows: Windows, machine: int, fit: Fit) -> flo
 
 
 @inline
-def _find_rest(shop: Shop, windows: Windows, machine: int, first: int, index: int) -> bool:
+def _find_rest(shop: FlowShop, windows: Windows, machine: int, first: int, index: int) -> bool:
     windows.rest[index] = NOBODY
     if index > first:
         since, until = (
@@ -113,12 +114,12 @@ def _find_rest(shop: Shop, windows: Windows, machine: int, first: int, index: in
 
 
 @inline
-def _rests_before(shop: Shop, windows: Windows, machine: int, index: int) -> bool:
+def _rests_before(shop: FlowShop, windows: Windows, machine: int, index: int) -> bool:
     return pauses(shop, machine) and index > _first(shop, machine) and windows.rest[index] != NOBODY
 
 
 @inline
-def _opening_cost(shop: Shop, windows: Windows, machine: int, first: int, index: int) -> float:
+def _opening_cost(shop: FlowShop, windows: Windows, machine: int, first: int, index: int) -> float:
     if index == first:
         return 0.0
     if rarely(_rests_before(shop, windows, machine, index)):
@@ -129,14 +130,14 @@ def _opening_cost(shop: Shop, windows: Windows, machine: int, first: int, index:
 
 
 @inline
-def _rise_cost(shop: Shop, machine: int, end: int, begin: int) -> float:
+def _rise_cost(shop: FlowShop, machine: int, end: int, begin: int) -> float:
     """Return the energy of a gap between two readings of the own clock, less that of the pauses in it."""
     since, until = moment(shop, machine, end, False), moment(shop, machine, begin, True)
     return gap_cost(shop, machine, until - since) - pause_cost(shop, machine, since, until)
 
 
 @inline
-def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit: Fit) -> float:
+def place_late(shop: FlowShop, table: Table, windows: Windows, machine: int, fit: Fit) -> float:
     """Time the measured machine as late as its least idle energy allows, and return that energy."""
     count, station, work = fit.size, shop.machines[machine], windows.work
     if count == 0:
@@ -179,7 +180,7 @@ def place_late(shop: Shop, table: Timetable, windows: Windows, machine: int, fit
 
 
 @inline
-def place_early(shop: Shop, table: Timetable, windows: Windows, machine: int, fit: Fit) -> None:
+def place_early(shop: FlowShop, table: Table, windows: Windows, machine: int, fit: Fit) -> None:
     """Time the measured machine as early as its least idle energy allows."""
     count, station, work = fit.size, shop.machines[machine], windows.work
     if count == 0:

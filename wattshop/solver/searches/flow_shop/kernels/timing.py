@@ -1,17 +1,18 @@
-"""Times a whole timetable, given every machine's queue."""
+"""Times a whole table, given every machine's queue."""
 
 import numpy as np
 
 from wattshop.solver.compiling.jit import inline, routine
-from wattshop.solver.kernels.pins import next_slot
-from wattshop.solver.kernels.shop import NOBODY, Shop, as_plain, constrained, family_after, machines_of
-from wattshop.solver.kernels.timetable import Timetable, pass_through
+from wattshop.solver.kernels.flow import FlowShop, as_plain, family_after, machines_of
+from wattshop.solver.kernels.shop import NOBODY, constrained
+from wattshop.solver.searches.flow_shop.kernels.slots import next_slot
 from wattshop.solver.searches.flow_shop.kernels.stretches import place_early, place_late
+from wattshop.solver.searches.flow_shop.kernels.table import Table, pass_through
 from wattshop.solver.searches.flow_shop.kernels.windows import Windows, measure
 
 
 @inline
-def forward_pass(shop: Shop, table: Timetable) -> tuple[int, float]:
+def forward_pass(shop: FlowShop, table: Table) -> tuple[int, float]:
     """Set `ready` as if everything started at once. Return that makespan, and the energy but for gaps."""
     makespan, energy = shop.fixed.makespan, shop.fixed.energy
     for stage in range(len(shop.transport)):
@@ -31,7 +32,7 @@ def forward_pass(shop: Shop, table: Timetable) -> tuple[int, float]:
 
 
 @routine
-def settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float) -> float:
+def settle_late(shop: FlowShop, table: Table, windows: Windows, horizon: int, allowance: float) -> float:
     """From the last stage back, time each machine as late as the horizon and least idle energy allow.
 
     No job gets tardier. Returns the idle energy, or infinity as soon as that passes `allowance`.
@@ -42,7 +43,7 @@ def settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, al
 
 
 @inline
-def _settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, allowance: float) -> float:
+def _settle_late(shop: FlowShop, table: Table, windows: Windows, horizon: int, allowance: float) -> float:
     stages, idle = len(shop.transport), 0.0
     if constrained(shop):
         for job in range(len(shop.jobs)):
@@ -61,7 +62,7 @@ def _settle_late(shop: Shop, table: Timetable, windows: Windows, horizon: int, a
 
 @inline
 def settle_stage_early(
-    shop: Shop, table: Timetable, windows: Windows, stage: int, horizon: int, overrun: int
+    shop: FlowShop, table: Table, windows: Windows, stage: int, horizon: int, overrun: int
 ) -> None:
     pass_through(shop, table.ready[stage], table.ready[stage + 1])
     for machine in range(*machines_of(shop, stage)):
@@ -72,7 +73,7 @@ def settle_stage_early(
 
 
 @routine
-def settle_early(shop: Shop, table: Timetable, windows: Windows, horizon: int) -> None:
+def settle_early(shop: FlowShop, table: Table, windows: Windows, horizon: int) -> None:
     """After `settle_late`, bring each machine forward as far as its least idle energy allows."""
     for stage in range(len(shop.transport)):
         settle_stage_early(shop, table, windows, stage, horizon, 0)

@@ -11,21 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.compiling.jit import Floats, Indices, Integers, inline, rarely, routine, signed
+from wattshop.solver.kernels.flow import FlowShop, changeover, is_irregular
 from wattshop.solver.kernels.hours import (
     earliest_fit,
     first_slot,
     worked,
 )
-from wattshop.solver.kernels.pins import pin_setup, pins_passed
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Shop,
-    changeover,
-    family_change,
-    is_irregular,
-)
-from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.kernels.pins import pin_setup
+from wattshop.solver.kernels.shop import NEVER, NOBODY, family_change
+from wattshop.solver.searches.flow_shop.kernels.slots import pins_passed
+from wattshop.solver.searches.flow_shop.kernels.table import Table
 
 
 class Windows(NamedTuple):
@@ -84,7 +79,7 @@ class Fit(NamedTuple):
     size: int
 
 
-def new_windows(shop: Shop) -> Windows:
+def new_windows(shop: FlowShop) -> Windows:
     size = len(shop.jobs) + int((shop.machines.last_pin - shop.machines.first_pin).max()) + 2
     job, work, earliest, latest, opening, closing, rest = np.zeros((7, size), np.int64)
     return Windows(job, work, earliest, latest, np.zeros(size), opening, closing, rest)
@@ -92,7 +87,7 @@ def new_windows(shop: Shop) -> Windows:
 
 @inline
 def measure(
-    shop: Shop, table: Timetable, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
+    shop: FlowShop, table: Table, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
 ) -> Fit:
     """Fill `windows` for a queue. Its jobs are to end `overrun` before their deadlines and the horizon."""
     if rarely(is_irregular(shop, machine)):
@@ -122,7 +117,7 @@ def measure(
 
 @routine
 def _measure_irregular(
-    shop: Shop, table: Timetable, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
+    shop: FlowShop, table: Table, windows: Windows, machine: int, queue: Indices, horizon: int, overrun: int
 ) -> Fit:
     station = shop.machines[machine]
     ready, deadline = table.ready[station.stage], table.deadline[station.stage + 1]

@@ -1,4 +1,4 @@
-"""Turns a chromosome into a timetable.
+"""Turns a chromosome into a table.
 
 A chromosome has a row for the first stage's order of jobs, then a row of machine genes for each stage.
 A gene counts from the stage's first machine, and belongs to a position in the stage's order. The paper has
@@ -7,18 +7,25 @@ it so; `by_job` ties it to a job instead.
 
 from wattshop.solver.compiling.jit import Indices, inline, routine, signed
 from wattshop.solver.kernels.arrays import copy, sort_by
-from wattshop.solver.kernels.placing import PartialSchedule, append, first_to_finish, least_energy, open_stage
-from wattshop.solver.kernels.shop import INELIGIBLE, NOBODY, Shop, machines_of
-from wattshop.solver.kernels.timetable import Timetable
+from wattshop.solver.kernels.flow import INELIGIBLE, FlowShop, machines_of
+from wattshop.solver.kernels.shop import NOBODY
+from wattshop.solver.searches.flow_shop.kernels.placing import (
+    PartialSchedule,
+    append,
+    first_to_finish,
+    least_energy,
+    open_stage,
+)
+from wattshop.solver.searches.flow_shop.kernels.table import Table
 
 AMC, FF, AME = 0, 1, 2
 AS_TIMETABLED = 3
-"""Keeps the machines that the timetable holds, which encodes a warm start."""
+"""Keeps the machines that the table holds, which encodes a warm start."""
 
 
 @routine
 def decode(
-    shop: Shop, chromosome: Indices, decoder: int, table: Timetable, partial: PartialSchedule, by_job: bool
+    shop: FlowShop, chromosome: Indices, decoder: int, table: Table, partial: PartialSchedule, by_job: bool
 ) -> None:
     """Start every operation as early as it can, and write the machines used back into the genes."""
     copy(chromosome[0], partial.order, len(partial.order))
@@ -45,7 +52,7 @@ def decode(
 
 
 @inline
-def _next_eligible(shop: Shop, job: int, machine: int, first: int, last: int) -> int:
+def _next_eligible(shop: FlowShop, job: int, machine: int, first: int, last: int) -> int:
     """Repair a gene: return the first eligible machine from `machine` on, round the stage."""
     for _ in range(first, last):
         if shop.time[machine, job] != INELIGIBLE:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.compiling.jit import Indices, Records, inline, kernel, rarely, records, routine, signed
-from wattshop.solver.kernels.archive import Archive, offer
+from wattshop.solver.kernels.archive import Archive
 from wattshop.solver.kernels.arrays import copy_rows
-from wattshop.solver.kernels.placing import PartialSchedule, new_partial
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.ranking import (
     Standing,
     merit_at,
@@ -19,9 +19,10 @@ from wattshop.solver.kernels.ranking import (
 )
 from wattshop.solver.kernels.rng import Rng, uniform
 from wattshop.solver.kernels.scores import Merit, Score, dominates, merit_of
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.tariff import Tariff, no_tariff, offer_billed
-from wattshop.solver.kernels.timetable import Timetable, new_timetable, score_of
+from wattshop.solver.kernels.tariff import Tariff
+from wattshop.solver.searches.flow_shop.kernels.placing import PartialSchedule, new_partial
+from wattshop.solver.searches.flow_shop.kernels.table import Table, new_table, offer, score_of
+from wattshop.solver.searches.paper.kernels.billing import no_tariff, offer_billed
 from wattshop.solver.searches.paper.kernels.decoders import AMC, AME, AS_TIMETABLED, FF, decode
 from wattshop.solver.searches.paper.kernels.selection import select_diverse
 from wattshop.solver.searches.paper.kernels.shifts import shift_left, shift_right
@@ -49,7 +50,7 @@ class Recipe(NamedTuple):
 class Workbench(NamedTuple):
     """What evaluating a chromosome needs."""
 
-    table: Timetable
+    table: Table
     partial: PartialSchedule
     archive: Archive
     tariff: Tariff
@@ -77,11 +78,11 @@ class Population(NamedTuple):
     rng: Rng
 
 
-def new_workbench(shop: Shop, archive: Archive, tariff: Tariff | None = None) -> Workbench:
-    return Workbench(new_timetable(shop), new_partial(shop), archive, tariff or no_tariff())
+def new_workbench(shop: FlowShop, archive: Archive, tariff: Tariff | None = None) -> Workbench:
+    return Workbench(new_table(shop), new_partial(shop), archive, tariff or no_tariff())
 
 
-def new_population(shop: Shop, size: int, rng: Rng) -> Population:
+def new_population(shop: FlowShop, size: int, rng: Rng) -> Population:
     # Each parent makes way for a child and a mutant; one more slot holds the mutant on trial.
     slots, jobs = 3 * size + 1, len(shop.jobs)
     return Population(
@@ -95,7 +96,7 @@ def new_population(shop: Shop, size: int, rng: Rng) -> Population:
 
 
 @routine
-def evaluate(shop: Shop, chromosome: Indices, decoder: int, recipe: Recipe, bench: Workbench) -> Score:
+def evaluate(shop: FlowShop, chromosome: Indices, decoder: int, recipe: Recipe, bench: Workbench) -> Score:
     """Decode, shift and score a chromosome, and offer its schedule to the archive."""
     decode(shop, chromosome, decoder, bench.table, bench.partial, recipe.by_job)
     if recipe.shifts >= 1:
@@ -111,7 +112,12 @@ def evaluate(shop: Shop, chromosome: Indices, decoder: int, recipe: Recipe, benc
 
 @kernel
 def evolve(
-    shop: Shop, recipe: Recipe, population: Population, bench: Workbench, evaluations: int, generations: int
+    shop: FlowShop,
+    recipe: Recipe,
+    population: Population,
+    bench: Workbench,
+    evaluations: int,
+    generations: int,
 ) -> None:
     """Go on until the count of evaluations or of generations reaches its limit."""
     state = population.state[0]
@@ -128,15 +134,15 @@ def evolve(
 
 
 @kernel
-def adopt(shop: Shop, recipe: Recipe, population: Population, bench: Workbench) -> None:
-    """Add the chromosome whose order is in the next free slot, with the machines of the timetable."""
+def adopt(shop: FlowShop, recipe: Recipe, population: Population, bench: Workbench) -> None:
+    """Add the chromosome whose order is in the next free slot, with the machines of the table."""
     slot = population.slots[population.state[0].used]
     score = evaluate(shop, population.genes[slot], signed(AS_TIMETABLED), recipe, bench)
     _receive(recipe, population, merit_of(shop.goal, score))
 
 
 @inline
-def _propose(shop: Shop, recipe: Recipe, population: Population, slot: int) -> int:
+def _propose(shop: FlowShop, recipe: Recipe, population: Population, slot: int) -> int:
     """Write the phase's next chromosome into `slot`, and return its decoder; -1 to evaluate nothing."""
     state, genes, rng = population.state[0], population.genes, population.rng
     if state.phase == _FILL:

@@ -4,29 +4,21 @@ Neither moves work among pins, and the left shift none that may pause.
 """
 
 from wattshop.solver.compiling.jit import Indices, inline, routine
+from wattshop.solver.kernels.flow import FlowShop, changeover, is_irregular, machines_of
 from wattshop.solver.kernels.hours import back_from, end_of, last_slot, pause_cost, room_before
-from wattshop.solver.kernels.pins import has_pins
-from wattshop.solver.kernels.shop import (
-    NEVER,
-    NOBODY,
-    Shop,
-    changeover,
-    constrained,
-    gap_cost,
-    is_irregular,
-    machines_of,
-)
-from wattshop.solver.kernels.timetable import Timetable, pass_through
+from wattshop.solver.kernels.shop import NEVER, NOBODY, constrained, gap_cost
+from wattshop.solver.searches.flow_shop.kernels.slots import has_pins
+from wattshop.solver.searches.flow_shop.kernels.table import Table, pass_through
 
 
 @inline
-def _setup_time(shop: Shop, machine: int, queue: Indices, position: int) -> int:
+def _setup_time(shop: FlowShop, machine: int, queue: Indices, position: int) -> int:
     before = queue[position - 1] if position > 0 else NOBODY
     return changeover(shop, machine, before, queue[position])[0]
 
 
 @routine
-def shift_right(shop: Shop, table: Timetable) -> None:
+def shift_right(shop: FlowShop, table: Table) -> None:
     """From the last stage back to the second, delay operations up to their successors."""
     stages = len(shop.transport)
     if constrained(shop):
@@ -43,7 +35,7 @@ def shift_right(shop: Shop, table: Timetable) -> None:
 
 
 @inline
-def _shift_machine_right(shop: Shop, table: Timetable, stage: int, machine: int) -> None:
+def _shift_machine_right(shop: FlowShop, table: Table, stage: int, machine: int) -> None:
     queue, start, shifted = (
         table.queue[machine, : table.length[machine]],
         table.start[stage],
@@ -75,7 +67,7 @@ def _shift_machine_right(shop: Shop, table: Timetable, stage: int, machine: int)
 
 
 @routine
-def shift_left(shop: Shop, table: Timetable) -> None:
+def shift_left(shop: FlowShop, table: Table) -> None:
     """From the second stage to the last but one, move inner blocks back where that costs no more."""
     for stage in range(1, len(shop.transport) - 1):
         pass_through(shop, table.ready[stage], table.ready[stage + 1])
@@ -89,7 +81,7 @@ def shift_left(shop: Shop, table: Timetable) -> None:
 
 
 @inline
-def _shift_machine_left(shop: Shop, table: Timetable, stage: int, machine: int) -> None:
+def _shift_machine_left(shop: FlowShop, table: Table, stage: int, machine: int) -> None:
     queue, start = table.queue[machine, : table.length[machine]], table.start[stage]
     free, first, room, gap_before = shop.machines[machine].busy_until, 0, NEVER, 0
     transport = shop.transport[stage]
@@ -111,7 +103,7 @@ def _shift_machine_left(shop: Shop, table: Timetable, stage: int, machine: int) 
 
 
 @inline
-def moves_left(shop: Shop, machine: int, gap_before: int, gap_after: int, move: int) -> bool:
+def moves_left(shop: FlowShop, machine: int, gap_before: int, gap_after: int, move: int) -> bool:
     """Whether a block's two gaps cost no more once it has moved left by `move`."""
     now = gap_cost(shop, machine, gap_before) + gap_cost(shop, machine, gap_after)
     return gap_cost(shop, machine, gap_before - move) + gap_cost(shop, machine, gap_after + move) <= now

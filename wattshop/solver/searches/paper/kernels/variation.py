@@ -2,21 +2,21 @@
 
 from wattshop.solver.compiling.jit import Indices, inline, routine
 from wattshop.solver.kernels.arrays import copy, copy_rows, relocate
+from wattshop.solver.kernels.flow import FlowShop, machines_of
 from wattshop.solver.kernels.rng import Rng, another, below, shuffle, uniform
-from wattshop.solver.kernels.shop import Shop, machines_of
 
 ORDER, PARTIALLY_MAPPED, POSITION_BASED = 0, 1, 2
 _GENE_MUTATION = 0.3
 
 
 @inline
-def _width(shop: Shop, stage: int) -> int:
+def _width(shop: FlowShop, stage: int) -> int:
     first, last = machines_of(shop, stage)
     return last - first
 
 
 @routine
-def randomise(shop: Shop, chromosome: Indices, rng: Rng) -> None:
+def randomise(shop: FlowShop, chromosome: Indices, rng: Rng) -> None:
     jobs = chromosome.shape[1]
     for position in range(jobs):
         chromosome[0, position] = position
@@ -71,7 +71,7 @@ def cross_orders(
 
 
 @routine
-def mutate(shop: Shop, chromosome: Indices, rng: Rng) -> None:
+def mutate(shop: FlowShop, chromosome: Indices, rng: Rng) -> None:
     """Change the order of jobs, or some machine genes."""
     if below(rng, 2) == 0:
         mutate_order(chromosome[0], rng)

@@ -2,11 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from wattshop.solver.compiling.jit import Records, inline, records, routine
-from wattshop.solver.kernels.archive import Archive, improves, offer
+from wattshop.solver.compiling.jit import Records, inline, records
+from wattshop.solver.kernels.archive import Archive, improves
 from wattshop.solver.kernels.scores import Score
-from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.kernels.timetable import Timetable, score_of
+from wattshop.solver.kernels.shop import AnyShop
 
 Run = Any
 """The one record of `new_run`."""
@@ -79,14 +78,7 @@ def minus(totals: Totals, other: Totals) -> Totals:
 
 
 @inline
-def delays(shop: Shop, run: Run, job: int, leaves: int) -> tuple[float, float]:
-    """Return the tardiness and the overrun of a job that leaves the shop at a time."""
-    record = shop.jobs[job]
-    return record.weight * max(leaves - record.due, 0), float(max(leaves - record.exit - run.limit, 0))
-
-
-@inline
-def is_promising(shop: Shop, run: Run, archive: Archive, totals: Totals, makespan: int) -> bool:
+def is_promising(shop: AnyShop, run: Run, archive: Archive, totals: Totals, makespan: int) -> bool:
     """Whether a schedule would be taken in, if its gaps cost a little less than the last one's."""
     energy = totals.energy + _IDLE_SHARE * run.idle
     return improves(archive, Score(totals.tardiness, max(makespan, shop.fixed.makespan), energy))
@@ -96,11 +88,3 @@ def is_promising(shop: Shop, run: Run, archive: Archive, totals: Totals, makespa
 def may_offer(run: Run, operations: int) -> bool:
     """An offer takes a few passes over the shop, so they must not follow each other closely."""
     return run.work - run.offered_at >= _PASSES_BETWEEN_OFFERS * operations
-
-
-@routine
-def offer_table(shop: Shop, run: Run, archive: Archive, table: Timetable, totals: Totals) -> None:
-    score = score_of(shop, table)
-    offer(shop, archive, table, score)
-    run.work += 3 * table.machine.size
-    run.idle, run.offered_at = score.energy - totals.energy, run.work
