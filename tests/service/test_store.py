@@ -21,7 +21,7 @@ from worker.checkpoints import Checkpoints
 
 SAMPLES = {
     version: json.loads(Path(__file__).with_name(f"format_{version}.json").read_text())
-    for version in (1, 2, 3, 4)
+    for version in (1, 2, 3, 4, 5)
 }
 
 
