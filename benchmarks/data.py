@@ -30,6 +30,8 @@ class Shop:
         The least makespan known, for the sets that have no energy data.
     best_tardiness
         The least tardiness known, where there are due dates.
+    best_energy
+        The least energy known at that tardiness, where only that is known of the front.
     """
 
     path: Path
@@ -37,6 +39,7 @@ class Shop:
     reference: tuple[Pair, ...] = ()
     best_makespan: float | None = None
     best_tardiness: float | None = None
+    best_energy: float | None = None
 
     @property
     def name(self) -> str:
@@ -121,6 +124,15 @@ class Data:
         return [
             Shop(path, "plants", _pairs(known[path.stem]["front"]), None, known[path.stem]["tardiness"])
             for path in self._files("plants")
+        ]
+
+    def works(self, trade: str) -> list[Shop]:
+        """Return the made-up works of a trade."""
+        paths = sorted(self._path("works").glob(f"w_{trade}*.json"), key=_by_numbers)
+        known = {path: json.loads(path.read_bytes())["best"] for path in paths}
+        return [
+            Shop(path, trade, best_tardiness=best["tardiness"], best_energy=best.get("energy"))
+            for path, best in known.items()
         ]
 
     def public(self, group: str) -> list[Shop]:

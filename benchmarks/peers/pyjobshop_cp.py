@@ -1,23 +1,26 @@
-"""PyJobShop on CP-SAT, started from Wattshop's baseline, for shops with due dates and whole times.
+"""PyJobShop on CP-SAT, for shops with whole times.
 
-Its model lets a setup run into downtime and has no initial family, so its schedule is mended as a caller's
-would be. It gets the time limit for solving alone; building the model is free.
+It seeks the least tardiness from Wattshop's baseline, or without due dates the least makespan from a start of
+its own, which serves it better. Its model lets a setup run into downtime and has no initial family, so its
+schedule is mended as a caller's would be. It gets the time limit for solving alone.
 """
 
 from dataclasses import dataclass
-from itertools import permutations
-from typing import Any
+from itertools import pairwise, permutations
 
 from pyjobshop import Model, ScheduledTask, Solution
 
 from benchmarks.data import Json
 from benchmarks.solvers import Outcome, schedules_of
 from wattshop.judge import Judge
-from wattshop.model import Instance, Schedule, Settings, parse
-from wattshop.model.calendars import joined
-from wattshop.model.times import TICKS
+from wattshop.model import Instance, Point, Settings, parse
+from wattshop.model.routes import Routes
+from wattshop.model.times import NEVER, TICKS, to_ticks
+from wattshop.model.workplaces import Workplace, workplaces_of
 
-_NEVER = 10**7
+_NO_DUE_DATE = 10**7
+_REACH = 2
+"""Calendars are spelt out for so many times the baseline's length."""
 
 
 @dataclass(frozen=True)
@@ -26,66 +29,86 @@ class PyJobShop:
 
     def __call__(self, instance: Json, seconds: float, seed: int, threads: int) -> Outcome:
         shop = parse(Instance, instance)
-        judge, (model, modes) = Judge(shop), _model(shop)
-        points = [judge.baseline(Settings()).point]
-        start = _solution(model, modes, judge.schedule(points[0].plan))
+        judge, places = Judge(shop), workplaces_of(shop)
+        points, routes = [judge.baseline(Settings()).point], places[0].routes
+        model = _model(shop, places, _REACH * to_ticks(points[0].makespan))
+        is_dated = any(job.due is not None for job in shop.jobs)
+        model.set_objective(weight_total_tardiness=int(is_dated), weight_makespan=int(not is_dated))
         result = model.solve(
             time_limit=seconds,
             display=False,
             num_workers=threads,
-            initial_solution=start,
+            initial_solution=_solution(model, places, points[0]) if is_dated else None,
             random_seed=seed,
             # On one core, CP-SAT's default search never gets past the starting solution.
-            use_lns_only=True,
-            interleave_search=True,
+            use_lns_only=threads == 1,
+            interleave_search=threads == 1,
         )
         if result.best.tasks:
-            operations = [
-                {"job": modes[task.mode][0], "machine": modes[task.mode][1], "start": task.start}
-                for task in result.best.tasks
-            ]
+            operations = [_operation(shop, routes, task) for task in result.best.tasks]
             settings = parse(Settings, {"initial_schedules": [{"operations": operations}]})
             points.append(judge.baseline(settings).point)
         return Outcome(schedules_of(shop, points), result.runtime)
 
 
-def _model(shop: Instance) -> tuple[Model, list[tuple[str, str]]]:
-    """Return the model, and the job and machine of each of its modes."""
-    model, modes = Model(), []
-    machines = {
-        each.id: model.add_machine(
-            [(start // TICKS, end // TICKS) for start, end in joined(shop.spans(each.downtime))]
+def _model(shop: Instance, places: list[Workplace], horizon: int) -> Model:
+    """Its tasks and modes have the numbers of the shop's operations and options."""
+    model, routes = Model(), places[0].routes
+    machines = [
+        model.add_machine(
+            [
+                (start // TICKS, end // TICKS)
+                for start, end in hours.periods(0, horizon if hours.weeks else NEVER)
+            ]
         )
-        for each in shop.machines
-    }
-    visitors: dict[str, list[Any]] = {name: [] for name in machines}
-    for job in shop.jobs:
-        due = _NEVER if job.due is None else shop.ticks(job.due) // TICKS
-        order = model.add_job(int(job.tardiness_weight), shop.ticks(job.release) // TICKS, due_date=due)
-        times, before = {option.machine: int(option.time) for option in job.options}, None
-        for stage in (each for each in shop.stages if each.id not in job.skip):
-            task = model.add_task(order)
-            for machine in (each for each in stage.machines if each.id in times):
-                model.add_mode(task, machines[machine.id], times[machine.id])
-                modes.append((job.id, machine.id))
-                visitors[machine.id].append((task, job.setup_family))
-            if before:
-                model.add_end_before_start(before[0], task, before[1])
-            before = task, int(stage.transport_time)
-    for machine in shop.machines:
-        setups = {(setup.from_, setup.to): int(setup.time) for setup in machine.setups}
-        for (one, family), (other, next_family) in permutations(visitors[machine.id] if setups else [], 2):
-            if time := setups.get((family, next_family)):
-                model.add_setup_time(machines[machine.id], one, other, time)
-    model.set_objective(weight_total_tardiness=1)
-    return model, modes
-
-
-def _solution(model: Model, modes: list[tuple[str, str]], schedule: Schedule) -> Solution:
-    data, placed = model.data(), {(each.job, each.machine): each for each in schedule.operations}
-    tasks = [
-        ScheduledTask(mode, data.modes[mode].resources, int(placed[key].start), int(placed[key].end))
-        for mode, key in enumerate(modes)
-        if key in placed
+        for hours in (place.hours for place in places)
     ]
-    return Solution(data, tasks)
+    orders = [
+        model.add_job(
+            int(job.tardiness_weight),
+            shop.ticks(job.release) // TICKS,
+            due_date=_NO_DUE_DATE if job.due is None else shop.ticks(job.due) // TICKS,
+        )
+        for job in shop.jobs
+    ]
+    tasks = []
+    for operation, job in enumerate(routes.jobs):
+        options = routes.options(operation)
+        pauses = all(places[routes.machines[option]].hours.pauses for option in options)
+        tasks.append(model.add_task(orders[job], allow_breaks=pauses))
+        for option in options:
+            model.add_mode(tasks[-1], machines[routes.machines[option]], routes.times[option] // TICKS)
+    for job, parts in enumerate(routes.parts):
+        route = routes.route(job)
+        for before, after in [*pairwise(route), *((routes.route(part)[-1], route[0]) for part in parts)]:
+            wait = min(routes.waits[option] for option in routes.options(before))
+            model.add_end_before_start(tasks[before], tasks[after], wait // TICKS)
+    for machine, place in zip(machines, places, strict=True):
+        families = {routes.operations[option]: routes.families[option] for option in place.times}
+        for one, other in permutations(families if place.setups.listed else [], 2):
+            if time := place.setups.between(families[one], families[other]).time // TICKS:
+                model.add_setup_time(machine, tasks[one], tasks[other], time)
+    return model
+
+
+def _solution(model: Model, places: list[Workplace], point: Point) -> Solution:
+    routes, tasks = places[0].routes, []
+    for option, start in sorted(
+        zip(routes.options_of(point.plan).tolist(), point.plan.ticks.tolist(), strict=True)
+    ):
+        machine, time = routes.machines[option], routes.times[option]
+        end = places[machine].hours.end_of(start, time)
+        paused = (end - start - time) // TICKS
+        tasks.append(ScheduledTask(option, [machine], start // TICKS, end // TICKS, breaks=paused))
+    return Solution(model.data(), tasks)
+
+
+def _operation(shop: Instance, routes: Routes, task: ScheduledTask) -> Json:
+    option = routes.given[task.mode]
+    return {
+        "job": shop.jobs[routes.job_of(task.mode)].id,
+        "step": routes.step(routes.operations[task.mode]),
+        "machine": option.machine,
+        "mode": option.mode,
+        "start": task.start,
+    }
