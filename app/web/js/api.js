@@ -52,7 +52,7 @@ async function requestJson(path, options) {
   return JSON.parse(text, LONG_INTEGER.test(text) ? keepLongIntegers : undefined);
 }
 
-export const jobPath = (...steps) => ["jobs", ...steps].map(encodeURIComponent).join("/");
+export const jobPath = (...parts) => ["jobs", ...parts].map(encodeURIComponent).join("/");
 
 export const get = (path, signal) => requestJson(path, { signal });
 export const stopJob = (id) => request(jobPath(id, "stop"), { method: "POST" });

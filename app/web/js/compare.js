@@ -43,7 +43,7 @@ function planOptions(job, axis, front) {
 
 async function loadOther(signal) {
   const { versus, versus_plan } = readView();
-  const part = (...steps) => get(jobPath(versus, ...steps), signal);
+  const part = (...path) => get(jobPath(versus, ...path), signal);
   const [job, front] = await Promise.all([part(), part("front")]);
   const shop = versus === shown.job.id ? shown.shop : new Shop(await part("instance"));
   const axis = new Axis(shop, front);

@@ -5,7 +5,7 @@ import { labelWidth } from "./bar-shapes.js";
 import { AXIS, createChart, fit, nearest } from "./chart.js";
 import { byId, cssValue } from "./dom.js";
 import { capital, exactNumber } from "./format.js";
-import { multiples, roundStep } from "./ticks.js";
+import { multiples, roundGap } from "./ticks.js";
 
 const [REACH, DOT, LINE] = [48, 12, 14];
 const BOLD_SCALE = 1.25;
@@ -49,7 +49,7 @@ function timeAxis(shop, axis, points) {
   const room = (most - least) * 0.04;
   const [min, max] = [Math.max(0, least - room), most + room];
   const customValues = multiples(
-    roundStep(shop, (max - min) / Math.max(5, container.clientWidth / 90)),
+    roundGap(shop, (max - min) / Math.max(5, container.clientWidth / 90)),
     min,
     max,
   );
@@ -155,11 +155,11 @@ export function setUpFrontChart(onChoose) {
     if (point) onChoose(point.id);
   });
   container.addEventListener("keydown", (event) => {
-    const steps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
-    const step = { ...steps, Home: -Infinity, End: Infinity }[event.key];
-    if (!step || event.altKey) return;
+    const jumps = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
+    const jump = { ...jumps, Home: -Infinity, End: Infinity }[event.key];
+    if (!jump || event.altKey) return;
     event.preventDefault();
     const { points } = shown.front;
-    onChoose(points[Math.min(Math.max(shown.index + step, 0), points.length - 1)].id);
+    onChoose(points[Math.min(Math.max(shown.index + jump, 0), points.length - 1)].id);
   });
 }

@@ -15,14 +15,14 @@ const operationOf = (job) => (bar) => bar.kind === "processing" && bar.job === j
 const middle = (bar) => bar && (bar.start + bar.end) / 2;
 const barNear = (row, time) => nearest(row.bars, (bar) => Math.max(bar.start - time, time - bar.end));
 
-function along(step) {
+function along(by) {
   const { bars } = rows[current.row];
-  return bars[Math.min(Math.max(bars.indexOf(current) + step, 0), bars.length - 1)];
+  return bars[Math.min(Math.max(bars.indexOf(current) + by, 0), bars.length - 1)];
 }
 
 /** The bar on the next machine up or down or, on a followed job, its operation at the next stage. */
-function across(step) {
-  const beyond = step > 0 ? rows.slice(current.row + 1) : rows.slice(0, current.row).reverse();
+function across(by) {
+  const beyond = by > 0 ? rows.slice(current.row + 1) : rows.slice(0, current.row).reverse();
   if (current.job && current.job === followedJob(shop)) {
     return beyond.flatMap((row) => row.bars).find(operationOf(current.job)) ?? current;
   }

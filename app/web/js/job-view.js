@@ -81,7 +81,7 @@ export class JobView {
   }
 
   async #refresh() {
-    const fetchPart = (...steps) => get(jobPath(this.id, ...steps), this.#closing.signal);
+    const fetchPart = (...path) => get(jobPath(this.id, ...path), this.#closing.signal);
     const before = this.#job;
     try {
       // The status comes first, so that an ended job's front is its final one.

@@ -8,7 +8,7 @@ import { resetGanttKeys, setUpGanttKeys } from "./gantt-keys.js";
 import { readView, updateView } from "./link.js";
 import { drawMoves, movesBetween } from "./moves.js";
 import { drawOrders } from "./orders.js";
-import { drawPower, peakPower, powerSteps } from "./power-chart.js";
+import { drawPower, peakPower, powerLevels } from "./power-chart.js";
 import { offerToKeep, resetKeeping, setUpKeeping, toggleKept } from "./replan/keeping.js";
 import { drawRuler } from "./ruler.js";
 import { drawSummary } from "./summary.js";
@@ -81,15 +81,15 @@ export function showPlan(newShop, axis, schedule, gantt, old) {
   const moves = old && movesBetween(shop, old.schedule, schedule);
   rows = barRows(shop, gantt, moves);
   const bars = rows.flatMap((row) => row.bars);
-  const steps = powerSteps(shop, bars);
+  const levels = powerLevels(shop, bars);
   const { from, to } = readView();
 
   byId("plan").hidden = false;
   zoom.reset(planRanges(shop, gantt), Number(from), Number(to));
-  drawSummary(shop, { schedule, bars, peak: peakPower(steps) }, follow);
+  drawSummary(shop, { schedule, bars, peak: peakPower(levels) }, follow);
   resetKeeping(shop, bars);
   drawBars();
-  drawPower(shop, steps, gantt, axis.spent);
+  drawPower(shop, levels, gantt, axis.spent);
   resetGanttKeys(shop, rows);
   drawMoves(shop, moves, old?.name, showJob);
   drawOrders(shop, schedule, showJob);

@@ -13,14 +13,14 @@ function report(signal, trouble) {
 }
 
 /**
- * Calls `step` until `signal` aborts, or until it returns no pause in milliseconds.
+ * Calls `action` until `signal` aborts, or until it returns no pause in milliseconds.
  * An outage is shown and waited out; a refused key ends it, until a new key starts it anew.
  */
-export async function poll(signal, step) {
+export async function poll(signal, action) {
   while (!signal.aborted) {
     let pause;
     try {
-      pause = await step();
+      pause = await action();
       report(signal);
     } catch (error) {
       if (signal.aborted) return;

@@ -14,10 +14,10 @@ const container = byId("power-chart");
 const chart = createChart(container, describe);
 let shown;
 
-const total = (step, kinds = KINDS) => kinds.reduce((sum, kind) => sum + step[kind], 0);
+const total = (level, kinds = KINDS) => kinds.reduce((sum, kind) => sum + level[kind], 0);
 
 /** Returns the times at which the power changes, each with the power of every kind from then on. */
-export function powerSteps(shop, bars) {
+export function powerLevels(shop, bars) {
   const changes = bars
     .filter((bar) => KINDS.includes(bar.kind))
     .flatMap((bar) => [
@@ -26,33 +26,33 @@ export function powerSteps(shop, bars) {
     ])
     .sort((a, b) => a.time - b.time);
   const power = { processing: 0, setup: 0, standby: 0 };
-  const steps = new Map();
+  const levels = new Map();
   for (const { time, kind, by } of changes) {
     power[kind] += by;
     // What is left when everything has ended is only rounding.
     if (power[kind] < Math.abs(by) * 1e-9) power[kind] = 0;
-    steps.set(time, { time, ...power });
+    levels.set(time, { time, ...power });
   }
-  return [...steps.values()];
+  return [...levels.values()];
 }
 
-export const peakPower = (steps) => steps.reduce((peak, step) => Math.max(peak, total(step)), 0);
+export const peakPower = (levels) => levels.reduce((peak, level) => Math.max(peak, total(level)), 0);
 
 function describe(x, y) {
   if (!chart.containPixel("grid", [x, y])) return null;
-  const { shop, steps, gantt } = shown;
+  const { shop, levels, gantt } = shown;
   const time = chart.convertFromPixel({ xAxisIndex: 0 }, x);
   const rates = Object.entries(RATES).flatMap(([key, [field, name]]) => {
     const period = gantt[field]?.find(({ start, end }) => start <= time && time < end);
     return period ? `${name} ${exactNumber(period.value)} ${shop.rateUnit(key)}` : [];
   });
-  const next = steps.findIndex((step) => step.time > time);
+  const next = levels.findIndex((level) => level.time > time);
   if (next < 1) return rates.length ? rates : null;
-  const step = steps[next - 1];
+  const level = levels[next - 1];
   return [
-    `Power ${shop.power(total(step))}`,
-    shop.period(step.time, steps[next].time),
-    ...KINDS.filter((kind) => step[kind] > 0).map((kind) => `${capital(kind)} ${shop.power(step[kind])}`),
+    `Power ${shop.power(total(level))}`,
+    shop.period(level.time, levels[next].time),
+    ...KINDS.filter((kind) => level[kind] > 0).map((kind) => `${capital(kind)} ${shop.power(level[kind])}`),
     ...rates,
   ];
 }
@@ -74,7 +74,7 @@ function rateLegend(shop, key, periods) {
   return `${RATES[key][1]}: ${range.join(" to ")} ${shop.rateUnit(key)}`;
 }
 
-function layer(steps, kind, index) {
+function layer(levels, kind, index) {
   const below = KINDS.slice(0, index + 1);
   return {
     type: "line",
@@ -84,18 +84,18 @@ function layer(steps, kind, index) {
     z: 9 - index,
     lineStyle: { width: 0 },
     areaStyle: { color: cssValue(kind), opacity: 1 },
-    data: steps.map((step) => [step.time, total(step, below)]),
+    data: levels.map((level) => [level.time, total(level, below)]),
   };
 }
 
 /** Of the shop's rates, it draws the one that gives the figure `spent`, or else the price. */
-export function drawPower(shop, steps, gantt, spent) {
-  shown = { shop, steps, gantt };
+export function drawPower(shop, levels, gantt, spent) {
+  shown = { shop, levels, gantt };
   const key = [spent, "cost", "carbon"].find((each) => gantt[RATES[each]?.[0]]?.length);
   const periods = key && gantt[RATES[key][0]];
   byId("rate-legend").textContent = key ? rateLegend(shop, key, periods) : "";
   byId("power-title").textContent = shop.seconds ? "Power (kW)" : "Power";
-  container.ariaLabel = `Power over time, with a peak of ${shop.power(peakPower(steps))}`;
+  container.ariaLabel = `Power over time, with a peak of ${shop.power(peakPower(levels))}`;
   const slider = {
     type: "slider",
     left: 54,
@@ -118,7 +118,7 @@ export function drawPower(shop, steps, gantt, spent) {
         { ...AXIS, min: 0, splitNumber: 3, axisLabel: { ...AXIS.axisLabel, formatter: compactNumber } },
         { type: "value", show: false, min: ({ min }) => Math.min(min, 0), max: ({ max }) => Math.max(max, 0) },
       ],
-      series: [...KINDS.map((kind, index) => layer(steps, kind, index)), ...(key ? rateLayers(periods) : [])],
+      series: [...KINDS.map((kind, index) => layer(levels, kind, index)), ...(key ? rateLayers(periods) : [])],
     },
     { replaceMerge: "series" },
   );
