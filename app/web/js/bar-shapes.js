@@ -4,7 +4,7 @@ import { FONT } from "./chart.js";
 import { cssValue } from "./dom.js";
 
 const [LABEL_FONT, UPRIGHT_FONT, UPRIGHT_SCALE] = [`11px ${FONT}`, `8.5px ${FONT}`, 8.5 / 11];
-const NARROWEST_LABEL = 6;
+const [NARROWEST_LABEL, ARROW] = [6, 7];
 const [INK, ALARM, FOCUS] = ["ink", "alarm", "focus"].map(cssValue);
 const [SETUP, STANDBY, OFF] = ["setup", "standby", "switching"].map(cssValue);
 
@@ -104,6 +104,21 @@ function corner({ x, y }, { opacity }) {
     [x, y + 9],
   ];
   return { type: "polygon", z2: 6, shape: { points }, style: { fill: FOCUS, opacity } };
+}
+
+/** From one operation's end to the next one's start, in pixels. */
+export function arrow([x1, y1], [x2, y2], isDashed) {
+  const [angle, lineDash] = [Math.atan2(y2 - y1, x2 - x1), isDashed ? [4, 3] : "solid"];
+  const barb = (turn) => [x2 - ARROW * Math.cos(angle + turn), y2 - ARROW * Math.sin(angle + turn)];
+  const hasRoom = Math.hypot(x2 - x1, y2 - y1) > ARROW;
+  const points = [[x2, y2], barb(0.45), barb(-0.45)];
+  return {
+    type: "group",
+    children: [
+      { type: "line", z2: 4, shape: { x1, y1, x2, y2 }, style: { stroke: FOCUS, lineWidth: 1.5, lineDash } },
+      { type: "polygon", z2: 4, ignore: !hasRoom, shape: { points }, style: { fill: FOCUS } },
+    ],
+  };
 }
 
 /** For each kind, back to front: a function from a box and a look to an ECharts shape. */

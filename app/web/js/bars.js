@@ -1,13 +1,13 @@
 // A plan as the bars of its Gantt chart, and what each says in words.
 
-import { operationKey } from "./moves.js";
+import { listed } from "./format.js";
 import { factsInWords } from "./order-facts.js";
+import { familyOf, machineWords, operationKey } from "./routes.js";
 
 /** Returns the Gantt data's rows, each with its `bars` by start: its segments, and the times it cannot work. */
 export function barRows(shop, gantt, moves = []) {
-  const moved = new Map(moves.map((move) => [move.key, move]));
-  const moveOf = ({ kind, job }, stage) =>
-    kind === "processing" && moved.size && moved.get(operationKey({ job, stage }));
+  const moved = new Map(moves.filter(({ after }) => after).map((move) => [operationKey(move.after), move]));
+  const moveOf = (bar) => bar.kind === "processing" && moved.size && moved.get(operationKey(bar));
   return gantt.rows.map(({ stage, machine, segments, downtime }, row) => {
     const blocked = downtime.map((period) => ({ ...period, kind: "downtime" }));
     const available = shop.time(shop.machines.get(machine).available_from ?? 0);
@@ -16,10 +16,16 @@ export function barRows(shop, gantt, moves = []) {
     if (available > since)
       blocked.push({ start: since, end: available, kind: "downtime", title: "Not yet available" });
     const bars = [...segments, ...blocked.filter(({ start, end }) => end > 0 && start < gantt.makespan)]
-      .map((bar) => ({ ...bar, row, stage, machine, move: moveOf(bar, stage) }))
+      .map((bar) => ({ ...bar, row, stage, machine, move: moveOf(bar) }))
       .sort((a, b) => a.start - b.start);
     return { stage, machine, bars };
   });
+}
+
+/** Returns the bar with which an operation begins: one that pauses has a bar for each piece. */
+export function barOf(rows, job, step) {
+  const isIt = (bar) => bar.kind === "processing" && bar.job === job && bar.step === step;
+  return rows.flatMap((row) => row.bars).find(isIt);
 }
 
 export const KIND_NAMES = {
@@ -30,17 +36,26 @@ export const KIND_NAMES = {
   downtime: "Downtime",
 };
 
+function stepLine({ steps }, { step, step_id, mode }) {
+  const place = steps && `${step + 1} of ${steps.length}`;
+  const words = [place && (step_id ? `Step ${step_id} (${place})` : `Step ${place}`), mode && `Mode ${mode}`];
+  return words.filter(Boolean).join(" · ");
+}
+
 function jobLines(shop, bar) {
   const job = shop.jobs.get(bar.job);
-  const { family, due } = job;
+  const [{ due, after }, family, assemblies] = [job, familyOf(shop, bar), shop.assemblies.get(bar.job)];
   return [
+    stepLine(job, bar),
     factsInWords(job),
     family && `Family ${family}`,
+    after && bar.step === 0 && `Waits for ${listed(after)}`,
+    assemblies && `Goes into ${listed(assemblies)}`,
     bar.fixed && "Fixed: it cannot move",
     bar.isKept && "It stays here in the next re-plan",
     due != null && `Due ${shop.due(shop.time(due))}`,
     bar.tardiness && `Late by ${shop.duration(bar.tardiness)}`,
-    bar.move?.before && `Was ${shop.moment(bar.move.before.start)} on ${bar.move.before.machine}`,
+    bar.move?.before && `Was ${shop.moment(bar.move.before.start)} on ${machineWords(bar.move.before)}`,
   ];
 }
 

@@ -11,6 +11,7 @@ import { miniCharts } from "./mini-gantt.js";
 import { countMoves, movesBetween } from "./moves.js";
 import { jobName } from "./names.js";
 import { factColumns } from "./order-facts.js";
+import { countOperations } from "./routes.js";
 import { baselineWords, differences } from "./savings.js";
 import { Shop } from "./shop.js";
 import { alarm, drawTable } from "./table.js";
@@ -78,11 +79,8 @@ async function offerJobs(signal, other) {
 
 const lateOrders = ({ schedule }) => schedule.jobs.filter((each) => each.lateness).length;
 
-function segmentCount({ gantt }, kind) {
-  const identity = (segment) => segment.job ?? segment;
-  const ofRow = (row) => new Set(row.segments.filter((each) => each.kind === kind).map(identity)).size;
-  return gantt.rows.reduce((total, row) => total + ofRow(row), 0);
-}
+const segmentsOf = ({ gantt }, kind) =>
+  gantt.rows.flatMap((row) => row.segments).filter((each) => each.kind === kind);
 
 function drawFigures(mine, other) {
   // Figures in other units, or of another currency, have no difference.
@@ -111,8 +109,8 @@ function drawFigures(mine, other) {
     figure("Cost", "cost", "cost"),
     figure("Carbon", "carbon", "carbon"),
     { name: "Moves", value: ({ schedule }) => schedule.moves ?? "" },
-    tally("Changeovers", (plan) => segmentCount(plan, "setup")),
-    tally("Switch-offs", (plan) => segmentCount(plan, "off")),
+    tally("Changeovers", (plan) => countOperations(segmentsOf(plan, "setup"))),
+    tally("Switch-offs", (plan) => segmentsOf(plan, "off").length),
   ].filter((row) => row && (row.value(mine) !== "" || row.value(other) !== ""));
   const columns = [
     { title: "Figure", cell: (row) => row.name },

@@ -17,6 +17,14 @@ export const count = (amount, noun) => `${number(amount)} ${noun}${amount === 1 
 export const capital = (word) => word[0].toUpperCase() + word.slice(1);
 export const sentence = (text) => capital(/[.!?]$/.test(text) ? text : `${text}.`);
 
+const MOST_LISTED = 6;
+
+/** "A, B, C", or the first few "and 12 more". */
+export function listed(names) {
+  const more = names.length - MOST_LISTED;
+  return names.slice(0, MOST_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
 export function shopSize({ jobs, stages }) {
   const machines = stages.flatMap((stage) => stage.machines);
   return [count(jobs.length, "job"), count(stages.length, "stage"), count(machines.length, "machine")].join(

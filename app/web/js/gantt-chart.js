@@ -1,9 +1,10 @@
 // The Gantt chart: a row for each machine, grouped by stage.
 
-import { SHAPES, jobColour, labelWidth } from "./bar-shapes.js";
+import { SHAPES, arrow, jobColour, labelWidth } from "./bar-shapes.js";
 import { describeBar } from "./bars.js";
 import { createChart, fit, nearest } from "./chart.js";
 import { byId, element } from "./dom.js";
+import { allOptions, familyOf, stepName } from "./routes.js";
 import { shortNames } from "./short-names.js";
 import { zoom } from "./zoom.js";
 
@@ -40,14 +41,40 @@ function drawLanes(rows) {
   );
 }
 
-function jobColours(shop, byFamily) {
-  const group = (job) => (byFamily && job.family) || job.id;
-  const { jobs } = shop.instance;
-  const colours = new Map([...new Set(jobs.map(group))].map((name, index) => [name, jobColour(index)]));
-  return new Map(jobs.map((job) => [job.id, colours.get(group(job))]));
+/** Returns a function from an operation's bar to its colour. */
+function colouring(shop, byFamily) {
+  const group = (job, option) => (byFamily && (option.family ?? job.family)) || job.id;
+  const groups = shop.instance.jobs.flatMap((job) => allOptions(job).map((option) => group(job, option)));
+  const colours = new Map([...new Set(groups)].map((name, index) => [name, jobColour(index)]));
+  return (bar) => colours.get((byFamily && familyOf(shop, bar)) || bar.job);
 }
 
-function series(kind, bars, colours, found) {
+/** The bars of a route that is followed are told apart by their steps. */
+function labels({ job, step, step_id }, isFollowed) {
+  const name = stepName(step_id, step);
+  return isFollowed && shown.shop.jobs.get(job).steps ? [`${job} · ${name}`, name] : shown.names.get(job);
+}
+
+function linkSeries(links) {
+  const rowOf = new Map(shown.rows.map(({ machine }, row) => [machine, row]));
+  return {
+    type: "custom",
+    silent: true,
+    clip: true,
+    encode: { x: [0, 1], y: 2 },
+    data: links.map(({ from, to }) => [from.end, to.start, 0]),
+    renderItem({ dataIndex }, api) {
+      const { from, to } = links[dataIndex];
+      const point = (time, { machine }) => [
+        api.coord([time, 0])[0],
+        (rowOf.get(machine) + 0.5) * shown.rowHeight,
+      ];
+      return arrow(point(from.end, from), point(to.start, to), from.job !== to.job);
+    },
+  };
+}
+
+function series(kind, bars, { colourOf, found, linked }) {
   return {
     type: "custom",
     silent: true,
@@ -60,21 +87,25 @@ function series(kind, bars, colours, found) {
       const [x, height] = [pixel(bar.start), shown.rowHeight];
       const box = { x, width: pixel(bar.end) - x, y: bar.row * height, height };
       const isFollowed = found.has(bar.job);
-      const opacity = found.size && !isFollowed ? FADED : 1;
-      const names = shown.names.get(bar.job);
-      return SHAPES[kind](box, { bar, names, colour: colours.get(bar.job), opacity, isFollowed });
+      const opacity = !found.size || isFollowed || linked.has(bar.job) ? 1 : FADED;
+      const look = kind === "processing" && {
+        names: labels(bar, isFollowed && found.size === 1),
+        colour: colourOf(bar),
+      };
+      return SHAPES[kind](box, { bar, opacity, isFollowed, ...look });
     },
   };
 }
 
-/** Draws the rows of bars. If some jobs are `found`, all others fade. */
-export function drawGantt(shop, rows, { found, byFamily }) {
+/** Draws the rows of bars. If some jobs are `found`, all others fade, but for those that `links` lead to. */
+export function drawGantt(shop, rows, { found, links, byFamily }) {
   const names = shown?.shop === shop ? shown.names : shortNames([...shop.jobs.keys()]);
   shown = { shop, rows, names, rowHeight: rows.length <= 16 ? 28 : rows.length <= 32 ? 24 : 20 };
   byId("gantt").style.setProperty("--row-height", `${shown.rowHeight}px`);
   drawLanes(rows);
   const bars = rows.flatMap((row) => row.bars);
-  const colours = jobColours(shop, byFamily);
+  const linked = new Set(links.flatMap(({ from, to }) => [from.job, to.job]));
+  const looks = { colourOf: colouring(shop, byFamily), found: new Set(found), linked };
   const ofKind = (kind) => bars.filter((bar) => (kind === "moved" ? bar.move?.isMove : bar.kind === kind));
   fit(chart);
   chart.setOption(
@@ -82,7 +113,7 @@ export function drawGantt(shop, rows, { found, byFamily }) {
       grid: { left: 0, right: 8, top: 0, bottom: 0, outerBoundsMode: "none" },
       ...zoom.chartOptions("weakFilter"),
       yAxis: { type: "value", show: false },
-      series: Object.keys(SHAPES).map((kind) => series(kind, ofKind(kind), colours, new Set(found))),
+      series: [...Object.keys(SHAPES).map((kind) => series(kind, ofKind(kind), looks)), linkSeries(links)],
     },
     { replaceMerge: "series" },
   );

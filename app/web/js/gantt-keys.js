@@ -1,6 +1,6 @@
 // The Gantt chart by keyboard: a cursor that walks over the bars and reads them out.
 
-import { describeBar } from "./bars.js";
+import { barOf, describeBar } from "./bars.js";
 import { nearest } from "./chart.js";
 import { byId } from "./dom.js";
 import { followedJob } from "./find.js";
@@ -11,7 +11,6 @@ const cursor = byId("gantt-cursor");
 let shop, rows, current;
 
 const isUsed = (row) => row.bars.length > 0;
-const operationOf = (job) => (bar) => bar.kind === "processing" && bar.job === job;
 const middle = (bar) => bar && (bar.start + bar.end) / 2;
 const barNear = (row, time) => nearest(row.bars, (bar) => Math.max(bar.start - time, time - bar.end));
 
@@ -20,19 +19,16 @@ function along(by) {
   return bars[Math.min(Math.max(bars.indexOf(current) + by, 0), bars.length - 1)];
 }
 
-/** The bar on the next machine up or down or, on a followed job, its operation at the next stage. */
+/** The bar on the next machine up or down or, on a followed job, its step before or after. */
 function across(by) {
+  if (current.job && current.job === followedJob(shop))
+    return barOf(rows, current.job, current.step + by) ?? current;
   const beyond = by > 0 ? rows.slice(current.row + 1) : rows.slice(0, current.row).reverse();
-  if (current.job && current.job === followedJob(shop)) {
-    return beyond.flatMap((row) => row.bars).find(operationOf(current.job)) ?? current;
-  }
   const row = beyond.find(isUsed);
   return row ? barNear(row, middle(current)) : current;
 }
 
-const firstBar = () =>
-  rows.flatMap((row) => row.bars).find(operationOf(followedJob(shop))) ??
-  barNear(rows.find(isUsed), zoom.range.from);
+const firstBar = () => barOf(rows, followedJob(shop), 0) ?? barNear(rows.find(isUsed), zoom.range.from);
 
 function placeCursor() {
   cursor.hidden = !current;
@@ -54,6 +50,12 @@ function moveTo(bar) {
   const { left, bottom } = cursor.getBoundingClientRect();
   showTooltip(lines, left, bottom - 8);
   byId("gantt-reading").textContent = lines.join(". ");
+}
+
+/** Gives the chart the focus, with the cursor on a bar. */
+export function focusBar(bar) {
+  byId("gantt").focus({ preventScroll: true });
+  moveTo(bar);
 }
 
 function dropCursor() {

@@ -3,10 +3,10 @@
 import { byId, setText } from "./dom.js";
 import { factColumns } from "./order-facts.js";
 import { jobButton } from "./orders.js";
+import { machineWords, operationName, paired, plannedRoutes } from "./routes.js";
 import { drawTable, whenOpen } from "./table.js";
 
 const TINY = 2e-6;
-export const operationKey = ({ job, stage }) => JSON.stringify([job, stage]);
 
 /** Returns another plan's operations in this shop's time, which a later export counts from a later start. */
 function inOwnTime(shop, { operations }) {
@@ -16,41 +16,41 @@ function inOwnTime(shop, { operations }) {
 
 /** Returns each operation that differs, with how it was `before` and is `after`; one of them may be missing. */
 export function movesBetween(shop, old, schedule) {
-  const [befores, afters] = [inOwnTime(shop, old), schedule.operations].map(
-    (operations) => new Map(operations.map((each) => [operationKey(each), each])),
-  );
+  const [befores, afters] = [{ operations: inOwnTime(shop, old) }, schedule].map(plannedRoutes);
   // Clock times are kept to the second.
   const tiny = shop.hasClock ? 1 / shop.seconds : TINY;
   return [...new Set([...afters.keys(), ...befores.keys()])]
-    .map((key) => {
-      const [before, after] = [befores.get(key), afters.get(key)];
+    .flatMap((job) => paired(shop.jobs.get(job), befores.get(job) ?? [], afters.get(job) ?? []))
+    .map(([before, after]) => {
       const shift =
         before && after && Math.abs(after.start - before.start) > tiny ? after.start - before.start : 0;
       const isElsewhere = Boolean(before && after) && before.machine !== after.machine;
       return {
-        key,
         job: (after ?? before).job,
-        stage: (after ?? before).stage,
+        name: operationName(shop, after ?? before),
         before,
         after,
         shift,
         isElsewhere,
+        isOtherMode: Boolean(before && after) && !isElsewhere && before.mode !== after.mode,
         // It has another place on the floor's lists, which a later start alone does not give it.
         isMove: isElsewhere || Boolean(after?.moved),
       };
     })
-    .filter(({ before, after, shift, isMove }) =>
+    .filter(({ before, after, shift, isMove, isOtherMode }) =>
       // What was to begin before now and is gone has been done, as planned.
-      after ? !before || shift || isMove : before.start > shop.now - tiny,
+      after ? !before || shift || isMove || isOtherMode : before.start > shop.now - tiny,
     );
 }
 
 export function countMoves(moves) {
   const counted = (test) => moves.filter(test).length;
+  const modes = counted((move) => move.isOtherMode);
   const [added, dropped] = [counted((move) => !move.before), counted((move) => !move.after)];
   return [
     `${counted((move) => move.shift)} in time`,
     `${counted((move) => move.isElsewhere)} to another machine`,
+    modes && `${modes} to another mode`,
     added && `${added} new`,
     dropped && `${dropped} gone`,
   ]
@@ -58,10 +58,14 @@ export function countMoves(moves) {
     .join(", ");
 }
 
-function change(shop, { before, after, shift, isElsewhere, isMove }) {
+function change(shop, { before, after, shift, isElsewhere, isMove, isOtherMode }) {
   if (!before || !after) return after ? "New" : "Done or cancelled";
   const time = shift && `${shop.duration(Math.abs(shift))} ${shift > 0 ? "later" : "earlier"}`;
-  return [isElsewhere ? "Other machine" : isMove && "Other place in the list", time]
+  return [
+    isElsewhere ? "Other machine" : isMove && "Other place in the list",
+    isOtherMode && "Other mode",
+    time,
+  ]
     .filter(Boolean)
     .join(", ");
 }
@@ -77,7 +81,7 @@ export function drawMoves(shop, moves, against, onPick) {
   const place = (title, side) => ({
     title,
     key: (move) => move[side]?.start,
-    cell: (move) => move[side] && `${shop.moment(move[side].start)} on ${move[side].machine}`,
+    cell: (move) => move[side] && `${shop.moment(move[side].start)} on ${machineWords(move[side])}`,
   });
   const columns = [
     {
@@ -86,7 +90,7 @@ export function drawMoves(shop, moves, against, onPick) {
       cell: (move) => (move.after ? jobButton(move.job, onPick) : move.job),
     },
     ...factColumns(shop),
-    { title: "Stage", key: (move) => move.stage, cell: (move) => move.stage },
+    { title: "Operation", key: (move) => move.name, cell: (move) => move.name },
     place("Was", "before"),
     place("Is now", "after"),
     { title: "Change", key: rank, cell: (move) => change(shop, move) },

@@ -1,25 +1,24 @@
 // The table of orders: when each is due and ends, and why it is late.
 
 import { byId, element, setText } from "./dom.js";
-import { count } from "./format.js";
+import { count, listed } from "./format.js";
 import { factColumns } from "./order-facts.js";
 import { alarm, drawTable, whenOpen } from "./table.js";
 
-/** Returns each job's operations, in the order of its route. */
-export const routes = (schedule) => Map.groupBy(schedule.operations, (operation) => operation.job);
-
-function why(shop, { cause, due, earliest_end }) {
-  const alone =
-    earliest_end > due && `Late even with the shop to itself: ${shop.moment(earliest_end)} at best`;
-  return [cause?.detail, alone].filter(Boolean).join(". ");
-}
-
-export const jobButton = (job, onPick) =>
+export const jobButton = (job, onPick, text = job) =>
   element(
     "button",
     { type: "button", className: "link", value: `job ${job}`, onclick: () => onPick(job) },
-    job,
+    text,
   );
+
+function why(shop, { cause, due, earliest_end }, onPick) {
+  const alone =
+    earliest_end > due && `Late even with the shop to itself: ${shop.moment(earliest_end)} at best`;
+  const words = [cause?.detail, alone].filter(Boolean).join(". ");
+  if (!cause?.job) return words;
+  return element("span", {}, `${words}. `, jobButton(cause.job, onPick, `Follow ${cause.job}`));
+}
 
 export function drawOrders(shop, schedule, onPick) {
   const late = schedule.jobs.filter((each) => each.lateness).length;
@@ -36,13 +35,16 @@ export function drawOrders(shop, schedule, onPick) {
       key: (row) => row.lateness,
       cell: (row) => (row.lateness ? alarm(shop.duration(row.lateness)) : ""),
     };
+    const into = (row) => (shop.assemblies.has(row.job) ? listed(shop.assemblies.get(row.job)) : null);
+    const reason = (row) => why(shop, row, onPick);
     const columns = [
       { title: "Order", key: (row) => row.job, cell: (row) => jobButton(row.job, onPick) },
       ...factColumns(shop),
+      shop.assemblies.size && { title: "Goes into", key: into, cell: into },
       shop.hasDueDates && moment("Due", "due", "due"),
       moment("Ends", "end", "moment"),
       shop.hasDueDates && lateness,
-      late && { title: "Why", key: (row) => row.cause && -row.cause.time, cell: (row) => why(shop, row) },
+      late && { title: "Why", key: (row) => row.cause && -row.cause.time, cell: reason },
     ];
     const rows = schedule.jobs.toSorted((a, b) => a.end - b.end);
     drawTable(table, columns, rows, late ? ["Late by", -1] : ["Ends", 1]);

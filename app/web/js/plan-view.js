@@ -1,22 +1,24 @@
 // One plan: its summary and charts, and the controls that change how they look.
 
-import { barRows } from "./bars.js";
+import { barOf, barRows } from "./bars.js";
 import { byId, element } from "./dom.js";
 import { followedJob, foundJobs } from "./find.js";
 import { drawGantt, setUpGanttChart } from "./gantt-chart.js";
-import { resetGanttKeys, setUpGanttKeys } from "./gantt-keys.js";
+import { focusBar, resetGanttKeys, setUpGanttKeys } from "./gantt-keys.js";
 import { readView, updateView } from "./link.js";
 import { drawMoves, movesBetween } from "./moves.js";
 import { drawOrders } from "./orders.js";
 import { drawPower, peakPower, powerLevels } from "./power-chart.js";
 import { offerToKeep, resetKeeping, setUpKeeping, toggleKept } from "./replan/keeping.js";
+import { drawRoute, linksOf, setUpRouteView } from "./route-view.js";
+import { allOptions, plannedRoutes } from "./routes.js";
 import { drawRuler } from "./ruler.js";
 import { drawSummary } from "./summary.js";
 import { drawUtilisation } from "./utilisation.js";
 import { planRanges, zoom } from "./zoom.js";
 
 const [find, colour] = [byId("find"), byId("colour")];
-let shop, rows, picked, zoomSaving;
+let shop, rows, routes, picked, zoomSaving;
 
 function marks() {
   const followed = followedJob(shop);
@@ -28,9 +30,11 @@ function marks() {
 }
 
 function drawBars() {
-  const found = foundJobs(shop);
+  const [found, followed] = [foundJobs(shop), followedJob(shop)];
+  const links = followed ? linksOf(shop, routes, followed) : [];
   find.ariaInvalid = String(Boolean(find.value) && !found.length);
-  drawGantt(shop, rows, { found, byFamily: colour.value === "family" });
+  drawGantt(shop, rows, { found, links, byFamily: colour.value === "family" });
+  drawRoute(shop, routes, followed);
   drawRuler(shop, marks());
   updateView({ find: found.length ? find.value : "", colour: colour.value });
 }
@@ -46,15 +50,24 @@ function follow(bar) {
 
 function showFound() {
   drawBars();
-  const found = new Set(foundJobs(shop));
-  const first = rows.flatMap((row) => row.bars).find((bar) => found.has(bar.job));
+  const first = barOf(rows, foundJobs(shop)[0], 0);
   if (first) zoom.reveal(first);
 }
 
 function showJob(job) {
   find.value = job;
+  offerToKeep(undefined);
   showFound();
+  // The button that was pressed may be gone, and the route is what a keyboard wants next.
+  byId("route-title").focus();
+  byId("route").scrollIntoView({ block: "nearest" });
   byId("timeline").scrollIntoView({ block: "nearest" });
+}
+
+function showOperation({ job, step }) {
+  picked = barOf(rows, job, step);
+  offerToKeep(picked);
+  focusBar(picked);
 }
 
 /** Writes the zoom to the address. */
@@ -69,7 +82,8 @@ function adoptShop(newShop) {
   const view = readView();
   shop = newShop;
   byId("job-ids").replaceChildren(...[...shop.jobs.keys()].map((value) => element("option", { value })));
-  byId("colour-field").hidden = !shop.instance.jobs.some((job) => job.family);
+  const hasFamily = (job) => job.family || allOptions(job).some(({ family }) => family);
+  byId("colour-field").hidden = !shop.instance.jobs.some(hasFamily);
   find.value = view.find ?? "";
   colour.value = view.colour === "family" ? "family" : "";
 }
@@ -79,7 +93,7 @@ export function showPlan(newShop, axis, schedule, gantt, old) {
   saveZoom();
   if (newShop !== shop) adoptShop(newShop);
   const moves = old && movesBetween(shop, old.schedule, schedule);
-  rows = barRows(shop, gantt, moves);
+  [rows, routes] = [barRows(shop, gantt, moves), plannedRoutes(schedule)];
   const bars = rows.flatMap((row) => row.bars);
   const levels = powerLevels(shop, bars);
   const { from, to } = readView();
@@ -99,6 +113,7 @@ export function showPlan(newShop, axis, schedule, gantt, old) {
 setUpGanttChart(follow);
 setUpGanttKeys(follow, toggleKept);
 setUpKeeping(drawBars);
+setUpRouteView(showJob, showOperation);
 find.oninput = showFound;
 colour.onchange = drawBars;
 byId("zoom-in").onclick = () => zoom.scale(2);

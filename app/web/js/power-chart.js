@@ -118,7 +118,10 @@ export function drawPower(shop, levels, gantt, spent) {
         { ...AXIS, min: 0, splitNumber: 3, axisLabel: { ...AXIS.axisLabel, formatter: compactNumber } },
         { type: "value", show: false, min: ({ min }) => Math.min(min, 0), max: ({ max }) => Math.max(max, 0) },
       ],
-      series: [...KINDS.map((kind, index) => layer(levels, kind, index)), ...(key ? rateLayers(periods) : [])],
+      series: [
+        ...KINDS.map((kind, index) => layer(levels, kind, index)),
+        ...(key ? rateLayers(periods) : []),
+      ],
     },
     { replaceMerge: "series" },
   );

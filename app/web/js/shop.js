@@ -6,7 +6,11 @@ export class Shop {
   constructor(instance) {
     this.instance = instance;
     this.jobs = new Map(instance.jobs.map((job) => [job.id, job]));
-    this.stages = new Map(instance.stages.map((stage) => [stage.id, stage]));
+    /** By part: the ids of the jobs that come `after` it. */
+    this.assemblies = new Map();
+    for (const { id, after = [] } of instance.jobs)
+      for (const part of after) this.assemblies.set(part, [...(this.assemblies.get(part) ?? []), id]);
+    this.stageOf = new Map(instance.stages.flatMap((stage) => stage.machines.map(({ id }) => [id, stage])));
     this.machines = new Map(
       instance.stages.flatMap((stage) => stage.machines).map((each) => [each.id, each]),
     );

@@ -1,6 +1,7 @@
 // The table of machines: how busy each is while it could work, and what it uses.
 
 import { byId, element, setText } from "./dom.js";
+import { countOperations } from "./routes.js";
 import { drawTable, whenOpen } from "./table.js";
 
 const sum = (items, amount) => items.reduce((total, item) => total + amount(item), 0);
@@ -19,15 +20,14 @@ function timeAvailable(bars, from, to) {
 
 function usage({ stage, machine, bars }, from, to) {
   const ofKind = (kind) => bars.filter((bar) => bar.kind === kind);
-  const jobs = (kind) => new Set(ofKind(kind).map((bar) => bar.job)).size;
   const busy = sum([...ofKind("processing"), ...ofKind("setup")], length);
   return {
     stage,
     machine,
     share: busy && busy / Math.max(timeAvailable(bars, from, to), busy),
-    jobs: jobs("processing"),
+    jobs: new Set(ofKind("processing").map((bar) => bar.job)).size,
     running: sum(ofKind("processing"), length),
-    changeovers: jobs("setup"),
+    changeovers: countOperations(ofKind("setup")),
     standby: sum(ofKind("standby"), length),
     switches: ofKind("off").length,
     energy: sum(bars, (bar) => bar.energy ?? 0),

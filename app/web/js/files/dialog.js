@@ -5,7 +5,7 @@ import { browserZone } from "../clock.js";
 import { byId } from "../dom.js";
 import { count, shopSize } from "../format.js";
 import { Answers, recalled } from "./answers.js";
-import { previewTable, workingsList } from "./preview.js";
+import { previewParts, workingsList } from "./preview.js";
 import { CarryingOn, NewShop, isJson } from "./purposes.js";
 import { clearQuestions, drawColumns, drawDoubts, drawQuestions } from "./questions.js";
 import { RateFile } from "./rates.js";
@@ -106,7 +106,7 @@ async function accept(found, signal) {
     open ? "asking" : "good",
     shopSize(instance) + (open ? `. Settle ${count(open, "doubt")} below to go on.` : ""),
     [...(found.notes ?? []), ...notes].map(item),
-    [...parts, previewTable(instance), workingsList(found.workings)],
+    [...parts, ...previewParts(instance), workingsList(found.workings)],
   );
   submit = () => purpose.submit(found, newRates, file);
   byId("file-solve").disabled = open > 0;

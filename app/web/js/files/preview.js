@@ -1,62 +1,89 @@
 // What was understood of a file, at a glance: the route, its machines, a few jobs, and which orders changed.
 
 import { element } from "../dom.js";
-import { count, number } from "../format.js";
+import { count, listed, number } from "../format.js";
 import { factsInWords } from "../order-facts.js";
+import { routeOf, stagesOf } from "../routes.js";
 import { Shop } from "../shop.js";
 import { drawTable } from "../table.js";
 
-const [JOBS_SHOWN, STAGES_SHOWN, MACHINES_SHOWN] = [3, 12, 6];
+const [JOBS_SHOWN, ROWS_SHOWN] = [3, 12];
 const SIGNS = { second: " s", minute: " min", hour: " h" };
 
-function machineNames({ machines }) {
-  const more = machines.length - MACHINES_SHOWN;
-  return (
-    machines
-      .slice(0, MACHINES_SHOWN)
-      .map(({ id }) => id)
-      .join(", ") + (more > 0 ? ` and ${more} more` : "")
-  );
-}
+const machineNames = ({ machines }) => listed(machines.map(({ id }) => id));
 
-function timeAt(shop, job, { machines }) {
-  const times = job.options
-    .filter(({ machine }) => machines.some(({ id }) => id === machine))
-    .map(({ time }) => time);
-  if (!times.length) return "skips";
+function timeRange(shop, times) {
   const range = [...new Set([Math.min(...times), Math.max(...times)])].map(number).join("–");
   return range + (SIGNS[shop.instance.time_unit] ?? "");
 }
 
-/** Returns a table with a row for each stage, in the order of the route, and a column for each of the first jobs. */
-export function previewTable(instance) {
-  const shop = new Shop(instance);
-  const stages = instance.stages.slice(0, STAGES_SHOWN).map((stage, index) => ({
+/** In a flow shop the stages are the route of all jobs, so each has a row. */
+function stageRows(shop) {
+  return shop.instance.stages.map((stage, index) => ({
     name: `${index + 1}. ${stage.id}`,
     machines: machineNames(stage),
-    value: (job) => timeAt(shop, job, stage),
+    value(job) {
+      const there = job.options.filter(({ machine }) => shop.stageOf.get(machine) === stage);
+      return there.length
+        ? timeRange(
+            shop,
+            there.map(({ time }) => time),
+          )
+        : "skips";
+    },
   }));
-  const moment = (name, field, text) =>
-    instance.jobs.some((job) => job[field]) && {
-      name,
-      value: (job) => (job[field] ? shop[text](shop.time(job[field])) : ""),
-    };
-  const facts = instance.jobs.some(factsInWords) && { name: "Order", value: factsInWords };
-  const more = instance.stages.length > STAGES_SHOWN && { name: "…", value: () => "" };
+}
+
+function stepWords(shop, step) {
+  const times = step.options.map(({ time }) => time);
+  const wait = step.min_wait ? `, then waits ${shop.duration(step.min_wait)}` : "";
+  return `${step.id ? `${step.id} · ` : ""}${stagesOf(shop, step)}: ${timeRange(shop, times)}${wait}`;
+}
+
+/** Where jobs have their own routes, a row is a place in each of them. */
+function stepRows(shop, jobs) {
+  const routes = new Map(jobs.map((job) => [job, routeOf(shop, job)]));
+  return Array.from(
+    { length: Math.max(...[...routes.values()].map(({ length }) => length)) },
+    (_, place) => ({
+      name: `${place + 1}.`,
+      value: (job) => routes.get(job)[place] && stepWords(shop, routes.get(job)[place]),
+    }),
+  );
+}
+
+/** The first jobs, among them one with a wait and one with parts, which are read from other cells. */
+function samples({ jobs }) {
+  const hasWait = (job) => job.steps?.some(({ min_wait }) => min_wait);
+  const wanted = [jobs.find(hasWait), jobs.find(({ after }) => after), ...jobs.slice(0, JOBS_SHOWN)];
+  const chosen = new Set([...new Set(wanted.filter(Boolean))].slice(0, JOBS_SHOWN));
+  return jobs.filter((job) => chosen.has(job));
+}
+
+/** Returns a table with the route down its rows and a few jobs across, and the machines if it lacks them. */
+export function previewParts(instance) {
+  const [shop, jobs] = [new Shop(instance), samples(instance)];
+  const hasSteps = instance.jobs.some(({ steps }) => steps);
+  const route = hasSteps ? stepRows(shop, jobs) : stageRows(shop);
+  const row = (name, value) => instance.jobs.some(value) && { name, value };
+  const moment = (field, text) => (job) => (job[field] ? shop[text](shop.time(job[field])) : "");
+  const rows = [
+    ...route.slice(0, ROWS_SHOWN),
+    route.length > ROWS_SHOWN && { name: "…", value: () => "" },
+    row("Waits for", (job) => listed(job.after ?? [])),
+    row("Order", factsInWords),
+    row("From", moment("release", "moment")),
+    row("Due", moment("due", "due")),
+  ];
   const columns = [
     { title: "Route", cell: (row) => row.name },
-    { title: "Machines", cell: (row) => row.machines },
-    ...instance.jobs.slice(0, JOBS_SHOWN).map((job) => ({ title: job.id, cell: (row) => row.value(job) })),
+    !hasSteps && { title: "Machines", cell: (row) => row.machines },
+    ...jobs.map((job) => ({ title: job.id, cell: (row) => row.value(job) })),
   ];
   const table = element("table", { className: "data", id: "file-preview" });
-  drawTable(
-    table,
-    columns,
-    [...stages, more, facts, moment("From", "release", "moment"), moment("Due", "due", "due")].filter(
-      Boolean,
-    ),
-  );
-  return table;
+  drawTable(table, columns, rows.filter(Boolean));
+  const stages = instance.stages.map((stage) => `${stage.id}: ${machineNames(stage)}`);
+  return [table, hasSteps ? folded("The machines of each stage", stages) : ""];
 }
 
 const folded = (summary, lines) =>
@@ -69,7 +96,9 @@ const folded = (summary, lines) =>
 
 /** The arithmetic behind the first times. The first line is always in sight, since a wrong unit shows there. */
 export function workingsList(workings = []) {
-  const [first, ...rest] = workings.map(({ job, stage, text }) => `${job}, ${stage}: ${text}`);
+  const [first, ...rest] = workings.map(
+    ({ job, stage, step_id, text }) => `${job}, ${step_id ? `${step_id} · ` : ""}${stage}: ${text}`,
+  );
   if (!first) return "";
   return element("div", { id: "file-workings" }, rest.length ? folded(first, rest) : first);
 }

@@ -8,6 +8,7 @@ import { replanName, takenNames } from "../names.js";
 import { chosenObjectives, offerObjectives } from "../objectives.js";
 import { askForNow, offerAims, readNow, settingsFor } from "../replan/basics.js";
 import { keptOperations } from "../replan/keeping.js";
+import { canRun, reference } from "../routes.js";
 import { orderChanges } from "./preview.js";
 import { laidOver } from "./rates.js";
 
@@ -106,16 +107,14 @@ export class CarryingOn {
   submit({ instance }, rates) {
     const { job, shop, schedule } = this.plan;
     const now = readNow(this.plan, fields.now);
-    const isThere = ({ job, machine }) =>
-      instance.jobs.some(({ id, options }) => id === job && options.some((each) => each.machine === machine));
+    const isThere = ({ job, machine, step_id }) =>
+      instance.jobs.some((each) => each.id === job && canRun(each, machine, step_id));
     const request = {
       schedule: schedule.id,
       instance,
       now: shop.hasClock ? shop.timestamp(now) : now,
       ...laidOver(instance, rates),
-      keep: keptOperations()
-        .filter(isThere)
-        .map(({ job, machine }) => ({ job, machine })),
+      keep: keptOperations().filter(isThere).map(reference),
       settings: { ...settingsFor(fields.aim.value, instance.jobs), time_limit: timeLimit() },
       label: fields.label.value || null,
     };

@@ -3,6 +3,7 @@
 
 import { element } from "../dom.js";
 import { sentence } from "../format.js";
+import { isRouted } from "../routes.js";
 import { asMoment } from "./fields.js";
 
 const AIMS = {
@@ -34,10 +35,11 @@ export function offerAims(list, rates) {
   list.value = aims.includes(chosen) ? chosen : "moves";
 }
 
-/** The objectives are always given, or a re-plan would inherit the last one's. */
+/** A re-plan would inherit the last one's objectives, and an algorithm that may know no moves or routes. */
 export function settingsFor(aim, jobs) {
   const first = jobs.some((job) => job.due != null) ? "tardiness" : "makespan";
-  return { objectives: [first, aim], ...(aim === "moves" && { algorithm: "nsga2_ls" }) };
+  const needsOurs = aim === "moves" || jobs.some(isRouted);
+  return { objectives: [first, aim], ...(needsOurs && { algorithm: "nsga2_ls" }) };
 }
 
 /** Lists an error's faults, or hides the list. */

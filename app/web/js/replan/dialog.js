@@ -3,6 +3,7 @@
 import { jobPath, submitJob } from "../api.js";
 import { byId, element, setText } from "../dom.js";
 import { replanName, takenNames } from "../names.js";
+import { reference } from "../routes.js";
 import { askForNow, offerAims, readNow, settingsFor, showErrors } from "./basics.js";
 import { keptOperations, operationWords, toggleKept } from "./keeping.js";
 import { NEWS } from "./news.js";
@@ -62,7 +63,7 @@ function listKept() {
     addBox("Stays where it is", {
       kind: "kept",
       fields: [element("p", { className: "wide" }, operationWords(bar))],
-      tell: (news) => news.keep.push({ job: bar.job, machine: bar.machine }),
+      tell: (news) => news.keep.push(reference(bar)),
       onRemove: () => toggleKept(bar),
     });
 }

@@ -5,6 +5,7 @@ import { factsInWords } from "../order-facts.js";
 
 export const field = (label, input) => element("label", {}, label, input);
 export const tick = (label, box) => element("label", { className: "check" }, box, ` ${label}`);
+export const amount = (more) => element("input", { type: "number", step: "any", ...more });
 export const checkbox = (checked = false) => element("input", { type: "checkbox", checked });
 
 /** `entries` are pairs of a text and a value. */

@@ -2,6 +2,7 @@
 
 import { byId, setText } from "../dom.js";
 import { count } from "../format.js";
+import { countOperations, machineWords } from "../routes.js";
 
 /** By job: its last operation that is to stay. The earlier ones of its route stay with it. */
 const kept = new Map();
@@ -10,22 +11,19 @@ let shop, operations, offered, onChange;
 const canKeep = (bar) => bar?.kind === "processing" && !bar.fixed;
 
 /** Work that pauses has a bar for each piece. */
-const firstPiece = (bar) => operations.find(({ job, row }) => job === bar.job && row === bar.row);
+const firstPiece = (bar) => operations.find(({ job, step }) => job === bar.job && step === bar.step);
 
 export const keptOperations = () => [...kept.values()];
-export const operationWords = (bar) => `${bar.job} on ${bar.machine}, ${shop.moment(bar.start)}`;
+export const operationWords = (bar) => `${bar.job} on ${machineWords(bar)}, ${shop.moment(bar.start)}`;
 
 function draw() {
-  for (const bar of operations) bar.isKept = !bar.fixed && bar.row <= kept.get(bar.job)?.row;
+  for (const bar of operations) bar.isKept = !bar.fixed && bar.step <= kept.get(bar.job)?.step;
   byId("keeping").hidden = !offered && !kept.size;
   setText(byId("keep-operation"), offered ? operationWords(offered) : "");
   byId("keep-toggle").hidden = !offered;
   setText(byId("keep-toggle"), offered?.isKept ? "Let it move" : "Fix it here");
-  const fixed = new Set(operations.filter((bar) => bar.isKept).map(({ job, row }) => `${row} ${job}`));
-  setText(
-    byId("keep-count"),
-    kept.size ? `${count(fixed.size, "operation")} fixed for the next re-plan` : "",
-  );
+  const fixed = countOperations(operations.filter((bar) => bar.isKept));
+  setText(byId("keep-count"), kept.size ? `${count(fixed, "operation")} fixed for the next re-plan` : "");
   byId("keep-replan").hidden = !kept.size;
 }
 

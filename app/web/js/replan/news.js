@@ -2,7 +2,8 @@
 
 import { element } from "../dom.js";
 import { RateFile, laidOver } from "../files/rates.js";
-import { routes } from "../orders.js";
+import { listed } from "../format.js";
+import { isTaken, machineWords, operationName, plannedRoutes, reference, stepOf } from "../routes.js";
 import { showErrors } from "./basics.js";
 import { asMoment, checkbox, field, jobChoice, moment, select, tick } from "./fields.js";
 import { newOrderFields, workFields } from "./order-fields.js";
@@ -40,7 +41,7 @@ function changedOrder({ shop, schedule, now }) {
   let plannedDue;
   job.onchange = () => {
     const begun = schedule.operations.filter((each) => each.job === job.value && each.start < now());
-    work.load(shop.jobs.get(job.value), new Set(begun.map(({ stage }) => stage)));
+    work.load(shop.jobs.get(job.value), begun.length);
     const time = shop.time(shop.jobs.get(job.value).due);
     // The input has no 24:00, and the next day's 00:00 would show another date.
     plannedDue = asMoment(shop, due, shop.isEndOfDay(time) ? time - 60 / shop.seconds : time).value;
@@ -54,24 +55,23 @@ function changedOrder({ shop, schedule, now }) {
 }
 
 function correction({ shop, schedule, now }) {
-  const planned = routes(schedule);
+  const planned = plannedRoutes(schedule);
   const [job, operation] = [jobChoice(shop), select([])];
   const [machine, start, end] = [select([]), moment(shop), moment(shop)];
   const unbegun = checkbox();
   const chosen = () => planned.get(job.value)[operation.selectedIndex];
+  const options = () => stepOf(shop, chosen()).options;
   let [plannedStart, plannedEnd] = [];
   operation.onchange = () => {
-    const eligible = new Set(shop.jobs.get(job.value).options.map((option) => option.machine));
-    const machines = shop.stages.get(chosen().stage).machines.filter(({ id }) => eligible.has(id));
-    machine.replaceChildren(...machines.map(({ id }) => new Option(id, id)));
-    machine.value = chosen().machine;
+    machine.replaceChildren(...options().map((option) => new Option(machineWords(option))));
+    machine.selectedIndex = options().findIndex((option) => isTaken(option, chosen()));
     [plannedStart, plannedEnd] = [
       asMoment(shop, start, chosen().start).value,
       asMoment(shop, end, chosen().end).value,
     ];
   };
   job.onchange = () => {
-    operation.replaceChildren(...planned.get(job.value).map(({ stage }) => new Option(stage)));
+    operation.replaceChildren(...planned.get(job.value).map((each) => new Option(operationName(shop, each))));
     operation.selectedIndex = Math.max(
       0,
       planned.get(job.value).findLastIndex(({ start }) => start <= now()),
@@ -82,7 +82,8 @@ function correction({ shop, schedule, now }) {
   job.value = schedule.operations.find(({ start, end }) => start <= now() && now() < end)?.job ?? job.value;
   job.onchange();
   function tell(news) {
-    const actual = { job: job.value, machine: machine.value, start: null };
+    const taken = options()[machine.selectedIndex];
+    const actual = { ...reference(chosen()), machine: taken.machine, mode: taken.mode, start: null };
     // What was not touched stays as exact as it was planned.
     if (!unbegun.checked)
       actual.start =
@@ -97,11 +98,18 @@ function correction({ shop, schedule, now }) {
 
 function cancellation({ shop }) {
   const job = jobChoice(shop);
-  const hint = element(
-    "p",
-    { className: "hint wide" },
-    "What has begun of it stays, and the rest is dropped.",
-  );
+  const hint = element("p", { className: "hint wide" });
+  job.onchange = () => {
+    const [assemblies, { after }] = [shop.assemblies.get(job.value), shop.jobs.get(job.value)];
+    hint.textContent = [
+      "What has begun of it stays, and the rest is dropped.",
+      assemblies && `It goes into ${listed(assemblies)}, which will be planned without it.`,
+      after && `Its parts stay unless you cancel them too: ${listed(after)}.`,
+    ]
+      .filter(Boolean)
+      .join(" ");
+  };
+  job.onchange();
   return { fields: [field("Cancelled order", job), hint], tell: (news) => news.remove_jobs.push(job.value) };
 }
 

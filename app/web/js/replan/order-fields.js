@@ -1,72 +1,30 @@
-// The fields that make an order out of one that the shop has: its size, and its time at each stage.
+// The fields that make an order out of one that the shop has: its size, and its route.
 
 import { element } from "../dom.js";
+import { listed } from "../format.js";
 import { fact } from "../order-facts.js";
-import { field, jobChoice } from "./fields.js";
+import { amount, checkbox, field, jobChoice } from "./fields.js";
+import { routeFields } from "./route-fields.js";
 
-const rounded = (number, digits) => Number(number.toPrecision(digits));
-const amount = (more) => element("input", { type: "number", step: "any", ...more });
-const least = (options) => Math.min(...options.map(({ time }) => time));
-
-function optionsAt(stage, { options }) {
-  return options.filter(({ machine }) => stage.machines.some(({ id }) => id === machine));
-}
-
-/** One stage of the route. Where the model does not go, machines and powers are those of an order that does. */
-function stageRow(shop, stage, model, hasBegun) {
-  const own = optionsAt(stage, model);
-  const donor = own.length ? model : shop.instance.jobs.find((job) => optionsAt(stage, job).length);
-  const options = donor ? optionsAt(stage, donor) : [];
-  const input = amount({ min: 0, placeholder: "skips", disabled: hasBegun || !donor });
-  let [factor, suggested] = [];
-  return {
-    id: stage.id,
-    field: field(stage.id + (hasBegun ? " (begun)" : ""), input),
-    isVisited: () => input.value !== "",
-    scale(by) {
-      factor = hasBegun ? 1 : by;
-      if (own.length) input.value = rounded(least(own) * factor, 6);
-      suggested = own.length ? input.value : undefined;
-    },
-    options() {
-      const scaled = (time) => (least(options) ? (time * input.value) / least(options) : Number(input.value));
-      const timeOf = (time) => rounded(input.value === suggested ? time * factor : scaled(time), 15);
-      return options.map((option) => ({ ...option, time: timeOf(option.time) }));
-    },
-  };
-}
-
-/** `load(model, begun)` takes an order and its stages that cannot change; `read()` gives it as it is edited. */
+/** `load(job, begun)` takes an order and how many of its steps have begun; `read()` gives it as edited. */
 export function workFields(shop) {
   const [size, sizeName] = [amount({ min: 0.001, required: true }), element("span")];
-  const [summary, times] = [element("summary"), element("div", { className: "fields narrow" })];
-  const unit = shop.instance.time_unit ? `, in ${shop.instance.time_unit}s` : "";
-  const hint = element("p", { className: "hint" }, `The time on each stage's quickest machine${unit}.`);
-  let model, rows, quantity;
-  times.oninput = () => {
-    const route = rows.filter((row) => row.isVisited()).map((row) => row.id);
-    summary.textContent = `Route: ${route.join(" → ")}`;
-  };
-  size.oninput = () => rows.forEach((row) => row.scale(size.value / (quantity || 1)));
+  const route = routeFields(shop);
+  let model, quantity;
+  size.oninput = () => route.scale(size.value / (quantity || 1));
   return {
     size: field(sizeName, size),
-    route: element("details", { className: "wide" }, summary, hint, times),
-    load(job, begun = new Set()) {
+    route: route.node,
+    load(job, begun = 0) {
       [model, quantity] = [job, Math.max(Number(fact(job, "quantity")), 0)];
       [sizeName.textContent, size.value] = quantity ? ["Quantity", quantity] : ["Times its size", 1];
-      rows = shop.instance.stages.map((stage) => stageRow(shop, stage, job, begun.has(stage.id)));
-      times.replaceChildren(...rows.map((row) => row.field));
+      route.load(job, begun);
       size.oninput();
-      times.oninput();
     },
     read() {
       const { fixed, ...job } = model;
-      return {
-        ...job,
-        options: rows.filter((row) => row.isVisited()).flatMap((row) => row.options()),
-        skip: rows.filter((row) => !row.isVisited()).map((row) => row.id),
-        metadata: quantity ? { ...job.metadata, quantity: size.valueAsNumber } : job.metadata,
-      };
+      const metadata = quantity ? { ...job.metadata, quantity: size.valueAsNumber } : job.metadata;
+      return { ...job, ...route.read(), metadata };
     },
   };
 }
@@ -79,19 +37,24 @@ export function newOrderFields(shop) {
   const caution = element(
     "p",
     { className: "hint" },
-    "Check the route: an export leaves out the stages that are done.",
+    "Check the route: an export leaves out the steps that are done.",
   );
+  const [waits, parts] = [checkbox(), element("span")];
+  const waiting = element("label", { className: "check" }, waits, parts);
   like.onchange = () => {
     const model = shop.jobs.get(like.value);
     work.load(model);
-    caution.hidden = !model.skip?.includes(shop.instance.stages[0].id);
+    caution.hidden = !model.steps && !model.skip?.includes(shop.instance.stages[0].id);
+    [waiting.hidden, waits.checked] = [!model.after, false];
+    parts.textContent = ` It too waits for ${listed(model.after ?? [])}. If not, its parts are at hand.`;
   };
   like.onchange();
   function read(now) {
-    const { due, ...job } = work.read();
+    const { due, after, ...job } = work.read();
     const [item, quantity] = [fact(job, "item"), fact(job, "quantity")];
     return {
       ...job,
+      ...(waits.checked && { after }),
       id: name.value.trim(),
       family: job.family ?? (hasSetups ? job.id : null),
       release: now,
@@ -100,7 +63,7 @@ export function newOrderFields(shop) {
   }
   return {
     fields: [field("New order", name), field("Made like", like), work.size],
-    route: element("div", { className: "wide" }, work.route, caution),
+    route: element("div", { className: "wide" }, work.route, caution, waiting),
     read,
   };
 }
