@@ -23,6 +23,9 @@ const COLUMN_WORDS = {
   due: "due date",
   release: "earliest start",
   tardiness_weight: "weight of lateness",
+  parent: "parent order, which waits for this one",
+  after: "orders that this one waits for",
+  min_wait: "least wait after the operation",
 };
 const TIMES = { "time per piece": "time for a piece", "time per order": "time for the order" };
 const drawn = new WeakMap();
