@@ -114,7 +114,7 @@ def test_the_first_of_two_visits_is_corrected_with_its_mode_and_rework_is_added(
     expect(field(page, "Operation").locator("option")).to_have_text(["10 · cut", "20 · heat", "30 · cut"])
     field(page, "Ran on").select_option(label=f"mill ({MARKUP})")
     button(page, "Change an order").click()
-    page.get_by_text("Route: cut → heat → cut").click()
+    page.get_by_text("Route: cut → heat, then waits 30 min → cut").click()
     expect(field(page, "10 · cut (begun)")).to_be_disabled()
     field(page, "Its place").select_option(label="before 20 · heat")
     button(page, "Add the step").click()

@@ -51,8 +51,9 @@ function colouring(shop, byFamily) {
 
 /** The bars of a route that is followed are told apart by their steps. */
 function labels({ job, step, step_id }, isFollowed) {
+  if (!(isFollowed && shown.shop.jobs.get(job).steps?.length > 1)) return shown.names.get(job);
   const name = stepName(step_id, step);
-  return isFollowed && shown.shop.jobs.get(job).steps ? [`${job} · ${name}`, name] : shown.names.get(job);
+  return [`${job} · ${name}`, name];
 }
 
 function linkSeries(links) {

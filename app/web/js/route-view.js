@@ -31,11 +31,12 @@ export function linksOf(shop, routes, job) {
 }
 
 function waitBefore(shop, operation, previous) {
-  if (!previous) return "";
+  // An assembly may have begun without its parts.
+  if (!previous || gap(operation.start, previous.end)) return "";
   const wait = gap(previous.end, operation.start);
-  if (previous.job !== operation.job) return `${wait ? shop.duration(wait) : "None"} after ${previous.job}`;
-  const least = leastWait(shop, previous);
   if (!wait) return "None";
+  if (previous.job !== operation.job) return `${shop.duration(wait)} after ${previous.job}`;
+  const least = leastWait(shop, previous);
   // History may have waited less.
   if (!least || wait < least) return shop.duration(wait);
   const share = gap(least, wait) ? `of which ${shop.duration(least)} is` : "all";

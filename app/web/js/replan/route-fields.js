@@ -18,13 +18,16 @@ function borrowed(shop, stage) {
   }
 }
 
-/** A step that `isNew` has no time until one is typed. Without a `step`, the order cannot go there. */
-function stepRow(step, { name, stages = name, isNew = false, hasBegun = false }) {
+/**
+ * `brief` is its part of the route's summary. A step that `isNew` has no time until one is typed.
+ * Without a `step`, the order cannot go there.
+ */
+function stepRow(step, { name, brief = name, isNew = false, hasBegun = false }) {
   const input = amount({ min: 0, placeholder: "skips", disabled: hasBegun || !step });
   let [factor, suggested] = [];
   return {
     name,
-    stages,
+    brief,
     hasBegun,
     input,
     field: field(name + (hasBegun ? " (begun)" : ""), input),
@@ -56,11 +59,9 @@ function stageRows(shop, job, begun) {
 function ownRows(shop, job, begun) {
   return job.steps.map((step, place) => {
     const stages = stagesOf(shop, step);
-    return stepRow(step, {
-      name: `${stepName(step.id, place)} · ${stages}`,
-      stages,
-      hasBegun: place < begun,
-    });
+    const name = `${stepName(step.id, place)} · ${stages}`;
+    const brief = step.min_wait ? `${stages}, then waits ${shop.duration(step.min_wait)}` : stages;
+    return stepRow(step, { name, brief, hasBegun: place < begun });
   });
 }
 
@@ -72,7 +73,7 @@ function adder(shop, rows, onAdded) {
   const place = select([["at the end", rows.length], ...ahead]);
   function onclick() {
     const step = borrowed(shop, stages[stage.selectedIndex]);
-    const row = stepRow(step, { name: `New · ${stage.value}`, stages: stage.value, isNew: true });
+    const row = stepRow(step, { name: `New · ${stage.value}`, brief: stage.value, isNew: true });
     rows.splice(Number(place.value), 0, row);
     onAdded();
     row.input.focus();
@@ -90,7 +91,7 @@ export function routeFields(shop) {
   let rows, hasSteps;
   const visited = () => rows.filter((row) => row.isVisited());
   times.oninput = () => {
-    const route = visited().map((row) => row.stages);
+    const route = visited().map((row) => row.brief);
     summary.textContent = `Route: ${route.join(" → ")}`;
   };
   function draw() {
