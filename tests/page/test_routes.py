@@ -111,6 +111,7 @@ def test_the_first_of_two_visits_is_corrected_with_its_mode_and_rework_is_added(
     button(page, "Re-plan").click()
     field(page, "It is now").fill("10")
     button(page, "Correct an operation").click()
+    page.get_by_role("combobox", name="Order").select_option("shaft")
     expect(field(page, "Operation").locator("option")).to_have_text(["10 · cut", "20 · heat", "30 · cut"])
     field(page, "Ran on").select_option(label=f"mill ({MARKUP})")
     button(page, "Change an order").click()
@@ -169,10 +170,13 @@ def test_an_export_with_a_return_is_previewed_and_carried_on_without_its_first_s
     )
     solve(page, service)
 
+    page.get_by_label("Find job").fill("A")
+    button(page, "Step 30: show it in the chart").click()
+    page.keyboard.press("f")
     pick(page, "later.csv", EXPORT.replace("A,10,Mill,60,5\n", "").encode(), by="Carry on with a file")
     field(page, "It is now").fill("2027-03-01T07:00")
     field(page, "It is now").blur()
-    expect(field(page, "Name")).to_have_value(re.compile("07:00"))
+    expect(page.get_by_role("textbox", name="Name")).to_have_value(re.compile("07:00"))
 
     assert replanned(page, service, "A", "Carry on") == [("<b>Oven", 0, 30), ("Mill", 30, 75)]
     expect(page.locator("#moves-note")).to_contain_text("nothing")

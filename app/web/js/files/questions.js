@@ -25,6 +25,10 @@ const COLUMN_WORDS = {
   tardiness_weight: "weight of lateness",
   parent: "parent order, which waits for this one",
   after: "orders that this one waits for",
+  operation_family: "family of the operation",
+  step_label: "name of the operation",
+  outside: "is outside work",
+  inside: "is not outside work",
   min_wait: "least wait after the operation",
 };
 const TIMES = { "time per piece": "time for a piece", "time per order": "time for the order" };
