@@ -9,6 +9,7 @@ from wattshop.judge import Judge
 from wattshop.model import InputError, Instance, Settings, parse
 from wattshop.model.news import News
 from wattshop.replanning import order_changes, replan
+from wattshop.solver import solve
 
 
 def routed(name, route, **fields):
@@ -58,6 +59,13 @@ class Day:
         plan = Judge(stored).baseline(Settings(initial_schedules=[found.followed])).point.plan
         assert Judge(stored).assess(plan).violations == []
         return Day(stored, plan, found.warnings)
+
+    def solved(self, *objectives):
+        """Return the points of a front that starts from this plan."""
+        operations = Judge(self.instance).schedule(self.plan).model_dump(mode="json")["operations"]
+        settings = {"objectives": objectives, "max_generations": 3, "seed": 1}
+        settings["initial_schedules"] = [{"operations": operations}]
+        return solve(self.instance, parse(Settings, settings)).points
 
     def exported(self, hour, *jobs, news=None, **fields):
         return self.after(instance=shop("a b c", *jobs, **at(hour) | fields), **news or {})
@@ -288,3 +296,18 @@ def test_finished_steps_and_parts_are_no_change_to_an_order(now, is_changed):
     was = routed("Z", "10:a4/a6eco+3 20:b2 30:a2", after=["P", "Q"])
     old, new = shop("a b c", *PARTS[:2], was), shop("a b c", PARTS[1], routed("R", "a1"), now)
     assert order_changes(parse(Instance, old), parse(Instance, new)).changed == ["Z"] * is_changed
+
+
+def test_after_a_breakdown_one_move_of_a_second_visit_saves_the_assembly():
+    jobs = routed("P", "a2 b2 a2"), routed("X", "a6", due=30), routed("Z", "c2", after=["P"], due=14)
+    day = Day.of(jobs, ["P0 a 0", "P1 b 2", "X0 a 4", "P2 a 10", "Z0 c 12"])
+    day = day.after(now=3, downtime=[{"machine": "a", "start": 3, "end": 7}])
+    front = day.solved("tardiness", "moves")
+    assert [(each.tardiness, each.moves) for each in front] == [(0, 1), (3, 0)]
+    assert Day(day.instance, front[0].plan).fixed == ["P0 a 0", "P1 b 2"]
+
+
+def test_a_search_after_an_export_honours_a_wait_whose_step_is_gone():
+    day = Day.of([routed("A", "a2+9 b2 a1")], ["A0 a 0", "A1 b 15", "A2 a 20"])
+    day = day.exported(3, routed("A", "b2 a1"))
+    assert day.solved("makespan", "energy")[0].makespan == 11
