@@ -97,7 +97,7 @@ def test_power_over_time_adds_up_the_machines(page):
 
 
 def test_the_keyboard_reaches_and_reads_every_bar(page):
-    steps = [
+    readings = [
         ("ArrowRight", "Job <script>.*Energy 10 kWh at 20 kW.*Family red.*Fixed"),
         ("ArrowRight", "Standby"),
         ("ArrowRight", "Setup"),
@@ -108,7 +108,7 @@ def test_the_keyboard_reaches_and_reads_every_bar(page):
         ("ArrowDown", "Standby.*pack"),
         ("ArrowRight", "Job __proto__.*pack.*Due Sun 28 Mar 05:05.*Late by 30 min"),
     ]
-    for key, reading in steps:
+    for key, reading in readings:
         page.locator("#gantt").press(key)
         expect(page.locator("#gantt-reading")).to_have_text(re.compile(f"^{reading}"))
 

@@ -141,6 +141,20 @@ def test_a_begun_order_is_given_another_step_and_then_cancelled(page, service):
     assert ("A", "bench") not in plan
 
 
+def test_an_order_of_a_flow_shop_is_sent_back_for_rework(page, service):
+    tell(page, "05T07:00", "Change an order")
+    field(page, "Changed order").select_option("C")
+    page.get_by_text("Route: cut → pack").click()
+    button(page, "Add the step").click()
+    page.keyboard.type("2")
+
+    job = solve(page, service, "Make the new plan")
+
+    operations = service.get(f"/jobs/{job['id']}/schedules/fastest")["operations"]
+    route = {each["step"]: (each["machine"], each["end"]) for each in operations if each["job"] == "C"}
+    assert route == {0: ("saw", 27), 1: ("bench", 28), 2: ("saw", 30)}
+
+
 def test_an_extra_shift_brings_an_order_in_on_time(page, service):
     tell(page, "04T11:00", "Add a rush order")
     rush(page, "2", "07T12:00")

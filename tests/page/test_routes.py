@@ -148,6 +148,17 @@ def test_a_second_visit_is_fixed_and_a_copy_of_its_order_goes_round_it(page, ser
     assert replanned(page, service, "R")[1:] == [("oven", 90, 120), ("mill", 150, 160)]
 
 
+def test_an_assembly_is_fixed_with_its_parts_and_freed_with_any(page):
+    page.locator("#late-jobs button").click()
+    button(page, "Fix it here").click()
+    expect(page.locator("#keep-count")).to_contain_text("4 operations fixed")
+
+    button(page, "shaft").click()
+    button(page, "Step 20: show it in the chart").click()
+    button(page, "Let it move").click()
+    expect(page.locator("#keep-count")).to_be_empty()
+
+
 def test_a_copy_of_an_assembly_waits_for_the_parts_only_if_told(page):
     button(page, "Promise a date").click()
     field(page, "New order").fill("R")

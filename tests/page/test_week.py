@@ -93,7 +93,11 @@ def test_a_whole_week(service, visit):
 
     # See what moved, and compare with the old plan.
     before = {(o["job"], o["stage"]): (o["machine"], o["start"]) for o in followed["operations"]}
-    moved = sum(before.get((o["job"], o["stage"])) != (o["machine"], o["start"]) for o in new["operations"])
+    # An operation may keep its start, and yet have another place in its list.
+    moved = sum(
+        o.get("moved") or before.get((o["job"], o["stage"])) != (o["machine"], o["start"])
+        for o in new["operations"]
+    )
     page.locator("#moves summary").click()
     expect(page.locator("#moves tbody tr")).to_have_count(moved)
     button(page, "Compare").click()
@@ -105,7 +109,7 @@ def test_a_whole_week(service, visit):
     )
 
     # Export.
-    steps = list(csv.DictReader(io.StringIO(download(page, "[data-plan-format=csv]").decode())))
+    lines = list(csv.DictReader(io.StringIO(download(page, "[data-plan-format=csv]").decode())))
     segments = [
         each
         for row in service.get(f"/jobs/{second['id']}/schedules/fastest/gantt")["rows"]
@@ -113,7 +117,7 @@ def test_a_whole_week(service, visit):
     ]
     for activity, kind in (("changeover", "setup"), ("switch_off", "off")):
         assert (
-            sum(step["activity"] == activity for step in steps)
+            sum(line["activity"] == activity for line in lines)
             == sum(each["kind"] == kind for each in segments)
             > 0
         )

@@ -21,9 +21,12 @@ export function routeOf(shop, job) {
     .map((stage) => ({ options: byStage.get(stage) }));
 }
 
-/** The stages of a step's machines, in words. */
-export const stagesOf = (shop, { options }) =>
-  [...new Set(options.map(({ machine }) => shop.stageOf.get(machine).id))].join(" or ");
+/** Where a step is done: its stages or, if a file has named the stage by the step's number, its machines. */
+export function whereOf(shop, { id, options }) {
+  const place = ({ machine }) =>
+    shop.stageOf.get(machine).id === id ? machine : shop.stageOf.get(machine).id;
+  return [...new Set(options.map(place))].join(" or ");
+}
 
 /** What the planner calls a step: its id, or else its place in the route, from 1. */
 export const stepName = (id, place) => id ?? String(place + 1);
@@ -47,8 +50,10 @@ export const stepOf = (shop, { job, step }) => routeOf(shop, shop.jobs.get(job))
 export const isTaken = (option, { machine, mode }) => option.machine === machine && option.mode === mode;
 
 /** Its stage, and its step too where the job has its own route, which may come to one stage twice. */
-export const operationName = (shop, { job, stage, step, step_id }) =>
-  step_id || shop.jobs.get(job)?.steps ? `${stepName(step_id, step)} · ${stage}` : stage;
+export function operationName(shop, { job, stage, machine, step, step_id }) {
+  if (!step_id && !shop.jobs.get(job)?.steps) return stage;
+  return `${stepName(step_id, step)} · ${stage === step_id ? machine : stage}`;
+}
 
 /** Of an option too. */
 export const machineWords = ({ machine, mode }) => (mode ? `${machine} (${mode})` : machine);

@@ -3,7 +3,7 @@
 import { element } from "../dom.js";
 import { count, listed, number } from "../format.js";
 import { factsInWords } from "../order-facts.js";
-import { routeOf, stagesOf } from "../routes.js";
+import { routeOf, whereOf } from "../routes.js";
 import { Shop } from "../shop.js";
 import { drawTable } from "../table.js";
 
@@ -37,7 +37,7 @@ function stageRows(shop) {
 function stepWords(shop, step) {
   const times = step.options.map(({ time }) => time);
   const wait = step.min_wait ? `, then waits ${shop.duration(step.min_wait)}` : "";
-  return `${step.id ? `${step.id} · ` : ""}${stagesOf(shop, step)}: ${timeRange(shop, times)}${wait}`;
+  return `${step.id ? `${step.id} · ` : ""}${whereOf(shop, step)}: ${timeRange(shop, times)}${wait}`;
 }
 
 /** Where jobs have their own routes, a row is a place in each of them. */
@@ -96,9 +96,8 @@ const folded = (summary, lines) =>
 
 /** The arithmetic behind the first times. The first line is always in sight, since a wrong unit shows there. */
 export function workingsList(workings = []) {
-  const [first, ...rest] = workings.map(
-    ({ job, stage, step_id, text }) => `${job}, ${step_id ? `${step_id} · ` : ""}${stage}: ${text}`,
-  );
+  const place = ({ step_id, stage }) => (step_id && step_id !== stage ? `${step_id} · ${stage}` : stage);
+  const [first, ...rest] = workings.map((each) => `${each.job}, ${place(each)}: ${each.text}`);
   if (!first) return "";
   return element("div", { id: "file-workings" }, rest.length ? folded(first, rest) : first);
 }

@@ -4,7 +4,7 @@ import { byId, setText } from "../dom.js";
 import { count } from "../format.js";
 import { countOperations, machineWords } from "../routes.js";
 
-/** By job: its last operation that is to stay. The earlier ones of its route stay with it. */
+/** By job: its last operation that is to stay. The earlier ones of its route stay with it, and its parts. */
 const kept = new Map();
 let shop, operations, offered, onChange;
 
@@ -16,8 +16,19 @@ const firstPiece = (bar) => operations.find(({ job, step }) => job === bar.job &
 export const keptOperations = () => [...kept.values()];
 export const operationWords = (bar) => `${bar.job} on ${machineWords(bar)}, ${shop.moment(bar.start)}`;
 
+/** Returns all that a job still waits for: its parts, and theirs. One with fixed work waits for nothing. */
+function partsOf(job) {
+  const settled = new Set(operations.filter((bar) => bar.fixed).map((bar) => bar.job));
+  const waitsFor = (each) => (settled.has(each) ? [] : (shop.jobs.get(each).after ?? []));
+  const parts = new Set(waitsFor(job));
+  for (const part of parts) for (const each of waitsFor(part)) parts.add(each);
+  return [...parts];
+}
+
 function draw() {
-  for (const bar of operations) bar.isKept = !bar.fixed && bar.step <= kept.get(bar.job)?.step;
+  const parts = new Set([...kept.keys()].flatMap(partsOf));
+  for (const bar of operations)
+    bar.isKept = !bar.fixed && (parts.has(bar.job) || bar.step <= kept.get(bar.job)?.step);
   byId("keeping").hidden = !offered && !kept.size;
   setText(byId("keep-operation"), offered ? operationWords(offered) : "");
   byId("keep-toggle").hidden = !offered;
@@ -39,10 +50,11 @@ export function offerToKeep(bar) {
   draw();
 }
 
-/** Fixes an operation, or frees it and those of its job that were fixed with it. */
+/** Fixes an operation, or frees it and all that was fixed with it. */
 export function toggleKept(bar) {
   if (!canKeep(bar)) return;
-  if (bar.isKept) kept.delete(bar.job);
+  const holders = [...kept.keys()].filter((job) => job === bar.job || partsOf(job).includes(bar.job));
+  if (bar.isKept) for (const job of holders) kept.delete(job);
   else kept.set(bar.job, firstPiece(bar));
   offerToKeep(bar);
   onChange();

@@ -22,7 +22,7 @@ export function workFields(shop) {
       size.oninput();
     },
     read() {
-      const { fixed, ...job } = model;
+      const { fixed, options, skip, ...job } = model;
       const metadata = quantity ? { ...job.metadata, quantity: size.valueAsNumber } : job.metadata;
       return { ...job, ...route.read(), metadata };
     },

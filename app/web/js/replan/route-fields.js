@@ -1,7 +1,7 @@
 // The fields of an order's route: its time at each step. An empty field leaves the step out.
 
 import { element } from "../dom.js";
-import { routeOf, stagesOf, stepName } from "../routes.js";
+import { routeOf, stepName, whereOf } from "../routes.js";
 import { amount, field, select } from "./fields.js";
 
 const rounded = (number, digits) => Number(number.toPrecision(digits));
@@ -58,9 +58,9 @@ function stageRows(shop, job, begun) {
 
 function ownRows(shop, job, begun) {
   return job.steps.map((step, place) => {
-    const stages = stagesOf(shop, step);
-    const name = `${stepName(step.id, place)} · ${stages}`;
-    const brief = step.min_wait ? `${stages}, then waits ${shop.duration(step.min_wait)}` : stages;
+    const where = whereOf(shop, step);
+    const name = `${stepName(step.id, place)} · ${where}`;
+    const brief = step.min_wait ? `${where}, then waits ${shop.duration(step.min_wait)}` : where;
     return stepRow(step, { name, brief, hasBegun: place < begun });
   });
 }
@@ -69,12 +69,13 @@ function ownRows(shop, job, begun) {
 function adder(shop, rows, onAdded) {
   const stages = shop.instance.stages.filter((stage) => borrowed(shop, stage));
   const stage = select(stages.map(({ id }) => [id, id]));
-  const ahead = rows.flatMap((row, place) => (row.hasBegun ? [] : [[`before ${row.name}`, place]]));
+  const first = rows.findLastIndex((row) => row.hasBegun) + 1;
+  const ahead = rows.map((row, place) => [`before ${row.name}`, place]).slice(first);
   const place = select([["at the end", rows.length], ...ahead]);
   function onclick() {
     const step = borrowed(shop, stages[stage.selectedIndex]);
     const row = stepRow(step, { name: `New · ${stage.value}`, brief: stage.value, isNew: true });
-    rows.splice(Number(place.value), 0, row);
+    rows.splice(Number(place.value), 0, Object.assign(row, { isAdded: true }));
     onAdded();
     row.input.focus();
   }
@@ -96,7 +97,7 @@ export function routeFields(shop) {
   };
   function draw() {
     times.replaceChildren(...rows.map((row) => row.field));
-    more.replaceChildren(...(hasSteps ? adder(shop, rows, draw) : []));
+    more.replaceChildren(...adder(shop, rows, draw));
   }
   return {
     node: element("details", { className: "wide" }, summary, hint, times, more),
@@ -111,8 +112,8 @@ export function routeFields(shop) {
     },
     read() {
       const steps = visited().map((row) => row.read());
-      if (hasSteps) return { steps };
-      const skip = rows.filter((row) => !row.isVisited()).map((row) => row.name);
+      if (hasSteps || visited().some((row) => row.isAdded)) return { steps };
+      const skip = rows.filter((row) => !row.isVisited() && !row.isAdded).map((row) => row.name);
       return { options: steps.flatMap(({ options }) => options), skip };
     },
   };
