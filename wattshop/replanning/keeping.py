@@ -255,7 +255,11 @@ class Keeper:
             return "there is no time for its setup"
         # Its setup may be longer than planned, if the work before it has changed.
         if begin < each.begin - SLACK and each not in self._promised:
-            opens = place.opens if each.begin >= self._now else 0
+            # Operations of no length at one instant may swap places, and with that a setup that has begun.
+            together = (
+                other for other in self._plan.queues[each.machine] if other.start == other.end == each.end
+            )
+            opens = place.opens if all(other.begin >= self._now for other in [each, *together]) else 0
             if not place.is_clear(begin, each.start, place.times[each.option]) or begin < opens - SLACK:
                 return "there is no time for its setup"
         return None
