@@ -26,7 +26,7 @@ def hold(monkeypatch, owner, name):
     return began, may_end
 
 
-@pytest.mark.parametrize(("owner", "name"), [(Judge, "baseline"), (run, "lower_bounds"), (run, "FlatShop")])
+@pytest.mark.parametrize(("owner", "name"), [(Judge, "baseline"), (run, "bounds_on"), (run, "FlatShop")])
 def test_a_stop_during_preparation_gives_the_baseline(monkeypatch, owner, name):
     began, may_end = hold(monkeypatch, owner, name)
     seen = []
@@ -42,6 +42,6 @@ def test_a_stop_during_preparation_gives_the_baseline(monkeypatch, owner, name):
 
 
 def test_a_fault_in_a_step_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(run, "lower_bounds", lambda *_: 1 / 0)
+    monkeypatch.setattr(run, "bounds_on", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(SHOP, should_stop=lambda: False)

@@ -14,12 +14,12 @@ from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.problem import tables
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.flow_shop.kernels.job_list import totals_at
 from wattshop.solver.searches.flow_shop.kernels.table import score_of, tardiness_of
 from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.general.cooling import Aim
-from wattshop.solver.searches.general.dispatching import dispatched
 from wattshop.solver.searches.general.dual_prices import DualPrices
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sequencer import Sequencer
@@ -64,7 +64,7 @@ def test_the_totals_that_the_queues_keep_through_many_moves_are_those_of_the_sch
     made = FlatShop(instance, Settings(), 1000)
     shop, units = made.shop, units_of(made.shop)
     sequencer, scorer = Sequencer(shop, made.energy, units.time, new_archive(shop), seed), Scorer(shop)
-    first = next(dispatched(shop, units))
+    first = next(JobDispatcher(shop, units, 0).first_schedules())
     sequencer.take(first)
     for _ in sequencer.run(hot_aim(shop), 200_000):
         kept = sequencer._own.totals.copy()

@@ -22,10 +22,11 @@ from wattshop.solver.portfolio.choice import Choice
 from wattshop.solver.portfolio.portfolio import Spender
 from wattshop.solver.portfolio.relaxed import Relaxed
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
 from wattshop.solver.searches.flow_shop.stage_search import StageSearch
-from wattshop.solver.searches.general.dispatching import dispatched, thrifts_of
+from wattshop.solver.searches.general.dispatching import thrifts_of
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.strategies import Strategies
 from wattshop.solver.searches.general.sweeps import Sweeps
@@ -103,6 +104,7 @@ class GeneralPortfolio:
                 OrderSearch(flow, units, seed),
             )
             self._list = ListSearch(flow, units.time, archive, seed)
+        self._dispatcher = None if choice.flow else JobDispatcher(shop, units, seed)
         if flat.tariff is None and shop.operation_count:
             self._timer = Timer(shop, flat.energy, units, archive, seed)
             self._sweeps = Sweeps(self._timer, self._left_for_sweeps, seed)
@@ -125,13 +127,15 @@ class GeneralPortfolio:
             "orders": self._orders,
             "list": self._list,
             "tabu": self._tabu,
+            "dispatch": self._dispatcher,
         }
         own = Counter({name: search.evaluations for name, search in searches.items() if search})
         return own + Counter(self._relaxed.tries if self._relaxed else {})
 
     def first_schedules(self) -> Iterator[None]:
         if self._list is None:
-            for timetable in dispatched(self._shop, self._units):
+            assert self._dispatcher
+            for timetable in self._dispatcher.first_schedules():
                 self.take(timetable)
                 yield
             return
@@ -161,6 +165,10 @@ class GeneralPortfolio:
     def _plan(self) -> Slices:
         trades, failures = self._shop.goal.trades_tardiness, 0
         wanted = float(_FIRST_DESCENT * self._operations)
+        if self._dispatcher and self._dispatcher.has_families:
+            yield from self._dispatcher.search(
+                self._offer, min(wanted / 2, self._spender.left * _MINOR_SHARE)
+            )
         if self._is_late():
             # Where few jobs are late, this is enough, and a hot run would only undo the rest.
             yield from self._descend(self._fitted(wanted / 10, 0.1), _GENTLE)

@@ -13,6 +13,9 @@ Rules = frozenset[Rule]
 ROUTES: Rules = frozenset(get_args(RouteRule))
 """A shop with none of these is a flow shop."""
 
+_MOST_CELLS = 2_000_000
+"""Of a grid of jobs and machines. A larger flow shop is planned as any other routes are."""
+
 
 @dataclass(frozen=True)
 class Capability:
@@ -36,6 +39,7 @@ def rules_of(instance: Instance, shop: Shop, has_rate: bool, counts_moves: bool)
         "downtime": len(shop.downtime),
         "pins": len(shop.pins),
         "skips": len(shop.operations) < len(shop.jobs) * len(instance.stages),
+        "steps": len(shop.jobs) * len(shop.machines) > _MOST_CELLS,
         "rate": has_rate,
         "moves": counts_moves,
     }

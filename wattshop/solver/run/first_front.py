@@ -6,7 +6,7 @@ from wattshop.solver.kernels.archive import new_archive
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.run.best_front import BestFront
-from wattshop.solver.searches.general.dispatching import dispatched
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.general.scorer import Scorer
 
 _MOST_OPERATIONS = 5000
@@ -22,7 +22,7 @@ def suits_first_front(flat: FlatShop, settings: Settings) -> bool:
 def first_front(flat: FlatShop, judge: Judge, baseline: Point) -> list[Point]:
     """Return a judged front that matches or beats the baseline. It takes only the "common" kernels."""
     scorer, archive = Scorer(flat.shop), new_archive(flat.shop)
-    for timetable in dispatched(flat.shop, units_of(flat.shop)):
+    for timetable in JobDispatcher(flat.shop, units_of(flat.shop), 0).first_schedules():
         scorer.take(timetable)
         scorer.offer(flat.tariff or flat.energy, archive)
     front = BestFront(flat, judge, archive)

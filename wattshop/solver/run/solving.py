@@ -9,7 +9,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Protocol
 
-from wattshop.bounds import lower_bounds
+from wattshop.bounds import bounds_on
 from wattshop.judge import Judge
 from wattshop.judge.moves import Moves
 from wattshop.model import Baseline, Bounds, Front, Instance, Plan, Point, Progress, Settings
@@ -80,7 +80,7 @@ def solve(
     judge, baseline = caller.during(
         lambda: _judge_and_baseline(instance, settings), lambda made: [made[1].point]
     )
-    bounds = caller.during(lambda: lower_bounds(instance, settings, baseline.point))
+    bounds = caller.during(lambda: bounds_on(judge.floor, settings, baseline.point))
     if objectives[1] == "moves" and _needs_no_move(instance, settings, baseline.point, bounds):
         return Front([baseline.point], bounds, "optimal", seed, caller.elapsed(), 0, 0, objectives, baseline)
     flat, early = _prepared(instance, settings, judge, baseline, bool(resume), caller)

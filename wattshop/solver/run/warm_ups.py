@@ -11,11 +11,11 @@ from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.portfolio.choice import choice_for
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.flow_shop.order_search import Chain
 from wattshop.solver.searches.flow_shop.stage_search import StageSearch
 from wattshop.solver.searches.general.cooling import Aim
-from wattshop.solver.searches.general.dispatching import dispatched
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sequencer import Sequencer
 from wattshop.solver.searches.general.timer import Course, Limits, Timer
@@ -54,7 +54,7 @@ def _stages() -> None:
 def _common() -> None:
     flat = _tiny()
     scorer, archive = Scorer(flat.shop), new_archive(flat.shop)
-    scorer.take(next(dispatched(flat.shop, units_of(flat.shop))))
+    scorer.take(next(JobDispatcher(flat.shop, units_of(flat.shop), 0).first_schedules()))
     scorer.offer(flat.energy, archive)
     absorb(new_archive(flat.shop), archive)
     claim_setup_slots(np.full(2, NOBODY), np.zeros(1, np.int64))

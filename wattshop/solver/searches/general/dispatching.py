@@ -1,22 +1,28 @@
-"""First schedules for any shop: job after job, each operation in the first gap that holds it."""
+"""Schedules for any shop, made job after job, with each operation in the first gap that holds it.
 
-from collections.abc import Iterator
+Jobs go by due date. Where there are setups, those of a family that are due within a *window* go together.
+"""
+
+from collections.abc import Callable, Iterator
 from graphlib import TopologicalSorter
 
 import numpy as np
 
-from wattshop.solver.compiling.jit import Integers
 from wattshop.solver.kernels.references import by_reference
 from wattshop.solver.kernels.rng import new_rng
-from wattshop.solver.kernels.shop import Shop
+from wattshop.solver.kernels.scores import Score
+from wattshop.solver.kernels.shop import NEVER, Shop
 from wattshop.solver.kernels.timetable import Timetable, new_timetable
 from wattshop.solver.kernels.units import Units
 from wattshop.solver.searches.general.kernels.building import dispatch, give_timetable
 from wattshop.solver.searches.general.kernels.timeline import new_timeline
+from wattshop.solver.searches.statistics import Slice, Slices
 
 _THRIFTS = (0.0, 1e9, 4.0, 1.0, 16.0)
 """What the energy at stake in an operation counts, in typical operations' times."""
-_EFFORT = 2.0
+_EFFORT, _WINDOW, _SPREAD = 4.0, 3.0, 2.5
+"""The window is in typical operations, for the root of their number on a machine. A try scales both."""
+_OPERATION_WORK, _TRY_WORK = 250, 40_000
 
 
 def thrifts_of(units: Units) -> list[float]:
@@ -24,32 +30,66 @@ def thrifts_of(units: Units) -> list[float]:
     return [thrift * units.time / units.energy for thrift in _THRIFTS]
 
 
-def dispatched(shop: Shop, units: Units) -> Iterator[Timetable]:
-    """Yield schedules from the fastest to the greenest. Each holds until the next."""
-    whole, line = by_reference(shop), by_reference(new_timeline(shop, units.time, new_rng(0)))
-    timetable, order = new_timetable(shop.operation_count), _urgent_first(shop)
-    for thrift in thrifts_of(units):
-        dispatch(whole, line, order, _EFFORT, thrift, timetable)
-        give_timetable(line, timetable)
-        yield timetable
+class JobDispatcher:
+    """A schedule that it returns holds until the next."""
+
+    def __init__(self, shop: Shop, units: Units, seed: int) -> None:
+        jobs, operations, self._units, self.evaluations = shop.jobs, shop.operations, units, 0
+        self._shop, self._line = by_reference(shop), by_reference(new_timeline(shop, units.time, new_rng(0)))
+        self._timetable, self._rng = new_timetable(len(operations)), np.random.default_rng([seed, 7])
+        self._jobs, self._assemblies = operations.job.copy(), _assemblies_first(shop)
+        self._families = np.zeros(len(jobs), np.int64)
+        np.maximum.at(self._families, shop.options.job, shop.options.family)
+        shortest = np.minimum.reduceat(shop.options.time + shop.options.wait, operations.first_option)
+        lengths, self._depths = np.bincount(self._jobs, shortest, len(jobs)), np.zeros(len(jobs), np.int64)
+        # Jobs without a due date come last, the longest first, and about as far apart as they will end.
+        order, has_due = np.argsort(-lengths, kind="stable"), jobs.due < NEVER
+        ends = np.empty(len(jobs))
+        ends[order] = lengths[order].cumsum() / len(shop.machines)
+        self._dues = np.where(has_due, jobs.due, jobs.due[has_due].max(initial=0) + ends)
+        for assembly, part in self._assemblies:
+            self._dues[part] = min(self._dues[part], self._dues[assembly] - lengths[assembly])
+            self._depths[part] = max(self._depths[part], self._depths[assembly] + 1)
+        self._window = _WINDOW * units.time * (len(operations) / len(shop.machines)) ** 0.5
+        self.has_families = bool(self._families.any())
+
+    def first_schedules(self) -> Iterator[Timetable]:
+        """Yield some, from the fastest to the greenest."""
+        return (self._dispatch(0.0, _EFFORT, thrift) for thrift in thrifts_of(self._units))
+
+    def search(self, offer: Callable[[Timetable], Score], work: float) -> Slices:
+        """Try other windows and efforts, each near those of the best schedule so far."""
+        best, least = np.array([self._window, _EFFORT]), (np.inf, NEVER)
+        each = _TRY_WORK + _OPERATION_WORK * len(self._jobs)
+        for _ in range(int(work / each)):
+            window, effort = tried = best * _SPREAD ** self._rng.uniform(-1, 1, 2)
+            score = offer(self._dispatch(window, effort, 0.0))
+            if score[:2] < least:
+                best, least = tried, score[:2]
+            yield Slice("dispatch", each)
+
+    def _dispatch(self, window: float, effort: float, thrift: float) -> Timetable:
+        keys = self._dues.copy()
+        if window:
+            phases = self._rng.random(self._families.max() + 1)[self._families]
+            keys = (np.floor(keys / window + phases) - phases) * window
+            for assembly, part in self._assemblies:
+                keys[part] = min(keys[part], keys[assembly])
+        ranks = np.argsort(np.lexsort((-self._depths, self._dues, keys)))
+        order = np.argsort(ranks[self._jobs], kind="stable")
+        dispatch(self._shop, self._line, order, effort, thrift, self._timetable)
+        give_timetable(self._line, self._timetable)
+        self.evaluations += 1
+        return self._timetable
 
 
-def _urgent_first(shop: Shop) -> Integers:
-    """Return the operations job by job: by due date, then the longest first, and parts before assemblies."""
-    jobs, operations = shop.jobs, shop.operations
-    shortest = np.minimum.reduceat(shop.options.time + shop.options.wait, operations.first_option)
-    lengths = np.bincount(operations.job, shortest, len(jobs))
-    dues, tails = jobs.due.tolist(), lengths.tolist()
+def _assemblies_first(shop: Shop) -> list[tuple[int, int]]:
+    """Return the pairs of an assembly and a part, from the last assemblies back to the first parts."""
+    operations = shop.operations
+    firsts = np.flatnonzero(np.diff(operations.job, prepend=-1))
     parts = {
-        job: operations.job[shop.arcs[operations.first_in[first] : operations.last_in[first]]].tolist()
-        for job, first in enumerate(jobs.first_operation.tolist())
-        if first < jobs.last_operation[job] and operations.first_in[first] < operations.last_in[first]
+        int(first.job): operations.job[shop.arcs[first.first_in : first.last_in]].tolist()
+        for first in operations[firsts[operations.last_in[firsts] > operations.first_in[firsts]]]
     }
-    depths = [0] * len(jobs)
-    for job in reversed(list(TopologicalSorter(parts).static_order())):
-        for part in parts.get(job, ()):
-            dues[part], depths[part] = min(dues[part], dues[job]), max(depths[part], depths[job] + 1)
-            tails[part] = max(tails[part], lengths[part] + tails[job])
-    ranks = np.empty(len(jobs), np.int64)
-    ranks[np.lexsort((np.negative(depths), np.negative(tails), dues))] = np.arange(len(jobs))
-    return np.argsort(ranks[operations.job], kind="stable")
+    order = reversed(list(TopologicalSorter(parts).static_order()))
+    return [(job, part) for job in order for part in parts.get(job, ())]

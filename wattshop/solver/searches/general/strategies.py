@@ -47,7 +47,7 @@ _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
 
 
-_OUTLINE_HEAT = 0.5
+_OUTLINE_HEAT = 1.0
 """Of the queues, against that of a list."""
 
 

@@ -20,7 +20,7 @@ from wattshop.solver.searches.general.kernels.timeline import (
     set_times,
 )
 
-VISIT_WORK = 5
+VISIT_WORK = 8
 _MOST_DISORDER = 1000
 """For each operation. Only a cycle gets that far, and its timeline then fails to be scored."""
 

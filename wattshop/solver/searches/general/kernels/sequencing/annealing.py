@@ -57,9 +57,9 @@ _PRESSED_SHARE = 0.5
 _MOST_DISORDER = 12
 _WINDOW = 300
 """Moves are drawn among so many operations, which sweep over a large shop, so that they stay in the cache."""
-_SURVEY_WORK, _WORK_BETWEEN_SURVEYS = 14, 150
+_SURVEY_WORK, _WORK_BETWEEN_SURVEYS = 20, 230
 """For each operation."""
-_MOVE_WORK, _EDIT_WORK = 25, 20
+_MOVE_WORK, _EDIT_WORK = 40, 32
 
 
 class Sequencing(NamedTuple):
@@ -122,19 +122,22 @@ def _added_use(shop: Shop, line: Timeline, own: Sequencing) -> Totals:
 
 
 @inline
-def _screen(shop: Shop, line: Timeline, leeway: float) -> bool:
-    """Time just the nodes that the move in hand has touched, and tell whether they keep within `leeway`."""
+def _screen(shop: Shop, line: Timeline) -> bool:
+    """Time just the nodes that the move in hand has touched, and tell whether that came to an end."""
     state, nodes = line.state[0], line.nodes
     for entry in range(state.saved):
         old = line.journal[entry]
         node = nodes[old.index]
+        if node.key != old.key:
+            # It may go as late as it likes, for what that costs is worked out.
+            node.latest = NEVER
         if node.before != old.before or node.option != old.option or node.setup != old.setup:
             wake(line, old.index)
     while not is_settled(line):
         node = nodes[next_waiting(line)]
         start, end = first_start(shop, line, node.index, 0)
         state.work, state.visits = state.work + VISIT_WORK, state.visits - 1
-        if (end - node.latest > leeway and end > node.end) or state.visits < -2 * state.saved:
+        if state.visits < -2 * state.saved:
             return False
         if end != node.end and nodes[node.after].move == state.move:
             wake(line, node.after)
@@ -164,11 +167,13 @@ def _added_delays(shop: Shop, line: Timeline, own: Sequencing, is_screened: bool
     tardiness = overrun = likely = 0.0
     for entry in range(line.state[0].saved):
         old = line.journal[entry]
-        shift = line.nodes[old.index].end - old.end
-        if shift != 0:
+        node = line.nodes[old.index]
+        if node.end != old.end:
             late, over = added_delays(shop, line, entry)
             tardiness, overrun = tardiness + late, overrun + over
-            likely += shift * bearing(shop, line, own.pressures, old.index, is_screened)
+            likely += (node.end - old.end) * bearing(shop, line, own.pressures, old.index, is_screened)
+            if is_screened and node.end - max(node.latest, old.end) > own.run[0].leeway:
+                likely = np.inf
     line.state[0].work += line.state[0].saved
     return Totals(tardiness, overrun, 0.0, 0.0), likely
 
@@ -185,7 +190,7 @@ def _try(shop: Shop, line: Timeline, own: Sequencing, totals: Totals) -> tuple[b
         return False, totals
     leeway = min((room + uncounted) / min(run.tardiness, run.overrun), run.leeway)
     until, least, is_screened = 0.0, 0, True
-    is_alive = _screen(shop, line, leeway)
+    is_alive = _screen(shop, line)
     while is_alive:
         added, likely = _added_delays(shop, line, own, is_screened)
         cost = cost_of(run, plus(used, added)) + likely
@@ -253,7 +258,7 @@ def anneal_queues(
             return
         begin_move(line, _MOST_DISORDER)
         is_pressed = pressed[0] > 0 and (is_following(own.followed) or uniform(rng) < _PRESSED_SHARE)
-        count, along = pressed[0] if is_pressed else line.operations, (survey_at - state.work) / interval
+        count, along = pressed[0] if is_pressed else line.operations, -state.work / interval
         place = _place_near(rng, count, along, _WINDOW / line.operations)
         one = pressed[1 + place] if is_pressed else signed(line.order[count - 1 - place])
         if not (is_following(own.followed) and propose_steadily(shop, line, own.followed, one)):
