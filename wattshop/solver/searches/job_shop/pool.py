@@ -6,8 +6,6 @@ import numpy as np
 
 from wattshop.solver.compiling.jit import Floats, Indices, Integers
 
-_LEAST_WEIGHT = 0.3
-"""Of a parent in a blend."""
 _NEAR = 0.01
 """Schedules are alike if their operations lie this share of the makespan apart, on the mean."""
 _STALE_ROUNDS = 30
@@ -43,7 +41,7 @@ class Pool:
     def blend(self, rng: np.random.Generator) -> tuple[Floats, Integers]:
         """Return times between those of two members, which keep the orders that they share, and options."""
         one, other = rng.permutation(len(self._times))[:2]
-        weight = rng.uniform(_LEAST_WEIGHT, 1 - _LEAST_WEIGHT)
+        weight = rng.random()
         times = weight * self._times[one] + (1 - weight) * self._times[other]
         return times, np.where(rng.random(len(times)) < weight, self._options[one], self._options[other])
 

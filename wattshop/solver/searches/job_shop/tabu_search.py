@@ -76,14 +76,10 @@ class TabuSearch:
         return (2 * timetable.starts + taken.time)[by_operation], options[by_operation]
 
     def _at_random(self) -> tuple[Floats | Integers, Integers]:
-        """Let the jobs set out at random times, and go on at random paces."""
-        times, spread = (
-            self._rng.random(len(self._before)).tolist(),
-            len(self._before) / len(self._shop.machines),
-        )
+        """Let all jobs go along their routes at random paces."""
+        times = self._rng.random(len(self._before)).tolist()
         for operation in self._by_route.tolist():
-            before = [times[each] for each in self._before[operation]]
-            times[operation] = max(before) + times[operation] if before else spread * times[operation]
+            times[operation] += max((times[each] for each in self._before[operation]), default=0)
         return np.array(times), np.full(len(times), NOBODY)
 
     def _report(self) -> None:
