@@ -203,7 +203,6 @@ def _may_win(tabu: Tabu, length: int, is_banned: bool) -> bool:
 def _price_elsewhere(tabu: Tabu, operation: int, is_queued: bool) -> None:
     state, graph, nodes = tabu.state[0], tabu.graph, tabu.graph.nodes
     node = nodes[operation]
-    left_behind = nodes[node.previous].end + nodes[node.next].tail
     for option in range(graph.first_option[operation], graph.first_option[operation + 1]):
         each = graph.options[option]
         onward, added = node.onward - node.wait + each.wait, each.time - node.time
@@ -215,8 +214,7 @@ def _price_elsewhere(tabu: Tabu, operation: int, is_queued: bool) -> None:
         if nodes[first].end == node.end and nodes[first].rank > node.rank:
             continue
         leader, length = _best_place(tabu, first, node.ready, onward)
-        cost = _LENGTH_WEIGHT * max(length + each.time, left_behind) + added
-        _propose(tabu, cost, (operation, option, leader), False)
+        _propose(tabu, _LENGTH_WEIGHT * (length + each.time) + added, (operation, option, leader), False)
         if is_queued and tabu.models[each.machine] == tabu.models[node.machine]:
             _price_splices(tabu, operation, option, first)
 
