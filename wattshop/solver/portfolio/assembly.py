@@ -40,7 +40,7 @@ def portfolio_for(
         stages = StageSearch(flat.flow_shop._replace(goal=archive.goal), units, archive, settings, seed)
         blind = PlainPortfolio(stages, flat.shop if choice.tabu else None, ledger, seed)
     else:
-        blind = GeneralPortfolio(flat, choice, settings, units, archive, bounds.tardiness, ledger, seed)
+        blind = GeneralPortfolio(flat, choice, settings, units, archive, bounds, ledger, seed)
     if flat.tariff is None:
         return blind
     return PricedPortfolio(flat, units, blind, archive, archives[-1], bounds.tardiness, ledger, seed)

@@ -81,15 +81,15 @@ class GeneralPortfolio:
         settings: Settings,
         units: Units,
         archive: Archive,
-        least_tardiness: float,
+        bounds: Score,
         ledger: Ledger,
         seed: int,
     ) -> None:
         self._shop = shop = flat.shop._replace(goal=archive.goal)
-        self._units, self._archive, self._least_tardiness, self._ledger = (
+        self._units, self._archive, self._bounds, self._ledger = (
             units,
             archive,
-            least_tardiness,
+            bounds,
             ledger,
         )
         self._energy, self._scorer = flat.energy, Scorer(shop)
@@ -194,7 +194,7 @@ class GeneralPortfolio:
 
     def _is_late(self) -> bool:
         past_the_cap, tardiness = self._standing()
-        return past_the_cap or sooner(self._least_tardiness, tardiness)
+        return past_the_cap or sooner(self._bounds.tardiness, tardiness)
 
     def _fitted(self, work: float, share: float) -> int:
         """Return a run's length: `work`, or its `share` of what is left if no second run would fit that."""

@@ -53,7 +53,7 @@ from wattshop.solver.searches.general.kernels.timeline import (
     undo,
 )
 
-_PRESSED_SHARE = 0.5
+_PRESSED_SHARE = 0.8
 _MOST_DISORDER = 12
 _WINDOW = 300
 """Moves are drawn among so many operations, which sweep over a large shop, so that they stay in the cache."""

@@ -17,9 +17,9 @@ from wattshop.solver.searches.general.kernels.timeline import (
     some_option,
 )
 
-_FAR_SHARE, _NEAR, _KIN_TRIES = 0.1, 16, 2
+_FAR_SHARE, _NEAR, _KIN_TRIES = 0.1, 12, 2
 """Near are so many operations, on all machines that can do the one in hand."""
-_JOB_SHARE, _PARTIAL_SHARE = 0.3, 0.2
+_JOB_SHARE, _PARTIAL_SHARE = 0.2, 0.2
 """Of all moves; and of a job's, those up to the operation in hand, and as many from it."""
 _SWAP_SHARE, _BLOCK_SHARE, _MOST_BLOCK = 0.35, 0.2, 4
 """Of the other moves. The rest move one operation."""
