@@ -14,12 +14,12 @@ from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.problem import tables
 from wattshop.solver.problem.flatten import FlatShop
-from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.flow_shop.kernels.job_list import totals_at
 from wattshop.solver.searches.flow_shop.kernels.table import score_of, tardiness_of
 from wattshop.solver.searches.flow_shop.kernels.timing import forward_pass
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.general.cooling import Aim
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.general.dual_prices import DualPrices
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sequencer import Sequencer

@@ -1,5 +1,7 @@
 """Puts together one thread's portfolio."""
 
+from dataclasses import replace
+
 from wattshop.model import Baseline, Settings
 from wattshop.solver.compiling.jit import set_apart
 from wattshop.solver.kernels.archive import Archive, new_archive
@@ -7,13 +9,14 @@ from wattshop.solver.kernels.scores import Score
 from wattshop.solver.kernels.shop import shortest_first
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.portfolio.choice import choice_for
-from wattshop.solver.portfolio.general import GeneralPortfolio
+from wattshop.solver.portfolio.flow import FlowPortfolio
 from wattshop.solver.portfolio.plain import PlainPortfolio
 from wattshop.solver.portfolio.portfolio import Portfolio
 from wattshop.solver.portfolio.priced import PricedPortfolio
+from wattshop.solver.portfolio.routed import RoutedPortfolio
 from wattshop.solver.portfolio.steady import SteadyPortfolio
+from wattshop.solver.portfolio.task import Task
 from wattshop.solver.problem.flatten import FlatShop
-from wattshop.solver.searches.flow_shop.stage_search import StageSearch
 from wattshop.solver.searches.statistics import Ledger
 
 
@@ -32,15 +35,18 @@ def portfolio_for(
     ledger: Ledger,
     seed: int,
 ) -> Portfolio:
-    choice, units, archive = choice_for(flat), units_of(flat.shop), archives[0]
+    task = Task(flat, settings, choice_for(flat), units_of(flat.shop), bounds, archives[0], ledger, seed)
     if "moves" in flat.rules:
-        return SteadyPortfolio(flat, choice, baseline, units, archive, bounds, ledger, seed)
-    blind: Portfolio
-    if choice.is_plain:
-        stages = StageSearch(flat.flow_shop._replace(goal=archive.goal), units, archive, settings, seed)
-        blind = PlainPortfolio(stages, flat.shop if choice.tabu else None, ledger, seed)
-    else:
-        blind = GeneralPortfolio(flat, choice, settings, units, archive, bounds, ledger, seed)
-    if flat.tariff is None:
-        return blind
-    return PricedPortfolio(flat, units, blind, archive, archives[-1], bounds.tardiness, ledger, seed)
+        return SteadyPortfolio(task, baseline)
+    blind = _for_energy(task)
+    return (
+        blind
+        if flat.tariff is None
+        else PricedPortfolio(replace(task, archive=archives[1]), blind, archives[0])
+    )
+
+
+def _for_energy(task: Task) -> Portfolio:
+    if task.choice.is_plain:
+        return PlainPortfolio(task, task.flat.flow_shop._replace(goal=task.archive.goal))
+    return FlowPortfolio(task) if task.choice.flow else RoutedPortfolio(task)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wattshop.solver.kernels.shop import Shop
-from wattshop.solver.portfolio.plain import PlainPortfolio
 from wattshop.solver.problem.flatten import FlatShop
 from wattshop.solver.searches.flow_shop.stage_search import StageSearch
 from wattshop.solver.searches.job_shop.tabu_search import TabuSearch
 
-_MOST_TABU_OPERATIONS = 5000
+_MOST_TABU_OPERATIONS, _MOST_FLOW_TABU_OPERATIONS = 5000, 1000
+_MOST_TIMED_OPERATIONS = 70
+"""In a larger flow shop, the annealer of stages closes gaps as well as the engine does."""
 
 
 class Choice(NamedTuple):
@@ -24,6 +25,8 @@ class Choice(NamedTuple):
         Those of stages and of orders in their forms for a plain shop, which are several times as fast.
     tabu
         Tabu search for the least makespan.
+    timing
+        The engine's runs that choose start times.
     is_plain
         Whether the plain searches keep every rule but a rate, so that the engine's queues are not needed.
     """
@@ -31,16 +34,18 @@ class Choice(NamedTuple):
     flow: bool
     plain: bool
     tabu: bool
+    timing: bool
     is_plain: bool
 
 
 def choice_for(flat: FlatShop) -> Choice:
     shop, rules = flat.shop, flat.rules - {"moves"}
-    flow, plain = StageSearch.CAPABILITY.suits(rules), PlainPortfolio.CAPABILITY.suits(rules)
+    flow, plain = StageSearch.CAPABILITY.suits(rules), StageSearch.PLAIN_CAPABILITY.suits(rules)
     tabu = TabuSearch.CAPABILITY.suits(rules) and 0 < shop.operation_count <= _MOST_TABU_OPERATIONS
-    return Choice(
-        flow, plain, tabu and (not flow or _beats_the_stages(shop)), plain and "due_dates" not in rules
-    )
+    tabu = tabu and (not flow or _beats_the_stages(shop))
+    is_plain, is_small = plain and "due_dates" not in rules, shop.operation_count <= _MOST_TIMED_OPERATIONS
+    timing = "rate" in rules or not flow or (is_small and not is_plain)
+    return Choice(flow, plain, tabu, timing and shop.operation_count > 0, is_plain)
 
 
 def _beats_the_stages(shop: Shop) -> bool:
@@ -51,5 +56,5 @@ def _beats_the_stages(shop: Shop) -> bool:
     ).all()
     idles_free = not np.minimum(shop.machines.standby, shop.machines.switch).any()
     return bool(
-        is_level and idles_free and len(firsts) < len(options) and len(firsts) <= _MOST_TABU_OPERATIONS // 5
+        is_level and idles_free and len(firsts) < len(options) and len(firsts) <= _MOST_FLOW_TABU_OPERATIONS
     )

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from wattshop.solver.kernels.archive import member
+from wattshop.solver.kernels.flow import FlowShop
 from wattshop.solver.kernels.scores import less
-from wattshop.solver.kernels.shop import Shop
 from wattshop.solver.kernels.timetable import Timetable
-from wattshop.solver.problem.rules import Capability
+from wattshop.solver.portfolio.task import Task
 from wattshop.solver.searches.flow_shop.order_search import OrderSearch
 from wattshop.solver.searches.flow_shop.restart import Restart
 from wattshop.solver.searches.flow_shop.stage_search import StageSearch
 from wattshop.solver.searches.general.dispatching import thrifts_of
 from wattshop.solver.searches.job_shop.tabu_search import TabuSearch
 from wattshop.solver.searches.patience import is_stuck
-from wattshop.solver.searches.statistics import Ledger, Name, Tries
+from wattshop.solver.searches.statistics import Name, Tries
 
 _LEAST_SHARE, _PATIENCE = 0.02, 10
 _JOBS_FOR_ORDERS = 55
@@ -27,18 +27,16 @@ _RESCUE_SHARE, _MAKESPAN_RESCUE_SHARE = 0.5, 0.75
 class PlainPortfolio:
     """Divides the generations between the annealer (0) and the search of orders (1) by what each gains.
 
-    Given the `general` form of the shop, tabu search helps a stuck annealer, and otherwise a restart does.
+    Tabu search, where the task has it, helps a stuck annealer, and otherwise a restart does.
     """
 
-    CAPABILITY = Capability(ignores=frozenset({"due_dates", "rate"}))
-
-    def __init__(self, stages: StageSearch, general: Shop | None, ledger: Ledger, seed: int) -> None:
-        shop = stages.shop
-        self._stages, self._general, self._annealer, self._ledger = stages, general, stages.annealer, ledger
-        self._orders = OrderSearch(shop, stages.annealer.solution.units, seed)
+    def __init__(self, task: Task, shop: FlowShop) -> None:
+        self._task, self._ledger = task, task.ledger
+        self._stages = StageSearch(shop, task.units, task.archive, task.settings, task.seed)
+        self._annealer, self._orders = self._stages.annealer, OrderSearch(shop, task.units, task.seed)
         self._rescuer: TabuSearch | Restart | None = None
-        self._rescuer_name: Name = "restart" if general is None else "tabu"
-        self._seed, self._last_gain = seed, 0
+        self._rescuer_name: Name = "tabu" if task.choice.tabu else "restart"
+        self._last_gain = 0
         self._most = min(len(shop.jobs) / _JOBS_FOR_ORDERS, 1 - _LEAST_SHARE)
         self._gains, self._turns, self._owed, self._generation = np.ones(2), np.ones(2), 1.0, 0
 
@@ -52,7 +50,7 @@ class PlainPortfolio:
         }
 
     def first_schedules(self) -> Iterator[None]:
-        for thrift in thrifts_of(self._annealer.solution.units):
+        for thrift in thrifts_of(self._task.units):
             self._stages.take_sketch(self._orders.chains[0].dispatched(thrift))
             yield
 
@@ -81,14 +79,14 @@ class PlainPortfolio:
 
     def _rescue(self, work: int) -> None:
         """Share a stuck annealer's turn with tabu search, or where that does not suit, with a restart."""
-        annealer = self._annealer
+        task = self._task
         if self._rescuer is None:
             self._rescuer = (
-                Restart(self._stages.shop, annealer, self._seed)
-                if self._general is None
-                else TabuSearch(self._general, annealer.archive, self.take, self._seed)
+                TabuSearch(task.flat.shop, task.archive, self.take, task.seed)
+                if task.choice.tabu
+                else Restart(self._stages.shop, self._annealer, task.seed)
             )
-        can_save = less(annealer.solution.units.least_energy, member(annealer.archive, 0).energy)
+        can_save = less(task.units.least_energy, member(task.archive, 0).energy)
         theirs = int(work * (_RESCUE_SHARE if can_save else _MAKESPAN_RESCUE_SHARE))
         self._rescuer.advance(theirs)
         self._ledger.charge(self._rescuer_name)

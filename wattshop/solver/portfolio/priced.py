@@ -11,13 +11,12 @@ from wattshop.solver.kernels.archive import Archive, drop_later_than, member
 from wattshop.solver.kernels.scores import Score, sooner
 from wattshop.solver.kernels.shop import NEVER
 from wattshop.solver.kernels.timetable import Timetable, stored
-from wattshop.solver.kernels.units import Units
 from wattshop.solver.portfolio.portfolio import Portfolio, Spender
-from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.portfolio.task import Task
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sweeps import Sweeps
 from wattshop.solver.searches.general.timer import Timer
-from wattshop.solver.searches.statistics import Ledger, Slices, Tries
+from wattshop.solver.searches.statistics import Slices, Tries
 
 _BLIND_SHARE, _LATE_SHARE, _BLIND_LEAD = 0.15, 0.6, 2
 """Of all work, and so while a plan may yet be less late; it is done at so many times the pace of the rest."""
@@ -27,25 +26,20 @@ _MOST_BILLED = 8
 
 
 class PricedPortfolio:
-    """`found` is the archive of energy that the `blind` searches fill, and `archive` that of bills."""
+    """`found` is the archive of energy that the `blind` searches fill. The task's is of bills."""
 
-    def __init__(
-        self,
-        flat: FlatShop,
-        units: Units,
-        blind: Portfolio,
-        found: Archive,
-        archive: Archive,
-        least_tardiness: float,
-        ledger: Ledger,
-        seed: int,
-    ) -> None:
+    def __init__(self, task: Task, blind: Portfolio, found: Archive) -> None:
+        flat = task.flat
         assert flat.tariff is not None
         self._blind, self._found, self._front_end, self._tariff = blind, found, flat.front_end, flat.tariff
-        self._archive, self._goal, self._least_tardiness = archive, archive.goal, least_tardiness
-        self._timer, self._scorer = Timer(flat.shop, flat.tariff, units, archive, seed), Scorer(flat.shop)
-        self._spender = Spender(self._plan(), ledger)
-        self._sweeps = Sweeps(self._timer, lambda: self._spender.left, seed)
+        self._archive, self._goal, self._least_tardiness = (
+            task.archive,
+            task.archive.goal,
+            task.bounds.tardiness,
+        )
+        self._timer = Timer(flat.shop, flat.tariff, task.units, task.archive, task.seed)
+        self._scorer, self._spender = Scorer(flat.shop), Spender(self._plan(), task.ledger)
+        self._sweeps = Sweeps(self._timer, lambda: self._spender.left, task.seed)
         self._billed = self._blind_work = self._end = 0
 
     @property

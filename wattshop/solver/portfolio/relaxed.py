@@ -1,16 +1,16 @@
 """Lets the plain searches work on a shop with due dates, which they ignore."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from wattshop.model import Settings
-from wattshop.solver.kernels.archive import Archive, absorb, members_of, new_archive, timetable_at
+from wattshop.solver.compiling.jit import set_apart
+from wattshop.solver.kernels.archive import absorb, members_of, new_archive, timetable_at
 from wattshop.solver.kernels.shop import NEVER
-from wattshop.solver.kernels.units import Units
 from wattshop.solver.portfolio.plain import PlainPortfolio
-from wattshop.solver.problem.flatten import FlatShop
-from wattshop.solver.searches.flow_shop.stage_search import StageSearch
+from wattshop.solver.portfolio.task import Task
 from wattshop.solver.searches.general.scorer import Scorer
-from wattshop.solver.searches.statistics import Ledger, Tries
+from wattshop.solver.searches.statistics import Tries
 
 _ARCHIVE_SHARE = 4
 _MEMORY = 0.9
@@ -23,23 +23,13 @@ class Relaxed:
     `trust` is about the share of its recent finds that were on time.
     """
 
-    def __init__(
-        self,
-        flat: FlatShop,
-        settings: Settings,
-        units: Units,
-        archive: Archive,
-        tabu: bool,
-        ledger: Ledger,
-        seed: int,
-    ) -> None:
-        jobs = flat.flow_shop.jobs.copy().view(np.recarray)
+    def __init__(self, task: Task) -> None:
+        flat, jobs = task.flat, task.flat.flow_shop.jobs.copy()
         jobs.due = NEVER
-        shop = flat.flow_shop._replace(jobs=jobs, constrained=False)
-        self._own = new_archive(shop, _ARCHIVE_SHARE * (settings.threads or 1))
-        stages = StageSearch(shop, units, self._own, settings, seed)
-        self._plain = PlainPortfolio(stages, flat.shop if tabu else None, ledger, seed)
-        self._archive, self._energy, self._scorer = archive, flat.energy, Scorer(flat.shop)
+        shop = flat.flow_shop._replace(jobs=jobs, constrained=False, goal=task.archive.goal)
+        self._own = set_apart(new_archive(shop, _ARCHIVE_SHARE * (task.settings.threads or 1)))
+        self._plain = PlainPortfolio(replace(task, archive=self._own), shop)
+        self._archive, self._energy, self._scorer = task.archive, flat.energy, Scorer(flat.shop)
         self._first, self.trust = self._plain.first_schedules(), 1.0
 
     @property

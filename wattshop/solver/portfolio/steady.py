@@ -13,21 +13,19 @@ import numpy as np
 
 from wattshop.model import Baseline
 from wattshop.solver.compiling.jit import Records
-from wattshop.solver.kernels.archive import Archive, member, members_of, new_archive, timetable_at
-from wattshop.solver.kernels.scores import Score, sooner
+from wattshop.solver.kernels.archive import member, members_of, new_archive, timetable_at
+from wattshop.solver.kernels.scores import sooner
 from wattshop.solver.kernels.shop import shortest_first
 from wattshop.solver.kernels.timetable import Timetable
-from wattshop.solver.kernels.units import Units
-from wattshop.solver.portfolio.choice import Choice
 from wattshop.solver.portfolio.portfolio import Spender
-from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.portfolio.task import Task
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.general.cooling import Aim
 from wattshop.solver.searches.general.kernels.sequencing.followed import new_followed
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sequencer import Sequencer
 from wattshop.solver.searches.general.strategies import Strategies
-from wattshop.solver.searches.statistics import Ledger, Slices, Tries
+from wattshop.solver.searches.statistics import Slices, Tries
 
 _COLD, _LEAST_HOT, _MOST_HOT = 0.1, 0.15, 20.0
 """The last is divided by the root of the number of operations: heat scatters a large shop for good."""
@@ -46,29 +44,20 @@ _OUTRANKING = 30.0
 class SteadyPortfolio:
     """Each run starts from a member of the archive, and offers all that it meets."""
 
-    def __init__(
-        self,
-        flat: FlatShop,
-        choice: Choice,
-        baseline: Baseline,
-        units: Units,
-        archive: Archive,
-        bounds: Score,
-        ledger: Ledger,
-        seed: int,
-    ) -> None:
+    def __init__(self, task: Task, baseline: Baseline) -> None:
+        flat, archive, units, seed = task.flat, task.archive, task.units, task.seed
         self._shop = shop = flat.shop
-        self._archive, self._time, self._bounds, self._energy = archive, units.time, bounds, flat.energy
+        self._archive, self._time, self._bounds, self._energy = archive, units.time, task.bounds, flat.energy
         self._scorer, self._baseline = Scorer(shop), flat.timetable(baseline.point.plan)
         listed = ~np.isin(np.r_[shop.operations.job, flat.pinned_jobs], list(baseline.new_jobs))
         followed = new_followed(shop, self._baseline, listed)
         self._sequencer = Sequencer(shop, flat.energy, units.time, archive, seed, followed)
         self._free_archive = free = new_archive(shortest_first(shop), _FREE_ARCHIVE_SHARE)
         self._list = (
-            ListSearch(shortest_first(flat.flow_shop), units.time, free, seed) if choice.flow else None
+            ListSearch(shortest_first(flat.flow_shop), units.time, free, seed) if task.choice.flow else None
         )
         self._free = Strategies(shortest_first(shop), flat.energy, units, free, self._list, seed)
-        self._rng, self._spender = np.random.default_rng(seed), Spender(self._plan(), ledger)
+        self._rng, self._spender = np.random.default_rng(seed), Spender(self._plan(), task.ledger)
 
     @property
     def tries(self) -> Tries:

@@ -20,6 +20,7 @@ from wattshop.solver.kernels.archive import Archive, member
 from wattshop.solver.kernels.scores import less, sooner
 from wattshop.solver.kernels.timetable import Timetable
 from wattshop.solver.problem.flatten import FlatShop
+from wattshop.solver.problem.rules import ROUTES
 from wattshop.solver.run.best_front import BestFront
 from wattshop.solver.run.caller import Caller
 from wattshop.solver.run.first_front import first_front, suits_first_front
@@ -190,7 +191,7 @@ class _Run:
     def start_from(self, plans: Sequence[Plan]) -> None:
         baseline = self._baseline
         self._front.keep(baseline.point)
-        if baseline.source == "given" or self._flat.has_horizon:
+        if baseline.source == "given" or self._flat.has_horizon or self._flat.rules & ROUTES:
             self._hand_over(baseline.point.plan)
         given = (self._judge.plan(each.operations)[0] for each in self._settings.initial_schedules[1:])
         for plan in chain(plans, given):

@@ -11,11 +11,11 @@ from wattshop.solver.kernels.timetable import new_timetable
 from wattshop.solver.kernels.units import units_of
 from wattshop.solver.portfolio.choice import choice_for
 from wattshop.solver.problem.flatten import FlatShop
-from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.flow_shop.list_search import ListSearch
 from wattshop.solver.searches.flow_shop.order_search import Chain
 from wattshop.solver.searches.flow_shop.stage_search import StageSearch
 from wattshop.solver.searches.general.cooling import Aim
+from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.general.sequencer import Sequencer
 from wattshop.solver.searches.general.timer import Course, Limits, Timer
@@ -31,7 +31,7 @@ def parts_for(flat: FlatShop, settings: Settings) -> list[str]:
         "stages": choice.flow and not counts_moves,
         "common": True,
         "queues": counts_moves or not choice.is_plain,
-        "timing": not counts_moves and ("rate" in flat.rules or not choice.is_plain),
+        "timing": choice.timing and not counts_moves,
         "orders": choice.flow and not counts_moves,
         "list": choice.flow and (counts_moves or not choice.is_plain),
         "tabu": choice.tabu and not counts_moves,

@@ -23,6 +23,8 @@ class StageSearch:
         keeps=frozenset({"due_dates", "setups", "downtime", "pins", "skips"}), ignores=frozenset({"rate"})
     )
     """That of the searches of orders and of a list too."""
+    PLAIN_CAPABILITY = Capability(ignores=frozenset({"due_dates", "rate"}))
+    """Of it and the search of orders in a shop that is not `constrained`, where both are far faster."""
 
     def __init__(self, shop: FlowShop, units: Units, archive: Archive, settings: Settings, seed: int) -> None:
         population = new_population(shop, settings.population_size, float(settings.crossover_probability))

@@ -36,14 +36,15 @@ _HOT, _WARM, _SWEEPING, _COLD = (0.05, 2.5), (0.004, 1.0), (0.004, 0.35), (0.003
 _HOT_SPREAD, _WARM_SPREAD, _NEARBY = 2.0, 4.0, 6.0
 _PRICE, _POLISHING_PRICE = 1.2, 0.2
 _NOISE, _AHEAD = 1e-9, 1e-6
-_TIDYING_RUN = 600
+_TIDYING_RUN = 3000
+"""For each operation."""
 
 
 class Sweeps:
     """`left` returns the work that these runs can still expect."""
 
     def __init__(self, timer: Timer, left: Callable[[], float], seed: int) -> None:
-        self._timer, self._archive, self._goal, self._left = timer, timer.archive, timer.archive.goal, left
+        self.timer, self._archive, self._goal, self._left = timer, timer.archive, timer.archive.goal, left
         self._rng = np.random.default_rng([seed, 1])
         self._usual_end = self._end = self._spent = 0
         self._runs = self._plan()
@@ -51,7 +52,7 @@ class Sweeps:
     def end_front_at(self, usual: int, end: int) -> None:
         """Most runs keep within the `usual` end, and no schedule is later than the `end`."""
         if end != self._end:
-            self._timer.end_front_at(end)
+            self.timer.end_front_at(end)
         self._usual_end, self._end = usual, end
 
     def run(self) -> Slices:
@@ -59,15 +60,19 @@ class Sweeps:
             self._spent += done.work
             yield done
 
+    def seek_the_end(self, work: float) -> Slices:
+        """Anneal the last member, with all the time that the front allows."""
+        return self._along(1, 1, self._heat(_HOT, _HOT_SPREAD), self._heat(_COLD), work)
+
     def tidy(self, timetable: Timetable, score: Score) -> Slices:
         """Close the gaps of a schedule that starts all work early, without making it later."""
         limits, cold = Limits(score.makespan, score.tardiness * (1 + _NOISE)), self._heat(_COLD)
-        return self._timer.run(
-            timetable, Course(limits, limits, cold, cold, _PRICE), _TIDYING_RUN * self._timer.operations
+        return self.timer.run(
+            timetable, Course(limits, limits, cold, cold, _PRICE), min(_TIDYING_RUN * self.timer.operations, self._left() / 2)
         )
 
     def _plan(self) -> Iterator[Slices]:
-        operations = self._timer.operations
+        operations = self.timer.operations
         wanted, polish = float(_FIRST_RUN * operations), min((_TINY / operations) ** 2, _MOST_POLISH)
         while True:
             left = self._left() / (_ANCHORS * (1 + polish))
@@ -80,11 +85,11 @@ class Sweeps:
             wanted = min(wanted * _GROWTH, _DEEPEST_RUN + _DEEPER * operations**2, _LONGEST_RUN)
 
     def _heat(self, heats: tuple[float, float], spread: float = 1.0) -> float:
-        return float(max(heats[0], heats[1] / self._timer.operations) * spread ** self._rng.uniform(-1, 1))
+        return float(max(heats[0], heats[1] / self.timer.operations) * spread ** self._rng.uniform(-1, 1))
 
     def _anchor(self, at: float, work: float) -> Slices:
         """Search around a share `at` of the way along the front. From 1 on, that is its cheap end."""
-        thaw = min(work / (_THAWING_RUN * self._timer.operations), 1.0)
+        thaw = min(work / (_THAWING_RUN * self.timer.operations), 1.0)
         cold, sweeping, reach = self._heat(_COLD), self._heat(_SWEEPING), _SWEEP_REACH / _ANCHORS
         hot = max(thaw * self._heat(_HOT, _HOT_SPREAD), cold)
         yield from self._along(at, at, hot, cold, work * (1 - _SWEEP_SHARE))
@@ -97,7 +102,7 @@ class Sweeps:
         place = max(int(times.searchsorted(first, side="right")) - 1, 0)
         if min(at, until) >= 1:
             first = last = np.inf
-        return self._timer.run(
+        return self.timer.run(
             timetable_at(self._archive, place),
             Course(self._limits(first), self._limits(last), hot, cold, _PRICE),
             work,
@@ -120,7 +125,7 @@ class Sweeps:
         limits, cold = self._limits(max(ahead, times[0])), self._heat(_COLD)
         course = Course(limits, limits, max(self._heat(_WARM, _WARM_SPREAD), cold), cold, _POLISHING_PRICE)
         start = round(self._rng.normal(place - 0.5, _NEARBY))
-        return self._timer.run(timetable_at(self._archive, min(max(start, 0), len(times) - 2)), course, work)
+        return self.timer.run(timetable_at(self._archive, min(max(start, 0), len(times) - 2)), course, work)
 
     def _limits(self, time: float) -> Limits:
         """Return those for a time on the front's axis."""
