@@ -1,7 +1,7 @@
 """The kinds of run that search a real shop, each with its prices and temperatures.
 
 Each first finds the outline of a schedule, and then anneals the machines' queues for its detail. In a flow
-shop a list of jobs gives the outline, and elsewhere the queues do, at more heat.
+shop a list of jobs gives the outline, and elsewhere the queues do, at the same heat.
 Temperatures are in the shop's `Units`.
 """
 
@@ -47,8 +47,8 @@ _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
 
 
-_OUTLINE_HEAT = 1.0
-"""Of the queues, against that of a list."""
+_THAWING_RUN = 80_000
+"""For each operation. A shorter run of the queues is cooler, since it could not undo what heat scatters."""
 
 
 class Outliner(Protocol):
@@ -82,9 +82,9 @@ class Strategies:
 
     def _outline(self, aim: Aim, work: float, anew: bool = False) -> Slices:
         if self._outliner is None:
-            yield from self.sequencer.run(
-                replace(aim, hot=aim.hot * _OUTLINE_HEAT, cold=aim.cold * _OUTLINE_HEAT), work
-            )
+            thaw = min(work / (_THAWING_RUN * max(self.sequencer.operations, 1)), 1.0)
+            cold = aim.cold * thaw**0.5
+            yield from self.sequencer.run(replace(aim, hot=max(aim.hot * thaw, cold), cold=cold), work)
             return
         try:
             yield from self._outliner.run(self.sequencer.timetable, aim, work, anew)

@@ -54,6 +54,8 @@ from wattshop.solver.searches.general.kernels.timeline import (
 )
 
 _PRESSED_SHARE = 0.8
+_PATIENCE = 120
+"""With each so many operations, offers lie further apart: a large shop gains with nearly every move."""
 _MOST_DISORDER = 12
 _WINDOW = 300
 """Moves are drawn among so many operations, which sweep over a large shop, so that they stay in the cache."""
@@ -250,7 +252,7 @@ def anneal_queues(
             count_moves(line, own.followed)
             survey_at = state.work + interval
         run.work, done = state.work, state.work >= until or line.operations == 0
-        if unseen and (done or may_offer(run, line.operations)):
+        if unseen and (done or may_offer(run, line.operations * (1 + line.operations // _PATIENCE))):
             unseen = False
             _offer(shop, energy, line, own, totals, archive)
         if done:

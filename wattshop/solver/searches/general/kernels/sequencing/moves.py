@@ -17,8 +17,8 @@ from wattshop.solver.searches.general.kernels.timeline import (
     some_option,
 )
 
-_FAR_SHARE, _NEAR, _KIN_TRIES = 0.1, 12, 2
-"""Near are so many operations, on all machines that can do the one in hand."""
+_FAR_SHARE, _FARTHEST, _NEAR, _KIN_TRIES = 0.1, 250, 12, 2
+"""Far is up to so many places in a queue, and near so many on all machines that can do the operation."""
 _JOB_SHARE, _PARTIAL_SHARE = 0.2, 0.2
 """Of all moves; and of a job's, those up to the operation in hand, and as many from it."""
 _SWAP_SHARE, _BLOCK_SHARE, _MOST_BLOCK = 0.35, 0.2, 4
@@ -91,7 +91,7 @@ def _partner(shop: Shop, line: Timeline, operation: int, option: int) -> int:
     node, key, other = nodes[operation], nodes[operation].key, operation
     reach = max(_NEAR // (record.last_option - record.first_option), 4)
     if uniform(rng) < _FAR_SHARE:
-        key += up_to(rng, 4 * line.landmarks.shape[1]) * (2 * uniform(rng) - 1) / line.state[0].scale
+        key += up_to(rng, min(4 * line.landmarks.shape[1], _FARTHEST)) * (2 * uniform(rng) - 1) / line.state[0].scale
     is_there = taken.machine == node.machine and key == node.key
     middle = operation if is_there else node_before(line, landmark(line, taken.machine, key), key)
     for _ in range(_KIN_TRIES):
