@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentDefaultsHelpFormatter, ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 
 from benchmarks import report
@@ -85,12 +86,7 @@ class Bench:
         self, shops: Sequence[Shop], solver_of: Callable[[Shop], Solver], seconds: float | None = None
     ) -> dict[Shop, list[Measured]]:
         """As `run`, for shops that bring their own settings."""
-        seeds = range(1, 1 + self.options.seeds)
-        trials = {
-            shop: [Trial(shop, solver_of(shop), seconds or self.seconds, k) for k in seeds] for shop in shops
-        }
-        measured = self._runner.run(trial for each in trials.values() for trial in each)
-        return {shop: [measured[trial] for trial in each] for shop, each in trials.items()}
+        return self.run_each_in_turn(shops, [solver_of], seconds)[0]
 
     def run_in_turn(
         self,
@@ -102,13 +98,31 @@ class Bench:
         threads: int = 1,
     ) -> list[dict[Shop, list[Measured]]]:
         """Return each solver's results. They take turns, so that a drift in speed meets all alike."""
+        makers = [partial(_whatever_the_shop, solver) for solver in solvers]
+        return self.run_each_in_turn(shops, makers, seconds, seeds=seeds, threads=threads)
+
+    def run_each_in_turn(
+        self,
+        shops: Sequence[Shop],
+        makers: Sequence[Callable[[Shop], Solver]],
+        seconds: float | None = None,
+        *,
+        seeds: int | None = None,
+        threads: int = 1,
+    ) -> list[dict[Shop, list[Measured]]]:
+        """As `run_in_turn`, with solvers that are made for each shop."""
         trials = [
-            Trial(shop, solver, seconds or self.seconds, seed, threads)
+            (place, Trial(shop, make(shop), seconds or self.seconds, seed, threads))
             for shop in shops
             for seed in range(1, 1 + (seeds or self.options.seeds))
-            for solver in solvers
+            for place, make in enumerate(makers)
         ]
-        results: list[dict[Shop, list[Measured]]] = [{shop: [] for shop in shops} for _ in solvers]
-        for trial, measured in self._runner.run(trials).items():
-            results[solvers.index(trial.solver)][trial.shop].append(measured)
+        measured = self._runner.run(trial for _, trial in trials)
+        results: list[dict[Shop, list[Measured]]] = [{shop: [] for shop in shops} for _ in makers]
+        for place, trial in trials:
+            results[place][trial.shop].append(measured[trial])
         return results
+
+
+def _whatever_the_shop(solver: Solver, _: Shop) -> Solver:
+    return solver

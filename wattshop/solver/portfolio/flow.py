@@ -19,8 +19,8 @@ _FEW_OPERATIONS, _MOST_TIMING_SHARE = 16, 0.5
 """With about so many, timing decides a front as much as order does, and must be done across machines."""
 _SMALL_LINE = 30
 """Up to so many jobs, the annealer of stages shortens a line as well as the fast runs do."""
-_RELAXED_SHARE, _RELAXED_SLICE, _DISTRUST = 20.0, 4 * SLICE, 8
-"""The first is against all other runs, while no due date binds. It falls by that power of the trust."""
+_RELAXED_SHARE, _RELAXED_SLICE, _DISTRUST = 20.0, 4 * SLICE, 4
+"""The first is against all other runs, while no due date binds. After that, it is a power of the trust."""
 
 
 class FlowPortfolio(GeneralPortfolio):
@@ -58,8 +58,9 @@ class FlowPortfolio(GeneralPortfolio):
     def _shares(self) -> Shares:
         shares = super()._shares()
         if self._relaxed and self._standing() == (False, 0):
-            shares[self._relaxed_slice] = max(
-                _RELAXED_SHARE * self._relaxed.trust**_DISTRUST, MINOR_SHARE / 2
+            trust = self._relaxed.trust
+            shares[self._relaxed_slice] = (
+                _RELAXED_SHARE if trust == 1 else max(trust**_DISTRUST, MINOR_SHARE / 2)
             )
         return shares
 

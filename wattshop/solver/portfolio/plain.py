@@ -1,4 +1,4 @@
-"""Which search comes next in a shop without due dates, setups, downtime or skips."""
+"""Which search comes next in a plain flow shop: one without due dates, setups, downtime or skips."""
 
 from collections.abc import Iterator
 

@@ -13,14 +13,12 @@ from wattshop.solver.searches.general.scorer import Scorer
 from wattshop.solver.searches.statistics import Tries
 
 _ARCHIVE_SHARE = 4
-_MEMORY = 0.9
-"""Of `trust`, with each schedule that is checked."""
 
 
 class Relaxed:
     """Searches a copy of the shop without due dates, and has each find scored by the real rules.
 
-    `trust` is about the share of its recent finds that were on time.
+    `trust` is the share of its own front that is on time.
     """
 
     def __init__(self, task: Task) -> None:
@@ -31,6 +29,7 @@ class Relaxed:
         self._plain = PlainPortfolio(replace(task, archive=self._own), shop)
         self._archive, self._energy, self._scorer = task.archive, flat.energy, Scorer(flat.shop)
         self._first, self.trust = self._plain.first_schedules(), 1.0
+        self._late: list[int] = []
 
     @property
     def tries(self) -> Tries:
@@ -43,7 +42,10 @@ class Relaxed:
         before = own.state[0].revision
         if next(self._first, True):
             self._plain.advance(work, np.inf)
-        for place in np.flatnonzero(members_of(own).added > before).tolist():
+        added = members_of(own).added
+        for place in np.flatnonzero(added > before).tolist():
             self._scorer.take(timetable_at(own, place))
-            is_on_time = self._scorer.offer(self._energy, self._archive).tardiness == 0
-            self.trust = _MEMORY * self.trust + (1 - _MEMORY) * is_on_time
+            if self._scorer.offer(self._energy, self._archive).tardiness > 0:
+                self._late.append(added[place])
+        self._late = np.intersect1d(added, self._late).tolist()
+        self.trust = 1 - len(self._late) / len(added)

@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from wattshop.solver.kernels.archive import member
 from wattshop.solver.kernels.scores import Score, merit_of, sooner
 from wattshop.solver.kernels.timetable import Timetable
-from wattshop.solver.portfolio.general import LONGEST_RUN, FAST_SHARE, MINOR_SHARE, SLICE, GeneralPortfolio, Shares
+from wattshop.solver.portfolio.general import (
+    FAST_SHARE,
+    LONGEST_RUN,
+    MINOR_SHARE,
+    SLICE,
+    GeneralPortfolio,
+    Shares,
+)
 from wattshop.solver.portfolio.task import Task
 from wattshop.solver.searches.general.dispatching import JobDispatcher
 from wattshop.solver.searches.general.scorer import Scorer

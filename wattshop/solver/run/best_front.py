@@ -137,10 +137,11 @@ class BestFront:
         """Return the front of those `points` that the judge passes, with the judge's figures."""
         before = self.disagreements
         points = [passed for point in points if (passed := self._check(point))]
-        if self.disagreements == before and self._flat.tariff is None:
+        if self.disagreements == before and self._flat.figure == "energy":
             return points
-        # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall. And a point
-        # that was dropped or corrected may only have seemed to beat a given plan.
+        # A bill near 0 is all rounding noise in the kernels, and may only have seemed to fall. Operations of
+        # no length may only have seemed to move. And a point that was dropped or corrected may only have
+        # seemed to beat a given plan.
         given = self._given if self.disagreements > before else []
         front = non_dominated([*map(self._candidate, points), *given])
         return [each.source for each in front if isinstance(each.source, Point)]

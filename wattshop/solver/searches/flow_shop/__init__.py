@@ -1,1 +1,1 @@
-"""Searches that work stage by stage, and so need all jobs to share one route."""
+"""Searches that work stage by stage, and so need all jobs to take the stages in one order."""

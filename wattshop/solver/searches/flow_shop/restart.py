@@ -1,4 +1,4 @@
-"""A second annealer, for a shop without constraints whose front has stopped improving."""
+"""A second annealer, for a plain shop whose front has stopped improving."""
 
 from wattshop.solver.compiling.jit import set_apart
 from wattshop.solver.kernels.archive import absorb, new_archive, newcomers

@@ -1,1 +1,1 @@
-"""Annealers that know every rule of the shop."""
+"""The engine, which knows every rule of the shop."""

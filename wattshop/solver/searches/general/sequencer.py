@@ -18,6 +18,9 @@ from wattshop.solver.searches.general.kernels.sequencing.pressure import new_pre
 from wattshop.solver.searches.general.kernels.timeline import new_timeline
 from wattshop.solver.searches.statistics import Slices
 
+_SHORTEST_SLICE = 100
+"""For each operation, since every slice begins with a pass over them all."""
+
 
 class Sequencer:
     """Holds one schedule, anneals it, and offers what it meets to `archive`.
@@ -71,5 +74,5 @@ class Sequencer:
         return cool("queues", self._own.run, aim, work, self._anneal, lambda: self._ends[self._lasts])
 
     def _anneal(self, work: int) -> Totals:
-        anneal_queues(*self._parts, work)
+        anneal_queues(*self._parts, work and max(work, _SHORTEST_SLICE * self.operations))
         return Totals(*self._own.totals.tolist())

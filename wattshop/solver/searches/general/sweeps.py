@@ -68,7 +68,9 @@ class Sweeps:
         """Close the gaps of a schedule that starts all work early, without making it later."""
         limits, cold = Limits(score.makespan, score.tardiness * (1 + _NOISE)), self._heat(_COLD)
         return self.timer.run(
-            timetable, Course(limits, limits, cold, cold, _PRICE), min(_TIDYING_RUN * self.timer.operations, self._left() / 2)
+            timetable,
+            Course(limits, limits, cold, cold, _PRICE),
+            min(_TIDYING_RUN * self.timer.operations, self._left() / 2),
         )
 
     def _plan(self) -> Iterator[Slices]:

@@ -18,8 +18,8 @@ from wattshop.solver.searches.general.kernels.timeline import (
     write_timetable,
 )
 
-_MOST_GAPS = 100
-"""Of a machine, the last so many are tried, so that a large shop is dispatched in linear time."""
+_MOST_GAPS, _GAPS_IN_ALL = 100, 10_000_000
+"""Only the last gaps of a machine are tried, so that even the largest shop is dispatched at once."""
 
 
 @kernel
@@ -50,8 +50,8 @@ def _first_gap(shop: Shop, line: Timeline, option: int, ready: int) -> tuple[int
     """Return the node that an option can follow soonest without moving any other, and its start and end."""
     nodes, taken = line.nodes, shop.options[option]
     own_ring = ring(line, taken.machine)
-    before, passed = nodes[own_ring].before, 0
-    while before != own_ring and passed < _MOST_GAPS and nodes[before].start > ready:
+    before, passed, most = nodes[own_ring].before, 0, min(_MOST_GAPS, _GAPS_IN_ALL // len(shop.options))
+    while before != own_ring and passed < most and nodes[before].start > ready:
         before, passed = nodes[before].before, passed + (before < line.operations)
     while True:
         one = nodes[before]

@@ -47,7 +47,6 @@ from wattshop.solver.searches.general.kernels.timeline import (
     added_delays,
     begin_move,
     delays,
-    is_pin,
     makespan_of,
     set_landmarks,
     undo,
@@ -156,8 +155,7 @@ def _wake_screened(shop: Shop, line: Timeline) -> float:
         node = line.nodes[old.index]
         if old.index < line.operations:
             node.begin, until = back_from(shop, node.machine, node.start, node.setup), max(until, node.key)
-            if is_pin(line, node.after):
-                wake(line, old.index)
+            wake(line, old.index)
             if node.end != old.end or node.wait != old.wait:
                 wake_followers(shop, line, old.index, NEVER)
     return until

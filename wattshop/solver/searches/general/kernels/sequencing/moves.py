@@ -91,7 +91,11 @@ def _partner(shop: Shop, line: Timeline, operation: int, option: int) -> int:
     node, key, other = nodes[operation], nodes[operation].key, operation
     reach = max(_NEAR // (record.last_option - record.first_option), 4)
     if uniform(rng) < _FAR_SHARE:
-        key += up_to(rng, min(4 * line.landmarks.shape[1], _FARTHEST)) * (2 * uniform(rng) - 1) / line.state[0].scale
+        key += (
+            up_to(rng, min(4 * line.landmarks.shape[1], _FARTHEST))
+            * (2 * uniform(rng) - 1)
+            / line.state[0].scale
+        )
     is_there = taken.machine == node.machine and key == node.key
     middle = operation if is_there else node_before(line, landmark(line, taken.machine, key), key)
     for _ in range(_KIN_TRIES):
