@@ -38,7 +38,7 @@ from wattshop.solver.searches.general.kernels.timeline import (
     write_timetable,
 )
 
-_BACK_SHARE, _ALONE_SHARE, _DRAWS = 0.15, 0.25, 12
+_BACK_SHARE, _ALONE_SHARE, _DRAWS = 0.2, 0.45, 12
 """Of moves that put work back, and as many that move it on; of the others, those of just one operation."""
 _MODE_PRICE = 0.5
 """Another mode is no move, but the floor should not get one for nothing."""

@@ -17,9 +17,9 @@ from wattshop.solver.searches.general.kernels.timeline import (
     some_option,
 )
 
-_FAR_SHARE, _FARTHEST, _NEAR, _KIN_TRIES = 0.1, 250, 12, 2
+_FAR_SHARE, _FARTHEST, _NEAR, _KIN_TRIES = 0.08, 250, 12, 2
 """Far is up to so many places in a queue, and near so many on all machines that can do the operation."""
-_JOB_SHARE, _PARTIAL_SHARE = 0.2, 0.2
+_JOB_SHARE, _PARTIAL_SHARE = 0.15, 0.2
 """Of all moves; and of a job's, those up to the operation in hand, and as many from it."""
 _SWAP_SHARE, _BLOCK_SHARE, _MOST_BLOCK = 0.35, 0.2, 4
 """Of the other moves. The rest move one operation."""
