@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.judge.small_shops import job, judge_of, shop
+from tests.judge.small_shops import job, judge_of, setup, shop
 from tests.shops import priced, random_shop
 from tests.solver.helpers import ALGORITHMS, objectives, solved
 from wattshop.model import InputError, Instance, Settings, parse
@@ -142,3 +142,13 @@ def test_it_reaches_a_cheap_sunday_or_a_cheap_hour_months_on_and_keeps_its_first
     assert pairs(front) == [(1, 3), (2, 2), (3, 1), (145, 0.5), (3001, 0.1)]
     front = solved(shop("a", job("A", a=1, due=4000), price=price | {"periods": []}, **MONDAY))
     assert pairs(front) == [(1, 3), (145, 0.5)]
+
+
+def test_a_pins_setup_on_a_machine_that_is_never_down_pays_for_no_pause_of_another():
+    clock = MONDAY | {"calendars": [{"id": "always", "shifts": [{"start": "00:00", "end": "00:00"}]}]}
+    other = {"pausable": True, "standby_power": 9, "downtime": [{"start": 1, "end": 2}]}
+    own = {"pausable": True, "calendar": "always", "setups": [setup("A", "P", 1, power=5)]}
+    jobs = job("A", b=1, due=1), job("P", b=1, fixed=[{"machine": "b", "start": 5}])
+    front = solved(shop("ab", *jobs, a=other, b=own, price=rate(1, (4, 9, 2)), **clock))
+    assert [point.cost for point in front.points] == [pytest.approx(front.baseline.point.cost)]
+    assert front.disagreements == 0

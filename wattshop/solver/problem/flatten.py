@@ -114,6 +114,7 @@ class FlatShop:
         self.grid, shop = _coarsen(shop, np.r_[changes, transports, np.asarray(starts, np.int64)])
         is_down = machines.last_down > machines.first_down
         machines.pauses = is_down & [place.hours.pauses for place in places]
+        shop.pins.pauses &= np.repeat(machines.pauses, machines.last_pin - machines.first_pin)
         machines.one_piece = is_down & (machines.pauses == 0)
         machines.irregular = machines.pauses | (machines.last_pin > machines.first_pin)
         self.shop = shop._replace(

@@ -82,7 +82,7 @@ class Strategies:
 
     def _outline(self, aim: Aim, work: float, anew: bool = False) -> Slices:
         if self._outliner is None:
-            thaw = min(work / (_THAWING_RUN * max(self.sequencer.operations, 1)), 1.0)
+            thaw = min((work + 1) / (_THAWING_RUN * self.sequencer.operations + 1), 1.0)
             cold = aim.cold * thaw**0.5
             yield from self.sequencer.run(replace(aim, hot=max(aim.hot * thaw, cold), cold=cold), work)
             return
