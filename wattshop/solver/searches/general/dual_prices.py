@@ -62,7 +62,8 @@ class DualPrices:
         """Return the machines' loads if every operation takes the first of its cheapest options."""
         cheapest = np.flatnonzero(costs == np.repeat(np.minimum.reduceat(costs, self._firsts), self._sizes))
         chosen = cheapest[cheapest.searchsorted(self._firsts)]
-        return np.bincount(self._machine[chosen], self._time[chosen], len(self._shop.machines)) * self._scale
+        loads = np.bincount(self._machine[chosen], self._time[chosen], len(self._shop.machines))
+        return np.asarray(loads * self._scale, float)
 
     def _over_the_mean(self, values: Floats) -> Floats:
         stages = self._shop.machines.stage
