@@ -11,7 +11,7 @@ from wattshop.solver.searches.job_shop.tabu_search import TabuSearch
 
 _MOST_TABU_OPERATIONS, _MOST_FLOW_TABU_OPERATIONS = 5000, 1000
 _MOST_TIMED_OPERATIONS = 70
-"""In a larger flow shop, the annealer of stages closes gaps as well as the engine does."""
+"""In a larger flow shop, the annealer of stages closes the gaps alone."""
 
 
 class Choice(NamedTuple):

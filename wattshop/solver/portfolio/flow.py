@@ -51,7 +51,7 @@ class FlowPortfolio(GeneralPortfolio):
         self._stages.take(timetable)
 
     def _close_gaps(self) -> Slices:
-        self.take(self._strategies.sequencer.timetable)
+        self.take(self._strategies.timetable)
         self._ledger.charge("stages")
         return iter(())
 

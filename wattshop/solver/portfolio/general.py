@@ -173,12 +173,16 @@ class GeneralPortfolio(ABC):
         self._end_front()
         return self._sweeps.run()
 
-    def _end_front(self) -> None:
+    def _end_front(self, stretch: float = 1.0) -> None:
+        """Let sweeps go somewhat past the last member, and to `stretch` times the length of the fastest."""
         assert self._sweeps
-        goal, last = self._shop.goal, int(members_of(self._archive).makespan.max())
-        beyond = _BEYOND * (last - self._shop.machines.opens.min()) + _BEYOND_OPERATIONS * self._units.time
-        end = min(last + int(beyond), max(goal.max_makespan, last), goal.horizon)
-        self._sweeps.end_front_at(min(last + int(self._units.time), end), end)
+        goal, opens, time = self._shop.goal, self._shop.machines.opens.min(), self._units.time
+        makespans = members_of(self._archive).makespan
+        last = int(makespans.max())
+        end = last + _BEYOND * (last - opens) + _BEYOND_OPERATIONS * time
+        end = max(end, opens + stretch * (makespans.min() - opens))
+        end = min(int(end), max(goal.max_makespan, last), goal.horizon)
+        self._sweeps.end_front_at(min(last + int(time), end), end)
 
     def _left_for_sweeps(self) -> float:
         shares, is_descending = self._shares(), self._is_late() and not self._shop.goal.trades_tardiness

@@ -23,6 +23,8 @@ _DISPATCHING = 6000
 """For each operation."""
 _GREEN_SHARE, _GREEN_RUN = 0.4, 100_000
 """Against the sweeps; and for each operation, and each such run so far."""
+_GREEN_STRETCH = 4.0
+"""The last setups and gaps go only with much room: so many times the length of the fastest schedule."""
 _TABU_SHARE = 2.0
 """Against the other runs, while its finds are on time and a shorter schedule may exist."""
 
@@ -66,7 +68,7 @@ class RoutedPortfolio(GeneralPortfolio):
 
     def _close_gaps(self) -> Slices:
         if self._sweeps and self._can_save():
-            timetable = self._strategies.sequencer.timetable
+            timetable = self._strategies.timetable
             score = self._offer(timetable)
             is_level = not sooner(self._archive.state[0].level, merit_of(self._shop.goal, score).level)
             if is_level and score.makespan <= self._shop.goal.horizon:
@@ -90,7 +92,7 @@ class RoutedPortfolio(GeneralPortfolio):
 
     def _green_run(self) -> Slices:
         assert self._sweeps
-        self._end_front()
+        self._end_front(_GREEN_STRETCH)
         work = min(_GREEN_RUN * self._operations * self._runs[self._green_run], self._work.total() + SLICE)
         return self._sweeps.seek_the_end(self._fitted(min(work, LONGEST_RUN), MINOR_SHARE))
 

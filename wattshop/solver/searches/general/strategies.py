@@ -46,7 +46,6 @@ _BEYOND_SHARE, _MEMBER_SHARE, _BEYOND = 0.2, 0.4, 0.25
 _TRADE_HEAT, _TRADE_SPREAD, _TRADE_COLD = 0.3, 5.0, 0.001
 _SAVING_SHARE, _POLISH_SHARE, _EXCESS_PRICE, _SPARE_PRICE = 0.8, 0.3, 5.0, 0.1
 
-
 _THAWING_RUN = 80_000
 """For each operation. A shorter run of the queues is cooler, since it could not undo what heat scatters."""
 
@@ -63,13 +62,14 @@ class Outliner(Protocol):
 
 
 class Strategies:
-    """Each run starts from a member of the archive, and leaves its last schedule in the `sequencer`."""
+    """Each run starts from a member of the archive."""
 
     def __init__(
         self, shop: Shop, energy: Tariff, units: Units, archive: Archive, outliner: Outliner | None, seed: int
     ) -> None:
         self._shop, self._units, self._archive, self._outliner = shop, units, archive, outliner
         self.sequencer = Sequencer(shop, energy, units.time, archive, seed)
+        self._holder: Sequencer | Outliner = self.sequencer
         self._dual_prices = DualPrices(shop)
         self._rng = np.random.default_rng(seed)
         self._price = units.energy / units.time
@@ -77,8 +77,17 @@ class Strategies:
         self.is_one_queue = outliner is not None and outliner.is_one_queue
         self.is_line = outliner is not None and not (self.has_choices or len(shop.downtime) or len(shop.pins))
 
+    @property
+    def timetable(self) -> Timetable:
+        """The schedule at which the last run has ended, or was left."""
+        return self._holder.timetable
+
     def _load(self, place: int) -> None:
-        self.sequencer.take(timetable_at(self._archive, place))
+        self._take(timetable_at(self._archive, place))
+
+    def _take(self, timetable: Timetable) -> None:
+        self.sequencer.take(timetable)
+        self._holder = self.sequencer
 
     def _outline(self, aim: Aim, work: float, anew: bool = False) -> Slices:
         if self._outliner is None:
@@ -86,10 +95,9 @@ class Strategies:
             cold = aim.cold * thaw**0.5
             yield from self.sequencer.run(replace(aim, hot=max(aim.hot * thaw, cold), cold=cold), work)
             return
-        try:
-            yield from self._outliner.run(self.sequencer.timetable, aim, work, anew)
-        finally:
-            self.sequencer.take(self._outliner.timetable)
+        self._holder = self._outliner
+        yield from self._outliner.run(self.sequencer.timetable, aim, work, anew)
+        self._take(self._outliner.timetable)
 
     def punctual(self, work: int, warmth: float) -> Slices:
         """Drive tardiness down, whatever the energy. At a `warmth` of 1 it just forgets its start."""
