@@ -1,4 +1,4 @@
-"""How long after `wattshop serve`, with an empty kernel cache, a shop shows its first front."""
+"""How long after `wattshop serve`, with an empty kernel cache, a shop shows its first front, and is done."""
 
 import json
 import time
@@ -33,12 +33,14 @@ def _cold_start(path: Path) -> report.Target:
                     raise RuntimeError(service.output())
                 time.sleep(0.5)
             shown = time.monotonic() - began
+            while service.get(f"/jobs/{job_id}")["status"] in ("queued", "running"):
+                time.sleep(0.5)
+            done = time.monotonic() - began
             until(lambda: service.logged("worker ready"), COMPILE_PATIENCE)
         finally:
             service.stop()
-        measured = (
-            f"{shown:.1f} s; accepted at {accepted:.1f} s, all compiled at {time.monotonic() - began:.0f} s"
-        )
+        measured = f"{shown:.1f} s; accepted at {accepted:.1f} s, finished at {done:.0f} s"
+        measured += f", all compiled at {time.monotonic() - began:.0f} s"
     return path.name, f"first front within {_TARGET_SECONDS} s", measured, shown <= _TARGET_SECONDS
 
 

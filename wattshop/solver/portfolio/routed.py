@@ -21,8 +21,8 @@ from wattshop.solver.searches.statistics import Slice, Slices, Tries
 
 _DISPATCHING = 6000
 """For each operation."""
-_GREEN_SHARE, _GREEN_RUN = 0.4, 100_000
-"""Against the sweeps; and for each operation, and each such run so far."""
+_GREEN_SHARE, _GREEN_RUN = 0.6, 100_000
+"""Against the sweeps; and for each operation, times the square of the number of such runs."""
 _GREEN_STRETCH = 4.0
 """The last setups and gaps go only with much room: so many times the length of the fastest schedule."""
 _TABU_SHARE = 2.0
@@ -93,8 +93,10 @@ class RoutedPortfolio(GeneralPortfolio):
     def _green_run(self) -> Slices:
         assert self._sweeps
         self._end_front(_GREEN_STRETCH)
-        work = min(_GREEN_RUN * self._operations * self._runs[self._green_run], self._work.total() + SLICE)
-        return self._sweeps.seek_the_end(self._fitted(min(work, LONGEST_RUN), MINOR_SHARE))
+        work = min(
+            _GREEN_RUN * self._operations * self._runs[self._green_run] ** 2, self._work.total() + SLICE
+        )
+        return self._sweeps.seek_the_end(self._fitted(min(work, LONGEST_RUN), FAST_SHARE))
 
     def _tabu_slice(self) -> Slices:
         assert self._tabu

@@ -36,6 +36,8 @@ _HOT, _WARM, _SWEEPING, _COLD = (0.05, 2.5), (0.004, 1.0), (0.004, 0.35), (0.003
 _HOT_SPREAD, _WARM_SPREAD, _NEARBY = 2.0, 4.0, 6.0
 _PRICE, _POLISHING_PRICE = 1.2, 0.2
 _NOISE, _AHEAD = 1e-9, 1e-6
+_END_WARMTH = 3.0
+"""The last member has had many runs, so one that is to better it must first undo some of their work."""
 _TIDYING_RUN = 3000
 """For each operation."""
 
@@ -62,7 +64,7 @@ class Sweeps:
 
     def seek_the_end(self, work: float) -> Slices:
         """Anneal the last member, with all the time that the front allows."""
-        return self._along(1, 1, self._heat(_HOT, _HOT_SPREAD), self._heat(_COLD), work)
+        return self._along(1, 1, _END_WARMTH * self._heat(_HOT), _END_WARMTH * self._heat(_COLD), work)
 
     def tidy(self, timetable: Timetable, score: Score) -> Slices:
         """Close the gaps of a schedule that starts all work early, without making it later."""
