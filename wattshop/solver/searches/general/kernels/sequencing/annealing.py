@@ -53,6 +53,7 @@ from wattshop.solver.searches.general.kernels.timeline import (
 )
 
 _PRESSED_SHARE = 0.8
+"""Of the moves, those of an operation under pressure. A run that saves energy gives them the rest."""
 _PATIENCE = 120
 """With each so many operations, offers lie further apart: a large shop gains with nearly every move."""
 _MOST_DISORDER = 12
@@ -257,7 +258,8 @@ def anneal_queues(
             own.totals[0], own.totals[1], own.totals[2], own.totals[3] = totals
             return
         begin_move(line, _MOST_DISORDER)
-        is_pressed = pressed[0] > 0 and (is_following(own.followed) or uniform(rng) < _PRESSED_SHARE)
+        share = _PRESSED_SHARE if run.energy == 0 else 1 - _PRESSED_SHARE
+        is_pressed = pressed[0] > 0 and (is_following(own.followed) or uniform(rng) < share)
         count, along = pressed[0] if is_pressed else line.operations, -state.work / interval
         place = _place_near(rng, count, along, _WINDOW / line.operations)
         one = pressed[1 + place] if is_pressed else signed(line.order[count - 1 - place])
