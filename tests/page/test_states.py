@@ -33,7 +33,7 @@ def test_a_queued_job_is_cancelled_and_deleted(start_service, visit):
 
 def test_a_job_that_waits_for_the_compiler_says_so(visit):
     with scratch() as folder, ExitStack() as stack:
-        with compiling("local", folder / "cache"):
+        with compiling("stages", folder / "cache"):
             service = Service(folder, NUMBA_CACHE_DIR=folder / "cache")
             stack.callback(service.stop)
             page = visit(service, f"#job={service.ready(workers=0).submit(three_plans())}")

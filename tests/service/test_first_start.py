@@ -37,7 +37,7 @@ def test_a_job_waits_only_for_its_own_part_and_says_so():
 
 def test_a_job_shows_a_first_front_while_it_waits_and_then_matches_or_beats_it():
     with scratch() as folder, ExitStack() as stack:
-        with compiling("local", folder / "cache"):
+        with compiling("stages", folder / "cache"):
             service = Service(folder, NUMBA_CACHE_DIR=folder / "cache")
             stack.callback(service.stop)
             stopped = service.ready(workers=0).submit(example(max_generations=None))
